@@ -1,0 +1,1 @@
+"""Exact and high-precision mathematics. Internal: the public names are in `mlpade`."""

@@ -1,0 +1,78 @@
+"""Arb's ball arithmetic: scoped precision, and exact conversions in and out."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from flint import acb, arb, arb_poly, ctx, fmpq
+
+# python-flint keeps one precision for all threads.
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: float) -> Iterator[None]:
+    """Work at this many bits, and restore the precision on the way out."""
+    with _LOCK:
+        before, ctx.prec = ctx.prec, int(bits)
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def bits_for(digits: float) -> int:
+    """The bits that hold this many decimal digits."""
+    return math.ceil(digits * math.log2(10))
+
+
+def as_fmpq(number: Fraction | float) -> fmpq:
+    """A rational or a finite float, exactly."""
+    return fmpq(*number.as_integer_ratio())
+
+
+def ball(number: Fraction) -> arb:
+    """A ball around a rational."""
+    return arb(as_fmpq(number))
+
+
+def as_fraction(value: arb) -> Fraction:
+    """The midpoint, exactly."""
+    mantissa, exponent = value.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def as_mpmath(value: arb | acb) -> Any:
+    """The midpoint as an mpmath number, whatever mpmath's own precision is."""
+    if isinstance(value, acb):
+        return mpmath.mp.make_mpc((as_mpmath(value.real)._mpf_, as_mpmath(value.imag)._mpf_))
+    mantissa, exponent = value.mid().man_exp()
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
+
+
+def midpoints(polynomial: arb_poly) -> arb_poly:
+    """The polynomial with the radii dropped."""
+    return arb_poly([c.mid() for c in polynomial.coeffs()])
+
+
+def leading(polynomial: arb_poly) -> arb:
+    """The coefficient of the highest power."""
+    return polynomial[polynomial.degree()]
+
+
+def round_up(value: arb) -> float:
+    """A double that is at least every point of the ball."""
+    if not value.is_finite():
+        return math.inf
+    upper = float(value.upper())
+    return upper if upper >= value else math.nextafter(upper, math.inf)
+
+
+def log_size(value: arb | acb) -> float:
+    """The natural logarithm of the midpoint's modulus, also where a double would overflow."""
+    size = abs(value.mid()).mid()
+    return -math.inf if size.is_zero() else float(size.log())

@@ -1,0 +1,212 @@
+"""Finding the approximant that meets a request: a type, a degree or a tolerance."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from .approximant import Approximant, Request, from_refined, from_type
+from .balls import precision
+from .bernstein import is_positive
+from .certificate import stated
+from .enclosure import enclosure
+from .errors import ConvergenceError, InputError, SingularError
+from .exact import brief, rational, whole
+from .measure import grid, peaks, relative_error
+from .minimax import ladder, resolving_digits
+from .pade import global_pade
+from .parameters import (
+    MAX_DEGREE,
+    Parameters,
+    Type,
+    degree_of,
+    name_of,
+    read_type,
+    require_doubles,
+    types_of_degree,
+)
+
+Progress = Callable[[str, float], None]
+"""Told what is being done, and the share of the work that is behind."""
+
+PROVED_FROM = Fraction("2e-14")
+"""From here up a tolerance is met by the proved bound; below, by the measured error."""
+FULL_PRECISION = {"minimax": 2.5e-15, "pade": 5e-15}
+# The share of full precision that goes to approximation; rounding takes the rest.
+_FULL_APPROXIMATION = {"minimax": 3e-16, "pade": 2e-15}
+_LEAST_TOLERANCE = Fraction("3e-16")
+
+
+def silent(stage: str, done: float) -> None:
+    """A `Progress` that shows nothing."""
+
+
+def read_request(pair: Parameters, type: Any, tol: Any, degree: Any, method: Any) -> Request:
+    """Validate the choices of a user."""
+    if sum(choice is not None for choice in (type, tol, degree)) > 1:
+        raise InputError("type, tol and degree each choose the approximant; give only one of them")
+    if method not in (None, "pade", "minimax"):
+        raise InputError(f"method {method!r} is unknown; give 'pade' or 'minimax'")
+    if type is not None:
+        if method == "minimax":
+            raise InputError("a type is a Padé approximant; for minimax, give a degree or a tol")
+        return Request(type=read_type(type, pair.equal))
+    if degree is not None:
+        return Request(degree=whole(degree, "degree", pair.decay, MAX_DEGREE), method=method)
+    if tol is not None:
+        # A tolerance is a decimal at heart: the float 2e-14 must not count as less than 2e-14.
+        tol = rational(str(tol) if isinstance(tol, float) else tol, "tol")
+        if not _LEAST_TOLERANCE <= tol < 1:
+            raise InputError(
+                f"tol = {brief(tol)} cannot be met as a relative error in double; give one from "
+                "about 2e-15 to below 1, or none for full precision"
+            )
+    require_doubles(pair)
+    return Request(tol=tol, method=method)
+
+
+@functools.lru_cache(maxsize=256)
+def ranked_types(pair: Parameters, degree: int) -> list[tuple[float, Type]]:
+    """The types of one degree that have no pole on x ≥ 0, with their errors, best first.
+
+    Past degree 12, only n from a fifth to three fifths of m+n is tried: the best lies well inside.
+    """
+    types = types_of_degree(degree, pair.equal)
+    if degree > 12:
+        types = [(m, n) for m, n in types if m + n <= 5 * n <= 3 * (m + n)]
+    digits, points = 30, grid(pair, 3)
+    while True:
+        f, ranking = enclosure(pair, digits), []
+        for type in types:
+            try:
+                r = global_pade(pair, type, digits)
+            except SingularError:
+                continue
+            with precision(r.bits):
+                if is_positive(r.denominator):
+                    found = peaks(relative_error(r, f), points, steps=2)
+                    ranking.append((max(abs(e) for _, e in found), type))
+        ranking.sort()
+        if not ranking or digits > 250 or resolving_digits(ranking[0][0] or 1e-300) <= digits:
+            return ranking
+        digits *= 2
+
+
+def pole_message(r: Approximant) -> str:
+    """Name the pole of a Padé type, and a type of about the same cost that has none."""
+    assert r.type is not None
+    near = (ranked_types(r._pair, d) for d in range(r.degree, r.degree + 10))
+    other = next((ranking[0][1] for ranking in near if ranking), None)
+    cure = f"type {name_of(other)} has none, or " if other else ""
+    return (
+        f"type {name_of(r.type)} has a pole at x = {r.error_at:.6g} for {r._pair}; "
+        f"{cure}ask for a tolerance"
+    )
+
+
+def _share(error: float, goal: float) -> float:
+    return 0.8 * min(1.0, max(0.0, math.log(max(error, 1e-300)) / math.log(goal)))
+
+
+def _pade_candidates(pair: Parameters, goal: float, progress: Progress) -> Iterator[Type]:
+    """The best type of each degree, from the lowest one whose error is within the goal."""
+
+    def best(degree: int) -> float:
+        ranking = ranked_types(pair, degree)
+        return ranking[0][0] if ranking else math.inf
+
+    low, high = pair.decay - 1, pair.decay
+    while best(high) > goal and high < MAX_DEGREE:
+        progress(f"trying Padé degree {high}", _share(best(high), goal))
+        low, high = high, min(MAX_DEGREE, high + 1 + high // 4)
+    while high - low > 1:
+        middle = (low + high) // 2
+        progress(f"trying Padé degree {middle}", 0.8)
+        low, high = (low, middle) if best(middle) <= goal else (middle, high)
+    # The error is not quite monotone in the degree.
+    for degree in range(max(pair.decay, high - 3), MAX_DEGREE + 1):
+        if best(degree) <= goal:
+            yield ranked_types(pair, degree)[0][1]
+
+
+def _candidates(
+    pair: Parameters, request: Request, method: str, digits: int, progress: Progress
+) -> Iterator[Approximant]:
+    """Approximants of rising degree whose own error is within the tolerance."""
+    goal = _FULL_APPROXIMATION[method] if request.tol is None else float(request.tol)
+    if method == "pade":
+        for type in _pade_candidates(pair, goal, progress):
+            yield from_type(pair, type, digits, request)
+        return
+    for refined in ladder(pair, range(pair.decay, MAX_DEGREE + 1)):
+        progress(f"refining degree {refined.rational.degree}", _share(refined.error, goal))
+        if refined.error <= goal:
+            yield from_refined(pair, refined, digits, request)
+    raise ConvergenceError("the Remez exchange did not converge")
+
+
+def _by_tolerance(
+    pair: Parameters, request: Request, method: str, digits: int, progress: Progress
+) -> Approximant:
+    tol, least = request.tol, math.inf
+    for r in _candidates(pair, request, method, digits, progress):
+        if r.has_pole:
+            continue
+        progress(f"proving degree {r.degree}", 0.85)
+        measured, bound = r._certificate.measured, r._certificate.bound
+        if tol is None:
+            achieved, wanted = measured, Fraction(FULL_PRECISION[method])
+        elif tol >= PROVED_FROM:
+            achieved, wanted = bound.total, tol
+        else:
+            # More samples find a slightly larger rounding error, so leave room for it.
+            achieved, wanted = measured + 0.3 * max(measured - r.error, 0), tol
+        if Fraction(stated(achieved)) <= wanted:
+            return r
+        least = min(least, achieved)
+        if r.error < 2e-17:
+            break
+    asked = "full precision" if tol is None else f"tol = {brief(tol)}"
+    cure = f"give tol >= {stated(least)}" if least < 1 else "give a larger tol"
+    raise InputError(f"{asked} cannot be met in double by the {method} method at {pair}; {cure}")
+
+
+def _by_degree(
+    pair: Parameters, request: Request, method: str, digits: int, progress: Progress
+) -> Approximant:
+    degree = request.degree
+    assert degree is not None
+    if method == "pade":
+        progress(f"trying Padé degree {degree}", 0.1)
+        if not (ranking := ranked_types(pair, degree)):
+            raise InputError(
+                f"every type of degree {degree} has a pole at {pair}; raise the degree"
+            )
+        return from_type(pair, ranking[0][1], digits, request)
+    degrees = [degree]
+    while degrees[0] > pair.decay:
+        degrees.insert(0, degrees[0] - 1 - degrees[0] // 16)
+    for refined in ladder(pair, degrees):
+        progress(
+            f"refining degree {refined.rational.degree}", 0.8 * refined.rational.degree / degree
+        )
+        if refined.rational.degree == degree:
+            return from_refined(pair, refined, digits, request)
+    raise ConvergenceError(f"the Remez exchange did not converge at degree {degree}")
+
+
+def find(
+    pair: Parameters, request: Request, digits: int = 30, progress: Progress = silent
+) -> Approximant:
+    """The approximant for a request. If refinement fails, a Padé type whose note says so."""
+    if request.type:
+        progress(f"solving degree {degree_of(request.type)}", 0.1)
+        return from_type(pair, request.type, digits, request)
+    search = _by_degree if request.degree else _by_tolerance
+    try:
+        return search(pair, request, request.method or "minimax", digits, progress)
+    except ConvergenceError as failure:
+        r = search(pair, request, "pade", digits, progress)
+        return replace(r, _note=f"{failure}, so this is the Pade form")

@@ -1,0 +1,1 @@
+"""What the paper prints, and the checks of it. Internal: the public names are in `mlpade`."""
