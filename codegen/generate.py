@@ -1,0 +1,159 @@
+"""From approximants to the text of a file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from mlpade.derive.approximant import Approximant, Request
+from mlpade.derive.certificate import stated
+from mlpade.derive.errors import InputError
+from mlpade.derive.exact import spell
+from mlpade.derive.inversion import invert
+from mlpade.derive.parameters import Type, degree_of, name_of
+from mlpade.derive.search import PROVED_FROM, pole_message
+
+from . import family
+from .check import PRINTERS
+from .header import claim, header, title
+from .module import Module
+from .trial import try_family, try_module
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to write a module. Making one validates it."""
+
+    target: str = "python"
+    inverse: bool = False
+    invalid: str = "raise"
+    name: str = "ml"
+    filename: str = ""
+    """Without its folder; only for the command in the header."""
+
+    def __post_init__(self) -> None:
+        if self.target not in PRINTERS:
+            raise InputError(f"target {self.target!r} is unknown; give python, numpy or c")
+        if self.invalid not in ("raise", "nan"):
+            raise InputError(f"invalid = {self.invalid!r} is unknown; give raise or nan")
+        if self.target == "c" and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", str(self.name)):
+            raise InputError(
+                f"{self.name!r} cannot start a C name; give a --name of letters, digits and _"
+            )
+
+    def flags(self) -> list[str]:
+        """The flags that give these options."""
+        is_c, filename = self.target == "c", self.filename
+        # The name goes into a comment and a shell command, so only harmless ones are repeated.
+        if not re.fullmatch(r"\w[\w.+ -]*", filename, re.ASCII):
+            filename = f"{self.name}.c" if is_c else "ml.py"
+        flags = {
+            f"--target {self.target}": self.target
+            != ("c" if filename.endswith(".c") else "python"),
+            "--inverse": self.inverse,
+            "--invalid nan": self.invalid == "nan" and not is_c,
+            f"--name {self.name}": is_c and filename != f"{self.name}.c",
+            f"-o '{filename}'" if " " in filename else f"-o {filename}": True,
+        }
+        return [flag for flag, given in flags.items() if given]
+
+
+def _request_flags(request: Request) -> list[str]:
+    if request.type:
+        return ["--type {},{}".format(*request.type)]
+    flags = {
+        "--tol": request.tol and spell(request.tol),
+        "--degree": request.degree,
+        "--method": request.method,
+    }
+    return [f"{flag} {value}" for flag, value in flags.items() if value]
+
+
+def method_of(r: Approximant) -> str:
+    """The method, in words."""
+    kind = (
+        f"global Pade approximant of type {name_of(r.type)},"
+        if r.type
+        else "minimax approximant of"
+    )
+    return f"{kind} degree {r.degree}"
+
+
+def remarks(r: Approximant) -> list[str]:
+    """What a user must be told beside the errors."""
+    tol, notes = r._request.tol, [f"Note that {r._note}."] if r._note else []
+    if tol and tol < PROVED_FROM and Fraction(stated(r._certificate.bound.total)) > tol:
+        notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
+    return notes
+
+
+def _by_suffix(approximants: Sequence[Approximant]) -> dict[str, Approximant]:
+    if not approximants or not all(isinstance(r, Approximant) for r in approximants):
+        raise InputError("give one approximant from mlpade.approximant, or a list of them")
+    if len(approximants) > 1 and not all(
+        r._request.type and r._pair == approximants[0]._pair for r in approximants
+    ):
+        raise InputError(
+            "one module holds several approximants only as types at one alpha and beta"
+        )
+    for r in approximants:
+        if r.has_pole:
+            raise InputError(pole_message(r))
+    return {"_{}_{}".format(*t) if (t := r._request.type) else "": r for r in approximants}
+
+
+def module_source(approximants: Sequence[Approximant], options: Options) -> str:
+    """A module for fixed α and β: proved, printed, and tried against the reference."""
+    functions = _by_suffix(approximants)
+    first, paragraphs = approximants[0], [title(approximants[0]._pair)]
+    for suffix, r in functions.items():
+        errors = stated(r._certificate.measured), stated(r._certificate.bound.total)
+        paragraphs.append("\n".join([claim(suffix, method_of(r), *errors), *remarks(r)]))
+    paragraphs.append(
+        "That is for every x >= 0 at which E(-x) is a normal double, rounding included. "
+        "`mlpade check` proves the bound again from the code below."
+    )
+    inversion = None
+    if options.inverse:
+        inversion, error = invert(first._pair, first._rational, first._scheme)
+        paragraphs.append(
+            f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
+            f"condition number, after {inversion.steps} steps."
+        )
+    schemes = {suffix: r._scheme for suffix, r in functions.items()}
+    module = Module(schemes, inversion, options.invalid, options.name)
+    bounds = {suffix: r._certificate.bound.total for suffix, r in functions.items()}
+    # C is tried as its Python twin, as a compiler need not be installed.
+    try_module(
+        PRINTERS["numpy" if options.target == "numpy" else "python"](module), first._pair, bounds
+    )
+    choice = [flag for r in functions.values() for flag in _request_flags(r._request)]
+    command = " ".join(["mlpade generate", first._pair.flags(), *choice, *options.flags()])
+    return header(paragraphs, command, options.target) + PRINTERS[options.target](module)
+
+
+def family_source(types: Sequence[Type], options: Options) -> str:
+    """A module that takes α and β as arguments."""
+    types = list(dict.fromkeys(types))
+    if options.target == "c" or options.inverse:
+        raise InputError("a family module has no C target and no inverse; give --alpha for those")
+    for type in types:
+        if degree_of(type) > family.MAX_FAMILY_DEGREE:
+            raise InputError(
+                f"type {name_of(type)} has degree {degree_of(type)}, and a family module, which "
+                f"solves in double, stops at {family.MAX_FAMILY_DEGREE}; give --alpha too"
+            )
+    code = family.code(types, options.target, options.invalid)
+    try_family(code, types)
+    paragraphs = [
+        "The Mittag-Leffler function E(-x), for 0 < alpha <= 1 and beta >= alpha.",
+        f"Method: global Pade approximants of type {', '.join(map(name_of, types))}, solved in "
+        "double precision for each new alpha and beta, and cached.",
+        "The error depends on alpha and beta, and grows towards (1, 1); `mlpade derive` measures "
+        "it. Nothing is proved for this file.",
+    ]
+    choice = [flag for type in types for flag in _request_flags(Request(type))]
+    return (
+        header(paragraphs, " ".join(["mlpade generate", *choice, *options.flags()]), options.target)
+        + code
+    )

@@ -1,0 +1,47 @@
+"""The Mittag-Leffler function: fast rational approximants with proved error bounds.
+
+The names in `__all__` are the public interface. They load on first use, so that a caller
+of `mittag_leffler` pays for neither SymPy nor mpmath.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._api import approximant, generate
+    from .derive.approximant import Approximant
+    from .derive.errors import InputError
+    from .derive.reference import reference
+    from .derive.symbolic import System, system
+
+_HOMES = {
+    "Approximant": "derive.approximant",
+    "InputError": "derive.errors",
+    "System": "derive.symbolic",
+    "approximant": "_api",
+    "generate": "_api",
+    "reference": "derive.reference",
+    "system": "derive.symbolic",
+}
+__all__ = [
+    "Approximant",
+    "InputError",
+    "System",
+    "approximant",
+    "generate",
+    "reference",
+    "system",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module(".codegen", __name__).VERSION
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

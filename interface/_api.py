@@ -1,0 +1,63 @@
+"""The public functions that join several layers."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from .codegen.generate import Options, module_source
+from .derive.approximant import Approximant
+from .derive.parameters import admissible, read_digits
+from .derive.search import find, read_request
+
+
+def approximant(
+    alpha: Any,
+    beta: Any = 1,
+    *,
+    tol: Any = None,
+    type: Any = None,
+    degree: int | None = None,
+    method: str | None = None,
+    digits: int = 30,
+) -> Approximant:
+    """A rational approximant to E_{α,β}(−x) on x ≥ 0, for 0 < α ≤ 1 and β ≥ α, save (1,1).
+
+    Give at most one of `tol` (the relative error, rounding in double included), `degree`,
+    and `type` (the paper's Padé type (m,n)); with none, it has full double precision.
+    `method` is "minimax", the default, or "pade". Each coefficient is right to `digits`.
+
+    A type may have a pole on x ≥ 0: see `has_pole`. If minimax refinement fails, the result is
+    a Padé type and a warning says so.
+
+    >>> r = approximant("0.5", 1, tol=1e-12)
+    >>> r.degree, round(r(1.0), 11)
+    (8, 0.42758357616)
+    >>> approximant("0.5", 1, type=(7, 2))
+    <Approximant at (alpha, beta) = (0.5, 1): Padé type (7,2), degree 4, error 0.0008>
+    """
+    pair = admissible(alpha, beta)
+    r = find(pair, read_request(pair, type, tol, degree, method), read_digits(digits))
+    if r._note:
+        warnings.warn(r._note, stacklevel=2)
+    return r
+
+
+def generate(
+    r: Approximant | Sequence[Approximant],
+    target: str = "python",
+    *,
+    inverse: bool = False,
+    invalid: str = "raise",
+    name: str = "ml",
+) -> str:
+    """The source text of a standalone evaluator, with a proved error bound in its header.
+
+    `r` is an approximant, or a list of Padé types at the same parameters. `target` is "python",
+    "numpy" or "c"; `name` starts the names of the C functions. `inverse` adds `inverse(y)`.
+    With `invalid="nan"`, a negative x gives NaN instead of `ValueError`.
+
+    >>> print(generate(approximant("0.75", tol=1e-6)).splitlines()[2])
+    evaluate: minimax approximant of degree 6.
+    """
+    options = Options(target, bool(inverse), invalid, name)
+    return module_source(list(r) if isinstance(r, Sequence) else [r], options)

@@ -1,0 +1,120 @@
+"""The command line's grammar. It imports nothing heavy, so that --help is quick."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .codegen import VERSION
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"mlpade: error: {message}; see `{self.prog} --help`\n")
+
+
+def _parameters(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument("--alpha", metavar="A", required=required, help="such as 0.9 or 9/10")
+    parser.add_argument("--beta", metavar="B", help="default 1")
+
+
+def _choice(parser: argparse.ArgumentParser, types: str) -> None:
+    parser.add_argument("--tol", metavar="T", help="relative error; default full double precision")
+    parser.add_argument("--degree", metavar="D", help="the best approximant of this degree, <= 100")
+    parser.add_argument("--type", metavar="M,N", action="append", help=types)
+    parser.add_argument("--method", choices=["minimax", "pade"], help="default minimax")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="mlpade",
+        description="Fast approximants to the Mittag-Leffler function, with proved bounds.",
+        epilog="Start with: mlpade generate --alpha 0.75 --beta 1 -o ml.py",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"mlpade {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    generate = command("generate", "write a standalone evaluator of E(-x), x >= 0")
+    _parameters(generate, required=False)
+    _choice(generate, "a Pade type; may repeat; without --alpha, for any parameters")
+    generate.add_argument(
+        "--target", choices=["python", "numpy", "c"], help="default python, or c for a .c file"
+    )
+    generate.add_argument("--inverse", action="store_true", help="add inverse(y)")
+    generate.add_argument(
+        "--invalid", choices=["raise", "nan"], help="what a negative x does; default raise"
+    )
+    generate.add_argument("--name", help="prefix of the C functions; default the file's stem")
+    generate.add_argument("--force", action="store_true", help="replace a file not from mlpade")
+    generate.add_argument("-o", "--output", metavar="FILE", help="default standard output")
+
+    derive = command("derive", "show an approximant's coefficients, poles and errors")
+    _parameters(derive)
+    _choice(derive, "a Pade type, such as 7,2")
+    derive.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
+    style = derive.add_mutually_exclusive_group()
+    style.add_argument("--json", action="store_true", help="print JSON")
+    style.add_argument("--latex", action="store_true", help="print a LaTeX document")
+    derive.add_argument("--plot", metavar="FILE", help="draw the function and the error")
+
+    system = command("system", "show the matching conditions of a type, in symbols")
+    system.add_argument("--type", metavar="M,N", required=True, help="such as 7,2")
+    system.add_argument("--equal", action="store_true", help="the case beta = alpha")
+    system.add_argument("--format", choices=["text", "latex", "json"], default="text")
+
+    value = command("value", "print reference values of E(Z)")
+    _parameters(value)
+    value.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
+    value.add_argument("z", metavar="Z", nargs="+", help="real or complex, such as -1e-3 or -3+2j")
+
+    check = command("check", "prove the bound in a generated file again")
+    check.add_argument("file", metavar="FILE")
+    return parser
+
+
+def _prepared(arguments: Sequence[str]) -> list[str]:
+    """Rejoin a type that the shell split at "7, 2", and keep negative numbers from being flags."""
+    words: list[str] = []
+    for word in arguments:
+        after_type = words[-2:-1] == ["--type"] or (words and words[-1].startswith("--type="))
+        if after_type and (words[-1].endswith(",") or word.startswith(",")):
+            words[-1] += word
+        elif re.match(r"-([\d.]|inf|nan|[ij]$)", word, re.IGNORECASE):
+            words.append(f" {word}")
+        else:
+            words.append(word)
+    return words
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = _parser().parse_args(_prepared(sys.argv[1:] if arguments is None else arguments))
+    from .derive.errors import InputError, ProofError
+
+    try:
+        from . import _commands
+
+        getattr(_commands, options.command)(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"mlpade: error: {error}", file=sys.stderr)
+        return 2
+    except ProofError as error:
+        print(f"mlpade: not proved: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

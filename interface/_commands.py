@@ -1,0 +1,134 @@
+"""What each command does. Results go to standard output, and all else to standard error."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from . import _reports
+from ._progress import progress_bar
+from .codegen import check as checking
+from .codegen.files import read_text, require_replaceable, require_writable, write_whole
+from .codegen.generate import Options, family_source, method_of, module_source, remarks
+from .derive.approximant import Request
+from .derive.certificate import stated
+from .derive.errors import InputError
+from .derive.parameters import (
+    Parameters,
+    admissible,
+    read_digits,
+    read_type,
+    require_doubles,
+)
+from .derive.reference import reference
+from .derive.search import find, pole_message, read_request
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def _beta(args: Namespace) -> str:
+    return "1" if args.beta is None else str(args.beta)
+
+
+def _requests(args: Namespace) -> tuple[Parameters, list[Request]]:
+    pair = admissible(args.alpha, _beta(args))
+    choices = (
+        read_request(pair, t, args.tol, args.degree, args.method) for t in args.type or [None]
+    )
+    return pair, list(dict.fromkeys(choices))
+
+
+def _options(args: Namespace, path: Path | None) -> Options:
+    implied = {".c": "c", ".py": "python"}.get(path.suffix.lower(), "") if path else ""
+    target = args.target or implied or "python"
+    if implied and (implied == "c") != (target == "c"):
+        raise InputError(f"the target {target} does not go with {path}; change one of them")
+    if target == "c" and args.invalid == "raise":
+        raise InputError("C cannot raise, and gives NaN for a bad x; leave out --invalid")
+    if target != "c" and args.name is not None:
+        raise InputError("--name is the prefix of C functions; leave it out, or write a .c file")
+    name = args.name if args.name is not None else path.stem if path else "ml"
+    return Options(target, args.inverse, args.invalid or "raise", name, path.name if path else "")
+
+
+def generate(args: Namespace) -> None:
+    """Write a module."""
+    path = None if args.output in (None, "-") else Path(args.output).expanduser()
+    options, summary = _options(args, path), []
+    if path:
+        require_writable(path)
+        if not args.force:
+            require_replaceable(path)
+    if args.alpha is None:
+        if not args.type or args.method == "minimax" or any((args.beta, args.tol, args.degree)):
+            raise InputError("--alpha is missing; give it, or only --type for a family module")
+        source = family_source([read_type(t, equal=False) for t in args.type], options)
+    else:
+        pair, requests = _requests(args)
+        require_doubles(pair)
+        with progress_bar() as progress:
+            approximants = [find(pair, request, progress=progress) for request in requests]
+            progress("proving, and trying the code", 0.9)
+            source = module_source(approximants, options)
+        for r in approximants:
+            measured, bound = map(stated, (r._certificate.measured, r._certificate.bound.total))
+            summary += [f"{method_of(r)}: measured error {measured}, proved bound {bound}"]
+            summary += remarks(r)
+    if path:
+        write_whole(path, source.encode())
+        summary.append(f"wrote {path}")
+    else:
+        sys.stdout.write(source)
+    for line in summary:
+        _tell(line)
+
+
+def derive(args: Namespace) -> None:
+    """Show an approximant."""
+    (pair, requests), digits = _requests(args), read_digits(args.digits)
+    if len(requests) > 1:
+        raise InputError("derive shows one approximant; give one --type")
+    if args.plot is not None:
+        from . import _plots
+
+        path = Path(args.plot).expanduser()
+        kind = _plots.image_format(path)
+        require_writable(path)
+        require_doubles(pair)
+    with progress_bar() as progress:
+        r = find(pair, requests[0], digits, progress)
+    if args.plot is not None:
+        write_whole(path, _plots.picture(r, kind))
+    report = (
+        _reports.as_json if args.json else _reports.as_latex if args.latex else _reports.as_text
+    )
+    print(report(r))
+    for line in [f"warning: {pole_message(r)}"] if r.has_pole else remarks(r):
+        _tell(line)
+
+
+def system(args: Namespace) -> None:
+    """Show a symbolic system."""
+    type = read_type(args.type, args.equal)
+    from .derive.symbolic import system
+
+    print(_reports.system_report(system(*type, args.equal), args.format))
+
+
+def value(args: Namespace) -> None:
+    """Print reference values, or none if one of them is refused."""
+    digits = read_digits(args.digits)
+    values = [reference(z.strip(), args.alpha, _beta(args), digits) for z in args.z]
+    print("\n".join(_reports.number(v, digits) for v in values))
+
+
+def check(args: Namespace) -> None:
+    """Prove a file's bounds."""
+    for result in checking.check(read_text(Path(args.file).expanduser())):
+        bound = result.bound
+        print(
+            f"{result.function} at {result.pair}: proved bound {stated(bound.total)} "
+            f"(approximation {stated(bound.approximation)}, rounding {stated(bound.rounding)}), "
+            f"so the stated {float(result.claim):.3g} holds"
+        )

@@ -1,0 +1,51 @@
+"""The picture of an approximant and its error."""
+
+import io
+import math
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from .codegen.generate import method_of
+from .derive.approximant import Approximant
+from .derive.balls import precision
+from .derive.enclosure import enclosure
+from .derive.errors import InputError
+from .derive.minimax import resolving_digits
+
+
+def image_format(path: Path) -> str:
+    """The format that a file's ending names."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind == "pgf" or kind not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"cannot draw to {path}; give a name that ends in .png, .svg or .pdf")
+    return kind
+
+
+def picture(r: Approximant, kind: str) -> bytes:
+    """The function beside the approximant, over the signed relative error."""
+    f, rational = enclosure(r._pair, resolving_digits(min(r.error, 1))), r._rational
+    marks = [r._pair.scale, *(x for x in (r.error_at, *dict(r._peaks)) if 0 < x < math.inf)]
+    x = np.geomspace(min(min(marks) / 10, 1e-3), max(max(marks) * 10, 1e4), 1500).tolist()
+    with precision(max(f.bits, rational.bits)):
+        truth, values = [f(v) for v in x], [rational(v) for v in x]
+        errors = [float(a / b - 1) for a, b in zip(values, truth, strict=True)]
+    figure = Figure(figsize=(7, 6), layout="constrained")
+    above, below = figure.subplots(2, sharex=True)
+    above.loglog(
+        x, list(map(float, truth)), linewidth=3, alpha=0.5, label=r"$E_{\alpha,\beta}(-x)$"
+    )
+    above.loglog(x, list(map(float, values)), "k--", linewidth=1, label=method_of(r))
+    above.set(title=str(r._pair))
+    above.legend()
+    below.semilogx(x, errors)
+    below.set(xlabel="x", ylabel="relative error")
+    below.grid(alpha=0.3)
+    if r.has_pole:
+        below.axvline(r.error_at, color="red", linestyle=":", label="pole")
+        below.legend()
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=120)
+    return buffer.getvalue()
