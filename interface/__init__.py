@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from .derive.errors import InputError
     from .derive.reference import reference
     from .derive.symbolic import System, system
+    from .numeric.action import mittag_leffler_multiply, mittag_leffler_operator
+    from .numeric.dense import mittag_leffler_matrix
+    from .numeric.function import mittag_leffler, mittag_leffler_gradient
+    from .numeric.inverse import mittag_leffler_inverse
 
 _HOMES = {
     "Approximant": "derive.approximant",
@@ -20,6 +24,12 @@ _HOMES = {
     "System": "derive.symbolic",
     "approximant": "_api",
     "generate": "_api",
+    "mittag_leffler": "numeric.function",
+    "mittag_leffler_gradient": "numeric.function",
+    "mittag_leffler_inverse": "numeric.inverse",
+    "mittag_leffler_matrix": "numeric.dense",
+    "mittag_leffler_multiply": "numeric.action",
+    "mittag_leffler_operator": "numeric.action",
     "reference": "derive.reference",
     "system": "derive.symbolic",
 }
@@ -29,6 +39,12 @@ __all__ = [
     "System",
     "approximant",
     "generate",
+    "mittag_leffler",
+    "mittag_leffler_gradient",
+    "mittag_leffler_inverse",
+    "mittag_leffler_matrix",
+    "mittag_leffler_multiply",
+    "mittag_leffler_operator",
     "reference",
     "system",
 ]

@@ -1,0 +1,132 @@
+"""The errors of `mittag_leffler` and of the peer against `mlpade.reference`, by region.
+
+Usage: python benchmarks/accuracy.py [POINTS_PER_REGION]
+"""
+
+import cmath
+import math
+import random
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+
+import mpmath
+from pymittagleffler import mittag_leffler as peer
+
+import mlpade
+
+Case = tuple[complex, float, float]
+draw = random.Random(2026)
+uniform, choice = draw.uniform, draw.choice
+
+
+def spread(low: float, high: float) -> float:
+    """Log-uniform between two powers of ten."""
+    return 10 ** uniform(low, high)
+
+
+def negative() -> float:
+    """z ≤ 0: mostly where the function bends, sometimes anywhere."""
+    return -choice([spread(-3, 3), spread(0, 2), spread(-15, 15), spread(-300, 300)])
+
+
+def plane(low: float = -3, high: float = 3) -> complex:
+    """Any direction."""
+    return cmath.rect(spread(low, high), uniform(-math.pi, math.pi))
+
+
+def near(value: float) -> float:
+    """A value, or one just beside it."""
+    return value + choice([-1, 0, 1]) * spread(-14, -1)
+
+
+ON_A: dict[str, Callable[[], Case]] = {
+    "A, β = 1": lambda: (negative(), uniform(0.01, 1), 1.0),
+    "A, β = α": lambda: (negative(), a := uniform(0.01, 1), a),
+    "A, β just above α": lambda: (negative(), a := uniform(0.01, 1), a + spread(-14, 0.5)),
+    "A, α below 0.02": lambda: (negative(), a := spread(-8, -1.7), a + choice([0, spread(-9, 1)])),
+    "A, next to (1,1)": lambda: (
+        negative(),
+        a := 1 - spread(-14, -1),
+        choice([a, 1.0, a + spread(-14, -1)]),
+    ),
+    "A, β from 2 to 170": lambda: (negative(), uniform(0.01, 1), spread(0.3, 2.23)),
+}
+ELSEWHERE: dict[str, Callable[[], Case]] = {
+    "z > 0": lambda: (spread(-3, 2), uniform(0.05, 2), uniform(-2, 5)),
+    "z < 0, 1 < α ≤ 2": lambda: (-spread(-3, 6), uniform(1, 2), uniform(-2, 5)),
+    "z < 0, β < α ≤ 1": lambda: (negative(), a := uniform(0.01, 1), a - spread(-10, 0.7)),
+    "complex z": lambda: (plane(), uniform(0.05, 2), uniform(-2, 5)),
+    "complex z, α below 0.05": lambda: (
+        plane(-0.3, 0.3),
+        spread(-4, -1.3),
+        choice([uniform(-2, 5), near(choice([-2, 0, 1]))]),
+    ),
+    "α, β near integers": lambda: (
+        choice([plane(-8, 8), plane(0, 2), negative()]),
+        min(near(choice([1, 2])), 2),
+        near(draw.randint(-3, 3)),
+    ),
+    "β − α near an integer": lambda: (
+        plane(-3, 12),
+        a := uniform(0.05, 2),
+        a + near(draw.randint(-3, 1)),
+    ),
+    "β from 5 to 170": lambda: (
+        plane(-1, 1) * (b := spread(0.7, 2.23)) ** (a := uniform(0.05, 2)),
+        a,
+        b,
+    ),
+    "β from −30 to −2": lambda: (
+        plane(),
+        uniform(0.05, 2),
+        choice([uniform(-30, -2), draw.randint(-30, -2)]),
+    ),
+    "α from 2 to 100": lambda: (
+        plane(0, 0) * spread(-1, 2.5) ** (a := spread(0.3, 2)),
+        a,
+        uniform(-2, 5),
+    ),
+}
+
+
+def truth(z: complex, alpha: float, beta: float) -> tuple[complex, float] | None:
+    """The value and the condition number, or None unless the value is a normal double."""
+    try:
+        value = mlpade.reference(z, alpha, beta, digits=20)
+    except mlpade.InputError:
+        return None
+    if not sys.float_info.min <= abs(value) <= sys.float_info.max:
+        return None
+    with mpmath.workdps(60):
+        step = mpmath.mpf(2) ** -80
+        a, b = Fraction(alpha), Fraction(beta)
+        here, there = (mlpade.reference(mpmath.mpmathify(z) * (1 + h), a, b, 40) for h in (0, step))
+        return complex(value), float(abs(there / here - 1) / step)
+
+
+def error(function: Callable[..., complex | None], case: Case, value: complex) -> float:
+    """The relative error; inf for no answer."""
+    result = function(*case)
+    if result is None or not cmath.isfinite(result):
+        return math.inf
+    return abs(result / value - 1)
+
+
+def main(count: int) -> None:
+    """Print the table. Off A, errors are divided by the larger of 1 and the condition number."""
+    print("| Region | mlpade, worst | peer, worst | peer above 1e-13 |\n|---|---|---|---|")
+    for name, region in (ON_A | ELSEWHERE).items():
+        ours, theirs = [], []
+        while len(ours) < count:
+            case = region()
+            if known := truth(*case):
+                allowance = 1 if name in ON_A else max(1, known[1])
+                ours.append(error(mlpade.mittag_leffler, case, known[0]) / allowance)
+                theirs.append(error(peer, case, known[0]) / allowance)
+        share = sum(e > 1e-13 for e in theirs) / count
+        print(f"| {name} | {max(ours):.0e} | {max(theirs):.0e} | {share:.0%} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 2000)

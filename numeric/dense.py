@@ -1,0 +1,91 @@
+"""The Mittag-Leffler function of a dense matrix."""
+
+import functools
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+from .arguments import numbers, scalar_parameters
+from .contour import Array
+from .function import mittag_leffler
+from .triangular import Function, norm, parlett
+
+_GOAL = 1e-13
+_GAPS = (0.1, 1e-3, 0.5, 2.0, 1e-8, 10.0)
+_LARGEST_IN_HIGH_PRECISION = 250
+
+
+def in_double(array: Array, name: str) -> Array:
+    """A finite copy in float64 or complex128."""
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} has NaN or infinite entries; give finite ones")
+    return array.astype(complex if array.dtype.kind == "c" else float)
+
+
+def require_square(shape: tuple[int, ...], name: str) -> None:
+    """Refuse anything but one square matrix."""
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"{name} has shape {shape}; give a square matrix")
+
+
+def mittag_leffler_matrix(A: Any, alpha: Any, beta: Any = 1) -> Array:
+    """E_{α,β}(A) for any square matrix. Real in, real out.
+
+    The relative error in norm is about 1e-13, or what the problem's condition allows.
+    `OverflowError` means that the result is beyond double precision.
+
+    >>> rotation = mittag_leffler_matrix([[0, 1], [-1, 0]], 1)  # exp of it turns by one radian
+    >>> rotation.round(6).tolist()
+    [[0.540302, 0.841471], [-0.841471, 0.540302]]
+    """
+    a, b = scalar_parameters(alpha, beta)
+    matrix = numbers(A.toarray() if scipy.sparse.issparse(A) else A, "A", real=False)
+    require_square(matrix.shape, "A")
+    matrix = in_double(matrix, "A")
+    f = functools.partial(mittag_leffler, alpha=a, beta=b)
+    with np.errstate(all="ignore"):
+        if np.array_equal(matrix, matrix.conj().T):
+            eigenvalues, vectors = np.linalg.eigh(matrix)
+            result = (vectors * f(eigenvalues)) @ vectors.conj().T
+        else:
+            result = _by_schur(f, matrix, a, b)
+    if not np.isfinite(result).all():
+        raise OverflowError("E(A) overflows in double precision; scale A down, or check its sign")
+    return result.real.copy() if matrix.dtype == float else result
+
+
+def _by_schur(f: Function, matrix: Array, alpha: float, beta: float) -> Array:
+    """Schur–Parlett with one clustering after another, then in high precision, until it is good."""
+    t, q = scipy.linalg.schur(matrix)
+    if matrix.dtype == float:
+        t, q = scipy.linalg.rsf2csf(t, q)
+    t = np.triu(t)
+    if not np.isfinite(f(t.diagonal())).all():
+        return np.full_like(t, np.inf)
+    best, least = t, np.inf
+    distances, tried = abs(t.diagonal()[:, None] - t.diagonal()), set()
+    for gap in _GAPS:
+        if (links := np.count_nonzero(distances <= gap)) not in tried:
+            tried.add(links)
+            result, error = parlett(f, t, q, gap)
+            if error <= _GOAL * norm(result) < np.inf:
+                return result
+            if error < least:
+                best, least = result, error
+    if len(t) <= _LARGEST_IN_HIGH_PRECISION:
+        from mlpade.derive.triangular import triangular_function
+
+        return q @ np.array(triangular_function(t.tolist(), alpha, beta)) @ q.conj().T
+    if not least < 1e-3 * norm(best):
+        raise ValueError(
+            "A is so far from normal that no digit of E(A) can be trusted at this size"
+        )
+    if least > 10 * _GOAL * norm(best):
+        message = (
+            f"A is far from normal: E(A) has a relative error of about {least / norm(best):.0e}"
+        )
+        warnings.warn(message, scipy.linalg.LinAlgWarning, stacklevel=3)
+    return best
