@@ -1,20 +1,92 @@
-"""The fast path: z = −x ≤ 0 for one (α, β) in A or at (1,1), in real arithmetic.
+"""The fast path: z = −x ≤ 0 for (α, β) in A or at (1,1), where there is no pole to add.
 
 Each node gives a term Re[(a + bx)/D(x)] with D = (σ + x)(τ + x) and σ = s^α. Written as a cubic
 over the quartic |D|², all terms at all points are two small matrix products and a reciprocal.
 docs/runtime.md explains the three choices of a, b and τ.
 """
 
+import functools
 import math
+from typing import Any
 
 import numpy as np
 
-from .contour import Array, rule_for
+from .contour import Array, dot, in_blocks, rule_for
 
 LARGEST_X = 1e30
 """The derivatives take x to the eighth power."""
 
 _BLOCK = 1024
+
+
+def covers(alpha: Any, beta: Any) -> Any:
+    """Whether the parameters are those of the fast path."""
+    return (alpha > 0) & (alpha <= 1) & (alpha <= beta) & (beta <= 171)
+
+
+def kind_of(alpha: Array, beta: Array) -> Array:
+    """A number that is the same for parameters which one `Terms` may mix."""
+    return 4 * np.ceil(beta) + (beta - alpha < 0.5) * (1 + (alpha > 0.5))
+
+
+class Terms:
+    """a, b, σ and τ at each node, for columns α and β of one kind."""
+
+    def __init__(self, alpha: Array, beta: Array) -> None:
+        first = float(alpha[0, 0]), float(beta[0, 0])
+        rule, close = rule_for(math.ceil(first[1])), first[1] - first[0] < 0.5
+        nodes = rule.upper[0]
+        self.log, self.scale = nodes.log, 2.0**rule.exponent
+        self.exponential = close and first[0] > 0.5
+        self.tau = nodes.s if self.exponential else 1.0
+        if close:
+            change = nodes.power_less_one(alpha - self.exponential)
+            weight = nodes.weight * nodes.s**rule.order
+            self.sigma = self.tau + self.tau * change
+            self.b = weight * nodes.power_less_one(alpha - beta)
+            self.a, self.plain = self.tau * (self.b - weight * change), self.b + weight
+        else:
+            self.sigma = nodes.power(alpha)
+            self.plain = self.sigma * (nodes.weight * nodes.power(rule.order - beta))
+            self.a = self.b = self.plain
+
+    def value(self, x: float) -> float:
+        """E(−x) at one point, for one (α, β)."""
+        terms = (self.a + self.b * x) / ((self.sigma + x) * (self.tau + x))
+        return float(terms.sum().real) * self.scale + (math.exp(-x) if self.exponential else 0.0)
+
+    def sums(self, x: Array, gradient: bool) -> Array:
+        """Rows of results for a column x, each point with its own row of terms."""
+        near, model = self.sigma + x, self.tau + x
+        over, top = np.reciprocal(near * model), self.a + self.b * x
+        sums = [dot(over, top)]
+        if gradient:
+            near_one, logs = over * model, self.plain * self.log
+            sums += [
+                dot(over, top * over * (near + model) - self.b),
+                dot(near_one * near_one, logs) * x[:, 0],
+                -dot(near_one, logs),
+            ]
+        return self.finished(np.array(sums).real, x[:, 0])
+
+    def finished(self, sums: Array, x: Array) -> Array:
+        """Scale the sums, and add the function of the model that was subtracted."""
+        sums *= self.scale
+        if self.exponential:
+            sums[:2] += np.exp(-x)
+        return sums
+
+
+@functools.lru_cache(maxsize=64)
+def terms_for(alpha: float, beta: float) -> Terms:
+    """The terms of one pair."""
+    return Terms(np.array([[alpha]]), np.array([[beta]]))
+
+
+def for_each_pair(x: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
+    """Rows of results for columns x, α and β of one kind."""
+    width = len(rule_for(math.ceil(beta[0, 0])).upper[0].s)
+    return in_blocks(lambda v, a, b: Terms(a, b).sums(v, gradient), width, x, alpha, beta)
 
 
 def _product(p: Array, q: Array) -> Array:
@@ -26,29 +98,18 @@ def _product(p: Array, q: Array) -> Array:
 
 
 class AxisSum:
-    """E(−x), and with `gradient` its derivatives in z, α and β, for 0 ≤ x ≤ LARGEST_X."""
+    """E(−x) for one (α, β), and with `gradient` its derivatives, for 0 ≤ x ≤ LARGEST_X."""
 
     def __init__(self, alpha: float, beta: float, gradient: bool) -> None:
-        rule = rule_for(math.ceil(beta))
-        nodes, self.gradient = rule.upper[0], gradient
-        log, one = nodes.log, np.ones_like(nodes.s)
-        self.scale = 2.0**rule.exponent
-        self.exponential = alpha > 0.5 and beta - alpha < 0.5
-        tau = nodes.s if self.exponential else one
-        change = np.expm1((alpha - self.exponential) * log)
-        sigma = tau + tau * change
-        if beta - alpha < 0.5:
-            weight = nodes.weight * nodes.s**rule.order
-            b = weight * np.expm1((alpha - beta) * log)
-            a, plain = tau * (b - weight * change), b + weight
-        else:
-            a = b = plain = nodes.weight * np.exp((rule.order - beta + alpha) * log)
+        terms = self.terms = terms_for(alpha, beta)
+        self.gradient, one = gradient, np.ones_like(terms.log)
+        a, b, sigma, tau = terms.a[0], terms.b[0], terms.sigma[0], terms.tau * one
         d = np.array([sigma * tau, sigma + tau, one])
         mirror = d.conj()
         self.quartic = _product(d, mirror).real.T.copy()
         numerators = _product(np.array([a, b]), mirror)
         if gradient:
-            shift, factor = np.array([tau, one]), log * plain
+            shift, factor = np.array([tau, one]), terms.log * terms.plain[0]
             numerators = np.vstack([numerators, _product(-factor * shift, mirror)])
             square = _product(mirror, mirror)
             dz = np.array([a * d[1] - b * d[0], 2 * a, b])
@@ -61,10 +122,7 @@ class AxisSum:
         result = np.empty((4 if self.gradient else 1, len(x)))
         for start in range(0, len(x), _BLOCK):
             self._block(x[start : start + _BLOCK], result[:, start : start + _BLOCK])
-        result *= self.scale
-        if self.exponential:
-            result[:2] += np.exp(-x)
-        return result
+        return self.terms.finished(result, x)
 
     def _block(self, x: Array, out: Array) -> None:
         powers = np.empty((7 if self.gradient else 5, len(x)))

@@ -6,6 +6,7 @@ the fastest rule, but keeps the terms about as small as their sum.
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ import numpy as np
 Array = np.ndarray[Any, Any]
 
 _NATS = 37.0
+_TAYLOR_FROM = 16  # rows
+_BLOCK_ENTRIES = 14_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,38 @@ class Nodes:
     s: Array
     log: Array
     weight: Array
+
+    def power(self, p: Array) -> Array:
+        """s^p, with one row for each entry of the column p."""
+        if len(p) >= _TAYLOR_FROM:
+            centre = round(float(p.min() + p.max()), 0) / 2
+            if (series := self._taylor(p - centre, np.exp)) is not None:
+                return series * np.exp(centre * self.log) if centre else series
+        return np.exp(p * self.log)
+
+    def power_less_one(self, p: Array) -> Array:
+        """s^p − 1, to full relative accuracy as p goes to 0."""
+        series = self._taylor(p, np.expm1) if len(p) >= _TAYLOR_FROM else None
+        return np.expm1(p * self.log) if series is None else series
+
+    def _taylor(self, p: Array, constant: np.ufunc) -> Array | None:
+        """|s₀|^p·Σ (p·log(s/|s₀|))^k/k! for |p| ≤ 1/2: a matrix product is quicker than exp."""
+        if abs(p).max() > 0.5:
+            return None
+        exponent = p[:, 0] * self.log[0].real
+        powers = np.empty((len(self._table), len(p)))
+        np.exp(exponent, out=powers[0])
+        for k in range(1, len(powers)):
+            np.multiply(powers[k - 1], p[:, 0], out=powers[k])
+        constant(exponent, out=powers[0])
+        return (powers.T @ self._table).view(complex)
+
+    @functools.cached_property
+    def _table(self) -> Array:
+        log, terms = self.log - self.log[0].real, [np.ones_like(self.log)]
+        while abs(terms[-1]).max() > 1e-17 * 2.0 ** len(terms):
+            terms.append(terms[-1] * log / len(terms))
+        return np.array(terms).view(float)
 
 
 @dataclass(frozen=True)
@@ -86,3 +121,25 @@ def times_power_of_two(values: Array, exponent: int) -> Array:
     if not exponent:
         return values
     return np.ldexp(np.ascontiguousarray(values).view(float), exponent).view(values.dtype)
+
+
+def in_blocks(sums: Callable[..., Any], width: int, *columns: Array) -> Array:
+    """Rows of sums over `width` terms a point, for a cache-sized block of points at a time.
+
+    A column of one row stands for all points.
+    """
+    count, size = len(columns[0]), max(1, _BLOCK_ENTRIES // width)
+    if count <= size:
+        return np.asarray(sums(*columns))
+    parts = ([rows(c, slice(k, k + size)) for c in columns] for k in range(0, count, size))
+    return np.concatenate([sums(*part) for part in parts], axis=1)
+
+
+def rows(column: Array, index: Array | slice) -> Array:
+    """Some rows of a column, in which one row stands for all."""
+    return column if len(column) == 1 else column[index]
+
+
+def dot(terms: Array, weights: Array) -> Array:
+    """The weighted sum of each row of terms. One row of weights stands for all."""
+    return terms @ weights[0] if len(weights) == 1 else np.einsum("ik,ik->i", terms, weights)

@@ -2,21 +2,24 @@
 
 import functools
 import itertools
+import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import psi, rgamma
 
-from . import plane
+from . import axis, plane
 from .arguments import broadcast, numbers, parameters
-from .axis import LARGEST_X, AxisSum
-from .contour import Array
+from .contour import Array, rows
 
 SMALLEST_BETA = -1000
-_PLANE_BLOCK = 512
-_SHORTEST_RUN = 64
+_POLES_AT_ONCE = 8192
+_SHORTEST_RUN = 128
+_NEAR_ZERO = 1e-9
+_REAL = (float, int)
 
-_axis_sum = functools.lru_cache(maxsize=64)(AxisSum)
+_axis_sum = functools.lru_cache(maxsize=64)(axis.AxisSum)
 
 
 class Gradient(NamedTuple):
@@ -41,6 +44,11 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1) -> Any:
     >>> complex(mittag_leffler(3.141592653589793j, 1).round(12)).real
     -1.0
     """
+    if isinstance(z, _REAL) and isinstance(alpha, _REAL) and isinstance(beta, _REAL):
+        # Arrays would make one ordinary point several times slower.
+        x, a, b = -float(z), float(alpha), float(beta)
+        if _NEAR_ZERO <= x <= axis.LARGEST_X and axis.covers(a, b):
+            return np.float64(axis.terms_for(a, b).value(x))
     return broadcast(values, 1, numbers(z, "z", real=False), *parameters(alpha, beta))[0]
 
 
@@ -68,45 +76,57 @@ def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array
 
 
 def _for_one_pair(z: Array, alpha: float, beta: float, gradient: bool) -> Array:
-    pair = np.array([alpha]), np.array([beta])
-    if not (0 < alpha <= 1 and alpha <= beta <= 171 and z.dtype == float):
-        return _anywhere(z, *pair, gradient)
-    x = -z
-    least, most = x.min(), x.max()
-    if least >= 0 and most <= LARGEST_X:
-        result, origin = _axis_sum(alpha, beta, gradient)(x), rgamma(beta)
-        if least < 1e-9:
-            np.minimum(result[0], origin, out=result[0])
-            result[0, x == 0] = origin
-        return result
-    result, fast = np.empty((4 if gradient else 1, len(z))), (x >= 0) & (x <= LARGEST_X)
-    if fast.any():
-        result[:, fast] = _for_one_pair(z[fast], alpha, beta, gradient)
-    result[:, ~fast] = _anywhere(z[~fast], *pair, gradient)
-    return result
+    if z.dtype == float and axis.covers(alpha, beta):
+        x = -z
+        if (least := x.min()) >= 0 and x.max() <= axis.LARGEST_X:
+            result = _axis_sum(alpha, beta, gradient)(x)
+            if least < _NEAR_ZERO:
+                origin = rgamma(beta)
+                np.minimum(result[0], origin, out=result[0])
+                result[0, x == 0] = origin
+            return result
+    return _anywhere(z, np.array([alpha]), np.array([beta]), gradient)
+
+
+def _groups(chosen: Array, kinds: Array) -> Iterator[Array]:
+    """The indices of the chosen points, kind by kind. One kind stands for all."""
+    index = np.flatnonzero(chosen)
+    kinds = rows(kinds, index)
+    if len(index) and kinds.min() == kinds.max():
+        yield index
+    elif len(index):
+        yield from (index[kinds == kind] for kind in np.unique(kinds))
 
 
 def _anywhere(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
     result = np.full((4 if gradient else 1, len(z)), np.nan, z.dtype)
+    valid = (alpha > 0) & (alpha < np.inf) & (beta >= SMALLEST_BETA) & (beta < np.inf)
+    rest = ordinary = valid & np.isfinite(z) & (z != 0)
     if z.dtype == complex:
         result.imag = np.nan
-    valid = (alpha > 0) & (alpha < np.inf) & (beta >= SMALLEST_BETA) & (beta < np.inf)
-    ordinary = valid & np.isfinite(z) & (z != 0)
-    kinds = plane.kind_of(alpha, beta)
-    for kind in np.unique(kinds[valid]):
-        members = np.flatnonzero(ordinary & (kinds == kind))
-        for start in range(0, len(members), _PLANE_BLOCK):
-            index = members[start : start + _PLANE_BLOCK]
-            a, b = (p[:, None] if len(p) == 1 else p[index, None] for p in (alpha, beta))
-            rows = plane.evaluate(z[index, None], a, b, gradient)
-            result[:, index] = rows.real if z.dtype == float else rows
+    else:
+        fast = axis.covers(alpha, beta) & (z < 0) & (z >= -axis.LARGEST_X)
+        rest = ordinary & ~fast
+        for index in _groups(fast, axis.kind_of(alpha, beta)):
+            if len(alpha) == 1:
+                result[:, index] = _axis_sum(float(alpha[0]), float(beta[0]), gradient)(-z[index])
+            else:
+                columns = (-z[index, None], alpha[index, None], beta[index, None])
+                result[:, index] = axis.for_each_pair(*columns, gradient)
+    for members in _groups(rest, plane.kind_of(z, alpha, beta)) if rest.any() else ():
+        size = _POLES_AT_ONCE // math.ceil(min(rows(alpha, members).max(), plane.LARGEST_ALPHA))
+        for start in range(0, len(members), size):
+            index = members[start : start + size]
+            points, a, b = (rows(c, index)[:, None] for c in (z, alpha, beta))
+            found = plane.evaluate(points, a, b, gradient)
+            result[:, index] = found.real if z.dtype == float else found
     if len(special := np.flatnonzero(valid & ~ordinary & ~np.isnan(z))):
         a, b = (np.broadcast_to(p, z.shape)[special] for p in (alpha, beta))
         result[:, special] = _limits(z[special], a, b)[: len(result)]
     if z.dtype == float:
         # On A, rounding must not take a value above E(0), where the inverse is undefined.
-        falling = (z < 0) & (alpha <= 1) & (beta >= alpha)
-        np.minimum(result[0], rgamma(beta), out=result[0], where=falling)
+        top = np.flatnonzero((z < 0) & (z > -_NEAR_ZERO) & axis.covers(alpha, beta))
+        result[0, top] = np.minimum(result[0, top], rgamma(rows(beta, top)))
     return result
 
 

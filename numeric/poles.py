@@ -4,9 +4,21 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import cosdg, sindg
 
 from .contour import Array, Rule
+
+_QUARTERS = np.array([1, 1j, -1, -1j])
+
+
+def _unit(angle: Array) -> Array:
+    result = np.empty(angle.shape, complex)
+    result.real, result.imag = np.cos(angle), np.sin(angle)
+    return result
+
+
+def has_pole(z: Array, alpha: Array) -> Array:
+    """Whether a root of s^α = z lies on the principal sheet."""
+    return (abs(np.angle(z)) < np.pi * alpha) | (alpha > 1)
 
 
 @dataclass(frozen=True)
@@ -29,13 +41,11 @@ class Poles:
         degrees = 180 * (turn + 2 * (first + np.arange(math.ceil(alpha.max())))) / alpha
         degrees = np.minimum(degrees, 270)
         radius = np.minimum(abs(z) ** (1 / alpha), 1e300)
-        return cls(
-            z,
-            alpha,
-            radius * (cosdg(degrees) + 1j * sindg(degrees)),
-            np.log(radius) + 1j * np.radians(degrees),
-            np.sqrt(radius) * np.exp(0.5j * np.radians(degrees)),
-        )
+        quarters = np.rint(degrees / 90)
+        unit = _unit(np.radians(degrees - 90 * quarters)) * _QUARTERS[quarters.astype(int) % 4]
+        angle = np.radians(degrees)
+        root = np.sqrt(radius) * _unit(angle / 2)
+        return cls(z, alpha, radius * unit, np.log(radius) + 1j * angle, root)
 
     def clearance(self, rule: Rule) -> Array:
         """The distance in steps to the nearest node, for each of the rule's two sets of nodes."""
