@@ -1,6 +1,5 @@
 """The Mittag-Leffler function of a dense matrix."""
 
-import functools
 import warnings
 from typing import Any
 
@@ -9,12 +8,12 @@ import scipy.linalg
 import scipy.sparse
 
 from .arguments import numbers, scalar_parameters
+from .blocks import GOAL, norm
 from .contour import Array
 from .function import mittag_leffler
-from .triangular import Function, norm, parlett
+from .triangular import parlett
 
-_GOAL = 1e-13
-_GAPS = (0.1, 1e-3, 0.5, 2.0, 1e-8, 10.0)
+_GAPS = (0.1, 1e-3, np.inf, 0.5, 2.0, 1e-8, 10.0)
 _LARGEST_IN_HIGH_PRECISION = 250
 
 
@@ -45,33 +44,32 @@ def mittag_leffler_matrix(A: Any, alpha: Any, beta: Any = 1) -> Array:
     matrix = numbers(A.toarray() if scipy.sparse.issparse(A) else A, "A", real=False)
     require_square(matrix.shape, "A")
     matrix = in_double(matrix, "A")
-    f = functools.partial(mittag_leffler, alpha=a, beta=b)
     with np.errstate(all="ignore"):
         if np.array_equal(matrix, matrix.conj().T):
             eigenvalues, vectors = np.linalg.eigh(matrix)
-            result = (vectors * f(eigenvalues)) @ vectors.conj().T
+            result = (vectors * mittag_leffler(eigenvalues, a, b)) @ vectors.conj().T
         else:
-            result = _by_schur(f, matrix, a, b)
+            result = _by_schur(matrix, a, b)
     if not np.isfinite(result).all():
         raise OverflowError("E(A) overflows in double precision; scale A down, or check its sign")
     return result.real.copy() if matrix.dtype == float else result
 
 
-def _by_schur(f: Function, matrix: Array, alpha: float, beta: float) -> Array:
+def _by_schur(matrix: Array, alpha: float, beta: float) -> Array:
     """Schur–Parlett with one clustering after another, then in high precision, until it is good."""
     t, q = scipy.linalg.schur(matrix)
     if matrix.dtype == float:
         t, q = scipy.linalg.rsf2csf(t, q)
     t = np.triu(t)
-    if not np.isfinite(f(t.diagonal())).all():
+    if not np.isfinite(mittag_leffler(t.diagonal(), alpha, beta)).all():
         return np.full_like(t, np.inf)
     best, least = t, np.inf
     distances, tried = abs(t.diagonal()[:, None] - t.diagonal()), set()
     for gap in _GAPS:
         if (links := np.count_nonzero(distances <= gap)) not in tried:
             tried.add(links)
-            result, error = parlett(f, t, q, gap)
-            if error <= _GOAL * norm(result) < np.inf:
+            result, error = parlett(t, q, alpha, beta, gap)
+            if error <= GOAL * norm(result) < np.inf:
                 return result
             if error < least:
                 best, least = result, error
@@ -83,7 +81,7 @@ def _by_schur(f: Function, matrix: Array, alpha: float, beta: float) -> Array:
         raise ValueError(
             "A is so far from normal that no digit of E(A) can be trusted at this size"
         )
-    if least > 10 * _GOAL * norm(best):
+    if least > 10 * GOAL * norm(best):
         message = (
             f"A is far from normal: E(A) has a relative error of about {least / norm(best):.0e}"
         )
