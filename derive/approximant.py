@@ -185,7 +185,7 @@ class Approximant:
         if hasattr(y, "__len__") and not isinstance(y, str | numbers.Number):
             import numpy as np
 
-            return np.vectorize(self.inverse, otypes=[float])(y)
+            return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
         value, r = extended(y, "y"), self._rational
         convert: Any = as_mpmath if hasattr(y, "_mpf_") else float
         if value != value or value == 0:

@@ -74,6 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     value.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
     value.add_argument("z", metavar="Z", nargs="+", help="real or complex, such as -1e-3 or -3+2j")
 
+    verify = command("verify", "check the paper's systems, formulas, claims and numbers")
+    verify.add_argument("--json", action="store_true", help="print JSON")
+
     check = command("check", "prove the bound in a generated file again")
     check.add_argument("file", metavar="FILE")
     return parser

@@ -123,6 +123,15 @@ def value(args: Namespace) -> None:
     print("\n".join(_reports.number(v, digits) for v in values))
 
 
+def verify(args: Namespace) -> None:
+    """Print a verdict on each part of the paper."""
+    from .paper.verify import verify
+
+    with progress_bar() as progress:
+        checks = verify(progress)
+    print(_reports.verdicts(checks, args.json))
+
+
 def check(args: Namespace) -> None:
     """Prove a file's bounds."""
     for result in checking.check(read_text(Path(args.file).expanduser())):

@@ -1,8 +1,9 @@
-"""Approximants and systems as text, JSON and LaTeX."""
+"""Approximants, systems and verdicts as text, JSON and LaTeX."""
 
 import json
 import math
 import re
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import mpmath
@@ -16,6 +17,7 @@ from .derive.pade import scale_constant
 
 if TYPE_CHECKING:
     from .derive.symbolic import System
+    from .paper.verdict import Check
 
 JSON_FORMAT = 1
 
@@ -151,3 +153,10 @@ def system_report(system: "System", style: str) -> str:
         "rhs": list(map(str, system.rhs)),
     }
     return json.dumps(document, indent=2)
+
+
+def verdicts(checks: "list[Check]", as_json: bool) -> str:
+    """The output of `verify`."""
+    if as_json:
+        return json.dumps({"format": JSON_FORMAT, "checks": list(map(asdict, checks))}, indent=2)
+    return "\n".join(f"{c.verdict:14}{c.id}: {c.detail} {c.correction}".rstrip() for c in checks)

@@ -1,0 +1,25 @@
+"""Every check of the paper."""
+
+from mlpade.derive.search import Progress, silent
+
+from . import applications, claims, comparisons, equations, formulas, orders, systems
+from .verdict import Check
+
+_PARTS = {
+    "the six systems": systems.checks,
+    "the definition and the orders": orders.checks,
+    "the formulas and algorithms": formulas.checks,
+    "the claims, over A": claims.checks,
+    "the table of errors": comparisons.checks,
+    "the printed solutions": equations.checks,
+    "the errors of the applications": applications.checks,
+}
+
+
+def verify(progress: Progress = silent) -> list[Check]:
+    """Compute every verdict."""
+    found: list[Check] = []
+    for done, (name, checks) in enumerate(_PARTS.items()):
+        progress(f"checking {name}", done / len(_PARTS))
+        found += checks()
+    return found
