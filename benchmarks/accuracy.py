@@ -72,6 +72,11 @@ ELSEWHERE: dict[str, Callable[[], Case]] = {
         a := uniform(0.05, 2),
         a + near(draw.randint(-3, 1)),
     ),
+    "α, β near simple fractions": lambda: (
+        choice([plane(-8, 8), plane(0, 2), negative(), -spread(0, 4)]),
+        near(choice([1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 2])),
+        near(choice([-2, -3 / 2, -1, -2 / 3, -1 / 2, 0, 1 / 2, 1, 3 / 2])),
+    ),
     "β from 5 to 170": lambda: (
         plane(-1, 1) * (b := spread(0.7, 2.23)) ** (a := uniform(0.05, 2)),
         a,

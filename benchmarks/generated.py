@@ -1,0 +1,175 @@
+"""The speed and error of generated modules beside the peer, in one run on one core.
+
+Usage: python benchmarks/generated.py [--picture FILE]
+"""
+
+import argparse
+import ctypes
+import os
+import subprocess
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import cycle, repeat
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from timing import against, fastest, figure, machine, table
+
+# isort: split
+import numpy as np
+from matplotlib.figure import Figure
+from pymittagleffler import mittag_leffler as peer
+from scipy.special import erfcx
+
+import mlpade
+
+X = 10 ** np.random.default_rng(2026).uniform(-3, 3, 10**6)
+SCALARS = X[:20_000].tolist()
+CHECKED = 1000
+TARGETS = {"python": 6, "numpy": 120, "c": 1500}
+
+# The loop's arithmetic alone: as many multiply-adds, one division, and no check or branch.
+_FLOOR = """
+#include <stddef.h>
+void ml_evaluate_array(const double *x, double *y, size_t n) {
+    for (size_t i = 0; i < n; i++) {
+        double v = x[i], a = v, b = v, c = v, d = v;
+        %s
+        y[i] = (a * v + b) / (c * v + d);
+    }
+}"""
+
+
+def compiled(source: str) -> SimpleNamespace:
+    """The array functions of a C file, writing into one reused output array."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "ml.c")
+        path.write_text(source)
+        flags = ["-O3", "-march=native", "-shared", "-fPIC", "-o", f"{path}.so", str(path), "-lm"]
+        subprocess.run([os.environ.get("CC", "cc"), *flags], check=True)
+        library = ctypes.CDLL(f"{path}.so")
+    output = np.zeros_like(X)
+
+    def call(name: str, x: Any) -> Any:
+        pointers = (ctypes.c_void_p(v.ctypes.data) for v in (x, output))
+        getattr(library, f"ml_{name}_array")(*pointers, ctypes.c_size_t(len(x)))
+        return output[: len(x)]
+
+    return SimpleNamespace(evaluate=partial(call, "evaluate"), inverse=partial(call, "inverse"))
+
+
+def load(r: mlpade.Approximant, target: str, inverse: bool = False) -> SimpleNamespace:
+    """A generated module, whose functions take a list for `python` and an array otherwise."""
+    source = mlpade.generate(r, target, inverse=inverse)
+    if target == "c":
+        return compiled(source)
+    names: dict[str, Any] = {}
+    exec(source, names)
+    if target == "python":
+        for name in {"evaluate", "inverse"} & names.keys():
+            names = names | {name: lambda x, f=names[name]: list(map(f, x))}
+    return SimpleNamespace(**names)
+
+
+def measurer(alpha: float, beta: float) -> Callable[[Any], float]:
+    """From values at the first points of X to their largest relative error."""
+    truth = [mlpade.reference(-x, alpha, beta, digits=25) for x in SCALARS[:CHECKED]]
+    return lambda values: max(
+        float(abs((t - complex(v).real) / t)) for v, t in zip(values, truth, strict=False)
+    )
+
+
+def speed_rows(alpha: float, beta: float) -> Iterator[list[str]]:
+    """The three targets at full precision, then what they are compared with."""
+    r, z, negated = mlpade.approximant(alpha, beta), -X, [-x for x in SCALARS]
+    jobs = {t: partial(load(r, t).evaluate, SCALARS if t == "python" else X) for t in TARGETS}
+    jobs["peer, scalars"] = lambda: list(map(peer, negated, repeat(alpha), repeat(beta)))
+    jobs["peer, array"] = lambda: peer(z, alpha, beta)
+    if (alpha, beta) == (0.5, 1):
+        jobs["scipy.special.erfcx"] = lambda: erfcx(X)
+    results, error = {name: job() for name, job in jobs.items()}, measurer(alpha, beta)
+    seconds = dict(zip(jobs, fastest(*jobs.values()), strict=True))
+    cost = {name: 1e9 * seconds[name] / len(results[name]) for name in jobs}
+    for name in jobs:
+        ratio = cost["peer, scalars" if name in ("python", "peer, scalars") else "peer, array"]
+        ratio /= cost[name]
+        judged = (alpha, beta) == (0.75, 1) and name in TARGETS
+        yield [
+            f"({alpha}, {beta:g})",
+            f"{name}, degree {r.degree}" if name in TARGETS else name,
+            figure(cost[name]),
+            against(ratio, TARGETS[name]) if judged else f"{figure(ratio)}×",
+            f"{error(results[name]):.0e}",
+        ]
+
+
+def inverse_rows() -> Iterator[list[str]]:
+    """The time of `inverse` over that of `evaluate`."""
+    for alpha, beta in [(0.5, 1), (0.75, 1), (0.9, 0.9), (0.999, 1)]:
+        r, row = mlpade.approximant(alpha, beta), [f"({alpha}, {beta})"]
+        for target in TARGETS:
+            module, x = load(r, target, inverse=True), SCALARS if target == "python" else X
+            y = module.evaluate(x).copy()
+            forward, back = fastest(partial(module.evaluate, x), partial(module.inverse, y))
+            row.append(against(back / forward, 10, at_most=True))
+        yield row
+
+
+def limit_rows() -> Iterator[list[str]]:
+    """How near the C loop is to its arithmetic, and what NumPy allocates."""
+    r = mlpade.approximant(0.75)
+    steps = (f"{c} = {c} * v + {k}.5;" for k, c in zip(range(2 * r.degree - 3), cycle("abcd")))
+    loop, floor = load(r, "c").evaluate, compiled(_FLOOR % " ".join(steps)).evaluate
+    for count in (10**6, 30_000):
+        ours, least = fastest(partial(loop, X[:count]), partial(floor, X[:count]))
+        yield [
+            f"C at {count:,} points, against its multiply-adds and one division alone",
+            f"{figure(1e9 * ours / count)} ns against {figure(1e9 * least / count)} ns",
+        ]
+    evaluate = load(r, "numpy").evaluate
+    tracemalloc.start()
+    evaluate(X)
+    extra = tracemalloc.get_traced_memory()[1] - X.nbytes
+    tracemalloc.stop()
+    yield ["NumPy's memory beyond its output", against(extra / 1e6, 1, " MB", at_most=True)]
+
+
+def draw_picture(path: str) -> None:
+    """Error against time per point, at (0.75, 1)."""
+    error, picture = measurer(0.75, 1), Figure(figsize=(7.5, 4.4), layout="constrained")
+    axes = picture.subplots()
+
+    def point(job: Callable[[], Any]) -> tuple[float, float]:
+        return 1e9 * fastest(job)[0] / len(job()), error(job())
+
+    ours = [mlpade.approximant(0.75, tol=tol) for tol in (1e-3, 1e-6, 1e-9, 1e-12, None)]
+    papers = [mlpade.approximant(0.75, type=t) for t in ((3, 2), (5, 4), (6, 3), (7, 2))]
+    for k, target in enumerate(("c", "numpy", "python")):
+        x = SCALARS if target == "python" else X
+        for group, style in ((ours, "o-"), (papers, "x")):
+            points = [point(partial(load(r, target).evaluate, x)) for r in group]
+            label = f"mlpade, {target}" if group is ours else None
+            axes.loglog(*zip(*points, strict=True), style, color=f"C{k}", label=label)
+    axes.plot([], [], "x", color="gray", label="the paper's four types")
+    axes.plot(*point(partial(peer, -X[:100_000], 0.75, 1)), "ks", label="pymittagleffler")
+    axes.set(xlabel="nanoseconds per point", ylabel="measured relative error")
+    axes.set_title(r"$E_{0.75,1}(-x)$, $x$ log-uniform on $[10^{-3}, 10^3]$, one core")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper right")
+    picture.savefig(path, dpi=110)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--picture", metavar="FILE", help="also draw error against time")
+    options = parser.parse_args()
+    print(machine())
+    rows = (row for pair in [(0.75, 1), (0.5, 1), (0.9, 0.9)] for row in speed_rows(*pair))
+    table(["(α, β)", "Code", "ns a point", "Speed-up", "Measured error"], rows)
+    table(["`inverse` over `evaluate`", *TARGETS], inverse_rows())
+    table(["At (0.75, 1)", "Figure"], limit_rows())
+    if options.picture:
+        draw_picture(options.picture)
