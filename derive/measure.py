@@ -85,7 +85,11 @@ def peaks(error: Curve, points: Iterable[float], steps: int = 12) -> list[Peak]:
         sign = math.copysign(1, here[1])
         if sign * before[1] < sign * here[1] >= sign * after[1]:
             found.append(_climb(error, [before, here, after], steps))
-    return [*found, (math.inf, error(math.inf))]
+    limit = error(math.inf)
+    # Where the error has levelled off at its limit, rounding makes peaks that are none.
+    while found and math.isclose(found[-1][1], limit, rel_tol=1e-9):
+        found.pop()
+    return [*found, (math.inf, limit)]
 
 
 def _near_roots(r: Rational) -> Iterable[float]:
