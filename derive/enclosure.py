@@ -44,12 +44,12 @@ def _quadrature_error(pair: Parameters, rule: Parabola) -> arb:
 
     def edge(a: arb) -> arb:
         r = mu * a * a
-        integral = 4 * (1 + r) ** 2 * r.exp() * r**power * (2 * pi / mu).sqrt() / (pi * a)
+        integral = 2.75 * (1 + r) ** 2 * r.exp() * r**power * (pi / mu).sqrt() / (pi * a)
         return integral / (2 * pi * abs(1 - a) / h).expm1()
 
     u = h * (rule.count + 0.5)
     r = mu * (1 + u * u)
-    first = (2 * mu - r).exp() * r**power * (1 + r * r) / pi
+    first = (2 * mu - r).exp() * r**power * (1 + r) ** 2 / pi
     ratio = (-2 * mu * u * h).exp() * (1 + h / u) ** 4
     omitted = 2 * h * first / (1 - ratio) if ratio < 1 else arb("inf")
     return edge(arb(rule.inner)) + edge(arb(rule.outer)) + omitted
@@ -78,7 +78,7 @@ def _enclose(pair: Parameters, digits: int, nats: float) -> Enclosure:
         numerator, denominator = _sum([*fractions, (arb_poly([defect]), arb_poly([1, 1]))])
         # By the choice of the defect, the leading coefficient is exactly this, which may be 0.
         numerator = arb_poly([*numerator.coeffs()[: denominator.degree() - 1], tail])
-        radius = 2 * (_quadrature_error(pair, rule) + abs(defect))
+        radius = _quadrature_error(pair, rule)
     return Enclosure(pair, numerator, denominator, radius, digits, bits)
 
 

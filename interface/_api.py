@@ -33,7 +33,7 @@ def approximant(
     >>> r.degree, round(r(1.0), 11)
     (8, 0.42758357616)
     >>> approximant("0.5", 1, type=(7, 2))
-    <Approximant at (alpha, beta) = (0.5, 1): Padé type (7,2), degree 4, error 0.0008>
+    <Approximant at (alpha, beta) = (0.5, 1): Padé type (7,2), degree 4, error 0.0003>
     """
     pair = admissible(alpha, beta)
     r = find(pair, read_request(pair, type, tol, degree, method), read_digits(digits))

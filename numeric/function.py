@@ -57,8 +57,9 @@ def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
 
     For α > 60 the derivatives are NaN.
 
-    >>> [round(float(part), 9) for part in mittag_leffler_gradient(0, 1)]
-    [1.0, 1.0, 0.0, 0.577215665]
+    >>> slopes = mittag_leffler_gradient(-1, 1)  # exp(z) is its own derivative
+    >>> round(float(slopes.value), 9), round(float(slopes.dz), 9)
+    (0.367879441, 0.367879441)
     """
     kernel = functools.partial(values, gradient=True)
     return Gradient(*broadcast(kernel, 4, numbers(z, "z", real=False), *parameters(alpha, beta)))

@@ -105,7 +105,7 @@ def evaluate(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
     result, size = _integral(z, alpha, beta, gradient, methods[0])
     part, loss = (np.real, _REAL_LOSS) if z.dtype == float else (np.asarray, _COMPLEX_LOSS)
     for method in [*methods[1:], power_series, asymptotic_series]:
-        doubtful = np.flatnonzero(~(size <= loss * abs(part(result[0]))))
+        doubtful = np.flatnonzero(~(size / loss <= abs(part(result[0]))) | np.isinf(size))
         if callable(method):
             is_far = abs(z[doubtful]) ** (1 / rows(alpha, doubtful)) >= SERIES_RADIUS
             doubtful = doubtful[is_far[:, 0] == (method is asymptotic_series)]
