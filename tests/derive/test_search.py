@@ -1,0 +1,112 @@
+import itertools
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from modules import approximant, claims, on_arrays, source, worst_error
+from oracles import error, half
+from scipy.special import erfcx
+
+import mlpade
+from mlpade.derive import search
+from mlpade.derive.parameters import types_of_degree
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "degree"),
+    [
+        ("0.5", "1", 12),
+        ("0.75", "1", 15),
+        ("0.9", "1", 18),
+        ("0.999", "1", 23),
+        ("0.01", "1", 8),
+        ("0.01", "0.01", 8),
+        ("0.5", "0.500001", 14),
+        ("0.999", "0.999", 23),
+        ("1", "1.000001", 25),
+        ("1", "1.0000000000000001", 32),
+        ("0.3", "170", 5),
+    ],
+)
+def test_full_precision_is_met_measured_and_proved(alpha, beta, degree):
+    r, text = approximant(alpha, beta), source(alpha, beta)
+    assert r.method == "minimax"
+    assert r.degree <= degree
+    measured, bound = claims(text)
+    assert measured <= 2.5e-15
+    assert bound <= 2e-14
+    assert worst_error(on_arrays(text, "python"), alpha, beta) <= min(bound, 2.5e-15)
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [("0.5", "1"), ("0.99", "0.99"), ("1", "1.001")])
+def test_pade_types_reach_full_precision(alpha, beta):
+    assert approximant(alpha, beta, method="pade").type
+    evaluate = on_arrays(source(alpha, beta, method="pade"), "python")
+    assert worst_error(evaluate, alpha, beta) <= 5e-15
+
+
+@pytest.mark.parametrize("tol", [0.1, 1e-4, 1e-9, 2e-14])
+def test_a_tolerance_is_met_by_the_bound_at_the_lowest_degree_or_the_next(tol):
+    r = approximant("0.8", "1", tol=tol)
+    assert claims(source("0.8", "1", tol=tol))[1] <= tol
+    assert r.degree <= 2 or approximant("0.8", "1", degree=r.degree - 2).error > tol
+
+
+def test_no_pade_type_of_a_lower_degree_meets_the_tolerance():
+    r = approximant("0.7", 1, tol=1e-5, method="pade")
+    lower = types_of_degree(r.degree - 1, equal=False)
+    assert r.error <= 1e-5 < min(approximant("0.7", 1, type=t).error for t in lower)
+
+
+def test_a_tolerance_below_the_bound_is_met_as_measured_and_says_so():
+    text = source("0.5", "1", tol=2e-15)
+    assert "met as measured" in text
+    assert worst_error(on_arrays(text, "python"), "0.5", "1") <= 2e-15
+
+
+@pytest.mark.parametrize("degree", [1, 3, 6])
+def test_the_error_equioscillates(degree):
+    r, x = approximant("0.5", 1, degree=degree), np.geomspace(1e-6, 1e9, 100_000)
+    errors = (r(x) / erfcx(x) - 1) / r.error
+    extreme = np.sign(errors[abs(errors) > 0.999])
+    assert abs(errors).max() < 1.001
+    assert len(list(itertools.groupby(extreme))) == 2 * degree
+    assert len(r.numerator) == degree
+    assert error(r(mpmath.mpf(0)), half(0)) < 1e-30
+
+
+@settings(max_examples=12)
+@given(st.floats(0.01, 1), st.one_of(st.just(0), st.floats(1e-6, 1), st.floats(1, 100)))
+def test_refinement_converges_and_beats_every_pade_type(alpha, gap):
+    beta = alpha + gap + (alpha == 1)
+    refined, pade = (mlpade.approximant(alpha, beta, degree=5, method=m) for m in (None, "pade"))
+    assert refined.method == "minimax"
+    assert refined.error < pade.error
+
+
+def test_a_failed_refinement_falls_back_and_says_so(monkeypatch):
+    monkeypatch.setattr(search, "ladder", lambda pair, degrees: iter(()))
+    with pytest.warns(UserWarning, match="Pade form"):
+        r = mlpade.approximant("0.5", tol=1e-6)
+    assert r.method == "pade"
+    assert r.error <= 1e-6
+    assert "did not converge" in mlpade.generate(r)
+
+
+@pytest.mark.parametrize(
+    ("choice", "message"),
+    [
+        ({"tol": 1e-20}, "cannot be met"),
+        ({"tol": 4e-16}, "give tol >="),
+        ({"tol": float("nan")}, "NaN"),
+        ({"tol": 1e-3, "degree": 3}, "only one"),
+        ({"degree": 101}, "from 1 to 100"),
+        ({"method": "taylor"}, "unknown"),
+        ({"type": (7, 2), "method": "minimax"}, "give a degree"),
+    ],
+)
+def test_an_impossible_request_names_the_cure(choice, message):
+    with pytest.raises(mlpade.InputError, match=message):
+        mlpade.approximant("0.5", **choice)

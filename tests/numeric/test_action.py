@@ -1,0 +1,133 @@
+import numpy as np
+import pytest
+import scipy.linalg
+import scipy.sparse
+from oracles import matrix_series
+from scipy.sparse.linalg import splu, spsolve
+from scipy.special import erfcx
+
+from mlpade import mittag_leffler, mittag_leffler_multiply, mittag_leffler_operator
+
+
+def tridiagonal(size, *diagonals):
+    return scipy.sparse.diags_array(diagonals, offsets=[-1, 0, 1], shape=(size, size)).tocsr()
+
+
+LINE = 13**2 * tridiagonal(12, 1.0, -2.0, 1.0)
+LAPLACIAN = scipy.sparse.kronsum(LINE, LINE, format="csr")
+V = np.random.default_rng(6).normal(size=144)
+
+
+def by_eigenvectors(matrix, v, f, mass=None):
+    values, vectors = scipy.linalg.eigh(matrix.toarray(), None if mass is None else mass.toarray())
+    return vectors @ (f(values) * (vectors.conj().T @ (v if mass is None else mass @ v)).T).T
+
+
+def assert_within(found, truth, tol, v=V):
+    assert found.shape == truth.shape
+    assert np.linalg.norm(found - truth) <= tol * np.linalg.norm(v)
+
+
+class Counting:
+    def __init__(self):
+        self.count = 0
+
+    def __call__(self, matrix):
+        self.count += 1
+        return splu(matrix)
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-10, 1e-13])
+@pytest.mark.parametrize(
+    ("alpha", "beta"), [(0.75, 1), (0.9, 0.9), (1, 1), (0.3, 4), (0.8, 0.3), (1.5, 1)]
+)
+def test_the_tolerance_is_met(alpha, beta, tol):
+    truth = by_eigenvectors(0.03 * LAPLACIAN, V, lambda z: mittag_leffler(z, alpha, beta))
+    assert_within(mittag_leffler_multiply(0.03 * LAPLACIAN, V, alpha, beta, tol=tol), truth, tol)
+
+
+def test_ten_digits_take_at_most_six_factorisations_which_an_operator_keeps():
+    solver = Counting()
+    operator = mittag_leffler_operator(LAPLACIAN, 0.75, tol=1e-10, solver=solver)
+    for v in (V, np.c_[V, V[::-1]], V + 1j * V[::-1]):
+        truth = by_eigenvectors(LAPLACIAN, v, lambda z: mittag_leffler(z, 0.75))
+        assert_within(operator @ v, truth, 1e-10, v)
+        assert_within(operator.H @ v, truth, 1e-10, v)
+    assert 1 <= solver.count <= 6
+
+
+def test_many_times_share_their_factorisations_and_zero_works():
+    solver, times = Counting(), np.r_[0, np.geomspace(1e-3, 0.1, 100)]
+    found = mittag_leffler_multiply(LAPLACIAN, V, 0.5, tol=1e-10, times=times, solver=solver)
+    assert 1 <= solver.count <= 16
+    for u, t in zip(found, times, strict=True):
+        assert_within(u, by_eigenvectors(t**0.5 * LAPLACIAN, V, lambda z: erfcx(-z)), 1e-10)
+    np.testing.assert_array_equal(found[0], V)
+
+
+def test_a_solver_of_two_arguments_works():
+    found = mittag_leffler_multiply(LAPLACIAN, V, 0.5, solver=spsolve)
+    assert_within(found, by_eigenvectors(LAPLACIAN, V, lambda z: erfcx(-z)), 1e-12)
+
+
+def test_a_large_neumann_laplacian_keeps_its_constant():
+    matrix = tridiagonal(3000, 0.1, -0.2, 0.1).tolil()
+    matrix[0, 0] = matrix[-1, -1] = -0.1
+    mode = np.cos(40 * np.pi * (np.arange(3000) + 0.5) / 3000)
+    truth = 1 + erfcx(0.4 * np.sin(20 * np.pi / 3000) ** 2) * mode
+    assert_within(mittag_leffler_multiply(matrix, 1 + mode, 0.5), truth, 1e-12, 1 + mode)
+
+
+def test_a_mass_matrix_gives_the_generalised_problem():
+    stiffness, mass = tridiagonal(144, 1.0, -2.0, 1.0), tridiagonal(144, 1.0, 4.0, 1.0) / 6
+    truth = by_eigenvectors(stiffness, V, lambda z: erfcx(-z), mass)
+    assert_within(mittag_leffler_multiply(stiffness, V, 0.5, mass=mass), truth, 2e-12)
+    operator = mittag_leffler_operator(stiffness, 0.5, mass=mass)
+    assert (operator.H @ V[::-1]) @ V == pytest.approx(V[::-1] @ truth, rel=1e-10)
+
+
+def test_a_complex_hermitian_matrix_works():
+    matrix = tridiagonal(144, 1j, -2.0 + 0j, -1j)
+    truth = by_eigenvectors(matrix, V, lambda z: erfcx(-z))
+    assert_within(mittag_leffler_multiply(matrix, V, 0.5), truth, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("diagonals", "reason"), [((-1.0, -0.1, 1.0), "not symmetric"), ((1.0, -1.5, 1.0), "positive")]
+)
+def test_another_spectrum_goes_dense_when_small_and_is_refused_when_large(diagonals, reason):
+    small = tridiagonal(6, *diagonals)
+    truth = matrix_series(small.toarray(), 0.9, 1).real @ V[:6]
+    assert_within(mittag_leffler_multiply(small, V[:6], 0.9), truth, 1e-12, V[:6])
+    with pytest.raises(ValueError, match=reason):
+        mittag_leffler_multiply(tridiagonal(2001, *diagonals), np.ones(2001), 0.9)
+
+
+def test_the_users_arrays_are_not_changed():
+    # Unsorted and repeated entries, which SciPy tidies in place.
+    matrix = scipy.sparse.csc_array(([0.5, -1.0, -1.0, -2.0, 0.5], [1, 0, 0, 1, 0], [0, 3, 5]))
+    v, times = np.array([1.0, 2.0]), np.array([2.0, 0.0])
+    arrays = [matrix.data, matrix.indices, matrix.indptr, v, times]
+    before = [a.copy() for a in arrays]
+    mittag_leffler_multiply(matrix, v, 0.5)
+    mittag_leffler_multiply(matrix, v, 0.5, times=times)
+    assert all(map(np.array_equal, arrays, before))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"A": np.ones((2, 3))}, "square"),
+        ({"A": LAPLACIAN * np.nan}, "NaN"),
+        ({"v": V[:5]}, "144 rows"),
+        ({"v": V * np.nan}, "NaN"),
+        ({"times": [1, -1]}, "t >= 0"),
+        ({"tol": 1e-20}, "cannot be met"),
+        ({"mass": np.eye(3)}, "must match"),
+        ({"mass": -np.eye(144)}, "positive definite"),
+        ({"solver": lambda matrix: lambda v: v[:1]}, "right length"),
+    ],
+)
+def test_bad_input_names_its_cause(change, message):
+    with pytest.raises(ValueError, match=message):
+        mittag_leffler_multiply(**{"A": LAPLACIAN, "v": V, "alpha": 0.5} | change)
