@@ -13,6 +13,21 @@ _PREAMBLE = """\
 
 enum { BLOCK = 64 };"""
 
+_SQUARE_ROOT = """\
+/* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
+static inline double square_root(double t)
+{
+    t *= 0x1p200; /* no longer subnormal */
+    union { double value; unsigned long long bits; } start = {t};
+    start.bits = 0x5FE6EB50C7B537A9 - (start.bits >> 1); /* 1/sqrt(t), within 4% */
+    double r = start.value;
+    for (int step = 0; step < 3; step++) {
+        r *= 1.5 - 0.5 * t * r * r;
+    }
+    double s = t * r;
+    return (s + 0.5 * r * (t - s * s)) / 0x1p100;
+}"""
+
 
 def _returning(steps: Sequence[Step], suffix: str = "") -> list[str]:
     *lines, (_, last) = assignments(steps, suffix)
@@ -93,7 +108,7 @@ static inline void inverse_block(const double *y, double *x, size_t n)
 {{
     double t[BLOCK], root[BLOCK], slope[BLOCK];
     for (size_t i = 0; i < n; i++) {{
-        t[i] = {"y[i] / ORIGIN" if inversion.root == 1 else "sqrt(y[i] / ORIGIN)"};
+        t[i] = {"y[i] / ORIGIN" if inversion.root == 1 else "square_root(y[i] / ORIGIN)"};
     }}
     for (size_t i = 0; i < n; i++) {{
         double first = guess(t[i]);
@@ -108,7 +123,7 @@ static inline void inverse_block(const double *y, double *x, size_t n)
     }}
     for (size_t i = 0; i < n; i++) {{ /* a guess that overflowed has become NaN */
         double found = root[i] == root[i] ? root[i] : INFINITY;
-        x[i] = (y[i] >= 0.0) & (y[i] <= CEILING) ? found : NAN;
+        x[i] = ((y[i] >= 0.0) & (y[i] <= CEILING)) ? found : NAN;
     }}
 }}
 
@@ -141,5 +156,7 @@ def code(module: Module) -> str:
     if first := next(iter(module.schemes)):
         parts.append(_alias(module.name, first))
     if module.inversion:
+        if module.inversion.root == 2:
+            parts.append(_SQUARE_ROOT)
         parts.append(_inverse(module.name, module.inversion))
     return "\n\n".join(parts) + "\n"

@@ -30,14 +30,14 @@ def run_python(text):
     return SimpleNamespace(**names)
 
 
-def compile_c(text, *flags):
-    if not shutil.which("cc"):
-        pytest.skip("no C compiler")
+def compile_c(text, *flags, compiler="cc"):
+    if not shutil.which(compiler):
+        pytest.skip(f"no {compiler}")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "ml.c").write_text(text)
         strict = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
         subprocess.run(
-            ["cc", *strict, *flags, "ml.c", "-o", "ml.so", "-lm"], cwd=folder, check=True
+            [compiler, *strict, *flags, "ml.c", "-o", "ml.so", "-lm"], cwd=folder, check=True
         )
         return ctypes.CDLL(f"{folder}/ml.so")
 

@@ -1,9 +1,10 @@
+import ctypes
 import re
 
 import mpmath
 import numpy as np
 import pytest
-from modules import TARGETS, approximant, on_arrays, run_python, samples, source
+from modules import TARGETS, approximant, compile_c, on_arrays, run_python, samples, source
 from scipy.special import rgamma
 
 import mlpade
@@ -30,6 +31,15 @@ def test_the_inverse_has_full_precision(pair, target):
         top = float(mpmath.rgamma(pair[1]))
     np.testing.assert_array_equal(inverse(np.array([0, np.nan])), [np.inf, np.nan])
     assert 0 <= inverse(np.array([top]))[0] < 1e-14
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_the_c_inverse_compiles_cleanly_and_reaches_subnormal_values(compiler):
+    inverse = compile_c(source("0.5", "0.5", "c", True), "-O3", compiler=compiler).ml_inverse
+    inverse.restype, inverse.argtypes = ctypes.c_double, [ctypes.c_double]
+    # Far out, E(−x) is 1/(2√π·x²).
+    assert inverse(1e-310) == pytest.approx(1e155 / np.sqrt(2 * np.sqrt(np.pi)), rel=1e-12)
+    assert inverse(run_python(source("0.5", "0.5")).evaluate(0)) == 0
 
 
 def test_the_header_states_the_error_of_a_coarse_inverse():

@@ -149,6 +149,20 @@ void format1_inverse_evaluate_array(const double *x, double *y, size_t n)
     }
 }
 
+/* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
+static inline double square_root(double t)
+{
+    t *= 0x1p200; /* no longer subnormal */
+    union { double value; unsigned long long bits; } start = {t};
+    start.bits = 0x5FE6EB50C7B537A9 - (start.bits >> 1); /* 1/sqrt(t), within 4% */
+    double r = start.value;
+    for (int step = 0; step < 3; step++) {
+        r *= 1.5 - 0.5 * t * r * r;
+    }
+    double s = t * r;
+    return (s + 0.5 * r * (t - s * s)) / 0x1p100;
+}
+
 static inline double guess(double t)
 {
     double g = (((G9 * t + G8) * t + G7) * t + G6) * t + G5;
@@ -170,7 +184,7 @@ static inline void inverse_block(const double *y, double *x, size_t n)
 {
     double t[BLOCK], root[BLOCK], slope[BLOCK];
     for (size_t i = 0; i < n; i++) {
-        t[i] = sqrt(y[i] / ORIGIN);
+        t[i] = square_root(y[i] / ORIGIN);
     }
     for (size_t i = 0; i < n; i++) {
         double first = guess(t[i]);
@@ -185,7 +199,7 @@ static inline void inverse_block(const double *y, double *x, size_t n)
     }
     for (size_t i = 0; i < n; i++) { /* a guess that overflowed has become NaN */
         double found = root[i] == root[i] ? root[i] : INFINITY;
-        x[i] = (y[i] >= 0.0) & (y[i] <= CEILING) ? found : NAN;
+        x[i] = ((y[i] >= 0.0) & (y[i] <= CEILING)) ? found : NAN;
     }
 }
 
