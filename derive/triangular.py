@@ -26,10 +26,11 @@ def triangular_function(
     """E(t) to double precision in norm, for an upper triangular t."""
     size, pair, bits = len(t), Parameters(Fraction(alpha), Fraction(beta)), 192
     rows = [[acb(entry) for entry in row] for row in t]
+    unit = arb(min(1.0, max(abs(entry) for row in t for entry in row)))
     with precision(2400):
         repeats = [sum(t[j][j] == t[k][k] for j in range(k)) for k in range(size)]
         eigenvalues = [
-            (rows[k][k] + n * (1 + abs(t[k][k])) * _SHIFT).mid() for k, n in enumerate(repeats)
+            (rows[k][k] + n * (unit + abs(t[k][k])) * _SHIFT).mid() for k, n in enumerate(repeats)
         ]
     while True:
         with precision(bits):

@@ -58,8 +58,9 @@ def _polynomial(coefficients: Array, block: Array) -> Array:
 def _circles(shifted: Array, centre: complex, alpha: float, beta: float) -> tuple[Array, Array]:
     """Radii of circles around the eigenvalues, and the logarithm of E's size on each."""
     reach = max(norm(shifted), abs(centre), 1.0)
-    count = min(90, 24 + int(5 * np.log2(reach)))
-    radii = abs(shifted.diagonal()).max() + np.geomspace(0.005, 2 * reach, count)
+    nearest = 0.005 * min(1.0, max(norm(shifted), abs(centre), 1e-300))
+    count = min(90, 24 + int(5 * (np.log2(reach) + np.log2(0.005 / nearest))))
+    radii = abs(shifted.diagonal()).max() + np.geomspace(nearest, 2 * reach, count)
     # E grows fastest towards the positive axis, which the first of these points faces.
     probe = np.exp(2j * np.pi * np.arange(16) / 16)
     heights = abs(mittag_leffler(centre + radii[:, None] * probe, alpha, beta)).max(axis=1)

@@ -9,7 +9,7 @@ import scipy.sparse
 
 from .arguments import numbers, scalar_parameters
 from .blocks import GOAL, norm
-from .contour import Array
+from .contour import Array, times_power_of_two
 from .function import mittag_leffler
 from .triangular import parlett
 
@@ -57,10 +57,12 @@ def mittag_leffler_matrix(A: Any, alpha: Any, beta: Any = 1) -> Array:
 
 def _by_schur(matrix: Array, alpha: float, beta: float) -> Array:
     """Schur–Parlett with one clustering after another, then in high precision, until it is good."""
-    t, q = scipy.linalg.schur(matrix)
+    # At a norm near 1, the squares in rsf2csf neither overflow nor underflow.
+    exponent = int(np.frexp(abs(matrix).max())[1])
+    t, q = scipy.linalg.schur(times_power_of_two(matrix, -exponent))
     if matrix.dtype == float:
         t, q = scipy.linalg.rsf2csf(t, q)
-    t = np.triu(t)
+    t = times_power_of_two(np.triu(t), exponent)
     if not np.isfinite(mittag_leffler(t.diagonal(), alpha, beta)).all():
         return np.full_like(t, np.inf)
     best, least = t, np.inf

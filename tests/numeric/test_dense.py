@@ -40,6 +40,13 @@ def test_any_kind_of_matrix_matches_the_series(name, alpha, beta):
     np.testing.assert_array_equal(matrix, MATRICES[name])
 
 
+@pytest.mark.parametrize("name", ["real", "jordan"])
+@pytest.mark.parametrize("scale", [1e-12, 1e-30, 1e-200])
+def test_a_tiny_matrix_keeps_its_digits_where_the_first_term_vanishes(name, scale):
+    found = mittag_leffler_matrix(scale * MATRICES[name], 0.5, 0)
+    assert distance(found / scale, matrix_series(scale * MATRICES[name], 0.5, 0) / scale) <= 1e-12
+
+
 @given(st.integers(1, 30), st.integers(0, 1000))
 def test_alpha_one_is_the_matrix_exponential(size, seed):
     matrix = np.random.default_rng(seed).normal(size=(size, size))
