@@ -108,7 +108,15 @@ def speed_rows(alpha: float, beta: float) -> Iterator[list[str]]:
 
 def inverse_rows() -> Iterator[list[str]]:
     """The time of `inverse` over that of `evaluate`."""
-    for alpha, beta in [(0.5, 1), (0.75, 1), (0.9, 0.9), (0.999, 1)]:
+    for alpha, beta in [
+        (0.5, 1),
+        (0.75, 1),
+        (0.999, 1),
+        (0.1, 0.1),
+        (0.5, 0.5),
+        (0.9, 0.9),
+        (1, 1.000001),
+    ]:
         r, row = mlpade.approximant(alpha, beta), [f"({alpha}, {beta})"]
         for target in TARGETS:
             module, x = load(r, target, inverse=True), SCALARS if target == "python" else X
@@ -142,23 +150,25 @@ def draw_picture(path: str) -> None:
     error, picture = measurer(0.75, 1), Figure(figsize=(7.5, 4.4), layout="constrained")
     axes = picture.subplots()
 
-    def point(job: Callable[[], Any]) -> tuple[float, float]:
-        return 1e9 * fastest(job)[0] / len(job()), error(job())
+    def points(*jobs: Callable[[], Any]) -> Any:
+        times = fastest(*jobs, rounds=8)
+        return np.transpose(
+            [(1e9 * t / len(job()), error(job())) for t, job in zip(times, jobs, strict=True)]
+        )
 
     ours = [mlpade.approximant(0.75, tol=tol) for tol in (1e-3, 1e-6, 1e-9, 1e-12, None)]
     papers = [mlpade.approximant(0.75, type=t) for t in ((3, 2), (5, 4), (6, 3), (7, 2))]
     for k, target in enumerate(("c", "numpy", "python")):
         x = SCALARS if target == "python" else X
-        for group, style in ((ours, "o-"), (papers, "x")):
-            points = [point(partial(load(r, target).evaluate, x)) for r in group]
-            label = f"mlpade, {target}" if group is ours else None
-            axes.loglog(*zip(*points, strict=True), style, color=f"C{k}", label=label)
+        found = points(*(partial(load(r, target).evaluate, x) for r in ours + papers))
+        axes.loglog(*found[:, : len(ours)], "o-", color=f"C{k}", label=f"mlpade, {target}")
+        axes.loglog(*found[:, len(ours) :], "x", color=f"C{k}")
     axes.plot([], [], "x", color="gray", label="the paper's four types")
-    axes.plot(*point(partial(peer, -X[:100_000], 0.75, 1)), "ks", label="pymittagleffler")
+    axes.plot(*points(partial(peer, -X[:100_000], 0.75, 1)), "ks", label="pymittagleffler")
     axes.set(xlabel="nanoseconds per point", ylabel="measured relative error")
     axes.set_title(r"$E_{0.75,1}(-x)$, $x$ log-uniform on $[10^{-3}, 10^3]$, one core")
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper right")
+    axes.legend(loc="center", bbox_to_anchor=(0.57, 0.2), fontsize="small")
     picture.savefig(path, dpi=110)
 
 
