@@ -116,7 +116,15 @@ def test_a_better_approximant_brings_each_application_to_its_truth(solve, argume
     np.testing.assert_allclose(found, truth, rtol=tolerance)
 
 
-def test_an_approximant_serves_bagley_torvik_only_while_the_eigenvalues_are_near_the_axis():
+def test_the_solves_for_bagley_torvik_give_the_approximant_at_the_eigenvalues():
     t, found, truth = applications.bagley_torvik(approximant)
-    np.testing.assert_allclose(found[t <= 0.5], truth[t <= 0.5], rtol=1e-10)
+    values, vectors = np.linalg.eig(applications.BAGLEY_TORVIK)
+    x, weights = -np.sqrt(t)[:, None] * values, vectors[0] * np.linalg.inv(vectors)[:, -1]
+    expected = 0
+    for c, beta in ((2, "1.5"), (6, "2"), (2, "3.5")):
+        r = approximant("0.5", beta)
+        p, q = (np.polyval(np.array(part[::-1], float), x) for part in (r.numerator, r.denominator))
+        expected += c * t ** (float(beta) - 1) * (p / q @ weights).real
+    np.testing.assert_allclose(found, expected, rtol=1e-10)
+    # Two eigenvalues are far off the axis, where full precision on it does not help.
     assert abs(found / truth - 1).max() > 1e-5
