@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .contour import Array, dot, in_blocks, rule_for
+from .columns import dot, in_blocks
+from .contour import Array, rule_for
 
 LARGEST_X = 1e30
 """The derivatives take x to the eighth power."""

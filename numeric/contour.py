@@ -6,7 +6,6 @@ the fastest rule, but keeps the terms about as small as their sum.
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +15,6 @@ Array = np.ndarray[Any, Any]
 
 _NATS = 37.0
 _TAYLOR_FROM = 16  # rows
-_BLOCK_ENTRIES = 14_000
 
 
 @dataclass(frozen=True)
@@ -121,25 +119,3 @@ def times_power_of_two(values: Array, exponent: int) -> Array:
     if not exponent:
         return values
     return np.ldexp(np.ascontiguousarray(values).view(float), exponent).view(values.dtype)
-
-
-def in_blocks(sums: Callable[..., Any], width: int, *columns: Array) -> Array:
-    """Rows of sums over `width` terms a point, for a cache-sized block of points at a time.
-
-    A column of one row stands for all points.
-    """
-    count, size = len(columns[0]), max(1, _BLOCK_ENTRIES // width)
-    if count <= size:
-        return np.asarray(sums(*columns))
-    parts = ([rows(c, slice(k, k + size)) for c in columns] for k in range(0, count, size))
-    return np.concatenate([sums(*part) for part in parts], axis=1)
-
-
-def rows(column: Array, index: Array | slice) -> Array:
-    """Some rows of a column, in which one row stands for all."""
-    return column if len(column) == 1 else column[index]
-
-
-def dot(terms: Array, weights: Array) -> Array:
-    """The weighted sum of each row of terms. One row of weights stands for all."""
-    return terms @ weights[0] if len(weights) == 1 else np.einsum("ik,ik->i", terms, weights)

@@ -11,7 +11,8 @@ from scipy.special import psi, rgamma
 
 from . import axis, plane
 from .arguments import broadcast, numbers, parameters
-from .contour import Array, rows
+from .columns import rows
+from .contour import Array
 
 SMALLEST_BETA = -1000
 _POLES_AT_ONCE = 8192

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .contour import Array, Nodes, Rule, dot
+from .columns import dot
+from .contour import Array, Nodes, Rule
 from .series import beside_integer
 
 Sums = Callable[[Array], list[Array]]

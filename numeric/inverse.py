@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gamma, poch, rgamma
 
 from .arguments import broadcast, numbers, parameters
+from .columns import rows
 from .contour import Array
 from .function import values
 
@@ -53,7 +54,7 @@ def _inverse(y: Array, alpha: Array, beta: Array) -> Array:
         top = np.max([_rounded_origin(b), rgamma(b), 1 / gamma(b)], axis=0)
         x[edge] = np.where(y[edge] <= top, 0.0, np.nan)
     if len(index := np.flatnonzero(valid & (y > 0) & (y < origin))):
-        x[index] = _solve(y[index], *(p if len(p) == 1 else p[index] for p in (alpha, beta)))
+        x[index] = _solve(y[index], rows(alpha, index), rows(beta, index))
     return 0.0 - x[None]
 
 
@@ -81,7 +82,7 @@ def _solve(y: Array, alpha: Array, beta: Array) -> Array:
         if not len(active):
             break
         here, shifted = x[active], x[active] + scale[active]
-        a, b = (p if len(p) == 1 else p[active] for p in (alpha, beta))
+        a, b = rows(alpha, active), rows(beta, active)
         value, beyond = (values(-v, a, b)[0] for v in (here, here + _NUDGE * shifted))
         residual = np.log(value / y[active])
         lo = low[active] = np.where(residual > 0, here, low[active])

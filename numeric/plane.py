@@ -11,7 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from .contour import Array, in_blocks, rows, rule_for, times_power_of_two
+from .columns import in_blocks, rows
+from .contour import Array, rule_for, times_power_of_two
 from .integrands import Sums, less_model, plain
 from .poles import Poles, has_pole
 from .series import SERIES_RADIUS, SERIES_TERMS, asymptotic_series, power_series, sparse_series
