@@ -9,8 +9,7 @@ from typing import Any
 import mpmath
 from mpmath import gamma, mpf, rgamma
 
-from mlpade.derive.approximant import Request, from_type
-from mlpade.derive.parameters import Type, admissible, degree_of, name_of
+from mlpade.derive.parameters import Type, degree_of, name_of
 from mlpade.derive.reference import reference
 from mlpade.derive.symbolic import system
 
@@ -36,7 +35,7 @@ def order(approximation: Callable[[Any, Any, Any], Any], pair: tuple[str, str], 
 
 def error_order(type: Type, pair: tuple[str, str], end: int) -> int:
     """The order of e^{m,n} (eq:approx error)."""
-    r = from_type(admissible(*pair), type, _DIGITS, Request(type))
+    r = pade(type, *pair, _DIGITS)
     return order(lambda x, a, b: r(x), pair, end)
 
 

@@ -18,9 +18,9 @@ INTERVAL = np.arange(1001) / 100
 
 
 @functools.lru_cache(maxsize=128)
-def pade(type: Type, alpha: Any, beta: Any) -> Approximant:
+def pade(type: Type, alpha: Any, beta: Any, digits: int = 30) -> Approximant:
     """R^{m,n} from the matching conditions."""
-    return from_type(admissible(alpha, beta), type, 30, Request(type))
+    return from_type(admissible(alpha, beta), type, digits, Request(type))
 
 
 def truth(x: Array, alpha: Any, beta: Any) -> Array:
