@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mlpade.derive.approximant import Approximant, Request
-from mlpade.derive.certificate import stated
 from mlpade.derive.errors import InputError
-from mlpade.derive.exact import spell
-from mlpade.derive.inversion import invert
 from mlpade.derive.parameters import Type, degree_of, name_of
+from mlpade.derive.parsing import spell
+from mlpade.derive.proof.certificate import stated
+from mlpade.derive.scheme.inverse import invert
 from mlpade.derive.search import PROVED_FROM, pole_message
 
 from . import family
-from .check import PRINTERS
 from .header import claim, header, title
 from .module import Module
+from .targets import PRINTERS
 from .trial import try_family, try_module
 
 

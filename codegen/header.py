@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.exact import rational, spell
 from mlpade.derive.parameters import Parameters, admissible
+from mlpade.derive.parsing import read_fraction, spell
 
 from . import VERSION
 
@@ -75,7 +75,7 @@ def read_claims(comment: str) -> Claims:
     if len(dict(stated)) != len(stated):
         raise ProofError("the header states two bounds for one function")
     try:
-        bounds = {suffix: rational(bound, "the bound") for suffix, bound in stated}
+        bounds = {suffix: read_fraction(bound, "the bound") for suffix, bound in stated}
         return Claims(admissible(*parameters.groups()), bounds)
     except InputError as error:
         raise ProofError(f"the header was edited: {error}") from None

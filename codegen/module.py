@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from mlpade.derive.inversion import Inversion
-from mlpade.derive.scheme import Scheme, Step
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.steps import Step
 
 NEGATIVE_X = "x < 0: this is E(-x), so pass x = -z >= 0 for E(z)"
 Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"

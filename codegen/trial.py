@@ -8,9 +8,9 @@ from typing import Any
 
 from mlpade.derive.balls import as_mpmath, precision
 from mlpade.derive.errors import ProofError
-from mlpade.derive.pade import global_pade
+from mlpade.derive.function.reference import reference
+from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.parameters import Parameters, Type
-from mlpade.derive.reference import reference
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
 

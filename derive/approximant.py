@@ -10,20 +10,22 @@ from typing import Any
 import mpmath
 from flint import arb, arb_poly
 
+from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fractions
+from mlpade.derive.fit.peaks import Measured, measure
+from mlpade.derive.fit.remez import Refined, polish, resolving_digits
+from mlpade.derive.function.enclosure import enclosure
+from mlpade.derive.pade.solve import global_pade
+from mlpade.derive.proof.certificate import Certificate, certify
+from mlpade.derive.scheme.constants import round_scheme, tune_scheme
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.steps import run
+
 from .balls import as_fraction, as_mpmath, ball, precision
 from .bernstein import is_positive
-from .certificate import Certificate, certify
-from .enclosure import enclosure
 from .errors import ConvergenceError, InputError
-from .exact import extended
-from .measure import Measured, measure
-from .minimax import Refined, polish, resolving_digits
-from .pade import global_pade
 from .parameters import Parameters, Type, name_of
-from .partial_fractions import PartialFractions, partial_fractions
-from .rational import Rational, nonnegative_roots, roots
-from .rounding import round_scheme, tune_scheme
-from .scheme import Scheme, run
+from .parsing import extended
+from .rational_function import RationalFunction, nonnegative_roots, roots
 
 SIGN_CONVENTION = "x must be >= 0: this is E(-x), so pass x = -z for E(z)"
 _SMALLEST_ERROR = 1e-300
@@ -121,10 +123,10 @@ class Approximant:
         return self.error == math.inf
 
     @property
-    def _rational(self) -> Rational:
+    def _rational(self) -> RationalFunction:
         with precision(self._bits):
             p, q = (arb_poly([ball(c).mid() for c in part]) for part in (self._top, self._bottom))
-        return Rational(p, q, self._bits)
+        return RationalFunction(p, q, self._bits)
 
     @cached_property
     def _scheme(self) -> Scheme:
@@ -169,7 +171,7 @@ class Approximant:
 
     def as_sympy(self) -> Any:
         """r as a SymPy expression in the symbol x."""
-        from .symbolic import quotient
+        from mlpade.derive.pade.symbolic import quotient
 
         return quotient(self.numerator, self.denominator, self.digits)
 
@@ -211,13 +213,13 @@ class Approximant:
 
 
 def _build(
-    pair: Parameters, type: Type | None, digits: int, r: Rational, **rest: Any
+    pair: Parameters, type: Type | None, digits: int, r: RationalFunction, **rest: Any
 ) -> Approximant:
     top, bottom = (tuple(map(as_fraction, p.coeffs())) for p in (r.numerator, r.denominator))
     return Approximant(pair, type, digits, top, bottom, r.bits, **rest)
 
 
-def _first_pole(r: Rational) -> float:
+def _first_pole(r: RationalFunction) -> float:
     with precision(r.bits):
         real = nonnegative_roots(r.denominator)
         return float(real[0] if real else roots(r.denominator)[0].real)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from .errors import InputError
-from .exact import brief, rational, spell, tidy, whole
+from .parsing import brief, read_fraction, spell, tidy, whole
 
 MAX_DEGREE = 100
 MAX_DIGITS = 2000
@@ -61,7 +61,7 @@ def _is_float(value: Any) -> bool:
 
 def read_parameters(alpha: Any, beta: Any) -> Parameters:
     """Read any α > 0 and real β. A float that is the other one rounded counts as equal to it."""
-    a, b = rational(alpha, "alpha"), rational(beta, "beta")
+    a, b = read_fraction(alpha, "alpha"), read_fraction(beta, "beta")
     if a <= 0:
         raise InputError(f"alpha = {brief(a)} is not positive; give alpha > 0")
     if max(a, abs(b)) < 10**300 and float(a) == float(b):

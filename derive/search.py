@@ -7,16 +7,17 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from mlpade.derive.fit.peaks import peaks, relative_error
+from mlpade.derive.fit.remez import ladder, resolving_digits
+from mlpade.derive.function.enclosure import enclosure
+from mlpade.derive.function.samples import grid
+from mlpade.derive.pade.solve import global_pade
+from mlpade.derive.proof.certificate import stated
+
 from .approximant import Approximant, Request, from_refined, from_type
 from .balls import precision
 from .bernstein import is_positive
-from .certificate import stated
-from .enclosure import enclosure
 from .errors import ConvergenceError, InputError, SingularError
-from .exact import brief, rational, whole
-from .measure import grid, peaks, relative_error
-from .minimax import ladder, resolving_digits
-from .pade import global_pade
 from .parameters import (
     MAX_DEGREE,
     Parameters,
@@ -27,6 +28,7 @@ from .parameters import (
     require_doubles,
     types_of_degree,
 )
+from .parsing import brief, read_fraction, whole
 
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of the work that is behind."""
@@ -57,7 +59,7 @@ def read_request(pair: Parameters, type: Any, tol: Any, degree: Any, method: Any
         return Request(degree=whole(degree, "degree", pair.decay, MAX_DEGREE), method=method)
     if tol is not None:
         # A tolerance is a decimal at heart: the float 2e-14 must not count as less than 2e-14.
-        tol = rational(str(tol) if isinstance(tol, float) else tol, "tol")
+        tol = read_fraction(str(tol) if isinstance(tol, float) else tol, "tol")
         if not _LEAST_TOLERANCE <= tol < 1:
             raise InputError(
                 f"tol = {brief(tol)} cannot be met as a relative error in double; give one from "

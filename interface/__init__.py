@@ -11,27 +11,27 @@ if TYPE_CHECKING:
     from ._api import approximant, generate
     from .derive.approximant import Approximant
     from .derive.errors import InputError
-    from .derive.reference import reference
-    from .derive.symbolic import System, system
-    from .numeric.action import mittag_leffler_multiply, mittag_leffler_operator
-    from .numeric.dense import mittag_leffler_matrix
-    from .numeric.function import mittag_leffler, mittag_leffler_gradient
-    from .numeric.inverse import mittag_leffler_inverse
+    from .derive.function.reference import reference
+    from .derive.pade.symbolic import System, system
+    from .numeric.dense.matrix import mittag_leffler_matrix
+    from .numeric.scalar.function import mittag_leffler, mittag_leffler_gradient
+    from .numeric.scalar.inverse import mittag_leffler_inverse
+    from .numeric.sparse.action import mittag_leffler_multiply, mittag_leffler_operator
 
 _HOMES = {
     "Approximant": "derive.approximant",
     "InputError": "derive.errors",
-    "System": "derive.symbolic",
+    "System": "derive.pade.symbolic",
     "approximant": "_api",
     "generate": "_api",
-    "mittag_leffler": "numeric.function",
-    "mittag_leffler_gradient": "numeric.function",
-    "mittag_leffler_inverse": "numeric.inverse",
-    "mittag_leffler_matrix": "numeric.dense",
-    "mittag_leffler_multiply": "numeric.action",
-    "mittag_leffler_operator": "numeric.action",
-    "reference": "derive.reference",
-    "system": "derive.symbolic",
+    "mittag_leffler": "numeric.scalar.function",
+    "mittag_leffler_gradient": "numeric.scalar.function",
+    "mittag_leffler_inverse": "numeric.scalar.inverse",
+    "mittag_leffler_matrix": "numeric.dense.matrix",
+    "mittag_leffler_multiply": "numeric.sparse.action",
+    "mittag_leffler_operator": "numeric.sparse.action",
+    "reference": "derive.function.reference",
+    "system": "derive.pade.symbolic",
 }
 __all__ = [
     "Approximant",

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from . import _reports
 from ._progress import progress_bar
-from .codegen import check as checking
+from .codegen.check import prove as checking
 from .codegen.files import read_text, require_replaceable, require_writable, write_whole
 from .codegen.generate import Options, family_source, method_of, module_source, remarks
 from .derive.approximant import Request
-from .derive.certificate import stated
 from .derive.errors import InputError
+from .derive.function.reference import reference
 from .derive.parameters import (
     Parameters,
     admissible,
@@ -19,7 +19,7 @@ from .derive.parameters import (
     read_type,
     require_doubles,
 )
-from .derive.reference import reference
+from .derive.proof.certificate import stated
 from .derive.search import find, pole_message, read_request
 
 
@@ -111,7 +111,7 @@ def derive(args: Namespace) -> None:
 def system(args: Namespace) -> None:
     """Show a symbolic system."""
     type = read_type(args.type, args.equal)
-    from .derive.symbolic import system
+    from .derive.pade.symbolic import system
 
     print(_reports.system_report(system(*type, args.equal), args.format))
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from .codegen.generate import method_of
 from .derive.approximant import Approximant
 from .derive.balls import precision
-from .derive.enclosure import enclosure
 from .derive.errors import InputError
-from .derive.minimax import resolving_digits
+from .derive.fit.remez import resolving_digits
+from .derive.function.enclosure import enclosure
 
 
 def image_format(path: Path) -> str:

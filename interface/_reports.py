@@ -11,12 +11,12 @@ import mpmath
 from .codegen.generate import method_of
 from .derive.approximant import Approximant
 from .derive.balls import as_mpmath, precision
-from .derive.certificate import stated
-from .derive.exact import spell
-from .derive.pade import scale_constant
+from .derive.pade.solve import scale_constant
+from .derive.parsing import spell
+from .derive.proof.certificate import stated
 
 if TYPE_CHECKING:
-    from .derive.symbolic import System
+    from .derive.pade.symbolic import System
     from .paper.verdict import Check
 
 JSON_FORMAT = 1

@@ -1,17 +1,11 @@
-"""Reading array arguments as `scipy.special` does, and walking them in bounded memory."""
+"""Reading the arrays and parameters that users pass."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .contour import Array
-
-CHUNK = 16384
-
-Kernel = Callable[[Array, Array, Array], Array]
-"""From a chunk of z, and α and β of that length or of length 1, to rows of results."""
+from .arrays import Array
 
 
 def numbers(value: Any, name: str, real: bool = True) -> Array:
@@ -44,25 +38,14 @@ def scalar_parameters(alpha: Any, beta: Any) -> tuple[float, float]:
     return float(a), float(b)
 
 
-def broadcast(kernel: Kernel, rows: int, z: Array, alpha: Array, beta: Array) -> list[Any]:
-    """Apply a kernel to the broadcast arguments. Scalars give scalars."""
-    dtype = np.dtype(complex if z.dtype.kind == "c" else float)
-    with np.errstate(all="ignore"):
-        if alpha.ndim == beta.ndim == 0 and 0 < z.size <= CHUNK:
-            flat = z.astype(dtype, copy=False).ravel()
-            result = kernel(flat, alpha.astype(float)[None], beta.astype(float)[None])
-            return [row.reshape(z.shape)[()] for row in result]
-        chunks: Any = np.nditer(
-            [z, alpha, beta, *[None] * rows],
-            flags=["external_loop", "buffered", "zerosize_ok"],
-            op_dtypes=[dtype, float, float, *[dtype] * rows],
-            casting="same_kind",
-            buffersize=CHUNK,
-        )
-        with chunks:
-            for part, a, b, *outputs in chunks:
-                if alpha.size == beta.size == 1:
-                    a, b = a[:1], b[:1]
-                for output, row in zip(outputs, kernel(part, a, b), strict=True):
-                    output[...] = row
-            return list(chunks.operands[3:])
+def in_double(array: Array, name: str) -> Array:
+    """A finite copy in float64 or complex128."""
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} has NaN or infinite entries; give finite ones")
+    return array.astype(complex if array.dtype.kind == "c" else float)
+
+
+def require_square(shape: tuple[int, ...], name: str) -> None:
+    """Refuse anything but one square matrix."""
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"{name} has shape {shape}; give a square matrix")

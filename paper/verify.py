@@ -2,7 +2,7 @@
 
 from mlpade.derive.search import Progress, silent
 
-from . import applications, claims, comparisons, equations, formulas, orders, systems
+from .checks import accuracy, applications, claims, equations, formulas, orders, systems
 from .verdict import Check
 
 _PARTS = {
@@ -10,7 +10,7 @@ _PARTS = {
     "the definition and the orders": orders.checks,
     "the formulas and algorithms": formulas.checks,
     "the claims, over A": claims.checks,
-    "the table of errors": comparisons.checks,
+    "the table of errors": accuracy.checks,
     "the printed solutions": equations.checks,
     "the errors of the applications": applications.checks,
 }

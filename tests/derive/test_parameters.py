@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mlpade import InputError
-from mlpade.derive.exact import complex_parts, rational, spell
 from mlpade.derive.parameters import admissible, read_digits, read_type
+from mlpade.derive.parsing import complex_parts, read_fraction, spell
 
 
 @pytest.mark.parametrize(
@@ -17,17 +17,17 @@ from mlpade.derive.parameters import admissible, read_digits, read_type
     ["0.9", "9/10", ".9", "9e-1", " 0.9 ", "9 / 10", Fraction(9, 10), sympy.Rational(9, 10)],
 )
 def test_every_spelling_of_nine_tenths_is_exact(value):
-    assert rational(value, "alpha") == Fraction(9, 10)
+    assert read_fraction(value, "alpha") == Fraction(9, 10)
 
 
 @pytest.mark.parametrize("value", [0.9, np.float64(0.9), mpmath.mpf(0.9), np.array(0.9)])
 def test_a_float_is_its_binary_value(value):
-    assert rational(value, "alpha") == Fraction(8106479329266893, 2**53)
+    assert read_fraction(value, "alpha") == Fraction(8106479329266893, 2**53)
 
 
 @given(st.fractions())
 def test_a_spelled_number_reads_back(number):
-    assert rational(spell(number), "x") == number
+    assert read_fraction(spell(number), "x") == number
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,10 @@ from modules import approximant
 import mlpade
 from mlpade._cli import main
 from mlpade.derive.parameters import admissible
-from mlpade.paper import applications, claims, equations, systems
+from mlpade.paper.checks import applications, claims, equations, systems
+from mlpade.paper.checks.power_sums import PowerSum
 from mlpade.paper.errata import errata
-from mlpade.paper.power_sums import PowerSum
-from mlpade.paper.printed_systems import SYSTEMS
+from mlpade.paper.printed.systems import SYSTEMS
 from mlpade.paper.verdict import Check, Figure
 
 DIFFERING = {

@@ -1,0 +1,1 @@
+"""Reading a generated file back, without running it."""

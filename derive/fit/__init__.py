@@ -1,0 +1,1 @@
+"""Best rational approximation: Lawson's iteration, Remez's exchange, and error peaks."""

@@ -1,0 +1,107 @@
+"""Locating the peaks of an approximant's error on [0, ∞]."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from flint import arb
+
+from mlpade.derive.balls import precision
+from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.samples import grid
+from mlpade.derive.rational_function import RationalFunction, roots
+
+Curve = Callable[[float], float]
+Peak = tuple[float, float]
+"""A local extremum: x, which may be ∞, and the signed error there."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The largest errors that were found, and where."""
+
+    relative: float
+    relative_at: float
+    absolute: float
+    absolute_at: float
+
+
+@functools.lru_cache(maxsize=20_000)
+def value_at(f: Enclosure, x: float) -> arb:
+    """f(x), remembered: a search visits the same grid for every candidate."""
+    with precision(f.bits):
+        return f(x)
+
+
+def relative_error(r: RationalFunction, f: Enclosure) -> Curve:
+    """x ↦ r(x)/f(x) − 1, for use inside `precision`."""
+    return lambda x: float(r(x) / value_at(f, x) - 1)
+
+
+def _climb(error: Curve, bracket: list[Peak], steps: int) -> Peak:
+    """Improve the middle one of three points, by parabolas through the best three in log x."""
+    sign = math.copysign(1, bracket[1][1])
+    (a, fa), (b, fb), (c, fc) = ((x, sign * e) for x, e in bracket)
+    for _ in range(steps):
+        left, right = math.log(b / a), math.log(c / b)
+        rise, fall = (fb - fa) * right, (fb - fc) * left
+        if not 0 < rise + fall < math.inf:
+            break
+        step = (rise * right - fall * left) / (2 * (rise + fall))
+        if abs(step) < 1e-5 * (left + right):
+            break
+        x = b * math.exp(step)
+        fx = sign * error(x)
+        if fx > fb:
+            (a, fa), (c, fc) = ((b, fb), (c, fc)) if x > b else ((a, fa), (b, fb))
+            b, fb = x, fx
+        elif x > b:
+            c, fc = x, fx
+        else:
+            a, fa = x, fx
+    return b, sign * fb
+
+
+def peaks(error: Curve, points: Iterable[float], steps: int = 12) -> list[Peak]:
+    """The local maxima of |error| that the positive points bracket, and the value at ∞."""
+    samples = [(x, error(x)) for x in sorted(set(points))]
+    found = []
+    for before, here, after in zip(samples, samples[1:], samples[2:], strict=False):
+        sign = math.copysign(1, here[1])
+        if sign * before[1] < sign * here[1] >= sign * after[1]:
+            found.append(_climb(error, [before, here, after], steps))
+    limit = error(math.inf)
+    # Where the error has levelled off at its limit, rounding makes peaks that are none.
+    while found and math.isclose(found[-1][1], limit, rel_tol=1e-9):
+        found.pop()
+    return [*found, (math.inf, limit)]
+
+
+def _near_roots(r: RationalFunction) -> Iterable[float]:
+    """Points around each pole and zero: one near the axis makes a spike that a grid would miss."""
+    with precision(64):
+        singular = [complex(z) for z in roots(r.numerator) + roots(r.denominator)]
+    for z in singular:
+        yield from (abs(z) * 2.0**k for k in range(-6, 7))
+        if abs(z.imag) < z.real:
+            width = max(abs(z.imag), 1e-14 * z.real)
+            yield from (z.real + width * k / 2 for k in range(-8, 9))
+
+
+def measure(r: RationalFunction, f: Enclosure) -> Measured:
+    """The largest relative and absolute errors of r, which has no pole on x ≥ 0."""
+    points = [x for x in itertools.chain(grid(f.pair, 8 + r.degree), _near_roots(r)) if x > 0]
+    with precision(r.bits):
+        relative = functools.cache(relative_error(r, f))
+        origin = value_at(f, 0.0)
+
+        def absolute(x: float) -> float:
+            return 0.0 if x == math.inf else relative(x) * float(value_at(f, x) / origin)
+
+        (x, e), (y, d) = (
+            max([(0.0, curve(0.0)), *peaks(curve, points)], key=lambda peak: abs(peak[1]))
+            for curve in (relative, absolute)
+        )
+        return Measured(abs(e), x, float(abs(d) * origin), y)

@@ -1,0 +1,254 @@
+"""The best rational approximation in relative error on [0, ∞], by the Remez exchange.
+
+The numerator's degree is the denominator's less the decay, and r(0) = f(0). With k free
+coefficients, the best r is the one whose error alternates at k + 1 equal peaks.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import arb, arb_mat, arb_poly
+
+from mlpade.derive.balls import bits_for, leading, midpoints, precision
+from mlpade.derive.bernstein import is_positive
+from mlpade.derive.errors import ConvergenceError, SingularError
+from mlpade.derive.function.enclosure import Enclosure, enclosure
+from mlpade.derive.function.expansions import reciprocal_gamma
+from mlpade.derive.function.samples import grid
+from mlpade.derive.pade.solve import global_pade
+from mlpade.derive.parameters import Parameters, types_of_degree
+from mlpade.derive.rational_function import RationalFunction
+
+from .lawson import lawson
+from .peaks import Peak, peaks, relative_error, value_at
+
+_SMALLEST_ERROR = 1e-250
+
+
+@dataclass(frozen=True)
+class Refined:
+    """A best approximant, and the peaks at which its error alternates."""
+
+    rational: RationalFunction
+    peaks: tuple[Peak, ...]
+
+    @property
+    def error(self) -> float:
+        """The height of the highest peak."""
+        return max(abs(e) for _, e in self.peaks)
+
+
+def _peak_count(pair: Parameters, degree: int) -> int:
+    return 2 * degree - pair.decay + 1
+
+
+def resolving_digits(error: float) -> int:
+    """The digits of f that resolve an error of this size, in steps, so that f is reused."""
+    return 15 * math.ceil(max(30, 10 - math.log10(error)) / 15)
+
+
+def _bits(digits: int, degree: int) -> int:
+    return 2 * bits_for(digits) + 6 * degree
+
+
+def _level(
+    f: Enclosure, points: Sequence[float | arb], values: Sequence[arb], q: arb_poly, height: arb
+) -> tuple[arb_poly, arb_poly, arb]:
+    """One Newton step on p(x_i)/f_i = (1 ± height)·q(x_i), from the guesses q and height."""
+    degree = q.degree()
+    top, origin = degree - f.pair.decay, reciprocal_gamma(f.pair.beta).mid()
+    rows, rhs = [], []
+    for i, (x, y) in enumerate(zip(points, values, strict=True)):
+        if isinstance(x, float) and x == math.inf:
+            p_basis, q_basis = ([int(k == n) for k in range(n + 1)] for n in (top, degree))
+            weight = 1 / leading(q)
+        else:
+            q_basis = list(itertools.accumulate([arb(x)] * degree, arb.__mul__, initial=arb(1)))
+            p_basis, weight = q_basis[: top + 1], 1 / q(arb(x))
+        sign = (-1) ** i
+        left, right = weight / y, -weight * (1 + sign * height)
+        rows.append([left * b for b in p_basis[1:]] + [right * b for b in q_basis[1:]] + [-sign])
+        rhs.append([-left * origin * p_basis[0] - right * q_basis[0] - sign * height])
+    *solution, height = arb_mat(rows).solve(arb_mat(rhs), algorithm="approx").entries()
+    return arb_poly([origin, *solution[:top]]), arb_poly([1, *solution[top:]]), height
+
+
+def _alternating(found: list[Peak], count: int) -> list[Peak]:
+    """`count` peaks of alternating sign, the highest among them."""
+    chosen = [
+        max(run, key=lambda peak: abs(peak[1]))
+        for _, run in itertools.groupby(found, key=lambda peak: peak[1] > 0)
+    ]
+    while len(chosen) > count:
+        sizes = [abs(e) for _, e in chosen]
+        k = sizes.index(min(sizes))
+        if len(chosen) == count + 1 or k in (0, len(chosen) - 1):
+            del chosen[0 if sizes[0] < sizes[-1] else -1]
+        else:
+            first = k - 1 if sizes[k - 1] < sizes[k + 1] else k
+            del chosen[first : first + 2]
+    if len(chosen) < count:
+        raise ConvergenceError("the error alternates too few times")
+    return chosen
+
+
+def _exchange(f: Enclosure, points: list[float], q: arb_poly) -> Refined:
+    """Level the error on the points and move them to its peaks, until the peaks are level."""
+    bits, height = _bits(f.digits, q.degree()), arb(0)
+    background = grid(f.pair, 2)
+    with precision(bits):
+        for _ in range(30):
+            values = [value_at(f, x) for x in points]
+            for _ in range(12):
+                before = height
+                p, q, height = _level(f, points, values, q, height)
+                if abs(height - before) < abs(height) * 0.02:
+                    break
+            if not is_positive(q):
+                raise ConvergenceError("a pole reached the axis")
+            r = RationalFunction(p, q, bits)
+            finite = [x for x in points if x < math.inf]
+            between = [
+                a * (b / a) ** t for a, b in itertools.pairwise(finite) for t in (1 / 3, 2 / 3)
+            ]
+            found = peaks(relative_error(r, f), background + finite + between, steps=3)
+            chosen = _alternating(found, len(points))
+            sizes = [abs(e) for _, e in chosen]
+            if max(sizes) - min(sizes) < 0.01 * min(max(sizes), 1 - max(sizes)):
+                return Refined(r, tuple(chosen))
+            points, height = [x for x, _ in chosen], arb(math.copysign(height, chosen[0][1]))
+    raise ConvergenceError("the peaks do not level")
+
+
+def _continued(pair: Parameters, lower: Refined, degree: int) -> Refined:
+    """Start from a lower degree: its peaks, spread over more points, and its denominator."""
+    old = [math.log(x) for x, _ in lower.peaks if x < math.inf]
+    if len(old) < 2:
+        raise ConvergenceError("too few peaks to continue from")
+    count = _peak_count(pair, degree) - 1
+    # In the angle θ with x = tan²(θ/2), the peaks are like Chebyshev points.
+    middle = old[len(old) // 2]
+    angles = [0.0, *(2 * math.atan(math.exp((y - middle) / 2)) for y in old), math.pi]
+    points = []
+    for i in range(count):
+        k, t = divmod((i + 0.5) / (count + 0.5) * (len(old) + 0.5) + 0.5, 1)
+        low = -angles[1] if k == 0 else angles[int(k)]
+        angle = low * (1 - t) + angles[int(k) + 1] * t
+        points.append(math.exp(middle) * math.tan(angle / 2) ** 2)
+    expected = lower.error ** (degree / lower.rational.degree) / 1e3
+    f = enclosure(pair, resolving_digits(max(expected, _SMALLEST_ERROR)))
+    with precision(lower.rational.bits):
+        extra = arb_poly([1, math.exp(-middle)]) ** (degree - lower.rational.degree)
+        q = midpoints(lower.rational.denominator * extra)
+    return _exchange(f, [*points, math.inf], q)
+
+
+def _pade_denominator(pair: Parameters, degree: int) -> arb_poly:
+    """The denominator of a Padé type without a pole, preferring n near (m+n)/3."""
+    types = types_of_degree(degree, pair.equal)
+    for type in sorted(types, key=lambda t: abs(2 * t[1] - t[0])):
+        try:
+            q = global_pade(pair, type, 20).denominator
+        except SingularError:
+            continue
+        if is_positive(q):
+            return midpoints(q)
+    return arb_poly([pair.scale, 1]) ** degree
+
+
+def _from_pade(pair: Parameters, degree: int, expected: float) -> Refined:
+    """Start from the global Padé approximant, and let Lawson's iteration find the peaks."""
+    f = enclosure(pair, resolving_digits(max(expected, _SMALLEST_ERROR)))
+    points = grid(pair, 2 + degree // 2)
+    with precision(2 * _bits(f.digits, degree)):
+        values, origin = [value_at(f, x) for x in points], reciprocal_gamma(pair.beta).mid()
+        fits = lawson(points, values, origin, degree - pair.decay, _pade_denominator(pair, degree))
+        for fit, _ in itertools.islice(fits, 5, 60, 6):
+            try:
+                found = peaks(relative_error(fit, f), points, steps=3)
+                chosen = _alternating(found, _peak_count(pair, degree))
+                return _exchange(f, [x for x, _ in chosen], fit.denominator)
+            except (ConvergenceError, ZeroDivisionError):
+                continue
+    raise ConvergenceError(f"the Remez exchange did not converge at degree {degree}")
+
+
+def refine(pair: Parameters, degree: int, lower: Refined | None = None) -> Refined:
+    """The best approximant of one degree, to 1% of its error. `lower` is a head start."""
+    expected = 1e-6**degree
+    try:
+        if lower is not None:
+            expected = lower.error ** (degree / lower.rational.degree) / 1e6
+            if expected < _SMALLEST_ERROR:
+                raise ConvergenceError(f"the error at degree {degree} is too small to level")
+            try:
+                return _continued(pair, lower, degree)
+            except (ConvergenceError, ZeroDivisionError):
+                pass
+        return _from_pade(pair, degree, expected)
+    except ZeroDivisionError:
+        raise ConvergenceError(f"the equations are singular at degree {degree}") from None
+
+
+def ladder(pair: Parameters, degrees: Sequence[int]) -> Iterator[Refined]:
+    """The best approximants of rising degrees, each started from the last that converged."""
+    lower, failures = None, 0
+    for degree in degrees:
+        try:
+            lower, failures = refine(pair, degree, lower), 0
+        except ConvergenceError:
+            # Next to (1,1) the lowest degrees have errors near 100% and no clear peaks.
+            failures += lower is not None and lower.error < 0.5
+            if failures == 4:
+                return
+        else:
+            yield lower
+
+
+def _peak_step(
+    p: arb_poly, q: arb_poly, f: Enclosure, points: list[float | arb]
+) -> list[float | arb]:
+    """One Newton step from each finite point towards a zero of the error's derivative."""
+    factors = [
+        (sign, g, g.derivative(), g.derivative().derivative())
+        for sign, g in ((1, p), (-1, q), (-1, f.numerator), (1, f.denominator))
+    ]
+    moved = []
+    for x in points:
+        if isinstance(x, arb):
+            slope = bend = arb(0)
+            for sign, g, first, second in factors:
+                value = g(x)
+                ratio = first(x) / value
+                slope, bend = slope + sign * ratio, bend + sign * (second(x) / value - ratio**2)
+            x = (x - slope / bend).mid()
+        moved.append(x)
+    return moved
+
+
+def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
+    """Carry the exchange on, in high precision, until `digits` of every coefficient stand."""
+    r = refined.rational
+    # A coefficient moves about 1/error times as much as the function does.
+    f = enclosure(pair, digits + resolving_digits(refined.error))
+    bits = max(f.bits, _bits(f.digits, r.degree))
+    with precision(bits):
+        points = [x if x == math.inf else arb(x) for x, _ in refined.peaks]
+        p, q, height = r.numerator, r.denominator, arb(refined.peaks[0][1])
+        for _ in range(25):
+            before = p.coeffs() + q.coeffs()
+            points = _peak_step(p, q, f, points)
+            p, q, height = _level(f, points, [f(x) for x in points], q, height)
+            after = p.coeffs() + q.coeffs()
+            if all(abs(a - b) * 10**digits <= abs(a) for a, b in zip(after, before, strict=True)):
+                if not (is_positive(q) and abs(height) < refined.error * 1.01):
+                    break
+                unit = 1 / leading(q)
+                q = arb_poly([*(q * unit).coeffs()[:-1], 1])
+                level = [(float(x), (-1) ** i * float(height)) for i, x in enumerate(points)]
+                return Refined(
+                    RationalFunction(midpoints(p * unit), midpoints(q), bits), tuple(level)
+                )
+    raise ConvergenceError(f"the coefficients did not settle at degree {r.degree}")

@@ -1,0 +1,1 @@
+"""E itself: its expansions, quadrature nodes, reference values and enclosure."""

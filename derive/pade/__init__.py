@@ -1,0 +1,1 @@
+"""The paper's construction: the matching conditions, in numbers and in symbols."""

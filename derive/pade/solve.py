@@ -1,0 +1,84 @@
+"""Solving the matching conditions in ball arithmetic."""
+
+import functools
+import math
+from fractions import Fraction
+
+from flint import arb, arb_mat, arb_poly, ctx
+
+from mlpade.derive.balls import bits_for, precision
+from mlpade.derive.errors import SingularError
+from mlpade.derive.function.expansions import asymptotic_coefficients, reciprocal_gamma
+from mlpade.derive.parameters import Parameters, Type, degree_of, name_of
+from mlpade.derive.rational_function import RationalFunction
+
+from .conditions import matching_conditions
+
+
+@functools.lru_cache(maxsize=4096)
+def _rgamma(argument: Fraction, bits: int) -> arb:
+    with precision(bits):
+        return reciprocal_gamma(argument)
+
+
+def _solve(pair: Parameters, type: Type) -> tuple[list[arb], list[arb]] | None:
+    """The paper's p (from p_decay on) and q, or None if this precision does not reach them.
+
+    Each p_k is given by one condition. Subtracting it from the others leaves ν equations in q.
+    """
+    degree, decay = degree_of(type), pair.decay
+    at_zero, at_infinity = matching_conditions(
+        type, pair.alpha, pair.beta, decay, functools.partial(_rgamma, bits=ctx.prec)
+    )
+    known: dict[int, dict[int, arb]] = {degree: {degree: arb(1)}}
+    rows = []
+    for condition in at_zero + at_infinity:
+        if decay <= condition.power < degree and condition.power not in known:
+            known[condition.power] = condition.weights
+        else:
+            other = known.get(condition.power, {})
+            rows.append([condition.weights.get(j, 0) - other.get(j, 0) for j in range(degree + 1)])
+    try:
+        matrix, rhs = arb_mat([row[:-1] for row in rows]), arb_mat([[-row[-1]] for row in rows])
+        q = [*matrix.solve(rhs, algorithm="lu").entries(), arb(1)]
+    except ZeroDivisionError:
+        return None
+    p = [sum(w * q[j] for j, w in known[k].items()) for k in range(decay, degree + 1)]
+    return p, q
+
+
+def scale_constant(pair: Parameters) -> arb:
+    """The c in the paper's s(x) = c·x^decay (eq:s_ab)."""
+    return 1 / asymptotic_coefficients(pair.alpha, pair.beta, pair.decay)[-1]
+
+
+def global_pade(pair: Parameters, type: Type, digits: int = 40) -> RationalFunction:
+    """R^{m,n} (eq:rmn) with a monic denominator and every coefficient right to `digits`.
+
+    A coefficient that thousands of extra bits do not separate from 0 is taken to be 0, and a
+    system that they do not solve is singular.
+    """
+    degree, wanted = degree_of(type), bits_for(digits)
+    # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
+    small, near = (
+        -math.log2(min(float(d), 1)) for d in (pair.alpha, 1 - pair.alpha + abs(1 - pair.beta))
+    )
+    guard = 64 * math.ceil(1 + (degree * (8 + 2 * small) + 2 * near) / 64)
+    limit = 4 * guard + 4 * degree * near + 2000
+    while True:
+        with precision(wanted + guard):
+            solution = _solve(pair, type)
+            if solution is not None:
+                p, q = solution
+                if guard > limit:
+                    tiny = arb(2) ** -(guard // 2)
+                    p, q = ([arb(0) if 0 in c and c.rad() < tiny else c for c in v] for v in (p, q))
+                if all(c.rel_accuracy_bits() >= wanted for c in p + q):
+                    numerator = arb_poly(p) * (1 / scale_constant(pair))
+                    return RationalFunction(numerator, arb_poly(q), wanted + 8 * degree + 32)
+        if guard > limit:
+            raise SingularError(
+                f"the system of type {name_of(type)} is singular at {pair}; "
+                "try a type with a larger m, or ask for a tolerance"
+            )
+        guard *= 2

@@ -1,0 +1,1 @@
+"""The proved bound of a scheme (docs/proof.md)."""

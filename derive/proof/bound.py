@@ -1,0 +1,81 @@
+"""A proved bound on a scheme's relative error, for all x ≥ 0 (docs/proof.md)."""
+
+import math
+import sys
+from dataclasses import dataclass
+
+from flint import arb, arb_poly, fmpq_poly
+
+from mlpade.derive.balls import as_fmpq, precision, round_up
+from mlpade.derive.bernstein import ratio_bound
+from mlpade.derive.errors import ProofError
+from mlpade.derive.function.enclosure import enclosure
+from mlpade.derive.parameters import Parameters
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.steps import run
+
+from .rounding_error import rounding_error
+
+
+@dataclass(frozen=True)
+class Bound:
+    """Proved relative errors: of the scheme in exact arithmetic, of its rounding, and in all."""
+
+    approximation: float
+    rounding: float
+    total: float
+
+
+@dataclass(frozen=True)
+class _Quotient:
+    """An exact rational function of x: what the steps compute when nothing is rounded."""
+
+    top: fmpq_poly
+    bottom: fmpq_poly
+
+    def __add__(self, other: "_Quotient") -> "_Quotient":
+        return _Quotient(
+            self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
+        )
+
+    def __sub__(self, other: "_Quotient") -> "_Quotient":
+        return self + _Quotient(-other.top, other.bottom)
+
+    def __mul__(self, other: "_Quotient") -> "_Quotient":
+        return _Quotient(self.top * other.top, self.bottom * other.bottom)
+
+    def __truediv__(self, other: "_Quotient") -> "_Quotient":
+        return self * _Quotient(other.bottom, other.top)
+
+
+def prove(pair: Parameters, scheme: Scheme, slack: float = 1.02) -> Bound:
+    """Bound |computed/f − 1| at every double x ≥ 0 where f(x) is a normal double.
+
+    The approximation's part is within about the factor `slack` of the true maximum.
+    """
+    if not all(map(math.isfinite, scheme.constants.values())) or scheme.switch < 1:
+        raise ProofError("a constant is not finite, or the switch is below 1")
+    f, one = enclosure(pair), fmpq_poly([1])
+    exact = {name: _Quotient(fmpq_poly([as_fmpq(c)]), one) for name, c in scheme.constants.items()}
+    exact["x"] = _Quotient(fmpq_poly([0, 1]), one)
+    branches = [(scheme.near, 0.0, scheme.switch), ((scheme.far,), scheme.switch, math.inf)]
+    with precision(f.bits):
+        spread, floor = f.denominator * f.radius, f.numerator * arb_poly([1, 0, 1])
+        unknown = arb(ratio_bound(spread, floor, 0.0, math.inf, slack=4))
+        if not unknown < 0.5:
+            raise ProofError("the function could not be enclosed")
+        approximation = rounding = total = 0.0
+        for steps, low, high in branches:
+            rho = arb(rounding_error(steps, scheme.constants, low, min(high, sys.float_info.max)))
+            r = run(steps, exact)
+            p, q = arb_poly(r.top), arb_poly(r.bottom)
+            gap = ratio_bound(
+                p * f.denominator - q * f.numerator, q * f.numerator, low, high, slack
+            )
+            if gap == math.inf:
+                raise ProofError("the error is unbounded: there is a pole, or the decay is wrong")
+            epsilon = (gap + unknown) / (1 - unknown)
+            approximation = max(approximation, round_up(epsilon))
+            rounding = max(rounding, round_up(rho))
+            total = max(total, round_up(epsilon + (1 + epsilon) * rho))
+    return Bound(approximation, rounding, total)

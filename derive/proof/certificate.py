@@ -1,0 +1,55 @@
+"""A scheme together with its measured error and its proved bound."""
+
+import math
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context, Decimal
+
+from mlpade.derive.balls import precision
+from mlpade.derive.function.enclosure import enclosure
+from mlpade.derive.function.samples import sample_points
+from mlpade.derive.parameters import Parameters
+from mlpade.derive.scheme.evaluator import Scheme
+
+from .bound import Bound, prove
+
+SAMPLES = 30_000
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Relative errors in double, rounding included."""
+
+    scheme: Scheme
+    measured: float
+    bound: Bound
+
+
+def stated(error: float) -> str:
+    """An error for print: three digits, rounded up.
+
+    >>> stated(1.2301e-15)
+    '1.24e-15'
+    """
+    if not 0 < error < math.inf:
+        return str(error)
+    return f"{Context(prec=3, rounding=ROUND_CEILING).plus(Decimal(error)):.2e}".replace("e+", "e")
+
+
+def measured_error(pair: Parameters, scheme: Scheme, points: Iterable[float]) -> float:
+    """The largest relative error in double, at those points where f is a normal double."""
+    f, worst = enclosure(pair), 0.0
+    with precision(f.bits):
+        for x in points:
+            truth = f(x)
+            if truth >= sys.float_info.min:
+                worst = max(worst, abs(float(scheme(x) / truth - 1)))
+    return worst
+
+
+def certify(pair: Parameters, scheme: Scheme, peaks: Iterable[float]) -> Certificate:
+    """Prove a bound, and measure at seeded points and at the peaks of the approximation error."""
+    bound = prove(pair, scheme)
+    points = sample_points(pair, SAMPLES) + [x for x in peaks if x < math.inf]
+    return Certificate(scheme, measured_error(pair, scheme, points), bound)

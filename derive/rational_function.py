@@ -1,0 +1,49 @@
+"""A rational function with ball coefficients, and its zeros and poles."""
+
+import math
+from dataclasses import dataclass
+
+from flint import acb, arb, arb_poly, fmpq_poly
+
+from .balls import as_fmpq, as_fraction, leading
+
+
+@dataclass(frozen=True, eq=False)
+class RationalFunction:
+    """numerator/denominator, to be worked on inside `precision(bits)`."""
+
+    numerator: arb_poly
+    denominator: arb_poly
+    bits: int
+
+    @property
+    def degree(self) -> int:
+        """The degree of the denominator."""
+        return int(self.denominator.degree())
+
+    def __call__(self, x: float | arb) -> arb:
+        """The value; at x = ∞, the ratio of the leading coefficients."""
+        if isinstance(x, float) and x == math.inf:
+            return leading(self.numerator) / leading(self.denominator)
+        point = arb(x)
+        return self.numerator(point) / self.denominator(point)
+
+    def slope(self) -> arb_poly:
+        """The derivative times the squared denominator."""
+        p, q = self.numerator, self.denominator
+        return p.derivative() * q - p * q.derivative()
+
+
+def roots(polynomial: arb_poly) -> list[acb]:
+    """The roots of the midpoint polynomial, with multiplicity, by rising angle from x > 0.
+
+    Real roots have an imaginary part of exactly 0.
+    """
+    exact = fmpq_poly([as_fmpq(as_fraction(c)) for c in polynomial.coeffs()])
+    found = [root.mid() for root, count in exact.complex_roots() for _ in range(count)]
+    return sorted(found, key=lambda z: (abs(float(z.arg())), float(abs(z)), -float(z.imag)))
+
+
+def nonnegative_roots(polynomial: arb_poly) -> list[arb]:
+    """The real roots on x ≥ 0, in rising order."""
+    return [z.real for z in roots(polynomial) if z.imag.is_zero() and z.real >= 0]

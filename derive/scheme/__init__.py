@@ -1,0 +1,1 @@
+"""What an evaluator computes: its steps, its rounded constants and its inverse."""

@@ -1,0 +1,1 @@
+"""E of a dense matrix."""

@@ -1,0 +1,123 @@
+"""E(T) for a triangular block whose eigenvalues cannot be told apart, with an error estimate.
+
+A Taylor polynomial serves a block of moderate size in norm. A stiff block, such as that of a
+convection–diffusion operator, takes the inverse Laplace transform of its resolvent instead.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import blas, lapack
+from scipy.special import logsumexp
+
+from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.scalar.function import mittag_leffler
+from mlpade.numeric.scalar.poles import Poles
+
+GOAL = 1e-13
+"""The estimated relative error at which a method is accepted."""
+
+Estimate = tuple[Array, float]
+"""A result and its absolute error in the Frobenius norm, which is inf if the method fails."""
+
+_TERMS = (40, 128, 512, 2048)
+_MAX_HALVINGS = 4
+
+
+def _log_power_norms(block: Array, count: int) -> Array:
+    """About log‖block^k‖ for k < count, from the powers' action on a few random vectors."""
+    vectors = np.exp(2j * np.pi * np.random.default_rng(0).random((len(block), 3))) / math.sqrt(3)
+    growth = np.zeros(count)
+    for k in range(count):
+        if not (size := norm(vectors)) > 0:
+            break
+        growth[k], vectors = size, block @ (vectors / size)
+    return np.log(growth).cumsum()
+
+
+def _polynomial(coefficients: Array, block: Array) -> Array:
+    """Σ c_k·block^k in about 2√k products (Paterson and Stockmeyer, 1973)."""
+    stride = max(1, min(math.isqrt(len(coefficients)), 2**24 // block.size))
+    powers = np.empty((stride + 1, *block.shape), complex)
+    powers[0] = np.eye(len(block))
+    for k in range(stride):
+        powers[k + 1] = blas.ztrmm(1.0, block, powers[k])
+    total = np.zeros_like(block)
+    for start in reversed(range(0, len(coefficients), stride)):
+        part = coefficients[start : start + stride]
+        total = blas.ztrmm(1.0, powers[-1], total) + np.tensordot(part, powers[: len(part)], 1)
+    return total
+
+
+def _circles(shifted: Array, centre: complex, alpha: float, beta: float) -> tuple[Array, Array]:
+    """Radii of circles around the eigenvalues, and the logarithm of E's size on each."""
+    reach = max(norm(shifted), abs(centre), 1.0)
+    nearest = 0.005 * min(1.0, max(norm(shifted), abs(centre), 1e-300))
+    count = min(90, 24 + int(5 * (np.log2(reach) + np.log2(0.005 / nearest))))
+    radii = abs(shifted.diagonal()).max() + np.geomspace(nearest, 2 * reach, count)
+    # E grows fastest towards the positive axis, which the first of these points faces.
+    probe = np.exp(2j * np.pi * np.arange(16) / 16)
+    heights = abs(mittag_leffler(centre + radii[:, None] * probe, alpha, beta)).max(axis=1)
+    return radii, np.log(np.maximum(heights, 1e-300))
+
+
+def by_taylor(block: Array, alpha: float, beta: float) -> Estimate:
+    """The Taylor polynomial at the eigenvalues' centre; its coefficients are Cauchy integrals."""
+    real, imag = block.diagonal().real, block.diagonal().imag
+    centre = complex(real.min() + real.max(), imag.min() + imag.max()) / 2
+    shifted = block - centre * np.eye(len(block))
+    radii, heights = _circles(shifted, centre, alpha, beta)
+    for terms in _TERMS:
+        # The best circle makes the size of E, times the sum of the scaled powers, least.
+        logs = _log_power_norms(shifted, terms) - np.log(radii)[:, None] * np.arange(terms)
+        best = np.argmin(np.nan_to_num(heights + logsumexp(logs, axis=1), nan=np.inf))
+        radius, powers = radii[best], np.exp(logs[best])
+        circle = np.exp(1j * np.pi * np.arange(2 * terms) / terms)
+        values = mittag_leffler(centre + radius * circle, alpha, beta)
+        coefficients, height = np.fft.fft(values / len(values)), abs(values).max()
+        # Once the series has died out, the later coefficients show the error of them all.
+        noise = max(abs(coefficients[terms:]).max(), 1e-17 * height)
+        if noise <= 1e-15 * height * math.sqrt(1 + abs(centre) + radius) < np.inf:
+            sizes = abs(coefficients[:terms]) * powers
+            error = noise * norm(powers) + 2e-16 * powers.max() / powers[0] * sizes.sum()
+            count = max(1, np.count_nonzero(sizes[::-1].cumsum() > error / 4))
+            return _polynomial(coefficients[:count], shifted / radius), error
+    return block, np.inf
+
+
+def by_laplace(block: Array, alpha: float, beta: float) -> Estimate:
+    """(1/2πi) ∫ e^s s^(α−β) (s^α − block)⁻¹ ds, on a parabola around every pole."""
+    poles = Poles.of(block.diagonal()[:, None], np.array([[alpha]]))
+    mu = max(1.5 + max(beta - alpha, 0), (max(poles.root.real.max(), 0) + 0.5) ** 2)
+    if mu > max(beta, 0) + 15:  # the terms, of size e^μ, would swamp their sum
+        return block, np.inf
+    end = math.sqrt(1 + (45 + 5 * max(alpha - beta, 0)) / mu)
+    identity = np.eye(len(block))
+
+    def rule(step: float, offset: float) -> Estimate:
+        total, size, count = np.zeros_like(block), 0.0, math.ceil(end / step)
+        for w in 1 + 1j * step * (np.arange(-count, count) + offset):
+            s = mu * w * w
+            weight = step * mu / np.pi * w * np.exp(s + (alpha - beta) * np.log(s))
+            term = weight * lapack.ztrtri(s**alpha * identity - block)[0]
+            total, size = total + term, size + norm(term)
+        return total, size
+
+    step = end / 24
+    value, _ = rule(step, 0.0)
+    for _ in range(_MAX_HALVINGS):
+        other, size = rule(step, 0.5)
+        value, change, step = (value + other) / 2, norm(value - other), step / 2
+        if not 2e-15 * size < change or not size < 1e10 * norm(value):
+            break
+    return value, max(change, 2e-16 * size)
+
+
+def block_function(block: Array, alpha: float, beta: float) -> Estimate:
+    """The better of the two methods."""
+    value, error = by_taylor(block, alpha, beta)
+    if not error <= GOAL * norm(value):
+        other, other_error = by_laplace(block, alpha, beta)
+        if other_error < error or np.isnan(error):
+            return other, other_error
+    return value, error

@@ -1,0 +1,1 @@
+"""E at each point of an array, with its gradient and its inverse."""

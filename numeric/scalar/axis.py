@@ -1,0 +1,144 @@
+"""The fast path: z = −x ≤ 0 for (α, β) in A or at (1,1), where there is no pole to add.
+
+Each node gives a term Re[(a + bx)/D(x)] with D = (σ + x)(τ + x) and σ = s^α. Written as a cubic
+over the quartic |D|², all terms at all points are two small matrix products and a reciprocal.
+docs/runtime.md explains the three choices of a, b and τ.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from mlpade.numeric.arrays import Array
+
+from .columns import dot, in_batches
+from .contour import rule_for
+
+LARGEST_X = 1e30
+"""The derivatives take x to the eighth power."""
+
+_BLOCK = 1024
+
+
+def covers(alpha: Any, beta: Any) -> Any:
+    """Whether the parameters are those of the fast path."""
+    return (alpha > 0) & (alpha <= 1) & (alpha <= beta) & (beta <= 171)
+
+
+def kind_of(alpha: Array, beta: Array) -> Array:
+    """A number that is the same for parameters which one `Terms` may mix."""
+    return 4 * np.ceil(beta) + (beta - alpha < 0.5) * (1 + (alpha > 0.5))
+
+
+class Terms:
+    """a, b, σ and τ at each node, for columns α and β of one kind."""
+
+    def __init__(self, alpha: Array, beta: Array) -> None:
+        first = float(alpha[0, 0]), float(beta[0, 0])
+        rule, close = rule_for(math.ceil(first[1])), first[1] - first[0] < 0.5
+        nodes = rule.upper[0]
+        self.log, self.scale = nodes.log, 2.0**rule.exponent
+        self.exponential = close and first[0] > 0.5
+        self.tau = nodes.s if self.exponential else 1.0
+        if close:
+            change = nodes.power_less_one(alpha - self.exponential)
+            weight = nodes.weight * nodes.s**rule.order
+            self.sigma = self.tau + self.tau * change
+            self.b = weight * nodes.power_less_one(alpha - beta)
+            self.a, self.plain = self.tau * (self.b - weight * change), self.b + weight
+        else:
+            self.sigma = nodes.power(alpha)
+            self.plain = self.sigma * (nodes.weight * nodes.power(rule.order - beta))
+            self.a = self.b = self.plain
+
+    def value(self, x: float) -> float:
+        """E(−x) at one point, for one (α, β)."""
+        terms = (self.a + self.b * x) / ((self.sigma + x) * (self.tau + x))
+        return float(terms.sum().real) * self.scale + (math.exp(-x) if self.exponential else 0.0)
+
+    def sums(self, x: Array, gradient: bool) -> Array:
+        """Rows of results for a column x, each point with its own row of terms."""
+        near, model = self.sigma + x, self.tau + x
+        over, top = np.reciprocal(near * model), self.a + self.b * x
+        sums = [dot(over, top)]
+        if gradient:
+            near_one, logs = over * model, self.plain * self.log
+            sums += [
+                dot(over, top * over * (near + model) - self.b),
+                dot(near_one * near_one, logs) * x[:, 0],
+                -dot(near_one, logs),
+            ]
+        return self.finished(np.array(sums).real, x[:, 0])
+
+    def finished(self, sums: Array, x: Array) -> Array:
+        """Scale the sums, and add the function of the model that was subtracted."""
+        sums *= self.scale
+        if self.exponential:
+            sums[:2] += np.exp(-x)
+        return sums
+
+
+@functools.lru_cache(maxsize=64)
+def terms_for(alpha: float, beta: float) -> Terms:
+    """The terms of one pair."""
+    return Terms(np.array([[alpha]]), np.array([[beta]]))
+
+
+def for_each_pair(x: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
+    """Rows of results for columns x, α and β of one kind."""
+    width = len(rule_for(math.ceil(beta[0, 0])).upper[0].s)
+    return in_batches(lambda v, a, b: Terms(a, b).sums(v, gradient), width, x, alpha, beta)
+
+
+def _product(p: Array, q: Array) -> Array:
+    """The product of polynomials in x, one for each node, with powers down the first axis."""
+    result = np.zeros((len(p) + len(q) - 1, p.shape[1]), complex)
+    for k, coefficient in enumerate(p):
+        result[k : k + len(q)] += coefficient * q
+    return result
+
+
+class AxisSum:
+    """E(−x) for one (α, β), and with `gradient` its derivatives, for 0 ≤ x ≤ LARGEST_X."""
+
+    def __init__(self, alpha: float, beta: float, gradient: bool) -> None:
+        terms = self.terms = terms_for(alpha, beta)
+        self.gradient, one = gradient, np.ones_like(terms.log)
+        a, b, sigma, tau = terms.a[0], terms.b[0], terms.sigma[0], terms.tau * one
+        d = np.array([sigma * tau, sigma + tau, one])
+        mirror = d.conj()
+        self.quartic = _product(d, mirror).real.T.copy()
+        numerators = _product(np.array([a, b]), mirror)
+        if gradient:
+            shift, factor = np.array([tau, one]), terms.log * terms.plain[0]
+            numerators = np.vstack([numerators, _product(-factor * shift, mirror)])
+            square = _product(mirror, mirror)
+            dz = np.array([a * d[1] - b * d[0], 2 * a, b])
+            dalpha = factor * _product(shift, shift)
+            self.over_square = np.vstack([_product(p, square).real for p in (dz, dalpha)])
+        self.over_quartic = numerators.real.copy()
+
+    def __call__(self, x: Array) -> Array:
+        """One row for the value, then one for each derivative."""
+        result = np.empty((4 if self.gradient else 1, len(x)))
+        for start in range(0, len(x), _BLOCK):
+            self._block(x[start : start + _BLOCK], result[:, start : start + _BLOCK])
+        return self.terms.finished(result, x)
+
+    def _block(self, x: Array, out: Array) -> None:
+        powers = np.empty((7 if self.gradient else 5, len(x)))
+        powers[0], powers[1] = 1.0, x
+        for k in range(2, len(powers)):
+            np.multiply(powers[k - 1], x, out=powers[k])
+        reciprocal = self.quartic @ powers[:5]
+        np.divide(1.0, reciprocal, out=reciprocal)
+        sums = self.over_quartic @ reciprocal
+        np.einsum("km,km->m", sums[:4], powers[:4], out=out[0])
+        if self.gradient:
+            np.einsum("km,km->m", sums[4:], powers[:4], out=out[3])
+            reciprocal *= reciprocal
+            sums = self.over_square @ reciprocal
+            np.einsum("ikm,km->im", sums.reshape(2, 7, -1), powers, out=out[1:3])
+            out[2] *= x

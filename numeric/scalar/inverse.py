@@ -1,0 +1,98 @@
+"""The inverse of E on the negative axis."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gamma, poch, rgamma
+
+from mlpade.numeric.arguments import numbers, parameters
+from mlpade.numeric.arrays import Array
+
+from .broadcast import broadcast
+from .columns import rows
+from .function import values
+
+_MAX_STEPS = 100
+_NUDGE = 1e-6
+
+
+def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
+    """The z ≤ 0 with E_{α,β}(z) = y, for 0 < α ≤ 1, β ≥ α and 0 < y ≤ 1/Γ(β). They broadcast.
+
+    The measured relative error is below 1e-13 times the larger of 1 and the condition number.
+    y = 0 gives −inf, and any other y gives NaN. Scalar parameters out of range raise
+    `ValueError`; in an array they give NaN there.
+
+    >>> mittag_leffler_inverse([1, 0.427583576155807, 0, 2], 0.5).round(12).tolist()
+    [0.0, -1.0, -inf, nan]
+    """
+    a, b = parameters(alpha, beta)
+    if (a.ndim == 0 and float(a) > 1) or (a.ndim == b.ndim == 0 and float(b) < float(a)):
+        raise ValueError(
+            f"at alpha = {alpha}, beta = {beta} the function is not monotone, so it has no "
+            "inverse; give 0 < alpha <= 1 and beta >= alpha"
+        )
+    return broadcast(_inverse, 1, numbers(y, "y"), a, b)[0]
+
+
+def _rounded_origin(beta: Array) -> Array:
+    """1/Γ(β) to half a unit in the last place, where there is extended precision (Stirling)."""
+    whole, fraction = np.divmod(beta.astype(np.longdouble), 1)
+    z = fraction + 20
+    series = np.polyval([1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12], z**-2) / z
+    origin = np.exp(z - series) * z ** (0.5 - z) / np.sqrt(8 * np.arctan(np.longdouble(1)))
+    for k in range(min(20, int(whole.min())), max(20, int(whole.max()))):
+        origin *= (fraction + k) ** ((whole <= k).astype(int) - (k >= 20))
+    return origin.astype(float)
+
+
+def _inverse(y: Array, alpha: Array, beta: Array) -> Array:
+    origin = rgamma(beta)
+    valid = (alpha > 0) & (alpha <= 1) & (beta >= alpha) & (beta < np.inf)
+    x = np.where(valid & (y == 0), np.inf, np.nan)
+    # SciPy's 1/Γ may be a few units off, so the top of the range is settled more exactly.
+    if len(edge := np.flatnonzero(valid & (y > 0) & (y >= origin) & (y < origin * (1 + 1e-14)))):
+        b = np.broadcast_to(beta, y.shape)[edge]
+        top = np.max([_rounded_origin(b), rgamma(b), 1 / gamma(b)], axis=0)
+        x[edge] = np.where(y[edge] <= top, 0.0, np.nan)
+    if len(index := np.flatnonzero(valid & (y > 0) & (y < origin))):
+        x[index] = _solve(y[index], rows(alpha, index), rows(beta, index))
+    return 0.0 - x[None]
+
+
+def _start(y: Array, alpha: Array, beta: Array, scale: Array) -> Array:
+    """The root of two asymptotic terms where that is far out; else Jensen's lower bound."""
+    origin = rgamma(beta)
+    fall = np.where(y > origin / 2, np.log1p((origin - y) / y), np.log(origin) - np.log(y))
+    first = rgamma(beta - alpha) / np.sqrt(y) / 2
+    second = np.maximum(-rgamma(beta - 2 * alpha), 0)
+    far = (first + np.hypot(first, np.sqrt(second))) / np.sqrt(y)
+    return np.where(far > 1e3 * (1 + scale), far, scale * fall)
+
+
+def _solve(y: Array, alpha: Array, beta: Array) -> Array:
+    """Newton's method for log E against log(x + scale), which is nearly a line, in a bracket.
+
+    The slope is a difference quotient, since E′ underflows long before E does.
+    """
+    scale = np.broadcast_to(poch(beta, alpha), y.shape)
+    x = _start(y, alpha, beta, scale)
+    low, high = np.zeros_like(x), np.full_like(x, np.inf)
+    # Next to x = 0 the start is already better than the function's rounding allows.
+    active = np.flatnonzero((x > 1e-8 * scale) & (x < np.inf))
+    for _ in range(_MAX_STEPS):
+        if not len(active):
+            break
+        here, shifted = x[active], x[active] + scale[active]
+        a, b = rows(alpha, active), rows(beta, active)
+        value, beyond = (values(-v, a, b)[0] for v in (here, here + _NUDGE * shifted))
+        residual = np.log(value / y[active])
+        lo = low[active] = np.where(residual > 0, here, low[active])
+        hi = high[active] = np.where(residual < 0, here, high[active])
+        step = np.where(residual == 0, 0, _NUDGE * residual / np.log(value / beyond))
+        newton = here + shifted * np.expm1(np.clip(step, -5, 5))
+        inside = (newton >= lo) & (newton <= hi)
+        middle = np.sqrt(lo + scale[active]) * np.sqrt(hi + scale[active]) - scale[active]
+        x[active] = np.where(inside, newton, np.minimum(middle, 4 * shifted))
+        active = active[~(inside & (abs(step) < 1e-10)) & (hi - lo > 1e-15 * lo)]
+    return x

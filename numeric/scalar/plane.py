@@ -1,0 +1,126 @@
+"""E(z) for any finite z, α > 0 and β, by the trapezoid rule and the residues that it misses.
+
+Where the terms are much larger than their sum, a model with a known transform is subtracted
+under the integral, or one of the two series is used. Each method reports the size of its terms,
+and the smallest wins. z, α and β are columns; α and β may have one row for all.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mlpade.numeric.arrays import Array, times_power_of_two
+
+from .columns import in_batches, rows
+from .contour import rule_for
+from .integrands import Sums, less_model, plain
+from .poles import Poles, has_pole
+from .series import SERIES_RADIUS, SERIES_TERMS, asymptotic_series, power_series, sparse_series
+
+LARGEST_ALPHA = 60
+"""Past it s^α overflows on the contour, and the series has only a few terms."""
+LARGEST_BETA = 200
+"""Past it the integral underflows, and only residues are left."""
+
+_FEW = 1000
+_REAL_LOSS, _COMPLEX_LOSS = 25, 70
+"""How much larger than their sum the terms may be; a unit costs up to about 4e-16."""
+
+
+def _sums(prepare: Callable[..., Sums], width: int, z: Array, alpha: Array, beta: Array) -> Array:
+    if len(alpha) == 1:
+        return in_batches(prepare(alpha, beta), width, z)
+    return in_batches(lambda v, a, b: prepare(a, b)(v), width, z, alpha, beta)
+
+
+def _integral(
+    z: Array, alpha: Array, beta: Array, gradient: bool, power: int | None
+) -> tuple[Array, Array]:
+    """Rows of results, and the size of the terms. With a model, only the value and d/dz."""
+    rule, is_real = rule_for(math.ceil(beta[0, 0])), z.dtype == float
+    poles = [Poles.of(z, alpha)] if has_pole(z, alpha).any() else []
+    model = [Poles.of(z, np.full((1, 1), float(power)))] if power else []
+    clearance = np.min([np.ones((2, len(z))), *(p.clearance(rule) for p in poles + model)], axis=0)
+    shifted = clearance[0] < np.minimum(clearance[1], 0.25)
+    sums = np.empty((2 if not gradient else 5 if power is None else 3, len(z)), complex)
+    method = plain if power is None else partial(less_model, power)
+    for nodes, chosen in zip(
+        rule.upper if is_real else rule.both, (~shifted, shifted), strict=True
+    ):
+        if chosen.any():
+            prepare = partial(method, rule, nodes, gradient)
+            columns = (rows(column, chosen) for column in (z, alpha, beta))
+            sums[:, chosen] = _sums(prepare, len(nodes.s), *columns)
+    sums = times_power_of_two(sums, rule.exponent)
+    for p in poles:
+        missed, included, rate = p.shares(rule, shifted)
+        sums += p.residues(beta, missed, included * rate, gradient)[: len(sums)]
+    for p in model:
+        missed, included, rate = p.shares(rule, shifted)
+        model_beta = p.alpha - np.rint(alpha - beta)
+        sums += p.residues(model_beta, included, -missed * rate, gradient)[: len(sums)]
+    return sums[1:], sums[0].real
+
+
+def _residues_alone(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
+    poles = Poles.of(z, alpha)
+    outside = poles.root.real > np.sqrt(beta)
+    return poles.residues(beta, outside.astype(float), np.zeros(1), gradient)[1:]
+
+
+def kind_of(z: Array, alpha: Array, beta: Array) -> Array:
+    """A number that is the same for points which one call of `evaluate` may mix.
+
+    Points without a pole are cheaper, so among many points they are kept apart.
+    """
+    a, b = np.minimum(alpha, LARGEST_ALPHA + 1), np.minimum(beta, LARGEST_BETA + 1)
+    tilt = np.maximum(np.rint(a - b) + np.ceil(b), 0) * (a - b > -0.5) + (a - b > -0.5)
+    kind = ((np.ceil(b) * 128 + tilt) * 128 + np.rint(a)) * 2 + (a > LARGEST_ALPHA)
+    return 2 * kind + has_pole(z, alpha) if len(z) > _FEW else kind
+
+
+def _methods(z: Array, alpha: float, beta: float, gradient: bool) -> list[int | None]:
+    """The powers of the models to try, the likeliest first. None is the plain integral."""
+    # Only for β < α + 1/2 can the leading term at 0 or at ∞ vanish.
+    if alpha - beta <= -0.5 or alpha >= 2.5:
+        return [None]
+    methods: list[int | None] = [None, round(alpha), 0]
+    if not gradient:  # which the plain integral alone gives in full
+        if z.dtype == float and z.max() <= 0:
+            methods.insert(0, round(alpha))
+        elif alpha < 0.9 and abs(alpha - beta) < 0.1:
+            methods.insert(0, 0)
+    return list(dict.fromkeys(methods))
+
+
+def evaluate(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
+    """Complex rows: the value, then with `gradient` its derivatives in z, α and β."""
+    a, b = float(alpha[0, 0]), float(beta[0, 0])
+    if a > LARGEST_ALPHA:
+        result = np.full((4 if gradient else 1, len(z)), np.nan, complex)
+        result[:1] = in_batches(sparse_series, SERIES_TERMS, z, alpha, beta)
+        return result
+    if b > LARGEST_BETA:
+        return _residues_alone(z, alpha, beta, gradient)
+    methods = _methods(z, a, b, gradient)
+    result, size = _integral(z, alpha, beta, gradient, methods[0])
+    part, loss = (np.real, _REAL_LOSS) if z.dtype == float else (np.asarray, _COMPLEX_LOSS)
+    for method in [*methods[1:], power_series, asymptotic_series]:
+        doubtful = np.flatnonzero(~(size / loss <= abs(part(result[0]))) | np.isinf(size))
+        if callable(method):
+            is_far = abs(z[doubtful]) ** (1 / rows(alpha, doubtful)) >= SERIES_RADIUS
+            doubtful = doubtful[is_far[:, 0] == (method is asymptotic_series)]
+        if not len(doubtful):
+            continue
+        arguments = z[doubtful], rows(alpha, doubtful), rows(beta, doubtful)
+        if callable(method):
+            series = in_batches(method, SERIES_TERMS, *arguments)
+            other, other_size = series[:1], series[1].real
+        else:
+            other, other_size = _integral(*arguments, gradient, method)
+        better = (other_size < size[doubtful]) | (np.isnan(size[doubtful]) & (other_size < np.inf))
+        result[: len(other), doubtful[better]] = other[:, better]
+        size[doubtful[better]] = other_size[better]
+    return result

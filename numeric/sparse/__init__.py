@@ -1,0 +1,1 @@
+"""E of a sparse matrix, applied to vectors."""

@@ -1,0 +1,155 @@
+"""A sparse matrix with its mass matrix: where the spectrum lies, and shifted solves."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator, splu
+
+from mlpade.numeric.arguments import in_double, numbers, require_square
+from mlpade.numeric.arrays import Array
+
+Solve = Callable[[Array], Array]
+
+_ROUNDING = 32 * np.finfo(float).eps
+
+
+def _sparse(matrix: Any, name: str) -> Any:
+    if isinstance(matrix, LinearOperator):
+        raise TypeError(f"{name} is a LinearOperator, which cannot be factorised; give a matrix")
+    if not scipy.sparse.issparse(matrix):
+        matrix = numbers(matrix, name, real=False)
+    require_square(matrix.shape, name)
+    if not scipy.sparse.issparse(matrix):
+        matrix = in_double(matrix, name)
+    copy = scipy.sparse.csc_array(matrix, copy=True)
+    copy.data = in_double(copy.data, name)
+    copy.sum_duplicates()
+    return copy
+
+
+def _is_hermitian(matrix: Any) -> bool:
+    """Whether each row is that of the adjoint, up to the rounding of an assembly."""
+    defect = abs(matrix - matrix.conj().T).sum(axis=1)
+    return bool((defect <= _ROUNDING * abs(matrix).sum(axis=1)).all())
+
+
+def _symmetric_lu(matrix: Any, pivoting: float) -> Any:
+    return splu(matrix, "MMD_AT_PLUS_A", pivoting, options={"SymmetricMode": True})
+
+
+def _is_positive_definite(matrix: Any) -> bool:
+    """By Gershgorin's discs if they tell; else by the signs of the pivots (Sylvester's law)."""
+    diagonal = matrix.diagonal().real
+    if (2 * diagonal > abs(matrix).sum(axis=1)).all():
+        return True
+    if not (diagonal > 0).all():
+        return False
+    try:
+        lu = _symmetric_lu(matrix.tocsc(), 0.0)
+    except RuntimeError:  # a zero pivot
+        return False
+    return bool((lu.perm_r == lu.perm_c).all() and (lu.U.diagonal().real > 0).all())
+
+
+def _takes_two_arguments(solver: Any) -> bool:
+    try:
+        inspect.signature(solver).bind(None)
+    except TypeError:
+        return True
+    except ValueError:  # a compiled function without a signature
+        pass
+    return False
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """The operator mass⁻¹·matrix. Both are private copies."""
+
+    matrix: Any
+    mass: Any
+    solver: Any
+
+    @classmethod
+    def read(cls, A: Any, mass: Any, solver: Any) -> "Pencil":
+        """Validate the user's arguments."""
+        matrix = _sparse(A, "A")
+        size = matrix.shape[0]
+        mass = scipy.sparse.eye_array(size, format="csc") if mass is None else _sparse(mass, "mass")
+        if mass.shape != matrix.shape:
+            raise ValueError(
+                f"mass has shape {mass.shape}, but A has {matrix.shape}; they must match"
+            )
+        if not (_is_hermitian(mass) and _is_positive_definite(mass)):
+            raise ValueError("mass is not symmetric positive definite; give a mass matrix that is")
+        if solver is not None and not callable(solver):
+            raise TypeError("solver must be a function, such as scipy.sparse.linalg.splu")
+        return cls(matrix, mass, solver)
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return int(self.matrix.shape[0])
+
+    @property
+    def dtype(self) -> Any:
+        """float64 or complex128."""
+        return np.result_type(self.matrix.dtype, self.mass.dtype)
+
+    def obstacle(self) -> str:
+        """Why the spectrum is not known to lie on (−∞, 0], up to rounding; empty if it does."""
+        if not _is_hermitian(self.matrix):
+            return "A is not symmetric, so its spectrum may be off the negative axis"
+        # An empty row is an eigenvalue of exactly 0, and takes any allowance.
+        rows = abs(self.matrix).sum(axis=1)
+        allowance = scipy.sparse.diags_array(np.where(rows > 0, _ROUNDING * rows, 1.0))
+        if not _is_positive_definite(allowance - self.matrix):
+            return "A has a positive eigenvalue (for a stiffness matrix K, pass -K)"
+        return ""
+
+    def dense(self) -> Array:
+        """mass⁻¹·matrix as an array."""
+        return np.linalg.solve(self.mass.toarray(), self.matrix.toarray())
+
+    def resolvent(self, shift: complex) -> Solve:
+        """One factorisation, as v ↦ (shift − mass⁻¹·matrix)⁻¹·v for a block of vectors."""
+        solve = self.factorise((shift * self.mass - self.matrix).tocsc())
+        return lambda v: solve(self.mass @ v)
+
+    def factorise(self, matrix: Any) -> Solve:
+        """v ↦ matrix⁻¹·v for a real or complex block of vectors."""
+        solve = (
+            _symmetric_lu(matrix, 0.1).solve if self.solver is None else self._users_solve(matrix)
+        )
+
+        def apply(v: Array) -> Array:
+            if v.dtype == complex and matrix.dtype == float:
+                return solve(v.real.copy()) + 1j * solve(v.imag.copy())
+            return solve(v.astype(matrix.dtype, copy=False))
+
+        return apply
+
+    def _users_solve(self, shifted: Any) -> Solve:
+        """The user's solver gets one vector at a time, which every solver accepts."""
+        factor = None if _takes_two_arguments(self.solver) else self.solver(shifted)
+
+        def solve_one(column: Array) -> Array:
+            x = (
+                self.solver(shifted, column)
+                if factor is None
+                else getattr(factor, "solve", factor)(column)
+            )
+            if isinstance(x, tuple):  # SciPy's iterative solvers add a status
+                x, status = x
+                if status:
+                    raise ValueError(f"the solver did not converge (status {status}); use another")
+            if np.shape(x) != column.shape or not np.isfinite(x).all():
+                raise ValueError(
+                    "the solver returned no finite vector of the right length; check it"
+                )
+            return x
+
+        return lambda right: np.column_stack([solve_one(column.copy()) for column in right.T])

@@ -1,0 +1,113 @@
+"""Attempts to refute each step of docs/proof.md."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from flint import arb, arb_poly
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from modules import approximant, claims, on_arrays, samples, source, worst_error
+from oracles import confluent, half, series
+
+from mlpade.derive.balls import as_fraction, as_mpmath, precision
+from mlpade.derive.bernstein import is_positive, ratio_bound
+from mlpade.derive.errors import ProofError
+from mlpade.derive.function.enclosure import _enclose
+from mlpade.derive.parameters import admissible
+from mlpade.derive.proof.bound import prove
+from mlpade.derive.proof.rounding_error import rounding_error
+from mlpade.derive.scheme.constants import round_scheme
+from mlpade.derive.scheme.evaluator import Product, Scheme
+from mlpade.derive.scheme.steps import Step, run
+
+
+@pytest.mark.parametrize("nats", [2, 8, 25])
+@pytest.mark.parametrize(
+    ("alpha", "beta", "truth", "reach"),
+    [
+        ("0.5", "1", half, 1e9),
+        ("1", "1.001", lambda z: confluent(z, "1.001"), 1e9),
+        ("1", "30", lambda z: confluent(z, "30"), 1e9),
+        ("0.9", "0.9", lambda z: series(z, "0.9", "0.9"), 40),
+    ],
+)
+def test_even_a_coarse_enclosure_holds_the_function(alpha, beta, truth, reach, nats):
+    f = _enclose(admissible(alpha, beta), 0, nats)
+    assert f.radius.is_finite()
+    with precision(f.bits), mpmath.workdps(40):
+        for x in [0.0, *np.geomspace(0.01, reach, 25).tolist()]:
+            assert abs(as_mpmath(f(x)) - truth(-x)) <= as_mpmath(f.radius) / (1 + x * x)
+
+
+def test_a_spike_between_any_samples_is_bounded():
+    with precision(300):
+        bottom = arb_poly([-arb(3).sqrt(), 1]) ** 2 + arb(10) ** -20
+        assert 1e20 <= ratio_bound(arb_poly([1]), bottom, 0.0, math.inf) <= 1.03e20
+        assert is_positive(bottom)
+        assert not is_positive(bottom - 2 * arb(10) ** -20)
+
+
+@pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "170")])
+def test_the_rounding_bound_holds_against_exact_arithmetic(pair):
+    scheme = approximant(*pair)._scheme
+    exact = {name: Fraction(c) for name, c in scheme.constants.items()}
+    rho = rounding_error(scheme.near, scheme.constants, 0.0, scheme.switch)
+    points = [float(x) for x in samples(*pair)[0] if x <= scheme.switch]
+    errors = [
+        Fraction(scheme(x)) / run(scheme.near, exact | {"x": Fraction(x)}) - 1 for x in points
+    ]
+    assert float(rho) / 20 < max(map(abs, errors)) <= float(rho)
+
+
+@pytest.mark.parametrize(
+    ("rest", "message"),
+    [((("*", "C"), ("-", "C")), "cancel"), ((("*", "HUGE"), ("*", "HUGE")), "overflow")],
+)
+def test_cancellation_and_overflow_are_not_passed_over(rest, message):
+    with pytest.raises(ProofError, match=message):
+        rounding_error([Step("y", "x", rest)], {"C": 0.1, "HUGE": 1e200}, 0.5, 2.0)
+
+
+@settings(max_examples=8)
+@given(st.integers(1, 99), st.sampled_from([0, 1e-6, 0.3, 2, 40]), st.integers(2, 13))
+def test_no_sampled_error_exceeds_the_bound(hundredths, gap, digits):
+    alpha, beta = hundredths / 100, hundredths / 100 + gap
+    text = source(alpha, beta, tol=10.0**-digits)
+    assert worst_error(on_arrays(text, "python"), alpha, beta) <= claims(text)[1] <= 10.0**-digits
+
+
+@pytest.mark.parametrize("choice", [{"type": (7, 2)}, {"type": (3, 2)}, {"degree": 9}, {}])
+def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
+    r = approximant("0.75", "1", **choice)
+    scheme, (points, truth) = r._scheme, samples("0.75", "1")
+    with precision(200), mpmath.workdps(40):
+        exact = {name: arb(c) for name, c in scheme.constants.items()}
+        values = (
+            run(scheme.near if x <= scheme.switch else [scheme.far], exact | {"x": arb(float(x))})
+            for x in points
+        )
+        measured = max(abs(as_mpmath(v) / t - 1) for v, t in zip(values, truth, strict=True))
+    assert measured <= prove(r._pair, scheme).approximation <= 2 * measured
+
+
+def test_rounding_the_coefficients_keeps_the_gain():
+    r = approximant("0.999", "1")
+    tuned, plain = (prove(r._pair, s) for s in (r._scheme, round_scheme(r._pair, r._rational)))
+    assert tuned.approximation <= plain.approximation
+    assert tuned.approximation < r.error + 2.0**-52
+    assert as_fraction(arb(r._scheme(0.0))) == 1
+
+
+def test_a_wrong_approximant_gets_no_small_bound():
+    r = approximant("0.75", "1")
+    assert prove(admissible("0.750000001", 1), r._scheme).total > 1e-9
+    assert prove(r._pair, replace(r._scheme, tail=(0.28,))).total > 0.01
+    assert prove(r._pair, replace(r._scheme, switch=1e6)).total > 1e-7
+    with pytest.raises(ProofError, match="decay"):
+        prove(admissible("0.75", "0.75"), r._scheme)
+    with pytest.raises(ProofError):
+        prove(r._pair, Scheme(Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+import scipy.linalg
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import matrix_series
+
+from mlpade import mittag_leffler_matrix
+from mlpade.derive.function.matrix import triangular_function
+from mlpade.paper.checks.applications import BAGLEY_TORVIK, BASSET, basset_truth
+
+draw = np.random.default_rng(6)
+ROTATION = np.linalg.qr(draw.normal(size=(5, 5)))[0]
+SHIFT, UPPER = np.eye(5, k=1), np.triu(draw.normal(size=(5, 5)), 1)
+MATRICES = {
+    "real": draw.normal(size=(5, 5)),
+    "complex": (draw.normal(size=(4, 4)) + 1j * draw.normal(size=(4, 4))) / 2,
+    "hermitian": (1j * UPPER - 1j * UPPER.T) - np.eye(5),
+    "nilpotent": SHIFT,
+    "jordan": SHIFT - 3 * np.eye(5),
+    "rotated jordan": ROTATION @ (SHIFT + np.eye(5)) @ ROTATION.T,
+    "cluster": UPPER + np.diag(-1 + 1e-7 * np.arange(5)),
+    "two clusters": ROTATION @ (UPPER + np.diag([-2, 0.5, -2, 0.5, -2.05])) @ ROTATION.T,
+    "chain": UPPER + np.diag(0.11 * np.arange(5)),
+    "one by one": np.array([[-2.0]]),
+}
+
+
+def distance(found, truth):
+    return np.linalg.norm(found - truth) / np.linalg.norm(truth)
+
+
+@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize(("alpha", "beta"), [(0.6, 1), (0.9, 0.9), (1.5, -0.5), (2, 2)])
+def test_any_kind_of_matrix_matches_the_series(name, alpha, beta):
+    matrix = MATRICES[name].copy()
+    found = mittag_leffler_matrix(matrix, alpha, beta)
+    assert found.dtype == matrix.dtype
+    assert distance(found, matrix_series(matrix, alpha, beta)) <= 1e-12
+    np.testing.assert_array_equal(matrix, MATRICES[name])
+
+
+@pytest.mark.parametrize("name", ["real", "jordan"])
+@pytest.mark.parametrize("scale", [1e-12, 1e-30, 1e-200])
+def test_a_tiny_matrix_keeps_its_digits_where_the_first_term_vanishes(name, scale):
+    found = mittag_leffler_matrix(scale * MATRICES[name], 0.5, 0)
+    assert distance(found / scale, matrix_series(scale * MATRICES[name], 0.5, 0) / scale) <= 1e-12
+
+
+@given(st.integers(1, 30), st.integers(0, 1000))
+def test_alpha_one_is_the_matrix_exponential(size, seed):
+    matrix = np.random.default_rng(seed).normal(size=(size, size))
+    assert distance(mittag_leffler_matrix(matrix, 1), scipy.linalg.expm(matrix)) <= 1e-12
+
+
+def convection(size):
+    return 1.3 * np.eye(size, k=1) + 0.7 * np.eye(size, k=-1) - 2 * np.eye(size)
+
+
+@pytest.mark.parametrize("scale", [10, 300])
+def test_a_large_matrix_far_from_normal_matches_the_exponential(scale):
+    matrix = scale * convection(260)
+    assert distance(mittag_leffler_matrix(matrix, 1), scipy.linalg.expm(matrix)) <= 1e-12
+
+
+def test_a_large_stiff_matrix_matches_an_integral_of_exponentials():
+    """E_{1/2}(A) = (1/√π) ∫ exp(tA − t²/4) dt over t > 0."""
+    matrix, (nodes, weights) = 30 * convection(260), np.polynomial.legendre.leggauss(20)
+    edges, truth = np.r_[0, 14 / 3.0 ** np.arange(7)[::-1]], 0
+    for low, width in zip(edges, np.diff(edges), strict=False):
+        for t, w in zip(low + width * (nodes + 1) / 2, weights * width / 2, strict=True):
+            truth += w * np.exp(-t * t / 4) / np.sqrt(np.pi) * scipy.linalg.expm(t * matrix)
+    assert distance(mittag_leffler_matrix(matrix, 0.5), truth) <= 1e-12
+
+
+@pytest.mark.parametrize("name", ["jordan", "cluster"])
+def test_the_last_resort_in_high_precision_matches_the_series(name):
+    found = triangular_function(MATRICES[name].astype(complex).tolist(), 0.75, 1.0)
+    assert distance(found, matrix_series(MATRICES[name], 0.75, 1)) <= 1e-15
+
+
+def test_bagley_torvik_and_basset_hold_over_the_papers_times():
+    def corner(matrix, t, beta):
+        return t ** (beta - 1) * mittag_leffler_matrix(np.sqrt(t) * matrix, 0.5, beta)[0, -1]
+
+    times = np.r_[np.geomspace(0.01, 1, 25), np.linspace(1, 50, 50)]
+    terms = ((1, 1.5), (3, 2), (1, 3.5))
+    plate = [2 * sum(c * corner(BAGLEY_TORVIK, t, beta) for c, beta in terms) for t in times]
+    np.testing.assert_allclose(plate, times**2, rtol=1e-10)
+    sphere = [corner(BASSET, t, 1.5) for t in times]
+    np.testing.assert_allclose(sphere, basset_truth(times), rtol=1e-10)
+
+
+def test_an_empty_matrix_gives_an_empty_one():
+    assert mittag_leffler_matrix(np.empty((0, 0)), 0.5).shape == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "alpha", "kind", "message"),
+    [
+        (np.ones((2, 3)), 0.5, ValueError, "square"),
+        ([1, 2], 0.5, ValueError, "square"),
+        ([[np.nan]], 0.5, ValueError, "NaN"),
+        ([[1]], 0, ValueError, "alpha > 0"),
+        ([[1]], [0.5, 0.6], ValueError, "one finite number"),
+        ([[100, 1], [0, 1]], 0.5, OverflowError, "overflows"),
+    ],
+)
+def test_bad_input_names_its_cause(matrix, alpha, kind, message):
+    with pytest.raises(kind, match=message):
+        mittag_leffler_matrix(matrix, alpha)
