@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from mlpade.derive.approximant import Approximant, Request
+from mlpade.derive.certified import Certified
+from mlpade.derive.derivation import Request
 from mlpade.derive.errors import InputError
 from mlpade.derive.parameters import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated
 from mlpade.derive.scheme.inverse import invert
-from mlpade.derive.search import PROVED_FROM, pole_message
+from mlpade.derive.search import PROVED_FROM
 
 from . import family
 from .header import claim, header, title
@@ -69,70 +70,59 @@ def _request_flags(request: Request) -> list[str]:
     return [f"{flag} {value}" for flag, value in flags.items() if value]
 
 
-def method_of(r: Approximant) -> str:
-    """The method, in words."""
-    kind = (
-        f"global Pade approximant of type {name_of(r.type)},"
-        if r.type
-        else "minimax approximant of"
-    )
-    return f"{kind} degree {r.degree}"
-
-
-def remarks(r: Approximant) -> list[str]:
+def remarks(certified: Certified) -> list[str]:
     """What a user must be told beside the errors."""
-    tol, notes = r._request.tol, [f"Note that {r._note}."] if r._note else []
-    if tol and tol < PROVED_FROM and Fraction(stated(r._certificate.bound.total)) > tol:
+    r = certified.derivation
+    tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
+    if tol and tol < PROVED_FROM and Fraction(stated(certified.bound.total)) > tol:
         notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
     return notes
 
 
-def _by_suffix(approximants: Sequence[Approximant]) -> dict[str, Approximant]:
-    if not approximants or not all(isinstance(r, Approximant) for r in approximants):
-        raise InputError("give one approximant from mlpade.approximant, or a list of them")
-    if len(approximants) > 1 and not all(
-        r._request.type and r._pair == approximants[0]._pair for r in approximants
+def _by_suffix(evaluators: Sequence[Certified]) -> dict[str, Certified]:
+    derivations = [c.derivation for c in evaluators]
+    if len(derivations) > 1 and not all(
+        r.request.type and r.pair == derivations[0].pair for r in derivations
     ):
         raise InputError(
             "one module holds several approximants only as types at one alpha and beta"
         )
-    for r in approximants:
-        if r.has_pole:
-            raise InputError(pole_message(r))
-    return {"_{}_{}".format(*t) if (t := r._request.type) else "": r for r in approximants}
+    return {"_{}_{}".format(*t) if (t := c.derivation.request.type) else "": c for c in evaluators}
 
 
-def module_source(approximants: Sequence[Approximant], options: Options) -> str:
+def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
     """A module for fixed α and β: proved, printed, and tried against the reference."""
-    functions = _by_suffix(approximants)
-    first, paragraphs = approximants[0], [title(approximants[0]._pair)]
+    functions = _by_suffix(evaluators)
+    first, paragraphs = evaluators[0].derivation, [title(evaluators[0].derivation.pair)]
     for suffix, r in functions.items():
-        errors = stated(r._certificate.measured), stated(r._certificate.bound.total)
-        paragraphs.append("\n".join([claim(suffix, method_of(r), *errors), *remarks(r)]))
+        errors = stated(r.measured), stated(r.bound.total)
+        paragraphs.append(
+            "\n".join([claim(suffix, r.derivation.description, *errors), *remarks(r)])
+        )
     paragraphs.append(
         "That is for every x >= 0 at which E(-x) is a normal double, rounding included. "
         "`mlpade check` proves the bound again from the code below."
     )
     inversion = None
     if options.inverse:
-        inversion, error = invert(first._pair, first._rational, first._scheme)
+        inversion, error = invert(first.pair, first.rational, evaluators[0].scheme)
         paragraphs.append(
             f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
             f"condition number, after {inversion.steps} steps."
         )
-    schemes = {suffix: r._scheme for suffix, r in functions.items()}
+    schemes = {suffix: r.scheme for suffix, r in functions.items()}
     module = Module(schemes, inversion, options.invalid, options.name)
-    bounds = {suffix: r._certificate.bound.total for suffix, r in functions.items()}
+    bounds = {suffix: r.bound.total for suffix, r in functions.items()}
     # C is tried as its Python twin, as a compiler need not be installed.
     try_module(
-        PRINTERS["numpy" if options.target == "numpy" else "python"](module), first._pair, bounds
+        PRINTERS["numpy" if options.target == "numpy" else "python"](module), first.pair, bounds
     )
-    choice = [flag for r in functions.values() for flag in _request_flags(r._request)]
-    command = " ".join(["mlpade generate", first._pair.flags(), *choice, *options.flags()])
-    return header(paragraphs, command, options.target) + PRINTERS[options.target](module)
+    choice = [flag for r in functions.values() for flag in _request_flags(r.derivation.request)]
+    command = " ".join(["mlpade generate", first.pair.flags(), *choice, *options.flags()])
+    return header(paragraphs, command, options.target, version) + PRINTERS[options.target](module)
 
 
-def family_source(types: Sequence[Type], options: Options) -> str:
+def family_source(types: Sequence[Type], options: Options, version: str) -> str:
     """A module that takes α and β as arguments."""
     types = list(dict.fromkeys(types))
     if options.target == "c" or options.inverse:
@@ -154,6 +144,11 @@ def family_source(types: Sequence[Type], options: Options) -> str:
     ]
     choice = [flag for type in types for flag in _request_flags(Request(type))]
     return (
-        header(paragraphs, " ".join(["mlpade generate", *choice, *options.flags()]), options.target)
+        header(
+            paragraphs,
+            " ".join(["mlpade generate", *choice, *options.flags()]),
+            options.target,
+            version,
+        )
         + code
     )

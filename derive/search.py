@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -14,9 +14,10 @@ from mlpade.derive.function.samples import grid
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.proof.certificate import stated
 
-from .approximant import Approximant, Request, from_refined, from_type
 from .balls import precision
 from .bernstein import is_positive
+from .certified import Certified, certify
+from .derivation import Derivation, Request, from_refined, from_type
 from .errors import ConvergenceError, InputError, SingularError
 from .parameters import (
     MAX_DEGREE,
@@ -96,16 +97,24 @@ def ranked_types(pair: Parameters, degree: int) -> list[tuple[float, Type]]:
         digits *= 2
 
 
-def pole_message(r: Approximant) -> str:
+def pole_message(r: Derivation) -> str:
     """Name the pole of a Padé type, and a type of about the same cost that has none."""
     assert r.type is not None
-    near = (ranked_types(r._pair, d) for d in range(r.degree, r.degree + 10))
+    near = (ranked_types(r.pair, d) for d in range(r.degree, r.degree + 10))
     other = next((ranking[0][1] for ranking in near if ranking), None)
     cure = f"type {name_of(other)} has none, or " if other else ""
     return (
-        f"type {name_of(r.type)} has a pole at x = {r.error_at:.6g} for {r._pair}; "
+        f"type {name_of(r.type)} has a pole at x = {r.measured.relative_at:.6g} for {r.pair}; "
         f"{cure}ask for a tolerance"
     )
+
+
+def certify_all(derivations: Sequence[Derivation]) -> list[Certified]:
+    """Certify the evaluators of one module, and refuse any with a pole."""
+    for r in derivations:
+        if r.has_pole:
+            raise InputError(pole_message(r))
+    return [certify(r) for r in derivations]
 
 
 def _share(error: float, goal: float) -> float:
@@ -135,7 +144,7 @@ def _pade_candidates(pair: Parameters, goal: float, progress: Progress) -> Itera
 
 def _candidates(
     pair: Parameters, request: Request, method: str, digits: int, progress: Progress
-) -> Iterator[Approximant]:
+) -> Iterator[Derivation]:
     """Approximants of rising degree whose own error is within the tolerance."""
     goal = _FULL_APPROXIMATION[method] if request.tol is None else float(request.tol)
     if method == "pade":
@@ -151,24 +160,25 @@ def _candidates(
 
 def _by_tolerance(
     pair: Parameters, request: Request, method: str, digits: int, progress: Progress
-) -> Approximant:
+) -> Derivation:
     tol, least = request.tol, math.inf
     for r in _candidates(pair, request, method, digits, progress):
         if r.has_pole:
             continue
         progress(f"proving degree {r.degree}", 0.85)
-        measured, bound = r._certificate.measured, r._certificate.bound
+        certified = certify(r)
+        measured, bound = certified.measured, certified.bound
         if tol is None:
             achieved, wanted = measured, Fraction(FULL_PRECISION[method])
         elif tol >= PROVED_FROM:
             achieved, wanted = bound.total, tol
         else:
             # More samples find a slightly larger rounding error, so leave room for it.
-            achieved, wanted = measured + 0.3 * max(measured - r.error, 0), tol
+            achieved, wanted = measured + 0.3 * max(measured - r.measured.relative, 0), tol
         if Fraction(stated(achieved)) <= wanted:
             return r
         least = min(least, achieved)
-        if r.error < 2e-17:
+        if r.measured.relative < 2e-17:
             break
     asked = "full precision" if tol is None else f"tol = {brief(tol)}"
     cure = f"give tol >= {stated(least)}" if least < 1 else "give a larger tol"
@@ -177,7 +187,7 @@ def _by_tolerance(
 
 def _by_degree(
     pair: Parameters, request: Request, method: str, digits: int, progress: Progress
-) -> Approximant:
+) -> Derivation:
     degree = request.degree
     assert degree is not None
     if method == "pade":
@@ -201,7 +211,7 @@ def _by_degree(
 
 def find(
     pair: Parameters, request: Request, digits: int = 30, progress: Progress = silent
-) -> Approximant:
+) -> Derivation:
     """The approximant for a request. If refinement fails, a Padé type whose note says so."""
     if request.type:
         progress(f"solving degree {degree_of(request.type)}", 0.1)
@@ -211,4 +221,4 @@ def find(
         return search(pair, request, request.method or "minimax", digits, progress)
     except ConvergenceError as failure:
         r = search(pair, request, "pade", digits, progress)
-        return replace(r, _note=f"{failure}, so this is the Pade form")
+        return replace(r, note=f"{failure}, so this is the Pade form")

@@ -4,10 +4,12 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from ._version import VERSION
 from .codegen.generate import Options, module_source
-from .derive.approximant import Approximant
+from .derive.approximant import Approximant, derivation_of
+from .derive.errors import InputError
 from .derive.parameters import admissible, read_digits
-from .derive.search import find, read_request
+from .derive.search import certify_all, find, read_request
 
 
 def approximant(
@@ -37,9 +39,9 @@ def approximant(
     """
     pair = admissible(alpha, beta)
     r = find(pair, read_request(pair, type, tol, degree, method), read_digits(digits))
-    if r._note:
-        warnings.warn(r._note, stacklevel=2)
-    return r
+    if r.note:
+        warnings.warn(r.note, stacklevel=2)
+    return Approximant(r)
 
 
 def generate(
@@ -60,4 +62,7 @@ def generate(
     evaluate: minimax approximant of degree 6.
     """
     options = Options(target, bool(inverse), invalid, name)
-    return module_source(list(r) if isinstance(r, Sequence) else [r], options)
+    approximants = list(r) if isinstance(r, Sequence) else [r]
+    if not approximants or not all(isinstance(each, Approximant) for each in approximants):
+        raise InputError("give one approximant from mlpade.approximant, or a list of them")
+    return module_source(certify_all(list(map(derivation_of, approximants))), options, VERSION)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .codegen import VERSION
+from ._version import VERSION
 
 
 class _Parser(argparse.ArgumentParser):

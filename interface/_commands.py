@@ -6,10 +6,12 @@ from pathlib import Path
 
 from . import _reports
 from ._progress import progress_bar
+from ._version import VERSION
 from .codegen.check import prove as checking
 from .codegen.files import read_text, require_replaceable, require_writable, write_whole
-from .codegen.generate import Options, family_source, method_of, module_source, remarks
-from .derive.approximant import Request
+from .codegen.generate import Options, family_source, module_source, remarks
+from .derive.certified import certify
+from .derive.derivation import Request
 from .derive.errors import InputError
 from .derive.function.reference import reference
 from .derive.parameters import (
@@ -20,7 +22,7 @@ from .derive.parameters import (
     require_doubles,
 )
 from .derive.proof.certificate import stated
-from .derive.search import find, pole_message, read_request
+from .derive.search import certify_all, find, pole_message, read_request
 
 
 def _tell(message: str) -> None:
@@ -63,17 +65,20 @@ def generate(args: Namespace) -> None:
     if args.alpha is None:
         if not args.type or args.method == "minimax" or any((args.beta, args.tol, args.degree)):
             raise InputError("--alpha is missing; give it, or only --type for a family module")
-        source = family_source([read_type(t, equal=False) for t in args.type], options)
+        source = family_source([read_type(t, equal=False) for t in args.type], options, VERSION)
     else:
         pair, requests = _requests(args)
         require_doubles(pair)
         with progress_bar() as progress:
-            approximants = [find(pair, request, progress=progress) for request in requests]
+            derivations = [find(pair, request, progress=progress) for request in requests]
             progress("proving, and trying the code", 0.9)
-            source = module_source(approximants, options)
-        for r in approximants:
-            measured, bound = map(stated, (r._certificate.measured, r._certificate.bound.total))
-            summary += [f"{method_of(r)}: measured error {measured}, proved bound {bound}"]
+            evaluators = certify_all(derivations)
+            source = module_source(evaluators, options, VERSION)
+        for r in evaluators:
+            measured, bound = map(stated, (r.measured, r.bound.total))
+            summary += [
+                f"{r.derivation.description}: measured error {measured}, proved bound {bound}"
+            ]
             summary += remarks(r)
     if path:
         write_whole(path, source.encode())
@@ -104,8 +109,13 @@ def derive(args: Namespace) -> None:
         _reports.as_json if args.json else _reports.as_latex if args.latex else _reports.as_text
     )
     print(report(r))
-    for line in [f"warning: {pole_message(r)}"] if r.has_pole else remarks(r):
-        _tell(line)
+    if r.has_pole:
+        _tell(f"warning: {pole_message(r)}")
+    elif r.request.tol:
+        for line in remarks(certify(r)):
+            _tell(line)
+    elif r.note:
+        _tell(f"Note that {r.note}.")
 
 
 def system(args: Namespace) -> None:

@@ -8,9 +8,8 @@ import numpy as np
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from .codegen.generate import method_of
-from .derive.approximant import Approximant
 from .derive.balls import precision
+from .derive.derivation import Derivation
 from .derive.errors import InputError
 from .derive.fit.remez import resolving_digits
 from .derive.function.enclosure import enclosure
@@ -24,10 +23,13 @@ def image_format(path: Path) -> str:
     return kind
 
 
-def picture(r: Approximant, kind: str) -> bytes:
+def picture(r: Derivation, kind: str) -> bytes:
     """The function beside the approximant, over the signed relative error."""
-    f, rational = enclosure(r._pair, resolving_digits(min(r.error, 1))), r._rational
-    marks = [r._pair.scale, *(x for x in (r.error_at, *dict(r._peaks)) if 0 < x < math.inf)]
+    f, rational = enclosure(r.pair, resolving_digits(min(r.measured.relative, 1))), r.rational
+    marks = [
+        r.pair.scale,
+        *(x for x in (r.measured.relative_at, *dict(r.peaks)) if 0 < x < math.inf),
+    ]
     x = np.geomspace(min(min(marks) / 10, 1e-3), max(max(marks) * 10, 1e4), 1500).tolist()
     with precision(max(f.bits, rational.bits)):
         truth, values = [f(v) for v in x], [rational(v) for v in x]
@@ -37,14 +39,14 @@ def picture(r: Approximant, kind: str) -> bytes:
     above.loglog(
         x, list(map(float, truth)), linewidth=3, alpha=0.5, label=r"$E_{\alpha,\beta}(-x)$"
     )
-    above.loglog(x, list(map(float, values)), "k--", linewidth=1, label=method_of(r))
-    above.set(title=str(r._pair))
+    above.loglog(x, list(map(float, values)), "k--", linewidth=1, label=r.description)
+    above.set(title=str(r.pair))
     above.legend()
     below.semilogx(x, errors)
     below.set(xlabel="x", ylabel="relative error")
     below.grid(alpha=0.3)
     if r.has_pole:
-        below.axvline(r.error_at, color="red", linestyle=":", label="pole")
+        below.axvline(r.measured.relative_at, color="red", linestyle=":", label="pole")
         below.legend()
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=120)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import mpmath
 
-from .codegen.generate import method_of
 from .derive.approximant import Approximant
 from .derive.balls import as_mpmath, precision
+from .derive.derivation import Derivation
 from .derive.pade.solve import scale_constant
 from .derive.parsing import spell
 from .derive.proof.certificate import stated
@@ -47,27 +47,29 @@ def _numbers(values: Any, digits: int) -> list[str]:
     return [number(value, digits) for value in values]
 
 
-def _papers_form(r: Approximant) -> dict[str, Any]:
+def _papers_form(d: Derivation) -> dict[str, Any]:
     """p, q and the c of R = p/(c·x^decay·q) (eq:rmn)."""
-    with precision(r._bits):
-        scale = scale_constant(r._pair)
-        p = [mpmath.mpf(0)] * r._pair.decay + [
-            as_mpmath(c * scale) for c in r._rational.numerator.coeffs()
+    r = Approximant(d)
+    with precision(d.bits):
+        scale = scale_constant(d.pair)
+        p = [mpmath.mpf(0)] * d.pair.decay + [
+            as_mpmath(c * scale) for c in d.rational.numerator.coeffs()
         ]
     return {
         "p": _numbers(p, r.digits),
         "q": _numbers(r.denominator, r.digits),
         "scale": number(as_mpmath(scale), r.digits),
-        "scale_power": r._pair.decay,
+        "scale_power": d.pair.decay,
     }
 
 
-def _pole_digits(r: Approximant) -> int:
-    return min(r.digits, 20)
+def _pole_digits(d: Derivation) -> int:
+    return min(d.digits, 20)
 
 
-def as_json(r: Approximant) -> str:
+def as_json(d: Derivation) -> str:
     """The JSON document of `derive`."""
+    r = Approximant(d)
     errors = {
         name: value if math.isfinite(value := getattr(r, name)) else str(value)
         for name in ("error", "error_at", "absolute_error", "absolute_error_at")
@@ -82,10 +84,10 @@ def as_json(r: Approximant) -> str:
         "digits": r.digits,
         "numerator": _numbers(r.numerator, r.digits),
         "denominator": _numbers(r.denominator, r.digits),
-        "poles": _numbers(r.poles, _pole_digits(r)),
+        "poles": _numbers(r.poles, _pole_digits(d)),
         "has_pole": r.has_pole,
     }
-    return json.dumps(document | errors | (_papers_form(r) if r.type else {}), indent=2)
+    return json.dumps(document | errors | (_papers_form(d) if r.type else {}), indent=2)
 
 
 def _column(title: str, entries: list[str], label: str = "") -> list[str]:
@@ -97,9 +99,10 @@ def _column(title: str, entries: list[str], label: str = "") -> list[str]:
     ]
 
 
-def as_text(r: Approximant) -> str:
+def as_text(d: Derivation) -> str:
     """The report of `derive`."""
-    lines = [f"E(-x) at {r._pair}: {method_of(r)}"]
+    r = Approximant(d)
+    lines = [f"E(-x) at {d.pair}: {d.description}"]
     if r.has_pole:
         lines.append(f"It has a pole at x = {r.error_at:.6g}, so its error is unbounded.")
     else:
@@ -108,21 +111,22 @@ def as_text(r: Approximant) -> str:
             f"Measured relative error {stated(r.error)}, at x = {r.error_at:.4g}",
             f"Measured absolute error {stated(r.absolute_error)}, at x = {r.absolute_error_at:.4g}",
         ]
-    if r._peaks:
-        lines.append(f"The relative error alternates in sign at {len(r._peaks)} equal peaks.")
+    if d.peaks:
+        lines.append(f"The relative error alternates in sign at {len(d.peaks)} equal peaks.")
     lines += _column("Numerator", _numbers(r.numerator, r.digits), "x^")
     lines += _column("Denominator", _numbers(r.denominator, r.digits), "x^")
     if r.type:
-        form = _papers_form(r)
-        s = f"{form['scale']} * x{'^2' if r._pair.equal else ''}"
+        form = _papers_form(d)
+        s = f"{form['scale']} * x{'^2' if d.pair.equal else ''}"
         lines += _column(
             f"In the paper's form p/(s q), with q the denominator and s = {s}", form["p"], "p"
         )
-    return "\n".join(lines + _column("Poles", _numbers(r.poles, _pole_digits(r))))
+    return "\n".join(lines + _column("Poles", _numbers(r.poles, _pole_digits(d))))
 
 
-def as_latex(r: Approximant) -> str:
+def as_latex(d: Derivation) -> str:
     """A LaTeX document with the quotient and a table of its coefficients."""
+    r = Approximant(d)
 
     def entry(values: Any, k: int) -> str:
         text = number(values[k], r.digits) if k < len(values) else ""
@@ -141,7 +145,9 @@ def as_latex(r: Approximant) -> str:
 def system_report(system: "System", style: str) -> str:
     """The output of `system`."""
     if style == "latex":
-        return _DOCUMENT.replace("FORMULA", system._latex().replace("\\\\", "\\\\[1ex]\n"))
+        from .derive.pade.symbolic import latex_of
+
+        return _DOCUMENT.replace("FORMULA", latex_of(system).replace("\\\\", "\\\\[1ex]\n"))
     if style == "text":
         return repr(system)
     document = {

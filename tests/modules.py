@@ -14,9 +14,14 @@ import numpy as np
 import pytest
 
 import mlpade
+from mlpade.derive.approximant import derivation_of
 
 TARGETS = ("python", "numpy", "c")
 approximant = functools.cache(mlpade.approximant)
+
+
+def derived(*pair, **choice):
+    return derivation_of(approximant(*pair, **choice))
 
 
 @functools.cache

@@ -73,15 +73,19 @@ class System:
         return "\n".join([title, *self._equations()])
 
     def _latex(self, printer: Any = None) -> str:
-        # An array, because amsmath's matrices stop at ten columns.
-        left, middle, right = (
-            sympy.latex(part, mat_str="array")
-            for part in (self.matrix, sympy.Matrix(self.unknowns), self.rhs)
-        )
-        return f"{left}\n{middle}\n=\n{right}"
+        return latex_of(self)
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._latex()}$"
+        return f"$\\displaystyle {latex_of(self)}$"
+
+
+def latex_of(system: System) -> str:
+    """The system as a formula, in arrays, because amsmath's matrices stop at ten columns."""
+    left, middle, right = (
+        sympy.latex(part, mat_str="array")
+        for part in (system.matrix, sympy.Matrix(system.unknowns), system.rhs)
+    )
+    return f"{left}\n{middle}\n=\n{right}"
 
 
 def system(m: Any, n: Any, equal: bool = False) -> System:

@@ -1,29 +1,14 @@
-"""A scheme together with its measured error and its proved bound."""
+"""The errors that a header states: how one is measured, and how both are printed."""
 
 import math
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import precision
 from mlpade.derive.function.enclosure import enclosure
-from mlpade.derive.function.samples import sample_points
 from mlpade.derive.parameters import Parameters
 from mlpade.derive.scheme.evaluator import Scheme
-
-from .bound import Bound, prove
-
-SAMPLES = 30_000
-
-
-@dataclass(frozen=True)
-class Certificate:
-    """Relative errors in double, rounding included."""
-
-    scheme: Scheme
-    measured: float
-    bound: Bound
 
 
 def stated(error: float) -> str:
@@ -46,10 +31,3 @@ def measured_error(pair: Parameters, scheme: Scheme, points: Iterable[float]) ->
             if truth >= sys.float_info.min:
                 worst = max(worst, abs(float(scheme(x) / truth - 1)))
     return worst
-
-
-def certify(pair: Parameters, scheme: Scheme, peaks: Iterable[float]) -> Certificate:
-    """Prove a bound, and measure at seeded points and at the peaks of the approximation error."""
-    bound = prove(pair, scheme)
-    points = sample_points(pair, SAMPLES) + [x for x in peaks if x < math.inf]
-    return Certificate(scheme, measured_error(pair, scheme, points), bound)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mlpade.derive.approximant import Approximant, Request, from_type
+from mlpade.derive.approximant import Approximant
+from mlpade.derive.derivation import Request, from_type
 from mlpade.derive.function.reference import reference
 from mlpade.derive.parameters import Type, admissible
 from mlpade.numeric.arrays import Array
@@ -20,7 +21,7 @@ INTERVAL = np.arange(1001) / 100
 @functools.lru_cache(maxsize=128)
 def pade(type: Type, alpha: Any, beta: Any, digits: int = 30) -> Approximant:
     """R^{m,n} from the matching conditions."""
-    return from_type(admissible(alpha, beta), type, digits, Request(type))
+    return Approximant(from_type(admissible(alpha, beta), type, digits, Request(type)))
 
 
 def truth(x: Array, alpha: Any, beta: Any) -> Array:

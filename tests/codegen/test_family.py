@@ -15,7 +15,7 @@ X = np.r_[0, np.geomspace(1e-3, 1e6, 100), 1e100]
 
 @functools.cache
 def family(target):
-    return run_python(family_source(TYPES, Options(target)))
+    return run_python(family_source(TYPES, Options(target), "0"))
 
 
 @settings(max_examples=120)
@@ -57,7 +57,7 @@ def test_bad_arguments_name_their_cause(target, arguments, message):
 
 
 def test_coefficients_are_cached_and_evaluate_is_the_first_type():
-    module = run_python(family_source([(7, 2), (3, 2)], Options()))
+    module = run_python(family_source([(7, 2), (3, 2)], Options(), "0"))
     assert module.evaluate is module.evaluate_7_2
     assert [module.evaluate(x, 0.5) for x in (0, np.inf)] == pytest.approx([1, 0])
     assert module._coefficients.cache_info()[:2] == (1, 1)

@@ -10,11 +10,12 @@ import pytest
 from flint import arb, arb_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modules import approximant, claims, on_arrays, samples, source, worst_error
+from modules import claims, derived, on_arrays, samples, source, worst_error
 from oracles import confluent, half, series
 
 from mlpade.derive.balls import as_fraction, as_mpmath, precision
 from mlpade.derive.bernstein import is_positive, ratio_bound
+from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.enclosure import _enclose
 from mlpade.derive.parameters import admissible
@@ -53,7 +54,7 @@ def test_a_spike_between_any_samples_is_bounded():
 
 @pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "170")])
 def test_the_rounding_bound_holds_against_exact_arithmetic(pair):
-    scheme = approximant(*pair)._scheme
+    scheme = rounded(derived(*pair))
     exact = {name: Fraction(c) for name, c in scheme.constants.items()}
     rho = rounding_error(scheme.near, scheme.constants, 0.0, scheme.switch)
     points = [float(x) for x in samples(*pair)[0] if x <= scheme.switch]
@@ -82,8 +83,8 @@ def test_no_sampled_error_exceeds_the_bound(hundredths, gap, digits):
 
 @pytest.mark.parametrize("choice", [{"type": (7, 2)}, {"type": (3, 2)}, {"degree": 9}, {}])
 def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
-    r = approximant("0.75", "1", **choice)
-    scheme, (points, truth) = r._scheme, samples("0.75", "1")
+    r = derived("0.75", "1", **choice)
+    scheme, (points, truth) = rounded(r), samples("0.75", "1")
     with precision(200), mpmath.workdps(40):
         exact = {name: arb(c) for name, c in scheme.constants.items()}
         values = (
@@ -91,23 +92,23 @@ def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
             for x in points
         )
         measured = max(abs(as_mpmath(v) / t - 1) for v, t in zip(values, truth, strict=True))
-    assert measured <= prove(r._pair, scheme).approximation <= 2 * measured
+    assert measured <= prove(r.pair, scheme).approximation <= 2 * measured
 
 
 def test_rounding_the_coefficients_keeps_the_gain():
-    r = approximant("0.999", "1")
-    tuned, plain = (prove(r._pair, s) for s in (r._scheme, round_scheme(r._pair, r._rational)))
+    r = derived("0.999", "1")
+    tuned, plain = (prove(r.pair, s) for s in (rounded(r), round_scheme(r.pair, r.rational)))
     assert tuned.approximation <= plain.approximation
-    assert tuned.approximation < r.error + 2.0**-52
-    assert as_fraction(arb(r._scheme(0.0))) == 1
+    assert tuned.approximation < r.measured.relative + 2.0**-52
+    assert as_fraction(arb(rounded(r)(0.0))) == 1
 
 
 def test_a_wrong_approximant_gets_no_small_bound():
-    r = approximant("0.75", "1")
-    assert prove(admissible("0.750000001", 1), r._scheme).total > 1e-9
-    assert prove(r._pair, replace(r._scheme, tail=(0.28,))).total > 0.01
-    assert prove(r._pair, replace(r._scheme, switch=1e6)).total > 1e-7
+    r = derived("0.75", "1")
+    assert prove(admissible("0.750000001", 1), rounded(r)).total > 1e-9
+    assert prove(r.pair, replace(rounded(r), tail=(0.28,))).total > 0.01
+    assert prove(r.pair, replace(rounded(r), switch=1e6)).total > 1e-7
     with pytest.raises(ProofError, match="decay"):
-        prove(admissible("0.75", "0.75"), r._scheme)
+        prove(admissible("0.75", "0.75"), rounded(r))
     with pytest.raises(ProofError):
-        prove(r._pair, Scheme(Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
+        prove(r.pair, Scheme(Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))

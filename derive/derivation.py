@@ -1,0 +1,120 @@
+"""An approximant as it was derived: exact coefficients, measured errors, and the request."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from flint import arb_poly
+
+from .balls import as_fraction, ball, precision
+from .bernstein import is_positive
+from .errors import ConvergenceError
+from .fit.peaks import Measured, Peak, measure
+from .fit.remez import Refined, polish, resolving_digits
+from .function.enclosure import enclosure
+from .pade.solve import global_pade
+from .parameters import Parameters, Type, name_of
+from .rational_function import RationalFunction, nonnegative_roots, roots
+
+# Errors are doubles, so one that would underflow is reported as this.
+_SMALLEST_ERROR = 1e-300
+
+
+@dataclass(frozen=True)
+class Request:
+    """What was asked for; all None means full precision by the best method."""
+
+    type: Type | None = None
+    tol: Fraction | None = None
+    degree: int | None = None
+    method: str | None = None
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """The coefficients are fractions, lowest power first, so that the value hashes and pickles."""
+
+    pair: Parameters
+    type: Type | None
+    """None for a minimax approximant."""
+    digits: int
+    top: tuple[Fraction, ...]
+    bottom: tuple[Fraction, ...]
+    bits: int
+    """The precision at which to work on `rational`."""
+    measured: Measured
+    request: Request = field(compare=False)
+    peaks: tuple[Peak, ...] = ()
+    """Where the error of a minimax approximant alternates."""
+    note: str = field(default="", compare=False)
+    """Why the request was not met by the method that it names."""
+
+    @property
+    def degree(self) -> int:
+        """The degree of the denominator."""
+        return len(self.bottom) - 1
+
+    @property
+    def has_pole(self) -> bool:
+        """False only if the denominator is proved to have no root on x ≥ 0."""
+        return self.measured.relative == math.inf
+
+    @property
+    def rational(self) -> RationalFunction:
+        """The approximant in ball arithmetic."""
+        with precision(self.bits):
+            p, q = (arb_poly([ball(c).mid() for c in part]) for part in (self.top, self.bottom))
+        return RationalFunction(p, q, self.bits)
+
+    @property
+    def description(self) -> str:
+        """The method and the degree, in words."""
+        if self.type:
+            return f"global Pade approximant of type {name_of(self.type)}, degree {self.degree}"
+        return f"minimax approximant of degree {self.degree}"
+
+
+def _build(
+    pair: Parameters, type: Type | None, digits: int, r: RationalFunction, **rest: Any
+) -> Derivation:
+    top, bottom = (tuple(map(as_fraction, p.coeffs())) for p in (r.numerator, r.denominator))
+    return Derivation(pair, type, digits, top, bottom, r.bits, **rest)
+
+
+def _first_pole(r: RationalFunction) -> float:
+    with precision(r.bits):
+        real = nonnegative_roots(r.denominator)
+        return float(real[0] if real else roots(r.denominator)[0].real)
+
+
+def from_type(pair: Parameters, type: Type, digits: int, request: Request) -> Derivation:
+    """The global Padé approximant of one type."""
+    resolution = 30
+    while True:
+        r = global_pade(pair, type, max(digits, resolution) + 20 + sum(type) // 2)
+        with precision(r.bits):
+            positive = is_positive(r.denominator)
+        if not positive:
+            pole = _first_pole(r)
+            measured = Measured(math.inf, pole, math.inf, pole)
+            break
+        measured = measure(r, enclosure(pair, resolution))
+        if measured.relative > 10.0 ** (6 - resolution):
+            break
+        if resolution > 300:
+            measured = Measured(_SMALLEST_ERROR, math.nan, _SMALLEST_ERROR, math.nan)
+            break
+        resolution = min(2 * resolution, 306)
+    return _build(pair, type, digits, r, measured=measured, request=request)
+
+
+def from_refined(pair: Parameters, refined: Refined, digits: int, request: Request) -> Derivation:
+    """The minimax approximant that a converged exchange has found."""
+    best = polish(pair, refined, max(digits, resolving_digits(refined.error)) + 20)
+    measured = measure(best.rational, enclosure(pair, resolving_digits(best.error)))
+    if measured.relative > 1.001 * best.error:
+        raise ConvergenceError(f"the exchange missed a peak at degree {best.rational.degree}")
+    return _build(
+        pair, None, digits, best.rational, measured=measured, request=request, peaks=best.peaks
+    )

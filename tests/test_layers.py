@@ -1,0 +1,83 @@
+"""Data flows one way through the folders, at every depth."""
+
+import ast
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+# Each folder may import itself, what is named here, and the plain modules of the folders it is in.
+FUNCTION, PADE, FIT, SCHEME, PROOF = (
+    f"derive.{name}" for name in ("function", "pade", "fit", "scheme", "proof")
+)
+MAY_IMPORT = {
+    "derive": [],
+    FUNCTION: [],
+    PADE: [FUNCTION],
+    FIT: [FUNCTION, PADE],
+    SCHEME: [FUNCTION, FIT],
+    PROOF: [FUNCTION, SCHEME],
+    "codegen": ["derive"],
+    "codegen.targets": ["derive"],
+    "codegen.check": ["derive", "codegen.targets"],
+    "numeric": [],
+    "numeric.scalar": [FUNCTION, "derive.errors", "derive.parameters"],
+    "numeric.dense": ["numeric.scalar", FUNCTION],
+    "numeric.sparse": ["numeric.scalar", "numeric.dense", "derive"],
+    "paper": ["derive", "codegen"],
+    "paper.printed": ["derive"],
+    "paper.checks": ["derive", "numeric", "paper.printed"],
+}
+# These join the subsystems of derive/, so no subsystem may import them.
+JOINING = {f"derive.{name}" for name in ("approximant", "certified", "derivation", "search")}
+SOURCES = [
+    path
+    for top in ("derive", "codegen", "numeric", "paper", "interface")
+    for path in sorted((ROOT / top).rglob("*.py"))
+]
+
+
+def folder_of(path):
+    return ".".join(path.relative_to(ROOT).parent.parts)
+
+
+def our_imports(path):
+    package = f"mlpade.{folder_of(path)}"
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            is_folder = ROOT.joinpath(*base.split(".")[1:]).is_dir()
+            names = [f"{base}.{alias.name}" for alias in node.names] if is_folder else [base]
+        else:
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        yield from (name.removeprefix("mlpade.") for name in names if name.startswith("mlpade"))
+
+
+def is_within(name, folder):
+    return f"{name}.".startswith(f"{folder}.")
+
+
+@pytest.mark.parametrize("folder", sorted({folder_of(p) for p in SOURCES} - {"interface"}))
+def test_a_folder_imports_only_what_is_below_it(folder):
+    for path in (p for p in SOURCES if folder_of(p) == folder):
+        for name in our_imports(path):
+            is_beside = is_within(folder, name.rpartition(".")[0]) and name not in MAY_IMPORT
+            assert is_beside or any(is_within(name, f) for f in [folder, *MAY_IMPORT[folder]]), path
+            assert not (folder.startswith("derive.") and name in JOINING), path
+
+
+def test_no_module_reads_a_private_member_that_another_defines():
+    for path in SOURCES:
+        nodes = list(ast.walk(ast.parse(path.read_bytes())))
+        own = {getattr(n, "name", None) or getattr(n, "id", None) for n in nodes}
+        # mpmath's and SymPy's documented hooks have an underscore too.
+        allowed = own | {"_mpf_", "_to_mpmath"}
+        read = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
+        assert not {a for a in read - allowed if a.startswith("_") and a[1] != "_"}, path
+
+
+def test_every_folder_is_installed():
+    listed = (ROOT / "pyproject.toml").read_text()
+    for folder in {folder_of(path) for path in SOURCES} - {"interface"}:
+        assert f'"mlpade.{folder}"' in listed
