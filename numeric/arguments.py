@@ -30,6 +30,11 @@ def parameters(alpha: Any, beta: Any) -> tuple[Array, Array]:
     return a, b
 
 
+def is_monotone(alpha: Any, beta: Any) -> Any:
+    """Whether (α, β) is in the paper's set A or is (1,1), so that E(−x) is positive and falls."""
+    return (alpha > 0) & (alpha <= 1) & (alpha <= beta) & (beta < math.inf)
+
+
 def scalar_parameters(alpha: Any, beta: Any) -> tuple[float, float]:
     """One finite α > 0 and one finite β."""
     a, b = parameters(alpha, beta)

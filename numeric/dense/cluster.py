@@ -11,6 +11,7 @@ from scipy.linalg import blas, lapack
 from scipy.special import logsumexp
 
 from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.scalar.contour import parabola
 from mlpade.numeric.scalar.function import mittag_leffler
 from mlpade.numeric.scalar.poles import Poles
 
@@ -96,9 +97,9 @@ def by_laplace(block: Array, alpha: float, beta: float) -> Estimate:
 
     def rule(step: float, offset: float) -> Estimate:
         total, size, count = np.zeros_like(block), 0.0, math.ceil(end / step)
-        for w in 1 + 1j * step * (np.arange(-count, count) + offset):
-            s = mu * w * w
-            weight = step * mu / np.pi * w * np.exp(s + (alpha - beta) * np.log(s))
+        nodes, weights = parabola(mu, step, step * (np.arange(-count, count) + offset))
+        weights *= np.exp(nodes + (alpha - beta) * np.log(nodes))
+        for s, weight in zip(nodes, weights, strict=True):
             term = weight * lapack.ztrtri(s**alpha * identity - block)[0]
             total, size = total + term, size + norm(term)
         return total, size

@@ -2,7 +2,13 @@
 
 Each node gives a term Re[(a + bx)/D(x)] with D = (σ + x)(τ + x) and σ = s^α. Written as a cubic
 over the quartic |D|², all terms at all points are two small matrix products and a reciprocal.
-docs/runtime.md explains the three choices of a, b and τ.
+The choice of a, b and τ subtracts a model that has a known transform, where E is small:
+
+1. β − α ≥ 1/2: no model, as nothing is small. Then a = b and τ = 1.
+2. β − α < 1/2, α ≤ 1/2: the model 1/(1 + x), whose transform is 0, and τ = 1. The leading term
+   at ∞, 1/Γ(β − α), vanishes at β = α.
+3. β − α < 1/2, α > 1/2: the model 1/(s + x), whose transform is e^−x, and τ = s. The whole
+   algebraic tail vanishes at (1,1).
 """
 
 import functools
@@ -11,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from mlpade.numeric.arguments import is_monotone
 from mlpade.numeric.arrays import Array
 
 from .columns import dot, in_batches
@@ -19,30 +26,33 @@ from .contour import rule_for
 LARGEST_X = 1e30
 """The derivatives take x to the eighth power."""
 
-_BLOCK = 1024
+# Past it 1/Γ(β), the largest value, is no longer a normal double.
+_LARGEST_BETA = 171
+# With about 30 nodes, the terms of this many points fit in the processor's cache.
+_BATCH = 1024
 
 
 def covers(alpha: Any, beta: Any) -> Any:
     """Whether the parameters are those of the fast path."""
-    return (alpha > 0) & (alpha <= 1) & (alpha <= beta) & (beta <= 171)
+    return is_monotone(alpha, beta) & (beta <= _LARGEST_BETA)
 
 
-def kind_of(alpha: Array, beta: Array) -> Array:
-    """A number that is the same for parameters which one `Terms` may mix."""
-    return 4 * np.ceil(beta) + (beta - alpha < 0.5) * (1 + (alpha > 0.5))
+def traits(alpha: Array, beta: Array) -> list[Array]:
+    """What the points of one `Terms` must agree in: the rule, and the model."""
+    has_model = beta - alpha < 0.5
+    return [np.ceil(beta), has_model, has_model & (alpha > 0.5)]
 
 
 class Terms:
-    """a, b, σ and τ at each node, for columns α and β of one kind."""
+    """a, b, σ and τ at each node, for columns α and β that agree in their `traits`."""
 
     def __init__(self, alpha: Array, beta: Array) -> None:
-        first = float(alpha[0, 0]), float(beta[0, 0])
-        rule, close = rule_for(math.ceil(first[1])), first[1] - first[0] < 0.5
+        order, has_model, self.exponential = traits(alpha[0, 0], beta[0, 0])
+        rule = rule_for(int(order))
         nodes = rule.upper[0]
         self.log, self.scale = nodes.log, 2.0**rule.exponent
-        self.exponential = close and first[0] > 0.5
         self.tau = nodes.s if self.exponential else 1.0
-        if close:
+        if has_model:
             change = nodes.power_less_one(alpha - self.exponential)
             weight = nodes.weight * nodes.s**rule.order
             self.sigma = self.tau + self.tau * change
@@ -87,7 +97,7 @@ def terms_for(alpha: float, beta: float) -> Terms:
 
 
 def for_each_pair(x: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
-    """Rows of results for columns x, α and β of one kind."""
+    """Rows of results for columns x, α and β that agree in their `traits`."""
     width = len(rule_for(math.ceil(beta[0, 0])).upper[0].s)
     return in_batches(lambda v, a, b: Terms(a, b).sums(v, gradient), width, x, alpha, beta)
 
@@ -123,11 +133,11 @@ class AxisSum:
     def __call__(self, x: Array) -> Array:
         """One row for the value, then one for each derivative."""
         result = np.empty((4 if self.gradient else 1, len(x)))
-        for start in range(0, len(x), _BLOCK):
-            self._block(x[start : start + _BLOCK], result[:, start : start + _BLOCK])
+        for start in range(0, len(x), _BATCH):
+            self._batch(x[start : start + _BATCH], result[:, start : start + _BATCH])
         return self.terms.finished(result, x)
 
-    def _block(self, x: Array, out: Array) -> None:
+    def _batch(self, x: Array, out: Array) -> None:
         powers = np.empty((7 if self.gradient else 5, len(x)))
         powers[0], powers[1] = 1.0, x
         for k in range(2, len(powers)):

@@ -8,6 +8,7 @@ import numpy as np
 from mlpade.numeric.arrays import Array
 
 CHUNK = 16384
+"""Enough points that the fixed cost of a kernel is small, and few enough to take a few MB."""
 
 Kernel = Callable[[Array, Array, Array], Array]
 """From a chunk of z, and α and β of that length or of length 1, to rows of results."""

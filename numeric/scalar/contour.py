@@ -12,8 +12,16 @@ import numpy as np
 
 from mlpade.numeric.arrays import Array
 
+# The rule's own error is e^−37 = 1e-16 of its largest term, so it is below their rounding.
 _NATS = 37.0
-_TAYLOR_FROM = 16  # rows
+# From this many different powers on, one matrix product is quicker than a complex exp for each.
+_TAYLOR_FROM = 16
+
+
+def parabola(mu: float, step: float, u: Array) -> tuple[Array, Array]:
+    """The nodes s at the parameters u, and their weights step·(ds/du)/(2πi)."""
+    w = 1 + 1j * u
+    return mu * w * w, step * mu / np.pi * w
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,7 @@ class Nodes:
     @functools.cached_property
     def _table(self) -> Array:
         log, terms = self.log - self.log[0].real, [np.ones_like(self.log)]
+        # With |p| ≤ 1/2, term k counts 2^−k times.
         while abs(terms[-1]).max() > 1e-17 * 2.0 ** len(terms):
             terms.append(terms[-1] * log / len(terms))
         return np.array(terms).view(float)
@@ -73,6 +82,7 @@ class Rule:
 
 
 def _saddle_height(b: float) -> float:
+    """log |e^s·s^−b| at the saddle s = b: the size of the terms."""
     return b - b * math.log(abs(b)) if abs(b) > 1 else 0.0
 
 
@@ -87,11 +97,13 @@ def _widest_step(mu: float, b: float, edges: Array) -> tuple[float, float]:
 @functools.lru_cache(maxsize=256)
 def rule_for(order: int) -> Rule:
     """The rule for one range of β."""
+    # The saddle is at s = β. For a negative β the terms peak far out, whatever μ is.
     mu = order + 1.5 if order >= 0 else 1.0 if order > -3 else 0.5
     # For a large z, g grows like s^α, and like s^2α once a model is subtracted.
     low = order - 4
     step, inner = _widest_step(mu, order, np.linspace(0.1, 0.98, 45))
     step = min(step, _widest_step(mu, low, np.geomspace(1.02, 60, 100))[0])
+    # The nodes go on until the terms are past their peak, and negligible.
     count = 4
     while (r := mu * (1 + (count * step) ** 2)) < -low or (
         2 * mu - r - low * math.log(r) > _saddle_height(low) - _NATS
@@ -101,11 +113,10 @@ def rule_for(order: int) -> Rule:
     upper, both = [], []
     for offset in (0.5, 0.0):
         # The exponent reaches hundreds, so extended precision helps where there is one.
-        w = 1 + 1j * (np.arange(count + 1, dtype=np.longdouble) + offset) * step
-        s = mu * w * w
+        s, weight = parabola(mu, step, (np.arange(count + 1, dtype=np.longdouble) + offset) * step)
         log = np.log(s)
-        weight = np.exp(s - order * log - exponent * np.log(np.longdouble(2)))
-        weight *= 2 * step * mu / np.pi * w
+        # Each node also stands for its mirror image, save one that lies on the real axis.
+        weight *= 2 * np.exp(s - order * log - exponent * np.log(np.longdouble(2)))
         weight[0] *= 0.5 + offset
         half = Nodes(*(part.astype(complex) for part in (s, log, weight)))
         upper.append(half)

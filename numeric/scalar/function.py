@@ -1,9 +1,15 @@
-"""The Mittag-Leffler function and its gradient in double precision."""
+"""The Mittag-Leffler function and its gradient in double precision.
+
+1. z = 0 or infinite: the first terms of the series, or the limit.
+2. Real z < 0, with 0 < α ≤ 1 and β ≥ α: the fast path, in axis.py.
+3. Any other z, α and β: plane.py, which has a map of its own.
+
+Results are rows: the value, then for a gradient its derivatives in z, α and β.
+"""
 
 import functools
 import itertools
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +20,15 @@ from mlpade.numeric.arrays import Array
 
 from . import axis, plane
 from .broadcast import broadcast
-from .columns import rows
+from .columns import groups, rows
 
 SMALLEST_BETA = -1000
+"""The rule needs ever more nodes below it, and nearly every value overflows."""
+# A point has up to ceil(α) poles, and this many of them take a few MB.
 _POLES_AT_ONCE = 8192
+# Setting up one (α, β) pays if, on average, this many points in a row share it.
 _SHORTEST_RUN = 128
+# Below this x, E(−x) may be within rounding of E(0), even for the largest β.
 _NEAR_ZERO = 1e-9
 _REAL = (float, int)
 
@@ -71,7 +81,7 @@ def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
 def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array:
     """Rows of results for a flat z, with α and β of its length or of length 1."""
     if len(alpha) == 1:
-        return _for_one_pair(z, float(alpha[0]), float(beta[0]), gradient)
+        return _for_one_pair(z, alpha, beta, gradient)
     changes = np.flatnonzero((alpha[1:] != alpha[:-1]) | (beta[1:] != beta[:-1])) + 1
     if len(changes) * _SHORTEST_RUN > len(z):
         return _anywhere(z, alpha, beta, gradient)
@@ -79,58 +89,47 @@ def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array
     return np.hstack([values(z[i:j], alpha[i : i + 1], beta[i : i + 1], gradient) for i, j in runs])
 
 
-def _for_one_pair(z: Array, alpha: float, beta: float, gradient: bool) -> Array:
-    if z.dtype == float and axis.covers(alpha, beta):
-        x = -z
-        if (least := x.min()) >= 0 and x.max() <= axis.LARGEST_X:
-            result = _axis_sum(alpha, beta, gradient)(x)
-            if least < _NEAR_ZERO:
-                origin = rgamma(beta)
-                np.minimum(result[0], origin, out=result[0])
-                result[0, x == 0] = origin
-            return result
-    return _anywhere(z, np.array([alpha]), np.array([beta]), gradient)
-
-
-def _groups(chosen: Array, kinds: Array) -> Iterator[Array]:
-    """The indices of the chosen points, kind by kind. One kind stands for all."""
-    index = np.flatnonzero(chosen)
-    kinds = rows(kinds, index)
-    if len(index) and kinds.min() == kinds.max():
-        yield index
-    elif len(index):
-        yield from (index[kinds == kind] for kind in np.unique(kinds))
+def _for_one_pair(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
+    """The usual call is all on the fast path, and needs no sorting of its points."""
+    is_fast = z.dtype == float and axis.covers(float(alpha[0]), float(beta[0]))
+    if is_fast and z.max() <= 0 and z.min() >= -axis.LARGEST_X:
+        return _on_axis(-z, alpha, beta, gradient)
+    return _anywhere(z, alpha, beta, gradient)
 
 
 def _anywhere(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
-    result = np.full((4 if gradient else 1, len(z)), np.nan, z.dtype)
+    """Send each point to its region. What is in none stays NaN."""
+    nan = complex(np.nan, np.nan) if z.dtype == complex else np.nan
+    result = np.full((4 if gradient else 1, len(z)), nan)
     valid = (alpha > 0) & (alpha < np.inf) & (beta >= SMALLEST_BETA) & (beta < np.inf)
     rest = ordinary = valid & np.isfinite(z) & (z != 0)
-    if z.dtype == complex:
-        result.imag = np.nan
-    else:
+    if len(special := np.flatnonzero(valid & ~ordinary & ~np.isnan(z))):
+        a, b = (np.broadcast_to(p, z.shape)[special] for p in (alpha, beta))
+        result[:, special] = _limits(z[special], a, b)[: len(result)]
+    if z.dtype == float:
         fast = axis.covers(alpha, beta) & (z < 0) & (z >= -axis.LARGEST_X)
         rest = ordinary & ~fast
-        for index in _groups(fast, axis.kind_of(alpha, beta)):
-            if len(alpha) == 1:
-                result[:, index] = _axis_sum(float(alpha[0]), float(beta[0]), gradient)(-z[index])
-            else:
-                columns = (-z[index, None], alpha[index, None], beta[index, None])
-                result[:, index] = axis.for_each_pair(*columns, gradient)
-    for members in _groups(rest, plane.kind_of(z, alpha, beta)) if rest.any() else ():
+        for index in groups(np.flatnonzero(fast), axis.traits(alpha, beta)):
+            result[:, index] = _on_axis(-z[index], rows(alpha, index), rows(beta, index), gradient)
+    for members in groups(np.flatnonzero(rest), plane.traits(z, alpha, beta)) if rest.any() else ():
         size = _POLES_AT_ONCE // math.ceil(min(rows(alpha, members).max(), plane.LARGEST_ALPHA))
         for start in range(0, len(members), size):
             index = members[start : start + size]
             points, a, b = (rows(c, index)[:, None] for c in (z, alpha, beta))
             found = plane.evaluate(points, a, b, gradient)
             result[:, index] = found.real if z.dtype == float else found
-    if len(special := np.flatnonzero(valid & ~ordinary & ~np.isnan(z))):
-        a, b = (np.broadcast_to(p, z.shape)[special] for p in (alpha, beta))
-        result[:, special] = _limits(z[special], a, b)[: len(result)]
-    if z.dtype == float:
-        # On A, rounding must not take a value above E(0), where the inverse is undefined.
-        top = np.flatnonzero((z < 0) & (z > -_NEAR_ZERO) & axis.covers(alpha, beta))
-        result[0, top] = np.minimum(result[0, top], rgamma(rows(beta, top)))
+    return result
+
+
+def _on_axis(x: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
+    if len(alpha) == 1:
+        result = _axis_sum(float(alpha[0]), float(beta[0]), gradient)(x)
+    else:
+        result = axis.for_each_pair(x[:, None], alpha[:, None], beta[:, None], gradient)
+    if x.min() < _NEAR_ZERO:
+        # Rounding must not take a value above E(0), where the inverse is undefined.
+        origin = rgamma(beta)
+        result[0] = np.where(x == 0, origin, np.minimum(result[0], origin))
     return result
 
 

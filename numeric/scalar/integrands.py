@@ -55,7 +55,7 @@ def less_model(
     tau, weight = nodes.s**power, nodes.weight * nodes.s ** (rule.order - int(minus_n[0, 0]))
     change = tau * nodes.power_less_one(alpha - power)
     first = weight * nodes.power_less_one(-rest)
-    sigma, second, is_tilted = tau + change, -weight * change, first.any()
+    sigma, second, has_rest = tau + change, -weight * change, first.any()
     first_total, second_total = _weighted(first), _weighted(second)
 
     def sums(z: Array) -> list[Array]:
@@ -66,7 +66,7 @@ def less_model(
         else:  # the model is the same at every node
             model = 1 / (1 - z)
             totals = second_total(near) * np.hstack([abs(model), model]).T
-        if is_tilted:
+        if has_rest:
             totals += first_total(near)
         if not gradient:
             return [*totals]

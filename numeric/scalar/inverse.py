@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.special import gamma, poch, rgamma
 
-from mlpade.numeric.arguments import numbers, parameters
+from mlpade.numeric.arguments import is_monotone, numbers, parameters
 from mlpade.numeric.arrays import Array
 
 from .broadcast import broadcast
 from .columns import rows
 from .function import values
 
+# Newton's method takes a handful of steps; bisection alone would be done within these.
 _MAX_STEPS = 100
+# The step of the difference quotient. The slope gets six digits, so each step gains as many.
 _NUDGE = 1e-6
 
 
@@ -27,7 +29,9 @@ def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
     [0.0, -1.0, -inf, nan]
     """
     a, b = parameters(alpha, beta)
-    if (a.ndim == 0 and float(a) > 1) or (a.ndim == b.ndim == 0 and float(b) < float(a)):
+    # With an array of β, only α itself can be plainly a mistake. NaN passes through.
+    best = b if b.ndim == 0 and b < np.inf else a
+    if a.ndim == 0 and not (is_monotone(a, best) or np.isnan(a)):
         raise ValueError(
             f"at alpha = {alpha}, beta = {beta} the function is not monotone, so it has no "
             "inverse; give 0 < alpha <= 1 and beta >= alpha"
@@ -48,7 +52,7 @@ def _rounded_origin(beta: Array) -> Array:
 
 def _inverse(y: Array, alpha: Array, beta: Array) -> Array:
     origin = rgamma(beta)
-    valid = (alpha > 0) & (alpha <= 1) & (beta >= alpha) & (beta < np.inf)
+    valid = is_monotone(alpha, beta)
     x = np.where(valid & (y == 0), np.inf, np.nan)
     # SciPy's 1/Γ may be a few units off, so the top of the range is settled more exactly.
     if len(edge := np.flatnonzero(valid & (y > 0) & (y >= origin) & (y < origin * (1 + 1e-14)))):
@@ -67,6 +71,7 @@ def _start(y: Array, alpha: Array, beta: Array, scale: Array) -> Array:
     first = rgamma(beta - alpha) / np.sqrt(y) / 2
     second = np.maximum(-rgamma(beta - 2 * alpha), 0)
     far = (first + np.hypot(first, np.sqrt(second))) / np.sqrt(y)
+    # From 1000 scales on, the third term changes the root by a millionth or less.
     return np.where(far > 1e3 * (1 + scale), far, scale * fall)
 
 
@@ -90,9 +95,11 @@ def _solve(y: Array, alpha: Array, beta: Array) -> Array:
         lo = low[active] = np.where(residual > 0, here, low[active])
         hi = high[active] = np.where(residual < 0, here, high[active])
         step = np.where(residual == 0, 0, _NUDGE * residual / np.log(value / beyond))
+        # A factor of e^5 at most, as the slope may be nearly 0 where exp gives way to a power.
         newton = here + shifted * np.expm1(np.clip(step, -5, 5))
         inside = (newton >= lo) & (newton <= hi)
         middle = np.sqrt(lo + scale[active]) * np.sqrt(hi + scale[active]) - scale[active]
         x[active] = np.where(inside, newton, np.minimum(middle, 4 * shifted))
+        # After a step of 1e-10, six more digits are all that there are.
         active = active[~(inside & (abs(step) < 1e-10)) & (hi - lo > 1e-15 * lo)]
     return x

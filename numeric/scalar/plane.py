@@ -1,8 +1,14 @@
-"""E(z) for any finite z, α > 0 and β, by the trapezoid rule and the residues that it misses.
+"""E(z) for any finite z ≠ 0, α > 0 and β. z, α and β are columns.
 
-Where the terms are much larger than their sum, a model with a known transform is subtracted
-under the integral, or one of the two series is used. Each method reports the size of its terms,
-and the smallest wins. z, α and β are columns; α and β may have one row for all.
+1. α > 60: the power series by logarithms, as it has only a few terms.
+2. β > 200: the residues alone, as the integral underflows.
+3. Otherwise the trapezoid rule on a parabola, and the share of each residue that it misses.
+
+Method 3 reports the size of its terms. Where they are much larger than their sum, these are tried
+in turn, and the one with the smallest terms wins:
+
+4. The rule with the model s^n/(s^m − z) subtracted, for m = round(α), then for m = 0.
+5. The power series for a small |z|^(1/α), and the asymptotic series for a large one.
 """
 
 import math
@@ -24,9 +30,13 @@ LARGEST_ALPHA = 60
 LARGEST_BETA = 200
 """Past it the integral underflows, and only residues are left."""
 
-_FEW = 1000
+# From this many points on, it pays to keep those without a pole apart, as they are cheaper.
+_MANY = 1000
+# How much larger than their sum the terms may be, before another method is tried. A unit costs
+# up to about 4e-16. Complex sizes count the real and the imaginary part, so they run larger.
 _REAL_LOSS, _COMPLEX_LOSS = 25, 70
-"""How much larger than their sum the terms may be; a unit costs up to about 4e-16."""
+# A pole this many steps from a node makes that term large, so the other set of nodes is used.
+_LEAST_CLEARANCE = 0.25
 
 
 def _sums(prepare: Callable[..., Sums], width: int, z: Array, alpha: Array, beta: Array) -> Array:
@@ -43,7 +53,7 @@ def _integral(
     poles = [Poles.of(z, alpha)] if has_pole(z, alpha).any() else []
     model = [Poles.of(z, np.full((1, 1), float(power)))] if power else []
     clearance = np.min([np.ones((2, len(z))), *(p.clearance(rule) for p in poles + model)], axis=0)
-    shifted = clearance[0] < np.minimum(clearance[1], 0.25)
+    shifted = clearance[0] < np.minimum(clearance[1], _LEAST_CLEARANCE)
     sums = np.empty((2 if not gradient else 5 if power is None else 3, len(z)), complex)
     method = plain if power is None else partial(less_model, power)
     for nodes, chosen in zip(
@@ -70,26 +80,25 @@ def _residues_alone(z: Array, alpha: Array, beta: Array, gradient: bool) -> Arra
     return poles.residues(beta, outside.astype(float), np.zeros(1), gradient)[1:]
 
 
-def kind_of(z: Array, alpha: Array, beta: Array) -> Array:
-    """A number that is the same for points which one call of `evaluate` may mix.
-
-    Points without a pole are cheaper, so among many points they are kept apart.
-    """
+def traits(z: Array, alpha: Array, beta: Array) -> list[Array]:
+    """What the points of one call of `evaluate` must agree in."""
     a, b = np.minimum(alpha, LARGEST_ALPHA + 1), np.minimum(beta, LARGEST_BETA + 1)
-    tilt = np.maximum(np.rint(a - b) + np.ceil(b), 0) * (a - b > -0.5) + (a - b > -0.5)
-    kind = ((np.ceil(b) * 128 + tilt) * 128 + np.rint(a)) * 2 + (a > LARGEST_ALPHA)
-    return 2 * kind + has_pole(z, alpha) if len(z) > _FEW else kind
+    method, rule = a > LARGEST_ALPHA, np.ceil(b)
+    model_m, model_n = np.rint(a), np.where(a - b > -0.5, np.rint(a - b), -1)
+    return [method, rule, model_m, model_n, *([has_pole(z, alpha)] if len(z) > _MANY else [])]
 
 
 def _methods(z: Array, alpha: float, beta: float, gradient: bool) -> list[int | None]:
     """The powers of the models to try, the likeliest first. None is the plain integral."""
-    # Only for β < α + 1/2 can the leading term at 0 or at ∞ vanish.
+    # Only for β < α + 1/2 can the leading term at 0 or at ∞ vanish. From α = 5/2 on, the residues
+    # grow in every direction, so E is not small at ∞.
     if alpha - beta <= -0.5 or alpha >= 2.5:
         return [None]
     methods: list[int | None] = [None, round(alpha), 0]
     if not gradient:  # which the plain integral alone gives in full
         if z.dtype == float and z.max() <= 0:
             methods.insert(0, round(alpha))
+        # Next to β = α, E falls like z^−2; next to α = 1, the model of power 1 does better.
         elif alpha < 0.9 and abs(alpha - beta) < 0.1:
             methods.insert(0, 0)
     return list(dict.fromkeys(methods))

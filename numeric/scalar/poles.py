@@ -41,6 +41,7 @@ class Poles:
         first = np.floor((-alpha - turn) / 2) + 1
         # In degrees, the axes are exact: cos √x must not grow with x.
         degrees = 180 * (turn + 2 * (first + np.arange(math.ceil(alpha.max())))) / alpha
+        # Any root past 180° is off the sheet; past 540° its square root would seem to be back on.
         degrees = np.minimum(degrees, 270)
         radius = np.minimum(abs(z) ** (1 / alpha), 1e300)
         quarters = np.rint(degrees / 90)
@@ -67,10 +68,10 @@ class Poles:
         included = np.where(w.real > rule.inner, growth * missed, 1)
         return missed, included, np.pi * w / rule.step
 
-    def residues(self, beta: Array, share: Array, drift: Array, gradient: bool) -> Array:
+    def residues(self, beta: Array, share: Array, share_rate: Array, gradient: bool) -> Array:
         """Rows: the size of the terms, Σ share·e^s·s^(1−β)/α, and its derivatives in z, α, β.
 
-        drift is d log share/d log s.
+        share_rate is d log share/d log s.
         """
         counts = (share != 0) & (self.z != 0)
         exponent = np.where(counts, self.s + (1 - beta) * self.log, -np.inf)
@@ -79,7 +80,7 @@ class Poles:
         terms = np.exp(exponent - largest) * share / self.alpha
         parts = [abs(terms), terms]
         if gradient:
-            rate = terms * (self.s + 1 - beta + drift) / self.alpha
+            rate = terms * (self.s + 1 - beta + share_rate) / self.alpha
             parts += [rate / self.z, -rate * self.log - terms / self.alpha, -terms * self.log]
         sums = np.array([np.where(counts & (terms != 0), part, 0).sum(axis=1) for part in parts])
         return grown(sums, largest[:, 0])
@@ -87,6 +88,7 @@ class Poles:
 
 def grown(values: Array, exponent: Array) -> Array:
     """Complex values·e^exponent, in which a part that is 0 stays 0 when the other overflows."""
+    # e^709 is the largest power that is a double.
     half = np.exp(np.minimum(exponent / 2, 709))
     result = np.empty_like(values)
     result.real, result.imag = (part * half * half for part in (values.real, values.imag))

@@ -8,13 +8,20 @@ from mlpade.numeric.arrays import Array
 from .poles import Poles, grown
 
 SERIES_RADIUS = 45
-"""The power series is for |z|^(1/α) below this, and the asymptotic series for the rest."""
+"""The power series is for |z|^(1/α) below this, and the asymptotic series for the rest.
+
+The least term of the latter is about e^−45 = 3e-20, which leaves room for its factors.
+"""
 SERIES_TERMS = 64
+"""The series serve where a few terms lead, so each is cut here and tested for convergence."""
+# Γ overflows just past this.
+_LARGEST_ARGUMENT = 171
 _POWERS = np.arange(SERIES_TERMS)
 
 
 def beside_integer(beta: Array, k: Array | int, alpha: Array) -> tuple[Array, Array]:
     """β + kα as the nearest integer and the rest, which keeps its digits however small it is."""
+    # The leading 26 bits of α and β combine exactly.
     a, b = (np.rint(v * 2.0**26) / 2.0**26 for v in (alpha, beta))
     nearest = np.rint(beta + k * alpha)
     return nearest, (b + k * a - nearest) + ((beta - b) + k * (alpha - a))
@@ -31,7 +38,7 @@ def power_series(z: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
     """The sum for columns z, α and β, and the size of its terms: inf if it has not converged."""
     powers = np.where(_POWERS > 0, z, 1).cumprod(axis=1)
     coefficients = _reciprocal_gammas(beta, _POWERS, alpha)
-    terms = np.where(beta + _POWERS * alpha < 171, coefficients * powers, 0)
+    terms = np.where(beta + _POWERS * alpha < _LARGEST_ARGUMENT, coefficients * powers, 0)
     sizes = abs(terms)
     size = sizes.sum(axis=1)
     converged = sizes[:, -4:].sum(axis=1) < 1e-17 * size
@@ -44,7 +51,7 @@ def asymptotic_series(z: Array, alpha: Array, beta: Array) -> tuple[Array, Array
     """The same for the residues plus the series in 1/z, cut before its terms grow again."""
     k, radius = _POWERS + 1, abs(z) ** (1 / alpha)
     depth = 1 - beta + k * alpha
-    kept = depth < np.minimum(radius, 171)
+    kept = depth < np.minimum(radius, _LARGEST_ARGUMENT)
     powers = np.broadcast_to(1 / z, kept.shape).cumprod(axis=1)
     terms = np.where(kept, -_reciprocal_gammas(beta, -k, alpha) * powers, 0)
     poles = Poles.of(z, alpha)
