@@ -132,6 +132,10 @@ class Approximant:
 
         if np.iscomplexobj(x):
             raise InputError("x is complex; an approximant holds on x >= 0, use mittag_leffler")
+        if isinstance(x, np.ma.MaskedArray):
+            return np.ma.array(self._on_array(x.filled(0)), mask=x.mask, copy=True)
+        if (x := np.asarray(x)).dtype == object and None in x.ravel().tolist():
+            raise InputError("x holds None; give numbers, and NaN for a gap")
         x, scheme = np.asarray(x, dtype=float), self._scheme
         if (x < 0).any():
             raise InputError(SIGN_CONVENTION)
@@ -157,6 +161,8 @@ class Approximant:
         if hasattr(y, "__len__") and not isinstance(y, str | numbers.Number):
             import numpy as np
 
+            if isinstance(y, np.ma.MaskedArray):
+                return np.ma.array(self.inverse(y.filled(0)), mask=y.mask, copy=True)
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
         value, r = extended(y, "y"), self._derivation.rational
         convert: Any = as_mpmath if hasattr(y, "_mpf_") else float

@@ -9,9 +9,15 @@ from .arrays import Array
 
 
 def numbers(value: Any, name: str, real: bool = True) -> Array:
-    """An array of numbers, not yet converted to double."""
-    array = np.asarray(value)
+    """An array of numbers, not yet converted to double. A masked array keeps its mask."""
+    array = value if isinstance(value, np.ma.MaskedArray) else np.asarray(value)
     if array.dtype.kind == "O":
+        if isinstance(array, np.ma.MaskedArray):
+            array = np.ma.array(array.filled(0), mask=array.mask)
+        for entry in np.asarray(array).flat:
+            # NumPy would read None as NaN, and text as the number that it spells.
+            if entry is None or isinstance(entry, str | bytes):
+                raise TypeError(f"{name} must hold numbers, not {entry!r}; use NaN for a gap")
         try:
             array = array.astype(complex)
         except (TypeError, ValueError):
@@ -23,9 +29,9 @@ def numbers(value: Any, name: str, real: bool = True) -> Array:
 
 
 def parameters(alpha: Any, beta: Any) -> tuple[Array, Array]:
-    """α and β as arrays. One α ≤ 0 is a mistake; in an array it marks a masked entry."""
+    """α and β as arrays. One α ≤ 0 is a mistake; in an array it marks a missing entry."""
     a, b = numbers(alpha, "alpha"), numbers(beta, "beta")
-    if a.ndim == 0 and float(a) <= 0:
+    if a.ndim == 0 and a <= 0:
         raise ValueError(f"alpha = {alpha} is not positive; give alpha > 0")
     return a, b
 
@@ -38,16 +44,20 @@ def is_monotone(alpha: Any, beta: Any) -> Any:
 def scalar_parameters(alpha: Any, beta: Any) -> tuple[float, float]:
     """One finite α > 0 and one finite β."""
     a, b = parameters(alpha, beta)
-    if a.ndim or b.ndim or not (math.isfinite(a) and math.isfinite(b)):
+    if not all(p.ndim == 0 and np.isfinite(p) for p in (a, b)):
         raise ValueError("for a matrix, alpha and beta must each be one finite number")
     return float(a), float(b)
 
 
 def in_double(array: Array, name: str) -> Array:
     """A finite copy in float64 or complex128."""
-    if not np.isfinite(array).all():
+    if np.ma.is_masked(array):
+        raise ValueError(f"{name} has masked entries; fill them, as with {name}.filled(0)")
+    with np.errstate(over="ignore"):
+        copy = np.array(array, complex if array.dtype.kind == "c" else float)
+    if not np.isfinite(copy).all():
         raise ValueError(f"{name} has NaN or infinite entries; give finite ones")
-    return array.astype(complex if array.dtype.kind == "c" else float)
+    return copy
 
 
 def require_square(shape: tuple[int, ...], name: str) -> None:

@@ -1,5 +1,6 @@
-"""The array type, and two operations that keep clear of overflow."""
+"""The array type, and operations that keep clear of overflow."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,15 @@ def times_power_of_two(values: Array, exponent: int) -> Array:
     return np.ldexp(np.ascontiguousarray(values).view(float), exponent).view(values.dtype)
 
 
+def divided(values: Array, size: float) -> Array:
+    """values/size. NumPy's complex division overflows where size is subnormal."""
+    mantissa, exponent = math.frexp(size)
+    return times_power_of_two(values, -exponent) / mantissa
+
+
 def norm(matrix: Array) -> float:
     """The Frobenius norm, also where the squares of the entries overflow or underflow."""
-    largest = float(abs(matrix).max())
-    return largest * float(np.linalg.norm(matrix / largest)) if 0 < largest < np.inf else largest
+    largest = float(abs(matrix).max(initial=0))
+    if not 0 < largest < np.inf:
+        return largest
+    return largest * float(np.linalg.norm(divided(matrix, largest)))

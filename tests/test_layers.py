@@ -22,9 +22,9 @@ MAY_IMPORT = {
     "codegen.targets": ["derive"],
     "codegen.check": ["derive", "codegen.targets"],
     "numeric": [],
-    "numeric.scalar": [FUNCTION, "derive.errors", "derive.parameters"],
-    "numeric.dense": ["numeric.scalar", FUNCTION],
-    "numeric.sparse": ["numeric.scalar", "numeric.dense", "derive"],
+    "numeric.scalar": [FUNCTION, "derive.balls", "derive.errors", "derive.parameters"],
+    "numeric.dense": ["numeric.scalar", FUNCTION, "derive.errors"],
+    "numeric.sparse": ["numeric.scalar", "numeric.dense"],
     "paper": ["derive", "codegen"],
     "paper.printed": ["derive"],
     "paper.checks": ["derive", "numeric", "paper.printed"],
@@ -71,6 +71,11 @@ def test_no_module_reads_a_private_member_that_another_defines():
     for path in SOURCES:
         nodes = list(ast.walk(ast.parse(path.read_bytes())))
         own = {getattr(n, "name", None) or getattr(n, "id", None) for n in nodes}
+        own |= {
+            n.attr
+            for n in nodes
+            if isinstance(getattr(n, "ctx", None), ast.Store) and hasattr(n, "attr")
+        }
         # mpmath's and SymPy's documented hooks have an underscore too.
         allowed = own | {"_mpf_", "_to_mpmath"}
         read = {n.attr for n in nodes if isinstance(n, ast.Attribute)}

@@ -10,7 +10,7 @@ from flint import acb, arb
 
 from mlpade.derive.balls import as_mpmath, ball, bits_for, log_size, precision
 from mlpade.derive.errors import InputError
-from mlpade.derive.parameters import Parameters, read_digits, read_parameters
+from mlpade.derive.parameters import MAX_DIGITS, Parameters, read_digits, read_parameters
 from mlpade.derive.parsing import Extended, complex_parts
 
 from .expansions import reciprocal_gamma
@@ -23,8 +23,11 @@ _MAX_LOG_RADIUS = 1000 * math.log(10) + 1
 _MAX_CANCELLATION = 20_000  # bits
 
 
-def reference(z: Any, alpha: Any, beta: Any = 1, digits: int = 30) -> Any:
+def reference(z: Any, alpha: Any, beta: Any = 1, digits: int | None = None) -> Any:
     """E_{α,β}(z) as an mpmath number, with a relative error below 10^−digits.
+
+    `digits` is 30 by default, or mpmath's working precision if that is higher, so that
+    `mpmath.diff` and `mpmath.taylor` work.
 
     Strings and fractions are exact, and a float is its binary value. NaN gives NaN.
     The range is 1e-300 ≤ α ≤ 1e300 and −1e4 ≤ β ≤ 1e12, and, where the result goes
@@ -34,7 +37,8 @@ def reference(z: Any, alpha: Any, beta: Any = 1, digits: int = 30) -> Any:
     >>> mpmath.nstr(reference(-30, "1/2", 1, digits=30), 30)
     '0.0187958888614167514971253290494'
     """
-    pair, digits = read_parameters(alpha, beta), read_digits(digits)
+    pair = read_parameters(alpha, beta)
+    digits = _working_digits() if digits is None else read_digits(digits)
     if not (Fraction(1, 10**300) <= pair.alpha <= 10**300 and -(10**4) <= pair.beta <= 10**12):
         raise InputError(
             f"{pair} is out of range; give 1e-300 <= alpha <= 1e300 and -1e4 <= beta <= 1e12"
@@ -47,6 +51,15 @@ def reference(z: Any, alpha: Any, beta: Any = 1, digits: int = 30) -> Any:
     if not imag:
         return as_mpmath(value.real if imag is None else acb(value.real))
     return as_mpmath(_both_parts(pair, (real, imag), bits, value))
+
+
+def _working_digits() -> int:
+    if mpmath.mp.dps > MAX_DIGITS:
+        raise InputError(
+            f"mpmath works at {mpmath.mp.dps} digits, past the limit of {MAX_DIGITS}; "
+            "lower mpmath.mp.dps, or give digits"
+        )
+    return max(30, int(mpmath.mp.dps))
 
 
 def _limit(pair: Parameters, real: Extended, imag: Extended | None) -> Any:

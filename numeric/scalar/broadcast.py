@@ -1,5 +1,6 @@
 """Applying a kernel to arguments that broadcast, in bounded memory."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +16,9 @@ Kernel = Callable[[Array, Array, Array], Array]
 
 
 def broadcast(kernel: Kernel, rows: int, z: Array, alpha: Array, beta: Array) -> list[Any]:
-    """Apply a kernel to the broadcast arguments. Scalars give scalars."""
+    """Apply a kernel to the broadcast arguments. Scalars give scalars, and masks carry over."""
+    if any(isinstance(a, np.ma.MaskedArray) for a in (z, alpha, beta)):
+        return _masked(kernel, rows, z, alpha, beta)
     dtype = np.dtype(complex if z.dtype.kind == "c" else float)
     with np.errstate(all="ignore"):
         if alpha.ndim == beta.ndim == 0 and 0 < z.size <= CHUNK:
@@ -36,3 +39,10 @@ def broadcast(kernel: Kernel, rows: int, z: Array, alpha: Array, beta: Array) ->
                 for output, row in zip(outputs, kernel(part, a, b), strict=True):
                     output[...] = row
             return list(chunks.operands[3:])
+
+
+def _masked(kernel: Kernel, rows: int, *arguments: Array) -> list[Any]:
+    """What lies under a mask may be anything, so NaN takes its place and costs no work."""
+    filled = (np.where(np.ma.getmask(a), np.nan, np.ma.getdata(a)) for a in arguments)
+    mask = functools.reduce(np.logical_or, map(np.ma.getmaskarray, arguments))
+    return [np.ma.array(row, mask=mask, copy=True)[()] for row in broadcast(kernel, rows, *filled)]

@@ -17,6 +17,7 @@ from scipy.special import psi, rgamma
 
 from mlpade.numeric.arguments import numbers, parameters
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.labels import require_aligned
 
 from . import axis, plane
 from .broadcast import broadcast
@@ -62,6 +63,7 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1) -> Any:
         x, a, b = -float(z), float(alpha), float(beta)
         if _NEAR_ZERO <= x <= axis.LARGEST_X and axis.covers(a, b):
             return np.float64(axis.terms_for(a, b).value(x))
+    require_aligned(z=z, alpha=alpha, beta=beta)
     return broadcast(values, 1, numbers(z, "z", real=False), *parameters(alpha, beta))[0]
 
 
@@ -74,6 +76,7 @@ def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
     >>> round(float(slopes.value), 9), round(float(slopes.dz), 9)
     (0.367879441, 0.367879441)
     """
+    require_aligned(z=z, alpha=alpha, beta=beta)
     kernel = functools.partial(values, gradient=True)
     return Gradient(*broadcast(kernel, 4, numbers(z, "z", real=False), *parameters(alpha, beta)))
 

@@ -7,6 +7,7 @@ from scipy.special import gamma, poch, rgamma
 
 from mlpade.numeric.arguments import is_monotone, numbers, parameters
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.labels import require_aligned
 
 from .broadcast import broadcast
 from .columns import rows
@@ -28,10 +29,11 @@ def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
     >>> mittag_leffler_inverse([1, 0.427583576155807, 0, 2], 0.5).round(12).tolist()
     [0.0, -1.0, -inf, nan]
     """
+    require_aligned(y=y, alpha=alpha, beta=beta)
     a, b = parameters(alpha, beta)
     # With an array of β, only α itself can be plainly a mistake. NaN passes through.
     best = b if b.ndim == 0 and b < np.inf else a
-    if a.ndim == 0 and not (is_monotone(a, best) or np.isnan(a)):
+    if a.ndim == 0 and a > 0 and not is_monotone(a, best):
         raise ValueError(
             f"at alpha = {alpha}, beta = {beta} the function is not monotone, so it has no "
             "inverse; give 0 < alpha <= 1 and beta >= alpha"

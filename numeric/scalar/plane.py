@@ -9,6 +9,8 @@ in turn, and the one with the smallest terms wins:
 
 4. The rule with the model s^n/(s^m − z) subtracted, for m = round(α), then for m = 0.
 5. The power series for a small |z|^(1/α), and the asymptotic series for a large one.
+
+6. Where even the best of these cannot vouch for the promised digits: high precision.
 """
 
 import math
@@ -23,6 +25,7 @@ from .columns import in_batches, rows
 from .contour import rule_for
 from .integrands import Sums, less_model, plain
 from .poles import Poles, has_pole
+from .precise import precise
 from .series import SERIES_RADIUS, SERIES_TERMS, asymptotic_series, power_series, sparse_series
 
 LARGEST_ALPHA = 60
@@ -35,6 +38,12 @@ _MANY = 1000
 # How much larger than their sum the terms may be, before another method is tried. A unit costs
 # up to about 4e-16. Complex sizes count the real and the imaginary part, so they run larger.
 _REAL_LOSS, _COMPLEX_LOSS = 25, 70
+# Past this loss, the promised 1e-13 of the value or of z·E′ is not certain.
+_MOST_LOSS = 200
+# The same for the 1e-10 of the derivatives, whose terms have a factor log s.
+_MOST_GRADIENT_LOSS = 4e4
+# The terms are about Γ(1 − β) times powers of s.
+_OVERFLOWING_BETA = -100
 # A pole this many steps from a node makes that term large, so the other set of nodes is used.
 _LEAST_CLEARANCE = 0.25
 
@@ -115,6 +124,7 @@ def evaluate(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
         return _residues_alone(z, alpha, beta, gradient)
     methods = _methods(z, a, b, gradient)
     result, size = _integral(z, alpha, beta, gradient, methods[0])
+    plain_size, slope_size = size.copy(), size.copy()
     part, loss = (np.real, _REAL_LOSS) if z.dtype == float else (np.asarray, _COMPLEX_LOSS)
     for method in [*methods[1:], power_series, asymptotic_series]:
         doubtful = np.flatnonzero(~(size / loss <= abs(part(result[0]))) | np.isinf(size))
@@ -132,4 +142,36 @@ def evaluate(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
         better = (other_size < size[doubtful]) | (np.isnan(size[doubtful]) & (other_size < np.inf))
         result[: len(other), doubtful[better]] = other[:, better]
         size[doubtful[better]] = other_size[better]
+        if gradient and not callable(method):
+            slope_size[doubtful[better]] = other_size[better]
+    if z.dtype == float:
+        result.imag = 0
+    unsure = _unsure_values(z, alpha, beta, result, size)
+    if gradient:
+        unsure |= _unsure_derivatives(z[:, 0], result, plain_size, slope_size)
+    if unsure.any():
+        result[:, unsure] = precise(z[unsure], rows(alpha, unsure), rows(beta, unsure), gradient)
     return result
+
+
+def _unsure_values(z: Array, alpha: Array, beta: Array, result: Array, size: Array) -> Array:
+    """Where the terms are too large for the value, even next to a zero of E."""
+    unsure = ~(size / _MOST_LOSS <= abs(result[0]))
+    if len(index := np.flatnonzero(unsure)):
+        columns = z[index], rows(alpha, index), rows(beta, index)
+        slope = result[1, index] if len(result) > 1 else _integral(*columns, True, None)[0][1]
+        slope = slope.real if z.dtype == float else slope
+        unsure[index] = ~(size[index] / _MOST_LOSS <= abs(z[index, 0] * slope))
+    # Only for a very negative β can the terms overflow where their sum does not.
+    return unsure | (~np.isfinite(size) & (beta[:, 0] < _OVERFLOWING_BETA))
+
+
+def _unsure_derivatives(z: Array, result: Array, size: Array, slope_size: Array) -> Array:
+    """The same for the derivatives, from the sizes of the sums that gave them."""
+    value, dz, dalpha, dbeta = abs(result)
+    near, far = np.minimum(abs(z), 1), np.maximum(abs(z), 1)
+    return (
+        (slope_size / _MOST_GRADIENT_LOSS > np.maximum(dz * far, value))
+        | (size / _MOST_GRADIENT_LOSS * near > np.maximum(dalpha, value))
+        | (size / _MOST_GRADIENT_LOSS > np.maximum(dbeta, value))
+    )

@@ -16,6 +16,7 @@ SERIES_TERMS = 64
 """The series serve where a few terms lead, so each is cut here and tested for convergence."""
 # Γ overflows just past this.
 _LARGEST_ARGUMENT = 171
+_TINY = np.finfo(float).tiny
 _POWERS = np.arange(SERIES_TERMS)
 
 
@@ -41,9 +42,13 @@ def power_series(z: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
     terms = np.where(beta + _POWERS * alpha < _LARGEST_ARGUMENT, coefficients * powers, 0)
     sizes = abs(terms)
     size = sizes.sum(axis=1)
-    converged = sizes[:, -4:].sum(axis=1) < 1e-17 * size
-    # 1/Γ underflows past 171, which must not be taken for convergence.
+    converged = sizes[:, -4:].sum(axis=1) <= 1e-17 * size
+    # Terms also vanish at the poles of Γ, and underflow past 171. Neither is convergence.
+    converged &= ((beta + _POWERS[-4] * alpha > 0) | (abs(z) < 0.5) & (size[:, None] > 0))[:, 0]
     converged &= beta[:, 0] < 50
+    # A power that underflows has lost the digits that a large coefficient would bring back.
+    lost = np.where(abs(powers) < _TINY, abs(coefficients) * _TINY, 0).max(axis=1)
+    size += np.where(lost > _TINY * 2, lost, 0)
     return terms.sum(axis=1), np.where(converged, size, np.inf)
 
 

@@ -77,3 +77,10 @@ def test_the_global_precision_is_neither_used_nor_changed():
         value = reference(-30, "1/2", digits=60)
         assert mpmath.mp.dps == 5
     assert error(value, half(-30, 60)) < 1e-60
+
+
+def test_mpmath_can_differentiate_it():
+    coefficients = mpmath.taylor(lambda x: reference(x, "1/2", 1), 0, 3)
+    assert error(coefficients[3], mpmath.rgamma(2.5)) < 1e-15
+    with mpmath.workdps(80):
+        assert error(reference(-3, "1/2"), half(-3, 90)) < 1e-80

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from oracles import series
 from scipy.special import erfcx, rgamma, wofz
 
 from mlpade import mittag_leffler, mittag_leffler_gradient, reference
@@ -178,3 +179,36 @@ def test_it_loads_numpy_and_scipy_alone():
         "print(*{'sympy', 'mpmath', 'flint', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (1e-307, 0.7, 0),
+        (1e-50, 3, -18),
+        (1e-20j, 3, -18),
+        (-1165.4230139237554, 3, -131),
+        (0.75, 1, -400),
+        (-1e-310, 0.5, -100),
+    ],
+)
+def test_where_the_first_terms_vanish_the_rest_is_right(case):
+    z, alpha, beta = case
+    for found in (mittag_leffler(*case), mittag_leffler_gradient(*case).value):
+        assert_allclose(found, complex(series(z, alpha, beta, 400)), rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [(3.0, 0.6, 1), (0.2, 1.7, -2), (2 + 3j, 0.8, 0.8), (-5 + 1j, 2.5, 4), (1e-9, 3, -18)],
+)
+def test_the_gradient_off_the_negative_axis_is_that_of_the_series(case):
+    with mpmath.workdps(60):
+        z, alpha, beta = map(mpmath.mpmathify, case)
+
+        def terms(z, alpha, beta):
+            return mpmath.fsum(z**k * mpmath.rgamma(beta + k * alpha) for k in range(200))
+
+        orders = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
+        truth = [complex(mpmath.diff(terms, (z, alpha, beta), n)) for n in orders]
+    assert_allclose(mittag_leffler_gradient(*case), truth, rtol=1e-10)
