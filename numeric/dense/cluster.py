@@ -1,7 +1,8 @@
 """E(T) for a triangular block whose eigenvalues cannot be told apart, with an error estimate.
 
-A Taylor polynomial serves a block of moderate size in norm. A stiff block, such as that of a
-convection–diffusion operator, takes the inverse Laplace transform of its resolvent instead.
+1. A Taylor polynomial serves a block of moderate size in norm.
+2. A stiff block, such as that of a convection–diffusion operator, takes the inverse Laplace
+   transform of its resolvent instead.
 """
 
 import math
@@ -10,7 +11,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.special import logsumexp
 
-from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.arrays import Array, divided, norm
 from mlpade.numeric.scalar.contour import parabola
 from mlpade.numeric.scalar.function import mittag_leffler
 from mlpade.numeric.scalar.poles import Poles
@@ -21,8 +22,12 @@ GOAL = 1e-13
 Estimate = tuple[Array, float]
 """A result and its absolute error in the Frobenius norm, which is inf if the method fails."""
 
+# The degrees that are tried. The last takes 90 products, about what a Schur form costs.
 _TERMS = (40, 128, 512, 2048)
+# Each halving of the step doubles the number of triangular inverses, from 48.
 _MAX_HALVINGS = 4
+# The powers that one polynomial keeps: 2^24 complex entries are 270 MB.
+_MOST_ENTRIES = 2**24
 
 
 def _log_power_norms(block: Array, count: int) -> Array:
@@ -32,13 +37,13 @@ def _log_power_norms(block: Array, count: int) -> Array:
     for k in range(count):
         if not (size := norm(vectors)) > 0:
             break
-        growth[k], vectors = size, block @ (vectors / size)
+        growth[k], vectors = size, block @ divided(vectors, size)
     return np.log(growth).cumsum()
 
 
 def _polynomial(coefficients: Array, block: Array) -> Array:
     """Σ c_k·block^k in about 2√k products (Paterson and Stockmeyer, 1973)."""
-    stride = max(1, min(math.isqrt(len(coefficients)), 2**24 // block.size))
+    stride = max(1, min(math.isqrt(len(coefficients)), _MOST_ENTRIES // block.size))
     powers = np.empty((stride + 1, *block.shape), complex)
     powers[0] = np.eye(len(block))
     for k in range(stride):
@@ -53,6 +58,7 @@ def _polynomial(coefficients: Array, block: Array) -> Array:
 def _circles(shifted: Array, centre: complex, alpha: float, beta: float) -> tuple[Array, Array]:
     """Radii of circles around the eigenvalues, and the logarithm of E's size on each."""
     reach = max(norm(shifted), abs(centre), 1.0)
+    # The radii run from just outside the eigenvalues to twice the norm, five to an octave.
     nearest = 0.005 * min(1.0, max(norm(shifted), abs(centre), 1e-300))
     count = min(90, 24 + int(5 * (np.log2(reach) + np.log2(0.005 / nearest))))
     radii = abs(shifted.diagonal()).max() + np.geomspace(nearest, 2 * reach, count)
@@ -68,6 +74,7 @@ def by_taylor(block: Array, alpha: float, beta: float) -> Estimate:
     centre = complex(real.min() + real.max(), imag.min() + imag.max()) / 2
     shifted = block - centre * np.eye(len(block))
     radii, heights = _circles(shifted, centre, alpha, beta)
+    value, least = block, np.inf
     for terms in _TERMS:
         # The best circle makes the size of E, times the sum of the scaled powers, least.
         logs = _log_power_norms(shifted, terms) - np.log(radii)[:, None] * np.arange(terms)
@@ -80,10 +87,17 @@ def by_taylor(block: Array, alpha: float, beta: float) -> Estimate:
         noise = max(abs(coefficients[terms:]).max(), 1e-17 * height)
         if noise <= 1e-15 * height * math.sqrt(1 + abs(centre) + radius) < np.inf:
             sizes = abs(coefficients[:terms]) * powers
-            error = noise * norm(powers) + 2e-16 * powers.max() / powers[0] * sizes.sum()
+            # Rounding in a power is at most that of |block|^k, and about that of the largest power.
+            unsigned = _log_power_norms(abs(shifted), terms) - np.log(radius) * np.arange(terms)
+            rounded = np.minimum(np.exp(unsigned), powers.max() / powers[0] * powers)
+            error = noise * norm(powers) + 2e-16 * abs(coefficients[:terms]) @ rounded
+            if not error < least / 2:  # more terms no longer help
+                break
             count = max(1, np.count_nonzero(sizes[::-1].cumsum() > error / 4))
-            return _polynomial(coefficients[:count], shifted / radius), error
-    return block, np.inf
+            value, least = _polynomial(coefficients[:count], divided(shifted, radius)), error
+            if least <= GOAL * norm(value):
+                break
+    return value, least
 
 
 def by_laplace(block: Array, alpha: float, beta: float) -> Estimate:
@@ -92,6 +106,7 @@ def by_laplace(block: Array, alpha: float, beta: float) -> Estimate:
     mu = max(1.5 + max(beta - alpha, 0), (max(poles.root.real.max(), 0) + 0.5) ** 2)
     if mu > max(beta, 0) + 15:  # the terms, of size e^μ, would swamp their sum
         return block, np.inf
+    # There e^s has fallen to e^−45, with room for a growing power of s.
     end = math.sqrt(1 + (45 + 5 * max(alpha - beta, 0)) / mu)
     identity = np.eye(len(block))
 
@@ -109,12 +124,13 @@ def by_laplace(block: Array, alpha: float, beta: float) -> Estimate:
     for _ in range(_MAX_HALVINGS):
         other, size = rule(step, 0.5)
         value, change, step = (value + other) / 2, norm(value - other), step / 2
+        # Stop once the change is only rounding, or when too few digits survive the sum.
         if not 2e-15 * size < change or not size < 1e10 * norm(value):
             break
     return value, max(change, 2e-16 * size)
 
 
-def block_function(block: Array, alpha: float, beta: float) -> Estimate:
+def cluster_function(block: Array, alpha: float, beta: float) -> Estimate:
     """The better of the two methods."""
     value, error = by_taylor(block, alpha, beta)
     if not error <= GOAL * norm(value):

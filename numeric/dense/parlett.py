@@ -1,6 +1,6 @@
 """E(T) for an upper triangular T, by the blocked Parlett recurrence (Davies and Higham, 2003).
 
-Close eigenvalues share a diagonal block, whose function comes from `blocks`. A random
+Close eigenvalues share a diagonal block, whose function comes from cluster.py. A random
 perturbation of the size of the rounding errors goes through the same recurrence, and
 estimates the error.
 """
@@ -9,12 +9,13 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.sparse.csgraph import connected_components
 
-from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.function import mittag_leffler
 
-from .cluster import Estimate, block_function
+from .cluster import cluster_function
 
-_VALUE_ERROR = 1e-15
+# The usual relative errors of `mittag_leffler`, and of one rounding.
+_VALUE_ERROR, _UNIT = 1e-15, 1e-16
 
 
 def _clustered(t: Array, q: Array, gap: float) -> tuple[Array, Array, list[int]]:
@@ -35,8 +36,8 @@ def _clustered(t: Array, q: Array, gap: float) -> tuple[Array, Array, list[int]]
     return t, q, edges
 
 
-def parlett(t: Array, q: Array, alpha: float, beta: float, gap: float) -> Estimate:
-    """q·E(t)·qᴴ, and an estimate of its absolute error."""
+def parlett(t: Array, q: Array, alpha: float, beta: float, gap: float) -> tuple[Array, Array]:
+    """q·E(t)·qᴴ, and a random matrix whose entries have about the size of its errors."""
     t, q, edges = _clustered(t, q, gap)
     values, random = mittag_leffler(t.diagonal(), alpha, beta), np.random.default_rng(0)
 
@@ -49,13 +50,13 @@ def parlett(t: Array, q: Array, alpha: float, beta: float, gap: float) -> Estima
             value = values[low:high, None]
             return value, noise(_VALUE_ERROR * abs(value))
         if len(cuts) == 2:
-            value, error = block_function(t[low:high, low:high], alpha, beta)
+            value, error = cluster_function(t[low:high, low:high], alpha, beta)
             return np.triu(value), np.triu(noise(np.full(value.shape, error / len(value))))
         half = len(cuts) // 2
         first, second = slice(low, cuts[half]), slice(cuts[half], high)
         (f1, e1), (f2, e2) = recurse(cuts[: half + 1]), recurse(cuts[half:])
         coupling = t[first, second]
-        rounding = 1e-16 * noise(abs(f1) @ abs(coupling) + abs(coupling) @ abs(f2))
+        rounding = _UNIT * noise(abs(f1) @ abs(coupling) + abs(coupling) @ abs(f2))
         joined = []
         for a, b, extra in ((f1, f2, 0), (e1, e2, rounding)):
             right = a @ coupling - coupling @ b + extra
@@ -64,4 +65,5 @@ def parlett(t: Array, q: Array, alpha: float, beta: float, gap: float) -> Estima
         return joined[0], joined[1]
 
     result, error = recurse(edges)
-    return q @ result @ q.conj().T, norm(error)
+    product_error = _UNIT * noise(abs(q) @ abs(result) @ abs(q).T / np.sqrt(len(t)))
+    return q @ result @ q.conj().T, q @ error @ q.conj().T + product_error

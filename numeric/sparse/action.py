@@ -1,24 +1,36 @@
-"""E(A)·v for a large sparse A, without forming E(A)."""
+"""E(A)·v for a large sparse A, without forming E(A).
+
+1. A Hermitian and negative semidefinite, and α < 2: a Chebyshev series in one resolvent.
+2. Anything else, or a small matrix for which that series would miss `tol`: the dense method.
+
+Each method estimates its error, and a missed tolerance gives a warning.
+"""
 
 import functools
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import LinearOperator
 from scipy.special import rgamma
 
 from mlpade.numeric.arguments import in_double, numbers, scalar_parameters
-from mlpade.numeric.arrays import Array
-from mlpade.numeric.dense.matrix import mittag_leffler_matrix
+from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.dense.matrix import rounding_allowance, with_error
+from mlpade.numeric.labels import Axis, axes_of, require_same
 
-from .pencil import Pencil
-from .resolvent_sums import Resolvents, chebyshev_sums, pole_sum
+from .chebyshev import ChebyshevSum, chebyshev_sums
+from .pencil import Pencil, Resolvent, Solve
 
 LARGEST_DENSE = 2000
+"""The dense method takes about a minute at this size."""
+# Up to this size the dense method takes milliseconds, so it is worth trying for its last digits.
+_SMALL = 100
 
-Action = Callable[[Array], Array]
-"""From a block of vectors to one block for each time."""
+Action = Callable[[Array], tuple[Array, float]]
+"""From a block of vectors to one block for each time, and the error over ‖v‖ that counts."""
 
 
 def mittag_leffler_multiply(
@@ -47,13 +59,15 @@ def mittag_leffler_multiply(
     [[1.0, 1.0], [1.0, 0.427583576]]
     """
     a, b = scalar_parameters(alpha, beta)
-    pencil = Pencil.read(A, mass, solver)
-    vectors, scales = _vectors(v, pencil), None if times is None else _scales(times, a)
-    action = _action(pencil, pencil.resolvent, a, b, _tolerance(tol), scales)
+    pencil, tol = Pencil.read(A, mass, solver), _tolerance(tol)
+    for columns, rows in zip(axes_of(A)[1:], axes_of(v), strict=False):
+        require_same(Axis(None, columns.labels), rows, "the columns of A and the rows of v")
+    vectors, scales = _vectors(v, pencil), _scales(1 if times is None else times, a)
     shape = vectors.shape if times is None else (*np.shape(times), *vectors.shape)
-    if not vectors.size:
+    if not vectors.size or not scales.size:
         return np.zeros(shape, vectors.dtype)
-    return action(vectors.reshape(pencil.size, -1)).reshape(shape)
+    action = _action(pencil, pencil.resolvent, a, b, tol, scales)
+    return _checked(action, vectors.reshape(pencil.size, -1), tol).reshape(shape)
 
 
 def mittag_leffler_operator(
@@ -69,15 +83,15 @@ def mittag_leffler_operator(
     """
     a, b = scalar_parameters(alpha, beta)
     pencil, tol = Pencil.read(A, mass, solver), _tolerance(tol)
-    action = _action(pencil, functools.cache(pencil.resolvent), a, b, tol, None)
+    action = _action(pencil, functools.cache(pencil.resolvent), a, b, tol, np.ones(1))
 
     def forward(v: Array) -> Array:
-        return action(_vectors(v, pencil).reshape(pencil.size, -1))[0]
+        return _checked(action, _vectors(v, pencil), tol)[0]
 
     @functools.cache
-    def adjoint_action() -> Callable[[Array], Array]:
+    def adjoint() -> Callable[[Array], Array]:
         if pencil.obstacle():
-            dense = mittag_leffler_matrix(pencil.dense(), a, b).conj().T
+            dense = with_error(pencil.dense(), a, b)[0].conj().T
             return lambda v: dense @ v
         if mass is None:
             return forward
@@ -85,10 +99,25 @@ def mittag_leffler_operator(
         divide = pencil.factorise(pencil.mass)
         return lambda v: pencil.mass @ forward(divide(v))
 
-    def adjoint(v: Array) -> Array:
-        return adjoint_action()(_vectors(v, pencil).reshape(pencil.size, -1))
+    return _Operator(pencil, forward, lambda v: adjoint()(_vectors(v, pencil)))
 
-    return LinearOperator(pencil.matrix.shape, forward, adjoint, forward, pencil.dtype, adjoint)
+
+class _Operator(LinearOperator):
+    """It defines products with matrices alone, so SciPy settles what a vector's shape means."""
+
+    def __init__(self, pencil: Pencil, forward: Solve, backward: Solve) -> None:
+        super().__init__(pencil.dtype, pencil.matrix.shape)
+        self._pencil, self._forward, self._backward = pencil, forward, backward
+
+    def _matmat(self, vectors: Array) -> Array:
+        if vectors.ndim > 2:  # a batch of matrices, which SciPy allows from 1.18 on
+            columns = np.moveaxis(vectors, -2, 0)
+            flat = self._matmat(columns.reshape(len(columns), -1))
+            return np.moveaxis(flat.reshape(columns.shape), 0, -2)
+        return self._forward(vectors)
+
+    def _adjoint(self) -> "_Operator":
+        return _Operator(self._pencil, self._backward, self._forward)
 
 
 def _tolerance(tol: Any) -> float:
@@ -98,58 +127,93 @@ def _tolerance(tol: Any) -> float:
 
 
 def _vectors(v: Any, pencil: Pencil) -> Array:
-    array = numbers(v.toarray() if hasattr(v, "toarray") else v, "v", real=False)
+    array = in_double(numbers(v.toarray() if hasattr(v, "toarray") else v, "v", real=False), "v")
     if array.ndim not in (1, 2) or len(array) != pencil.size:
         raise ValueError(
             f"v has shape {array.shape}, but A has {pencil.size} rows; "
             f"give shape ({pencil.size},) or ({pencil.size}, k)"
         )
-    return in_double(array, "v").astype(np.result_type(array, pencil.dtype, float), copy=False)
+    return array.astype(np.result_type(array, pencil.dtype), copy=False)
 
 
 def _scales(times: Any, alpha: float) -> Array:
     t = in_double(numbers(times, "times"), "times").ravel()
     if (t < 0).any():
         raise ValueError(f"times has the negative entry {t.min()}; give t >= 0")
-    return t**alpha
+    with np.errstate(all="ignore"):
+        if np.isinf(scales := t**alpha).any():
+            raise ValueError(f"t^alpha overflows at t = {t.max()}; use a larger unit of time")
+    return scales
+
+
+def _checked(action: Action, v: Array, tol: float) -> Array:
+    result, error = action(v)
+    if not error <= tol:
+        message = (
+            f"tol = {tol:g} was missed: the error is about {error:.0e} of the norm of v; "
+            "ask for a larger tol, or use an exact solver and a less stiff matrix"
+        )
+        warnings.warn(message, LinAlgWarning, stacklevel=3)
+    return result
 
 
 def _action(
     pencil: Pencil,
-    resolvents: Resolvents,
+    resolvents: Callable[[float], Resolvent],
     alpha: float,
     beta: float,
     tol: float,
-    scales: Array | None,
+    scales: Array,
 ) -> Action:
     """The cheapest method that is valid for this spectrum and these parameters."""
     obstacle = pencil.obstacle()
-    if not obstacle and scales is None and pencil.dtype == float:
-        poles = pole_sum(alpha, beta, tol)
-        if poles is not None:
-            return lambda v: poles.apply(resolvents, v)[None]
-    factors = np.ones(1) if scales is None else scales
-    sums = None if obstacle or alpha >= 2 else chebyshev_sums(factors, alpha, beta, tol)
-    if sums is not None:
-
-        def apply(v: Array) -> Array:
-            result = np.zeros((len(factors), *v.shape), v.dtype)
-            result[factors == 0] = rgamma(beta) * v
-            for rows, expansion in sums:
-                expansion.apply(resolvents, v, result, rows)
-            return result
-
-        return apply
+    with np.errstate(all="ignore"):
+        # Where c·A is this small, E(c·A) is E(0) far beyond any tolerance.
+        scales = np.where(scales * pencil.stiffness < 1e-30, 0, scales)
+    sums = None if obstacle or alpha >= 2 else chebyshev_sums(scales, alpha, beta, tol)
+    if sums is not None and (pencil.size > _SMALL or all(s.error <= tol for _, s in sums)):
+        return functools.partial(_by_series, pencil, resolvents, sums, scales, rgamma(beta))
     if pencil.size > LARGEST_DENSE:
         reason = obstacle or f"at alpha = {alpha} the function oscillates too long to expand"
         raise ValueError(
             f"{reason}, and {pencil.size} rows are too many to switch to the dense method; "
             "call mittag_leffler_matrix if you can afford it"
         )
-    dense = pencil.dense()
-    if scales is None:
-        matrix = mittag_leffler_matrix(dense, alpha, beta)
-        return lambda v: (matrix @ v)[None]
-    return lambda v: np.array(
-        [mittag_leffler_matrix(c * dense, alpha, beta) @ v for c in factors], v.dtype
-    )
+    return _by_dense(pencil.dense(), alpha, beta, scales)
+
+
+def _by_series(
+    pencil: Pencil,
+    resolvents: Callable[[float], Resolvent],
+    sums: list[tuple[Array, ChebyshevSum]],
+    scales: Array,
+    origin: float,
+    v: Array,
+) -> tuple[Array, float]:
+    result, errors = np.zeros((len(scales), *v.shape), v.dtype), [0.0]
+    result[scales == 0] = origin * v
+    for rows, series in sums:
+        resolvent = resolvents(series.step)
+        series.apply(resolvent, v, result, rows)
+        # One column shows how good the solves are.
+        solving = series.sensitivity * resolvent.error(v[:, :1])
+        is_inherent = solving <= rounding_allowance(float(scales[rows].max()) * pencil.stiffness)
+        errors += [series.error / max(1.0, abs(origin)), 0.0 if is_inherent else solving]
+    return result, float(np.max(errors))
+
+
+def _by_dense(matrix: Array, alpha: float, beta: float, scales: Array) -> Action:
+    @functools.lru_cache(maxsize=1)
+    def function(scale: float) -> tuple[Array, float]:
+        with np.errstate(over="ignore"):
+            scaled = in_double(scale * matrix, "t^alpha·A")
+        value, error = with_error(scaled, alpha, beta)
+        # Where E(A) is large, no tolerance can be met on the scale of v alone.
+        error /= max(1.0, norm(value))
+        return value, 0.0 if error <= rounding_allowance(norm(scaled)) else error
+
+    def action(v: Array) -> tuple[Array, float]:
+        products = [(value @ v, error) for value, error in map(function, scales.tolist())]
+        return np.array([u for u, _ in products]), max(error for _, error in products)
+
+    return action

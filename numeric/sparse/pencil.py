@@ -10,10 +10,11 @@ import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, splu
 
 from mlpade.numeric.arguments import in_double, numbers, require_square
-from mlpade.numeric.arrays import Array
+from mlpade.numeric.arrays import Array, norm
 
 Solve = Callable[[Array], Array]
 
+# What assembling a row from a few dozen contributions may leave behind.
 _ROUNDING = 32 * np.finfo(float).eps
 
 
@@ -66,6 +67,22 @@ def _takes_two_arguments(solver: Any) -> bool:
 
 
 @dataclass(frozen=True)
+class Resolvent:
+    """v ↦ shifted⁻¹·mass·v for a block of vectors."""
+
+    mass: Any
+    shifted: Any
+    solve: Solve
+
+    def __call__(self, v: Array) -> Array:
+        return self.solve(self.mass @ v)
+
+    def error(self, v: Array) -> float:
+        """The error of one solve over ‖v‖, measured by a step of iterative refinement."""
+        return norm(self.solve(self.mass @ v - self.shifted @ self(v))) / (norm(v) or 1.0)
+
+
+@dataclass(frozen=True)
 class Pencil:
     """The operator mass⁻¹·matrix. Both are private copies."""
 
@@ -114,16 +131,35 @@ class Pencil:
         """mass⁻¹·matrix as an array."""
         return np.linalg.solve(self.mass.toarray(), self.matrix.toarray())
 
-    def resolvent(self, shift: complex) -> Solve:
-        """One factorisation, as v ↦ (shift − mass⁻¹·matrix)⁻¹·v for a block of vectors."""
-        solve = self.factorise((shift * self.mass - self.matrix).tocsc())
-        return lambda v: solve(self.mass @ v)
+    @property
+    def stiffness(self) -> float:
+        """About the norm of mass⁻¹·matrix."""
+        rows = abs(self.matrix).sum(axis=1) / self.mass.diagonal().real
+        return float(rows.max(initial=0))
+
+    def resolvent(self, step: complex) -> "Resolvent":
+        """One factorisation, for (1 − step·mass⁻¹·matrix)⁻¹."""
+        # Of the two ways to scale the sum, take the one that cannot overflow.
+        mass, matrix = (
+            (self.mass, step * self.matrix) if abs(step) < 1 else (self.mass / step, self.matrix)
+        )
+        shifted = (mass - matrix).tocsc()
+        return Resolvent(mass, shifted, self.factorise(shifted))
 
     def factorise(self, matrix: Any) -> Solve:
         """v ↦ matrix⁻¹·v for a real or complex block of vectors."""
-        solve = (
-            _symmetric_lu(matrix, 0.1).solve if self.solver is None else self._users_solve(matrix)
-        )
+        try:
+            # Pivots may be a tenth of their column's largest entry, which keeps the fill low.
+            solve = (
+                self._users_solve(matrix)
+                if self.solver is not None
+                else _symmetric_lu(matrix, 0.1).solve
+            )
+        except RuntimeError as error:
+            raise ValueError(
+                f"a shifted matrix could not be factorised ({error}); t^alpha·A may be so large "
+                "that rounding hides its small eigenvalues, so give a smaller t or A"
+            ) from error
 
         def apply(v: Array) -> Array:
             if v.dtype == complex and matrix.dtype == float:

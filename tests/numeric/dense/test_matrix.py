@@ -1,12 +1,13 @@
+import mpmath
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.signal
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import matrix_series
 
 from mlpade import mittag_leffler_matrix
-from mlpade.derive.function.matrix import triangular_function
 from mlpade.paper.checks.applications import BAGLEY_TORVIK, BASSET, basset_truth
 
 draw = np.random.default_rng(6)
@@ -73,10 +74,50 @@ def test_a_large_stiff_matrix_matches_an_integral_of_exponentials():
     assert distance(mittag_leffler_matrix(matrix, 0.5), truth) <= 1e-12
 
 
-@pytest.mark.parametrize("name", ["jordan", "cluster"])
-def test_the_last_resort_in_high_precision_matches_the_series(name):
-    found = triangular_function(MATRICES[name].astype(complex).tolist(), 0.75, 1.0)
-    assert distance(found, matrix_series(MATRICES[name], 0.75, 1)) <= 1e-15
+def test_a_filter_in_companion_form_is_balanced():
+    matrix = scipy.signal.tf2ss(*scipy.signal.butter(4, 1e6, analog=True))[0] / 1e6
+    assert mittag_leffler_matrix(matrix, 1)[0, 0] == pytest.approx(-0.2998919481934752, 1e-13, 0)
+
+
+@given(st.integers(2, 40), st.integers(0, 1000))
+def test_a_diagonal_similarity_carries_over(size, seed):
+    draw = np.random.default_rng(seed)
+    core, scales = draw.normal(size=(size, size)) / size**0.5, 2.0 ** draw.integers(-60, 60, size)
+    found = mittag_leffler_matrix(scales[:, None] * core / scales, 1)
+    assert distance(found, scales[:, None] * scipy.linalg.expm(core) / scales) <= 1e-12
+
+
+def hidden_stiffness(size, stiff, coupling):
+    """H·T·H for a triangular T and an exactly orthogonal H, so no scaling helps; and its exp."""
+    h, t = scipy.linalg.hadamard(size), -np.diag(np.arange(size) % 4.0)
+    t[0, 0], t[1, 2] = -stiff, coupling
+    exp = np.diag(np.exp(t.diagonal()))
+    exp[1, 2] = coupling * (exp[1, 1] - exp[2, 2])
+    return h @ t @ h / size, h @ exp @ h / size
+
+
+@pytest.mark.parametrize("coupling", [0, 1], ids=["symmetric", "general"])
+def test_what_the_reduction_loses_is_mended_or_reported(coupling):
+    matrix, truth = hidden_stiffness(8, 2.0**45, coupling)
+    assert distance(mittag_leffler_matrix(matrix, 1), truth) <= 1e-15
+    matrix, truth = hidden_stiffness(64, 2.0**34, coupling)
+    with pytest.warns(scipy.linalg.LinAlgWarning, match="relative error") as caught:
+        error = distance(mittag_leffler_matrix(matrix, 1), truth)
+    assert error / 5 < float(str(caught[0].message).split()[-1]) < 100 * error
+    with pytest.raises(ValueError, match="no digit"):
+        mittag_leffler_matrix(hidden_stiffness(64, 2.0**46, coupling)[0] * 4, 1)
+
+
+@pytest.mark.parametrize("size", [30, 240])
+def test_an_upwind_matrix_gives_poissons_distribution(size):
+    found = mittag_leffler_matrix(100 * (np.eye(size, k=-1) - np.eye(size)), 1)
+    with mpmath.workdps(30):
+        column = [float(100**k / mpmath.exp(100) / mpmath.factorial(k)) for k in range(size)]
+    assert distance(found, np.tril(scipy.linalg.toeplitz(column))) <= 1e-12
+
+
+def test_a_subnormal_matrix_gives_the_identity():
+    assert distance(mittag_leffler_matrix([[1e-320, 1e-320], [0, 0]], 0.5), np.eye(2)) <= 1e-15
 
 
 def test_bagley_torvik_and_basset_hold_over_the_papers_times():
@@ -101,6 +142,8 @@ def test_an_empty_matrix_gives_an_empty_one():
         (np.ones((2, 3)), 0.5, ValueError, "square"),
         ([1, 2], 0.5, ValueError, "square"),
         ([[np.nan]], 0.5, ValueError, "NaN"),
+        (np.ma.masked_equal(np.eye(2), 0), 0.5, ValueError, "masked"),
+        ([[None]], 0.5, TypeError, "None"),
         ([[1]], 0, ValueError, "alpha > 0"),
         ([[1]], [0.5, 0.6], ValueError, "one finite number"),
         ([[100, 1], [0, 1]], 0.5, OverflowError, "overflows"),

@@ -1,12 +1,15 @@
+import warnings
+
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.sparse
 from oracles import matrix_series
-from scipy.sparse.linalg import splu, spsolve
+from scipy.linalg import expm
+from scipy.sparse.linalg import aslinearoperator, splu, spsolve
 from scipy.special import erfcx
 
-from mlpade import mittag_leffler, mittag_leffler_multiply, mittag_leffler_operator
+from mlpade import mittag_leffler, mittag_leffler_multiply, mittag_leffler_operator, reference
 
 
 def tridiagonal(size, *diagonals):
@@ -122,6 +125,8 @@ def test_the_users_arrays_are_not_changed():
         ({"v": V[:5]}, "144 rows"),
         ({"v": V * np.nan}, "NaN"),
         ({"times": [1, -1]}, "t >= 0"),
+        ({"times": [1e300], "alpha": 1.5}, "overflows"),
+        ({"v": np.ma.masked_less(V, 0)}, "masked"),
         ({"tol": 1e-20}, "cannot be met"),
         ({"mass": np.eye(3)}, "must match"),
         ({"mass": -np.eye(144)}, "positive definite"),
@@ -131,3 +136,72 @@ def test_the_users_arrays_are_not_changed():
 def test_bad_input_names_its_cause(change, message):
     with pytest.raises(ValueError, match=message):
         mittag_leffler_multiply(**{"A": LAPLACIAN, "v": V, "alpha": 0.5} | change)
+
+
+@pytest.mark.parametrize("rows", [1, 150])
+def test_a_tight_tolerance_is_met_or_said_to_be_missed(rows):
+    times, matrix = np.logspace(0, 4, 9), -0.0134 * scipy.sparse.eye_array(rows)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = mittag_leffler_multiply(matrix, np.ones(rows), 1.68, tol=1e-14, times=times)
+    truth = [float(reference(-0.0134 * t**1.68, 1.68)) for t in times]
+    error = abs(found[:, 0] - truth).max()
+    assert error <= 1e-14 or (rows > 1 and "was missed" in str(caught[0].message))
+
+
+def test_an_inexact_solver_is_noticed():
+    def rough(matrix):
+        return lambda v: spsolve(matrix, v).astype(np.float32).astype(float)
+
+    with pytest.warns(scipy.linalg.LinAlgWarning, match="was missed"):
+        mittag_leffler_multiply(0.01 * LAPLACIAN, V, 0.5, solver=rough)
+
+
+@pytest.mark.parametrize("time", [1e-210, 5e-324, 1e-100, 1e-12])
+def test_a_tiny_time_leaves_the_vector_as_it_is(time):
+    assert_within(mittag_leffler_multiply(LAPLACIAN, V, 1.5, times=[time])[0], V, 1e-12)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e300])
+def test_the_units_of_time_do_not_matter(scale):
+    found = mittag_leffler_multiply(LAPLACIAN / scale, V, 1, times=[0.01 * scale])[0]
+    assert_within(found, by_eigenvectors(0.01 * LAPLACIAN, V, np.exp), 1e-12)
+
+
+@pytest.mark.parametrize("kind", [np.clongdouble, np.complex64])
+def test_any_complex_type_keeps_its_imaginary_part(kind):
+    found = mittag_leffler_multiply(np.diag([0.0, -1]), np.array([1j, 2 + 1j], kind), 1)
+    assert found.dtype == complex
+    np.testing.assert_allclose(found, [1j, (2 + 1j) / np.e], atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", [(2,), (2, 1), (2, 2), (3, 2), (4, 2, 3), (4, 3, 2), (2, 2, 2)])
+@pytest.mark.parametrize("method", ["matvec", "rmatvec", "matmat", "rmatmat", "dot"])
+@pytest.mark.parametrize("matrix", [np.diag([0.0, -1]), np.array([[0, 1j], [0, -1]])])
+def test_the_operator_reads_shapes_as_scipys_own_do(matrix, method, shape):
+    v = np.arange(np.prod(shape), dtype=float).reshape(shape)
+    ours, theirs = (
+        getattr(operator, method)
+        for operator in (mittag_leffler_operator(matrix, 1), aslinearoperator(expm(matrix)))
+    )
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        try:
+            expected = theirs(v)
+        except ValueError:
+            with pytest.raises(ValueError):
+                ours(v)
+        else:
+            np.testing.assert_allclose(ours(v), expected, atol=1e-10, strict=True)
+
+
+def test_a_badly_scaled_matrix_is_balanced():
+    scales, core = 10.0 ** np.array([0, 9, -9, 18]), tridiagonal(4, 1.0, -2.0, 0.5).toarray()
+    found = mittag_leffler_multiply(scales[:, None] * core / scales, scales, 1)
+    np.testing.assert_allclose(found, scales * expm(core).sum(axis=1), rtol=1e-12)
+
+
+def test_labels_that_disagree_are_refused():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame(np.diag([0.0, -1]), list("ab"), list("ab"))
+    with pytest.raises(ValueError, match="different indexes"):
+        mittag_leffler_multiply(frame, pandas.Series([1, 2], list("ba")), 1)
