@@ -16,7 +16,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from timing import against, fastest, figure, machine, table
+from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
 import numpy as np
@@ -27,9 +27,10 @@ from scipy.special import erfcx
 import mlpade
 
 X = 10 ** np.random.default_rng(2026).uniform(-3, 3, 10**6)
-SCALARS = X[:20_000].tolist()
+SCALARS = X[:4000].tolist()
 CHECKED = 1000
 TARGETS = {"python": 6, "numpy": 120, "c": 1500}
+PEER_POINTS = 4000
 
 # The loop's arithmetic alone: as many multiply-adds, one division, and no check or branch.
 _FLOOR = """
@@ -82,28 +83,34 @@ def measurer(alpha: float, beta: float) -> Callable[[Any], float]:
     )
 
 
-def speed_rows(alpha: float, beta: float) -> Iterator[list[str]]:
-    """The three targets at full precision, then what they are compared with."""
-    r, z, negated = mlpade.approximant(alpha, beta), -X, [-x for x in SCALARS]
-    jobs = {t: partial(load(r, t).evaluate, SCALARS if t == "python" else X) for t in TARGETS}
-    jobs["peer, scalars"] = lambda: list(map(peer, negated, repeat(alpha), repeat(beta)))
-    jobs["peer, array"] = lambda: peer(z, alpha, beta)
+def peer_job(alpha: float, beta: float, scalars: bool = False) -> Job:
+    """The peer on a part of X, which takes it about as long as one slice."""
+    z = -X[:PEER_POINTS]
+    if scalars:
+        return Job(lambda v=z.tolist(): list(map(peer, v, repeat(alpha), repeat(beta))), len(z))
+    return Job(partial(peer, z, alpha, beta), len(z))
+
+
+def job(function: Callable[[Any], Any], target: str) -> Job:
+    """A module's function on its usual input."""
+    x = SCALARS if target == "python" else X
+    return Job(partial(function, x), len(x))
+
+
+def speed_rows(alpha: float, beta: float) -> Iterator[list[object]]:
+    """The three targets at full precision."""
+    r, error = mlpade.approximant(alpha, beta), measurer(alpha, beta)
+    functions = {target: load(r, target).evaluate for target in TARGETS}
     if (alpha, beta) == (0.5, 1):
-        jobs["scipy.special.erfcx"] = lambda: erfcx(X)
-    results, error = {name: job() for name, job in jobs.items()}, measurer(alpha, beta)
-    seconds = dict(zip(jobs, fastest(*jobs.values()), strict=True))
-    cost = {name: 1e9 * seconds[name] / len(results[name]) for name in jobs}
-    for name in jobs:
-        ratio = cost["peer, scalars" if name in ("python", "peer, scalars") else "peer, array"]
-        ratio /= cost[name]
-        judged = (alpha, beta) == (0.75, 1) and name in TARGETS
-        yield [
-            f"({alpha}, {beta:g})",
-            f"{name}, degree {r.degree}" if name in TARGETS else name,
-            figure(cost[name]),
-            against(ratio, TARGETS[name]) if judged else f"{figure(ratio)}×",
-            f"{error(results[name]):.0e}",
-        ]
+        functions["scipy.special.erfcx"] = erfcx
+    for name, function in functions.items():
+        ours, theirs = job(function, name), peer_job(alpha, beta, scalars=name == "python")
+        ratio = paired(ours, theirs)
+        if (alpha, beta) == (0.75, 1):
+            expect(f"the speed-up of {name}", ratio.median, least=TARGETS[name])
+        label = f"{name}, degree {r.degree}" if name in TARGETS else name
+        errors = (f"{error(side.work()):.0e}" for side in (ours, theirs))
+        yield [f"({alpha}, {beta:g})", label, figure(ratio.ours), ratio, *errors]
 
 
 def inverse_rows() -> Iterator[list[str]]:
@@ -121,8 +128,9 @@ def inverse_rows() -> Iterator[list[str]]:
         for target in TARGETS:
             module, x = load(r, target, inverse=True), SCALARS if target == "python" else X
             y = module.evaluate(x).copy()
-            forward, back = fastest(partial(module.evaluate, x), partial(module.inverse, y))
-            row.append(against(back / forward, 10, at_most=True))
+            ratio = paired(Job(partial(module.evaluate, x)), Job(partial(module.inverse, y)), 15)
+            expect(f"the cost of the {target} inverse at {row[0]}", ratio.median, most=10)
+            row.append(str(ratio))
         yield row
 
 
@@ -132,17 +140,18 @@ def limit_rows() -> Iterator[list[str]]:
     steps = (f"{c} = {c} * v + {k}.5;" for k, c in zip(range(2 * r.degree - 3), cycle("abcd")))
     loop, floor = load(r, "c").evaluate, compiled(_FLOOR % " ".join(steps)).evaluate
     for count in (10**6, 30_000):
-        ours, least = fastest(partial(loop, X[:count]), partial(floor, X[:count]))
+        ratio = paired(Job(partial(floor, X[:count])), Job(partial(loop, X[:count])))
         yield [
-            f"C at {count:,} points, against its multiply-adds and one division alone",
-            f"{figure(1e9 * ours / count)} ns against {figure(1e9 * least / count)} ns",
+            f"C at {count:,} points, over its multiply-adds and one division alone",
+            str(ratio),
         ]
     evaluate = load(r, "numpy").evaluate
     tracemalloc.start()
     evaluate(X)
     extra = tracemalloc.get_traced_memory()[1] - X.nbytes
     tracemalloc.stop()
-    yield ["NumPy's memory beyond its output", against(extra / 1e6, 1, " MB", at_most=True)]
+    expect("NumPy's memory in MB", extra / 1e6, most=1)
+    yield ["NumPy's memory beyond its output", f"{figure(extra / 1e6)} MB"]
 
 
 def draw_picture(path: str) -> None:
@@ -150,21 +159,21 @@ def draw_picture(path: str) -> None:
     error, picture = measurer(0.75, 1), Figure(figsize=(7.5, 4.4), layout="constrained")
     axes = picture.subplots()
 
-    def points(*jobs: Callable[[], Any]) -> Any:
-        times = fastest(*jobs, rounds=8)
-        return np.transpose(
-            [(1e9 * t / len(job()), error(job())) for t, job in zip(times, jobs, strict=True)]
-        )
+    theirs = peer_job(0.75, 1)
+    unit = paired(theirs, theirs).ours
+
+    def points(*jobs: Job) -> Any:
+        """Each time is the peer's, over the median of paired ratios."""
+        return np.transpose([(unit / paired(j, theirs, 15).median, error(j.work())) for j in jobs])
 
     ours = [mlpade.approximant(0.75, tol=tol) for tol in (1e-3, 1e-6, 1e-9, 1e-12, None)]
     papers = [mlpade.approximant(0.75, type=t) for t in ((3, 2), (5, 4), (6, 3), (7, 2))]
     for k, target in enumerate(("c", "numpy", "python")):
-        x = SCALARS if target == "python" else X
-        found = points(*(partial(load(r, target).evaluate, x) for r in ours + papers))
+        found = points(*(job(load(r, target).evaluate, target) for r in ours + papers))
         axes.loglog(*found[:, : len(ours)], "o-", color=f"C{k}", label=f"mlpade, {target}")
         axes.loglog(*found[:, len(ours) :], "x", color=f"C{k}")
     axes.plot([], [], "x", color="gray", label="the paper's four types")
-    axes.plot(*points(partial(peer, -X[:100_000], 0.75, 1)), "ks", label="pymittagleffler")
+    axes.plot(*points(theirs), "ks", label="pymittagleffler")
     axes.set(xlabel="nanoseconds per point", ylabel="measured relative error")
     axes.set_title(r"$E_{0.75,1}(-x)$, $x$ log-uniform on $[10^{-3}, 10^3]$, one core")
     axes.grid(alpha=0.3)
@@ -178,8 +187,9 @@ if __name__ == "__main__":
     options = parser.parse_args()
     print(machine())
     rows = (row for pair in [(0.75, 1), (0.5, 1), (0.9, 0.9)] for row in speed_rows(*pair))
-    table(["(α, β)", "Code", "ns a point", "Speed-up", "Measured error"], rows)
+    table(["(α, β)", "Code", "ns a point", "Speed-up", "Measured error", "The peer's error"], rows)
     table(["`inverse` over `evaluate`", *TARGETS], inverse_rows())
     table(["At (0.75, 1)", "Figure"], limit_rows())
     if options.picture:
         draw_picture(options.picture)
+    finish()

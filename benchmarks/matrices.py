@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any
 
-from timing import against, figure, machine, table
+from timing import expect, figure, finish, machine, table
 
 # isort: split
 import numpy as np
@@ -39,8 +39,8 @@ def by_sines(v: Any, side: int, t: float) -> Any:
     return dstn(modes, type=1, norm="ortho").ravel()
 
 
-def case(side: int, method: str) -> list[str]:
-    """One row of the table."""
+def case(side: int, method: str) -> tuple[list[str], float, float]:
+    """The first cells of a row, the peak memory in GB, and the error."""
     matrix, v = laplacian(side), np.random.default_rng(2026).standard_normal(side**2)
     kinds = []
 
@@ -65,15 +65,15 @@ def case(side: int, method: str) -> list[str]:
     peak *= 1 if sys.platform == "darwin" else 1024
     error = max(np.linalg.norm(u - by_sines(v, side, t)) for u, t in zip(found, times, strict=True))
     error /= np.linalg.norm(v)
-    most, kind = 16 if len(times) > 1 else 6, " and ".join(sorted(set(kinds)))
-    return [
-        f"{side} × {side}",
-        method,
-        against(len(kinds), most, f" {kind}", at_most=True) if kinds else "",
-        figure(seconds),
-        against(peak / 1e9, 4, " GB", at_most=True),
-        f"{error:.0e}" + ("" if error <= TOL else " (MISSED)"),
-    ]
+    factorisations = f"{len(kinds)} {' and '.join(sorted(set(kinds)))}" if kinds else ""
+    return [f"{side} × {side}", method, factorisations, figure(seconds)], peak / 1e9, error
+
+
+def judged(cells: list[str], peak: float, error: float) -> list[str]:
+    """A whole row."""
+    expect(f"the memory in GB of {cells[:2]}", peak, most=4)
+    expect(f"the error of {cells[:2]}", error, most=TOL)
+    return [*cells, f"{figure(peak)} GB", f"{error:.0e}"]
 
 
 if __name__ == "__main__":
@@ -82,4 +82,5 @@ if __name__ == "__main__":
     cases = [*sparse, (50, "one time"), (50, "dense")]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         heads = ["Grid", "Work", "Factorisations", "Seconds", "Peak memory", "Error over ‖v‖"]
-        table(heads, pool.map(case, *zip(*cases, strict=True)))
+        table(heads, (judged(*found) for found in pool.map(case, *zip(*cases, strict=True))))
+    finish()

@@ -6,9 +6,10 @@ Usage: python benchmarks/runtime.py
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import cycle
 from typing import Any
 
-from timing import against, fastest, figure, machine, table
+from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
 import numpy as np
@@ -17,7 +18,7 @@ from pymittagleffler import mittag_leffler as peer
 from mlpade import mittag_leffler, mittag_leffler_gradient, mittag_leffler_inverse
 
 draw = np.random.default_rng(2026)
-Work = Callable[[Callable[..., Any]], object]
+PEER_POINTS = 4000
 
 
 def axis(count: int) -> Any:
@@ -30,60 +31,59 @@ def disc(count: int) -> Any:
     return 5 * np.sqrt(draw.random(count)) * np.exp(2j * np.pi * draw.random(count))
 
 
-def workloads(equal: bool) -> Iterator[tuple[str, int, float, Work]]:
-    """A name, the number of points, the least ratio to the peer, and the work."""
-
-    def pairs(count: int) -> list[tuple[float, float]]:
-        # One α from each of `count` equal parts of the range, so that a few are a fair sample.
-        alphas = 0.4 + 0.59 * (draw.permutation(count) + draw.random(count)) / count
-        return [(a, a if equal else 1.0) for a in alphas.tolist()]
-
-    def calls(z: Any, count: int) -> Work:
-        # More pairs than any cache holds, so that each call meets a new α.
-        chosen = pairs(count)
-        return lambda f: [f(z, a, b) for a, b in chosen]
-
-    yield "200 points, a new α at each call", 200 * 300, 5, calls(axis(200), 300)
-    yield "1e6 points, one α", 10**6, 30, calls(axis(10**6), 1)
-    z, each = axis(10**5), pairs(10**5)
-    alpha, beta = np.array(each).T.copy()
-
-    def own_alpha(f: Callable[..., Any]) -> object:
-        if f is peer:
-            return [f(v, a, b) for v, (a, b) in zip(z.tolist(), each, strict=True)]
-        return f(z, alpha, beta)
-
-    yield "1e5 points, each with its own α", 10**5, 1, own_alpha
-    yield "1e5 complex points", 6 * 10**5, 3, calls(disc(10**5), 6)
-    yield "one scalar, a new α at each call", 300, 0, calls(-1.5, 300)
-    few = axis(300).tolist()
-    yield "one scalar, one α", 300, 0, lambda f: [f(v, *each[0]) for v in few]
+def pairs(count: int, low: float, high: float, equal: bool) -> list[tuple[float, float]]:
+    """One α from each of `count` equal parts of the range, so that a few are a fair sample."""
+    alphas = low + (high - low) * (draw.permutation(count) + draw.random(count)) / count
+    return [(a, a if equal else 1.0) for a in alphas.tolist()]
 
 
-def speed_rows() -> Iterator[list[str]]:
+def calls(z: Any, chosen: list[tuple[float, float]], each: int) -> tuple[Job, Job]:
+    """`each` calls in a job, on to the next pair every time. The peer takes a part of a long z."""
+
+    def job(f: Callable[..., Any], points: Any) -> Job:
+        batches = cycle([chosen[k : k + each] for k in range(0, len(chosen), each)])
+        return Job(lambda: [f(points, a, b) for a, b in next(batches)], each * np.size(points))
+
+    return job(mittag_leffler, z), job(peer, z[:PEER_POINTS] if np.ndim(z) else z)
+
+
+def workloads(equal: bool) -> Iterator[tuple[str, float, Job, Job]]:
+    """A name, the least ratio to the peer, our job and the peer's."""
+    # More pairs than any cache holds, so that each call meets a new α.
+    many, few = (pairs(count, 0.4, 0.99, equal) for count in (1000, 7))
+    yield "one scalar, a new α at each call", 0, *calls(-1.5, many, 200)
+    yield "200 points, a new α at each call", 5, *calls(axis(200), many, 10)
+    yield "1e6 points, one α", 30, *calls(axis(10**6), few, 1)
+    z, each = axis(10**5), pairs(10**5, 0.4, 0.99, equal)
+    part = list(zip(z[:PEER_POINTS].tolist(), each, strict=False))
+    ours = Job(partial(mittag_leffler, z, *np.array(each).T.copy()), len(z))
+    theirs = Job(lambda: [peer(v, a, b) for v, (a, b) in part], len(part))
+    yield "1e5 points, each with its own α", 1, ours, theirs
+    yield "1e5 complex points", 3, *calls(disc(10**5), few, 1)
+
+
+def speed_rows() -> Iterator[list[object]]:
     """Each workload, for both choices of β."""
-    for equal in (False, True):
-        for name, points, target, work in workloads(equal):
-            ours, theirs = fastest(partial(work, mittag_leffler), partial(work, peer), rounds=2)
-            ratio = against(theirs / ours, target) if target else f"{figure(theirs / ours)}×"
-            times = (figure(1e9 * t / points) for t in (ours, theirs))
-            yield [name, "α" if equal else "1", *times, ratio]
+    for beta in ("1", "α"):
+        for name, target, ours, theirs in workloads(equal=beta == "α"):
+            ratio = paired(ours, theirs, 21)
+            expect(f"the speed-up on {name}, β = {beta}", ratio.median, least=target)
+            yield [name, beta, figure(ratio.ours), figure(ratio.theirs), ratio]
 
 
-def cost_rows() -> Iterator[list[str]]:
+def cost_rows() -> Iterator[list[object]]:
     """The gradient and the inverse, in units of the value."""
     for count, low, high in [(200, 0.4, 0.99), (10**5, 0.4, 0.99), (200, 1, 2), (10**4, 1, 2)]:
         z, alphas = axis(count), draw.uniform(low, high, 100 if count == 200 else 3).tolist()
-        inputs = {mittag_leffler: [z] * len(alphas), mittag_leffler_gradient: [z] * len(alphas)}
-        if high < 1:
-            inputs[mittag_leffler_inverse] = [mittag_leffler(z, a) for a in alphas]
-        jobs = (lambda f=f, v=v, a=alphas: list(map(f, v, a)) for f, v in inputs.items())
-        value, gradient, *inverse = fastest(*jobs)
-        yield [
-            f"{count:,} points, α in [{low}, {high}]",
-            against(gradient / value, 4, at_most=True),
-            f"{figure(inverse[0] / value)}×" if inverse else "",
-        ]
+
+        def job(f: Callable[..., Any], inputs: list[Any], alphas: list[float] = alphas) -> Job:
+            return Job(lambda: list(map(f, inputs, alphas)))
+
+        value, name = job(mittag_leffler, [z] * 100), f"{count:,} points, α in [{low}, {high}]"
+        gradient = paired(value, job(mittag_leffler_gradient, [z] * 100), 15)
+        expect(f"the cost of the gradient on {name}", gradient.median, most=4)
+        inverse = job(mittag_leffler_inverse, [mittag_leffler(z, a) for a in alphas])
+        yield [name, gradient, paired(value, inverse, 15) if high < 1 else ""]
 
 
 def memory_rows() -> Iterator[list[str]]:
@@ -99,7 +99,8 @@ def memory_rows() -> Iterator[list[str]]:
         output = mittag_leffler(*arguments).nbytes
         extra = tracemalloc.get_traced_memory()[1] - output
         tracemalloc.stop()
-        yield [name, against(extra / 1e6, 50, " MB", at_most=True)]
+        expect(f"the memory in MB for {name}", extra / 1e6, most=50)
+        yield [name, f"{figure(extra / 1e6)} MB"]
 
 
 if __name__ == "__main__":
@@ -107,3 +108,4 @@ if __name__ == "__main__":
     table(["Work", "β", "mlpade, ns a point", "peer, ns a point", "Speed-up"], speed_rows())
     table(["Cost over that of the value", "Gradient", "Inverse"], cost_rows())
     table(["1e7 points", "Memory beyond the output"], memory_rows())
+    finish()

@@ -1,10 +1,13 @@
-"""What the benchmarks share: one core, interleaved timing, and tables. Import it first."""
+"""What the benchmarks share: one core, paired timing, and tables. Import it first."""
 
+import math
 import os
 import platform
+import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 # BLAS reads these once, when NumPy is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
@@ -12,24 +15,64 @@ if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def fastest(*jobs: Callable[[], object], rounds: int = 3, seconds: float = 0.15) -> list[float]:
-    """The least time of each job. They take turns, so that a busy moment favours none."""
-    best = [float("inf")] * len(jobs)
-    for _ in range(rounds):
-        for k, job in enumerate(jobs):
-            end = time.perf_counter() + seconds
-            while (start := time.perf_counter()) < end:
-                job()
-                best[k] = min(best[k], time.perf_counter() - start)
-    return best
+_missed: list[str] = []
 
 
-def against(value: float, target: float, unit: str = "×", at_most: bool = False) -> str:
-    """A figure with its target, marked if it misses."""
-    met = value <= target if at_most else value >= target
-    return (
-        f"{figure(value)}{unit} ({'≤' if at_most else '≥'} {target:g}{'' if met else ', MISSED'})"
-    )
+class Job(NamedTuple):
+    """Some work, and the number of points in it."""
+
+    work: Callable[[], object]
+    points: int = 1
+
+
+class Ratio(NamedTuple):
+    """The median of paired ratios, their quartiles, and each side's median ns a point."""
+
+    median: float
+    low: float
+    high: float
+    ours: float
+    theirs: float
+
+    def __str__(self) -> str:
+        return f"{figure(self.median)}× ({figure(self.low)}–{figure(self.high)})"
+
+
+def _seconds(job: Job, repeats: int) -> float:
+    start = time.perf_counter()
+    for _ in range(repeats):
+        job.work()
+    return (time.perf_counter() - start) / repeats
+
+
+def paired(ours: Job, theirs: Job, pairs: int = 41) -> Ratio:
+    """How many times as fast as `theirs` ours is, for each point.
+
+    The speed of a shared machine changes within seconds. So the two take turns, in slices of
+    about equal length, and each pair of slices gives one ratio.
+    """
+    jobs = ours, theirs
+    once = [min(_seconds(job, 1), _seconds(job, 1)) for job in jobs]
+    repeats = [round(max(0.01, *once) / t) for t in once]
+    slices = [
+        [1e9 * _seconds(job, n) / job.points for job, n in zip(jobs, repeats, strict=True)]
+        for _ in range(pairs)
+    ]
+    low, median, high = statistics.quantiles((b / a for a, b in slices), n=4)
+    return Ratio(median, low, high, *map(statistics.median, zip(*slices, strict=True)))
+
+
+def expect(name: str, value: float, least: float = 0, most: float = math.inf) -> None:
+    """Hold a figure against its target. Misses are listed at the end, outside the tables."""
+    if not least <= value <= most:
+        target = f"at least {least:g}" if value < least else f"at most {most:g}"
+        _missed.append(f"Missed: {name} is {figure(value)}, and should be {target}.")
+
+
+def finish() -> None:
+    """List the missed targets, and exit with status 1 if there is one."""
+    print("", *(_missed or ["Every target is met."]), sep="\n")
+    raise SystemExit(bool(_missed))
 
 
 def figure(value: float) -> str:

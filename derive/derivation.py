@@ -48,7 +48,7 @@ class Derivation:
     peaks: tuple[Peak, ...] = ()
     """Where the error of a minimax approximant alternates."""
     note: str = field(default="", compare=False)
-    """Why the request was not met by the method that it names."""
+    """How the result falls short of the request, if it does."""
 
     @property
     def degree(self) -> int:

@@ -39,6 +39,11 @@ class Parameters:
         return 2 if self.equal else 1
 
     @property
+    def from_exponential(self) -> Fraction:
+        """The distance from (1,1). E(−x) falls like exp(−x) until it is about this small."""
+        return abs(1 - self.alpha) + abs(1 - self.beta)
+
+    @property
     def scale(self) -> float:
         """|E(0)/E′(0)|: about the x at which E(−x) starts to fall."""
         exact = math.exp(math.lgamma(self.alpha + self.beta) - math.lgamma(self.beta))
@@ -85,7 +90,7 @@ def admissible(alpha: Any, beta: Any) -> Parameters:
         raise InputError(f"{pair} is the exponential and needs no approximant; use math.exp(-x)")
     if b > MAX_BETA:
         require_doubles(pair)
-    if a < MIN_DISTANCE or 0 < b - a < MIN_DISTANCE or 1 - a + abs(1 - b) < MIN_DISTANCE:
+    if a < MIN_DISTANCE or 0 < b - a < MIN_DISTANCE or pair.from_exponential < MIN_DISTANCE:
         raise InputError(
             f"{pair} is within 1e-30 of alpha = 0, beta = alpha or (1, 1), which is past the "
             "limit; round the parameters, or use `mlpade value`"

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -12,8 +12,9 @@ from .errors import InputError
 MAX_EXPONENT = 10_000
 """Inputs lie within 1e±10000: reading 1e999999999 exactly would take minutes."""
 
+# Twice the most digits that a result can have.
 _MAX_LENGTH = 4000
-_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _UNSIGNED = rf"(?:{_DECIMAL}(?:/{_DECIMAL})?|nan|inf(?:inity)?)"
 _REAL = re.compile(rf"[+-]?{_UNSIGNED}")
 _COMPLEX = re.compile(rf"([+-]?{_UNSIGNED}(?=[+-]))?([+-]?)({_UNSIGNED})?\*?[ij]")
@@ -35,9 +36,9 @@ def _out_of_range(name: str) -> InputError:
     )
 
 
-def _from_text(text: str, name: str) -> Extended:
+def _from_text(text: str, name: str, longest: int = _MAX_LENGTH) -> Extended:
     clean = tidy(text)
-    if len(clean) > _MAX_LENGTH:
+    if len(clean) > longest:
         raise _out_of_range(name)
     if "," in clean:
         raise InputError(f"{name} = {text!r} has a comma; write a decimal point, as in 0.9")
@@ -45,12 +46,13 @@ def _from_text(text: str, name: str) -> Extended:
         raise InputError(f"{name} = {text!r} is not a real number; write it as 0.9, 9e-1 or 9/10")
     if "n" in clean:
         return float(clean)
-    if any(abs(int(e)) > MAX_EXPONENT for e in re.findall(r"e([+-]?\d+)", clean)):
+    if any(abs(Decimal(e)) > MAX_EXPONENT for e in re.findall(r"e([+-]?\d+)", clean)):
         raise _out_of_range(name)
-    top, _, bottom = clean.partition("/")
-    if bottom and not Fraction(bottom):
+    # Through Decimal, which has no limit on the number of digits.
+    top, bottom = (Fraction(Decimal(part)) for part in f"{clean}/1".split("/")[:2])
+    if not bottom:
         raise InputError(f"{name} = {text!r} divides by zero; give a nonzero denominator")
-    return Fraction(top) / Fraction(bottom or 1)
+    return top / bottom
 
 
 def _unboxed(value: Any) -> Any:
@@ -131,13 +133,34 @@ def spell(number: Fraction) -> str:
     """
     decimal = Decimal(number.numerator) / Decimal(number.denominator)
     if Fraction(decimal) != number:
-        return str(number)
-    return str(decimal if abs(number) < 10**9 else decimal.normalize()).lower().replace("e+", "e")
+        fraction = f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
+        decimal = Context(prec=max(1, len(fraction) - 3)).divide(
+            number.numerator, number.denominator
+        )
+        if Fraction(decimal) != number:
+            return fraction.removesuffix("/1")
+    return (
+        str(decimal if abs(number) < 10**9 else decimal.normalize(Context(prec=MAX_PREC)))
+        .lower()
+        .replace("e+", "e")
+    )
+
+
+def read_spelled(text: str, name: str) -> Fraction:
+    """The inverse of `spell`, whose text may be longer than a user's."""
+    return read_fraction(_from_text(text, name, longest=25 * _MAX_LENGTH), name)
 
 
 def brief(number: Fraction) -> str:
-    """Write a rational for a message: exactly if that is short, else to 17 digits."""
+    """Write a rational for a message: exactly if that is short, else to 17 digits.
+
+    >>> brief(Fraction(0.1)), brief(1 + Fraction(1, 10**50))
+    ('0.10000000000000001', '1+1e-50')
+    """
     if max(abs(number.numerator), number.denominator) < 10**40 and len(spell(number)) < 30:
         return spell(number)
-    decimal = Decimal(number.numerator) / Decimal(number.denominator)
-    return f"{Decimal(f'{decimal:.16e}').normalize():g}"
+    decimal = Decimal(f"{Decimal(number.numerator) / Decimal(number.denominator):.16e}").normalize()
+    rest = number - Fraction(decimal)
+    if rest and len(decimal.as_tuple().digits) < 8:  # it would pass for a round number
+        return f"{decimal:g}{Context(prec=3).divide(rest.numerator, rest.denominator):+g}"
+    return f"{decimal:g}"

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from mlpade.derive.fit.peaks import peaks, relative_error
-from mlpade.derive.fit.remez import ladder, resolving_digits
+from mlpade.derive.fit.remez import ladder, least_useful_degree, resolving_digits
 from mlpade.derive.function.enclosure import enclosure
 from mlpade.derive.function.samples import grid
 from mlpade.derive.pade.solve import global_pade
@@ -79,22 +79,34 @@ def ranked_types(pair: Parameters, degree: int) -> list[tuple[float, Type]]:
     types = types_of_degree(degree, pair.equal)
     if degree > 12:
         types = [(m, n) for m, n in types if m + n <= 5 * n <= 3 * (m + n)]
-    digits, points = 30, grid(pair, 3)
+    digits = 30
     while True:
-        f, ranking = enclosure(pair, digits), []
-        for type in types:
-            try:
-                r = global_pade(pair, type, digits)
-            except SingularError:
-                continue
-            with precision(r.bits):
-                if is_positive(r.denominator):
-                    found = peaks(relative_error(r, f), points, steps=2)
-                    ranking.append((max(abs(e) for _, e in found), type))
-        ranking.sort()
+        errors: dict[Type, float] = {}
+        # Past degree 48 a type is slow to solve. The error falls and rises smoothly in n, so
+        # every eighth is tried, and then ever nearer neighbours of the best.
+        stride = 8 if degree > 48 else 1
+        chosen = types[::stride]
+        while stride:
+            errors |= {t: _type_error(pair, t, digits) for t in chosen if t not in errors}
+            stride, best = stride // 2, min(errors, key=errors.__getitem__)
+            chosen = [t for t in types if abs(t[1] - best[1]) == stride]
+        ranking = sorted((error, type) for type, error in errors.items() if error < math.inf)
         if not ranking or digits > 250 or resolving_digits(ranking[0][0] or 1e-300) <= digits:
             return ranking
         digits *= 2
+
+
+def _type_error(pair: Parameters, type: Type, digits: int) -> float:
+    """Roughly the largest relative error; inf for a type that is singular or has a pole."""
+    try:
+        r = global_pade(pair, type, digits)
+    except SingularError:
+        return math.inf
+    with precision(r.bits):
+        if not is_positive(r.denominator):
+            return math.inf
+        found = peaks(relative_error(r, enclosure(pair, digits)), grid(pair, 3), steps=2)
+    return max(abs(e) for _, e in found)
 
 
 def pole_message(r: Derivation) -> str:
@@ -128,16 +140,22 @@ def _pade_candidates(pair: Parameters, goal: float, progress: Progress) -> Itera
         ranking = ranked_types(pair, degree)
         return ranking[0][0] if ranking else math.inf
 
-    low, high = pair.decay - 1, pair.decay
+    low, high, growth = pair.decay - 1, pair.decay, 4
+    if pair.from_exponential < 1e-8:
+        # The degrees are high and slow here, so start from a fit to measured ones.
+        high = min(MAX_DEGREE, round(-0.9 * math.log(pair.from_exponential * goal)) + 3)
+        low, growth = high - 4, 32
     while best(high) > goal and high < MAX_DEGREE:
         progress(f"trying Padé degree {high}", _share(best(high), goal))
-        low, high = high, min(MAX_DEGREE, high + 1 + high // 4)
+        low, high = high, min(MAX_DEGREE, high + 1 + high // growth)
     while high - low > 1:
         middle = (low + high) // 2
         progress(f"trying Padé degree {middle}", 0.8)
         low, high = (low, middle) if best(middle) <= goal else (middle, high)
-    # The error is not quite monotone in the degree.
-    for degree in range(max(pair.decay, high - 3), MAX_DEGREE + 1):
+    if best(high) > goal:
+        return
+    # At low degrees, the error is not quite monotone in the degree.
+    for degree in range(max(pair.decay, high - 3 * (high < 60)), MAX_DEGREE + 1):
         if best(degree) <= goal:
             yield ranked_types(pair, degree)[0][1]
 
@@ -151,7 +169,7 @@ def _candidates(
         for type in _pade_candidates(pair, goal, progress):
             yield from_type(pair, type, digits, request)
         return
-    for refined in ladder(pair, range(pair.decay, MAX_DEGREE + 1)):
+    for refined in ladder(pair, range(least_useful_degree(pair), MAX_DEGREE + 1)):
         progress(f"refining degree {refined.rational.degree}", _share(refined.error, goal))
         if refined.error <= goal:
             yield from_refined(pair, refined, digits, request)
@@ -161,7 +179,7 @@ def _candidates(
 def _by_tolerance(
     pair: Parameters, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
-    tol, least = request.tol, math.inf
+    tol, best, least = request.tol, None, math.inf
     for r in _candidates(pair, request, method, digits, progress):
         if r.has_pole:
             continue
@@ -177,9 +195,14 @@ def _by_tolerance(
             achieved, wanted = measured + 0.3 * max(measured - r.measured.relative, 0), tol
         if Fraction(stated(achieved)) <= wanted:
             return r
-        least = min(least, achieved)
+        if achieved < least:
+            best, least = r, achieved
+        # From here on the error is all rounding, which a higher degree only adds to.
         if r.measured.relative < 2e-17:
             break
+    if tol is None and best is not None:
+        note = f"rounding in double keeps the error above the usual {FULL_PRECISION[method]:g} here"
+        return replace(best, note=note)
     asked = "full precision" if tol is None else f"tol = {brief(tol)}"
     cure = f"give tol >= {stated(least)}" if least < 1 else "give a larger tol"
     raise InputError(f"{asked} cannot be met in double by the {method} method at {pair}; {cure}")
@@ -198,7 +221,7 @@ def _by_degree(
             )
         return from_type(pair, ranking[0][1], digits, request)
     degrees = [degree]
-    while degrees[0] > pair.decay:
+    while degrees[0] > least_useful_degree(pair):
         degrees.insert(0, degrees[0] - 1 - degrees[0] // 16)
     for refined in ladder(pair, degrees):
         progress(

@@ -12,6 +12,10 @@ from ._version import VERSION
 
 
 class _Parser(argparse.ArgumentParser):
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        sys.stdout.flush()
+        super().exit(status, message)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"mlpade: error: {message}; see `{self.prog} --help`\n")
 
@@ -52,7 +56,9 @@ def _parser() -> argparse.ArgumentParser:
         "--invalid", choices=["raise", "nan"], help="what a negative x does; default raise"
     )
     generate.add_argument("--name", help="prefix of the C functions; default the file's stem")
-    generate.add_argument("--force", action="store_true", help="replace a file not from mlpade")
+    generate.add_argument(
+        "--force", action="store_true", help="replace a file that has code of yours"
+    )
     generate.add_argument("-o", "--output", metavar="FILE", help="default standard output")
 
     derive = command("derive", "show an approximant's coefficients, poles and errors")
@@ -98,13 +104,16 @@ def _prepared(arguments: Sequence[str]) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
+    # Python gives None for a closed stream. Messages may then be lost, but a result may not.
+    sys.stderr = sys.stderr or os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+    sys.stdout = sys.stdout or os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(_prepared(sys.argv[1:] if arguments is None else arguments))
     from .derive.errors import InputError, ProofError
 
     try:
+        options = _parser().parse_args(_prepared(sys.argv[1:] if arguments is None else arguments))
         from . import _commands
 
         getattr(_commands, options.command)(options)
@@ -117,7 +126,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
+    except OSError as error:  # files have their own messages, so this is the output
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        if isinstance(error, BrokenPipeError):
+            return 141
+        cause = f"cannot write the output: {error.strerror}"
+        print(f"mlpade: error: {cause}; send it to a file or a terminal", file=sys.stderr)
+        return 2
     return 0

@@ -5,10 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from . import _reports
+from ._files import read_text, require_replaceable, require_writable, write_whole
 from ._progress import progress_bar
 from ._version import VERSION
 from .codegen.check import prove as checking
-from .codegen.files import read_text, require_replaceable, require_writable, write_whole
 from .codegen.generate import Options, family_source, module_source, remarks
 from .derive.certified import certify
 from .derive.derivation import Request
@@ -21,6 +21,7 @@ from .derive.parameters import (
     read_type,
     require_doubles,
 )
+from .derive.parsing import brief
 from .derive.proof.certificate import stated
 from .derive.search import certify_all, find, pole_message, read_request
 
@@ -149,5 +150,5 @@ def check(args: Namespace) -> None:
         print(
             f"{result.function} at {result.pair}: proved bound {stated(bound.total)} "
             f"(approximation {stated(bound.approximation)}, rounding {stated(bound.rounding)}), "
-            f"so the stated {float(result.claim):.3g} holds"
+            f"so the stated {brief(result.claim)} holds"
         )

@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
-from mlpade.codegen.files import write_whole
-
 from .verdict import Check
 from .verify import verify
 
@@ -19,13 +17,36 @@ _INTRODUCTION = """\
 These notes are for readers of *Highly Accurate Global Padé Approximations of Generalized
 Mittag-Leffler Function and its Inverse*, by I. O. Sarumi, K. M. Furati and A. Q. M. Khaliq.
 mlpade is built on their construction, and the construction is sound. This page lists the
-places where the printed text differs from what we compute. Headings are the LaTeX labels of the
-paper's source, where it has one; other versions of the paper may differ.
+places where the printed text differs from what we compute. Each heading ends with its name in
+`mlpade verify`, which is the LaTeX label where there is one. Other versions of the paper may
+differ.
 
 Of {total} checks, {agrees} agree, {differs} differ, and {not_checkable} cannot be made.
 [paper.md](paper.md) says how they are made. This page is written by
 `python -m mlpade.paper.errata docs/errata.md`.
 """
+
+
+# A reader of the PDF sees no labels, so each heading says in words what it is about.
+_HEADINGS = {
+    "sys:54aa": "The linear system of type (5,4) for β = α",
+    "sys:72aa": "The linear system of type (7,2) for β = α",
+    "def:rmn": "The definition of the approximant of type (m,n)",
+    "eq:error near zero": "The order of the error as x goes to 0",
+    "remark:error": "The remark on how to choose m and n",
+    "eq:partial-frac second order": "The partial fractions of the second-order approximant",
+    "eq:inverse gpa": "The inverse of the second-order approximant for β = α",
+    "algorithm 1": "Algorithm 1, for the poles and weights",
+    "no pole": "The claim that the denominator has no positive root",
+    "complex poles": "The claim that the poles are complex conjugates",
+    "monotone": "The monotonicity that the inverse relies on",
+    "unique root": "The claim that the inverse's equation has one positive root",
+    "tab:error table": "The table of absolute and relative errors of the four types",
+    "eq:reaction diffusion solution": "The solution of the reaction–diffusion equation",
+    "eq:ultraslow solution": "The solution of the ultraslow diffusion equation",
+    "tab:comparison RDE": "The table of errors for the reaction–diffusion equation",
+    "tab:comparison VIE": "The table of errors for the Volterra integral equation",
+}
 
 
 def _paragraph(text: str) -> str:
@@ -40,7 +61,7 @@ def errata(checks: Sequence[Check]) -> str:
     differing = (c for c in checks if c.verdict == "differs")
     for label, group in groupby(differing, lambda c: c.id.partition("/")[0]):
         found = list(group)
-        parts.append(f"## `{label}`\n")
+        parts.append(f"## {_HEADINGS[label]} (`{label}`)\n")
         for check in found:
             part = check.id.partition("/")[2]
             parts.append(_paragraph(f"Type {part}. " * part.startswith("(") + check.detail) + "\n")
@@ -51,4 +72,4 @@ def errata(checks: Sequence[Check]) -> str:
 
 
 if __name__ == "__main__":
-    write_whole(Path(sys.argv[1]), errata(verify()).encode())
+    Path(sys.argv[1]).write_bytes(errata(verify()).encode())

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import zip_longest
 
-from mlpade.codegen.header import Claims, is_generated, read_claims
+from mlpade.codegen import family
+from mlpade.codegen.header import Claims, has_signature, read_claims
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets import PRINTERS
 from mlpade.derive.errors import ProofError
@@ -59,7 +60,7 @@ def _module(syntax: Syntax, claims: Claims) -> Module:
 def read_module(text: str) -> tuple[Claims, Module]:
     """The claims and the schemes of a file whose code is exactly what those schemes print as."""
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
-    if not is_generated(text):
+    if not has_signature(text):
         raise ProofError("the file states no bound: it has no mlpade header")
     is_c = text.lstrip().startswith("/")
     read = read_c if is_c else read_python
@@ -85,7 +86,7 @@ def check(text: str) -> list[Checked]:
     results = []
     for suffix, claim in claims.bounds.items():
         bound = prove(claims.pair, module.schemes[suffix])
-        if claim < bound.total < 1.03 * claim:
+        if bound.total / 1.03 < claim < bound.total:
             bound = prove(claims.pair, module.schemes[suffix], slack=1.0001)
         if bound.total > claim:
             raise ProofError(
@@ -94,3 +95,18 @@ def check(text: str) -> list[Checked]:
             )
         results.append(Checked(f"evaluate{suffix}", claims.pair, claim, bound))
     return results
+
+
+def is_unedited(text: str) -> bool:
+    """Whether the code is still what mlpade wrote, whatever its comments and layout."""
+    try:
+        if "def _coefficients" not in text:
+            return bool(check(text))
+        syntax = read_python(text)
+    except ProofError:
+        return False
+    names = re.findall(r"def evaluate_(\d{1,3})_(\d{1,3})\(", text)
+    types = [(int(m), int(n)) for m, n in names] or [(0, 0)]
+    options = (family.code(types, t, i) for t in ("python", "numpy") for i in ("raise", "nan"))
+    found = [piece for piece, _ in syntax.pieces]
+    return any(found == [piece for piece, _ in read_python(code).pieces] for code in options)

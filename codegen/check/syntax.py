@@ -8,11 +8,13 @@ from mlpade.derive.errors import ProofError
 
 _C_TOKEN = re.compile(
     r"""(?P<comment>/\*.*?\*/|//[^\n]*)
-      | (?P<directive>\#[^\n/]*)
-      | (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?![\w.]))
-      | \w+ | [-+*/<>=!&|]= | \+\+ | -- | && | \|\| | \S""",
-    re.VERBOSE | re.DOTALL,
+      | (?P<unclosed>/\*)
+      | (?P<number>(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?(?![\w.]))
+      | \w+ | [-+*/<>=!&|]= | \+\+ | -- | && | \|\| | \S | \n""",
+    re.VERBOSE | re.DOTALL | re.ASCII,
 )
+# A backslash, or its trigraph, joins the next line to its own, even in a comment.
+_SPLICE = re.compile(r"(?:\\|\?\?/)[^\S\n]*+\n")
 
 
 @dataclass(frozen=True)
@@ -54,21 +56,29 @@ def _double(value: float) -> float:
 
 def read_c(text: str) -> Syntax:
     """Read C as tokens, with numbers by value."""
-    if "\\" in text or "??" in text:
-        raise ProofError("the file has a backslash or a trigraph, which could hide code")
+    if splice := _SPLICE.search(text.replace("\0", " ")):
+        line = text.count("\n", 0, splice.end())
+        raise ProofError(f"line {line} ends in a backslash, which could hide code; remove it")
     pieces: list[tuple[str, int]] = []
-    comments, line, position = [], 1, 0
+    comments, line, starts_line, in_directive = [], 1, True, False
     for match in _C_TOKEN.finditer(text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
         token = match[0]
+        if match["unclosed"]:
+            raise ProofError(f"the comment at line {line} is not closed")
         if match["comment"]:
             comments += [] if pieces else [token]
-            continue
-        if match["directive"]:
-            token = "".join(token.split())
-        elif match["number"] and not token.isdigit():
-            token = repr(float(token))
-        pieces.append((token, line))
+        elif token == "\n":
+            # Only a directive gives a meaning to the ends of its line.
+            pieces += [("end of directive", line)] if in_directive else []
+            starts_line, in_directive = True, False
+        else:
+            if token == "#" and starts_line:
+                token, in_directive = "start of directive", True
+            elif match["number"] and not token.isdigit():
+                token = repr(float(token))
+            pieces.append((token, line))
+            starts_line = False
+        line += token.count("\n")
     flat = " ".join(token for token, _ in pieces)
     found = re.findall(r"static const (?:double|int) (\w+) = (- )?(\d+\.?\d*(?:e[+-]\d+)?) ;", flat)
     constants = {name: -float(value) if minus else float(value) for name, minus, value in found}

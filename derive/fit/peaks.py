@@ -6,10 +6,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from flint import arb
-
 from mlpade.derive.balls import precision
-from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.enclosure import Enclosure, value_at
 from mlpade.derive.function.samples import grid
 from mlpade.derive.rational_function import RationalFunction, roots
 
@@ -26,13 +24,6 @@ class Measured:
     relative_at: float
     absolute: float
     absolute_at: float
-
-
-@functools.lru_cache(maxsize=20_000)
-def value_at(f: Enclosure, x: float) -> arb:
-    """f(x), remembered: a search visits the same grid for every candidate."""
-    with precision(f.bits):
-        return f(x)
 
 
 def relative_error(r: RationalFunction, f: Enclosure) -> Curve:
@@ -79,7 +70,7 @@ def peaks(error: Curve, points: Iterable[float], steps: int = 12) -> list[Peak]:
     return [*found, (math.inf, limit)]
 
 
-def _near_roots(r: RationalFunction) -> Iterable[float]:
+def near_roots(r: RationalFunction) -> Iterable[float]:
     """Points around each pole and zero: one near the axis makes a spike that a grid would miss."""
     with precision(64):
         singular = [complex(z) for z in roots(r.numerator) + roots(r.denominator)]
@@ -92,7 +83,7 @@ def _near_roots(r: RationalFunction) -> Iterable[float]:
 
 def measure(r: RationalFunction, f: Enclosure) -> Measured:
     """The largest relative and absolute errors of r, which has no pole on x ≥ 0."""
-    points = [x for x in itertools.chain(grid(f.pair, 8 + r.degree), _near_roots(r)) if x > 0]
+    points = [x for x in itertools.chain(grid(f.pair, 8 + r.degree), near_roots(r)) if x > 0]
     with precision(r.bits):
         relative = functools.cache(relative_error(r, f))
         origin = value_at(f, 0.0)

@@ -4,17 +4,19 @@ The numerator's degree is the denominator's less the decay, and r(0) = f(0). Wit
 coefficients, the best r is the one whose error alternates at k + 1 equal peaks.
 """
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from flint import arb, arb_mat, arb_poly
 
 from mlpade.derive.balls import bits_for, leading, midpoints, precision
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import ConvergenceError, SingularError
-from mlpade.derive.function.enclosure import Enclosure, enclosure
+from mlpade.derive.function.enclosure import Enclosure, enclosure, value_at
 from mlpade.derive.function.expansions import reciprocal_gamma
 from mlpade.derive.function.samples import grid
 from mlpade.derive.pade.solve import global_pade
@@ -22,9 +24,12 @@ from mlpade.derive.parameters import Parameters, types_of_degree
 from mlpade.derive.rational_function import RationalFunction
 
 from .lawson import lawson
-from .peaks import Peak, peaks, relative_error, value_at
+from .peaks import Peak, near_roots, peaks, relative_error
 
+# Errors are compared as doubles, and this leaves room for their differences.
 _SMALLEST_ERROR = 1e-250
+# Nearer to (1,1), a Padé approximant of a low degree is too far from the best one to start from.
+_NEAR_EXPONENTIAL = Fraction(1, 1000)
 
 
 @dataclass(frozen=True)
@@ -94,9 +99,9 @@ def _alternating(found: list[Peak], count: int) -> list[Peak]:
     return chosen
 
 
-def _exchange(f: Enclosure, points: list[float], q: arb_poly) -> Refined:
+def _exchange(f: Enclosure, points: list[float], q: arb_poly, guess: float = 0.0) -> Refined:
     """Level the error on the points and move them to its peaks, until the peaks are level."""
-    bits, height = _bits(f.digits, q.degree()), arb(0)
+    bits, height = _bits(f.digits, q.degree()), arb(guess)
     background = grid(f.pair, 2)
     with precision(bits):
         for _ in range(30):
@@ -104,7 +109,7 @@ def _exchange(f: Enclosure, points: list[float], q: arb_poly) -> Refined:
             for _ in range(12):
                 before = height
                 p, q, height = _level(f, points, values, q, height)
-                if abs(height - before) < abs(height) * 0.02:
+                if abs(height - before) < abs(height).min(abs(1 - abs(height))) * 0.02:
                     break
             if not is_positive(q):
                 raise ConvergenceError("a pole reached the axis")
@@ -113,7 +118,10 @@ def _exchange(f: Enclosure, points: list[float], q: arb_poly) -> Refined:
             between = [
                 a * (b / a) ** t for a, b in itertools.pairwise(finite) for t in (1 / 3, 2 / 3)
             ]
-            found = peaks(relative_error(r, f), background + finite + between, steps=3)
+            steps = 3
+            if abs(height) > 0.5:  # then some peaks are narrow spikes, which take more care
+                between, steps = between + [x for x in near_roots(r) if x > 0], 12
+            found = peaks(relative_error(r, f), background + finite + between, steps)
             chosen = _alternating(found, len(points))
             sizes = [abs(e) for _, e in chosen]
             if max(sizes) - min(sizes) < 0.01 * min(max(sizes), 1 - max(sizes)):
@@ -175,21 +183,58 @@ def _from_pade(pair: Parameters, degree: int, expected: float) -> Refined:
     raise ConvergenceError(f"the Remez exchange did not converge at degree {degree}")
 
 
+def _moved(pair: Parameters, nearby: Refined) -> Refined:
+    """Start from the best approximant of the same degree at nearby parameters."""
+    f = enclosure(pair, resolving_digits(nearby.error))
+    return _exchange(
+        f, [x for x, _ in nearby.peaks], nearby.rational.denominator, nearby.peaks[0][1]
+    )
+
+
+def _approached(pair: Parameters, degree: int) -> Refined:
+    """Walk to a pair next to (1,1) along a line, and raise the degree as the error grows."""
+
+    def farther(octaves: int) -> Parameters:
+        return Parameters(*(1 + (p - 1) * 2**octaves for p in (pair.alpha, pair.beta)))
+
+    left, stride = math.floor(math.log2(10 * _NEAR_EXPONENTIAL / pair.from_exponential)), 2
+    best = refine(farther(left), min(degree, 4))
+    while left or best.rational.degree < degree:
+        # Below an error of a tenth, the peaks move little from one step to the next.
+        if best.rational.degree < degree and (best.error > 0.1 or not left):
+            best = _continued(farther(left), best, best.rational.degree + 1)
+            continue
+        try:
+            best, left = _moved(farther(max(left - stride, 0)), best), max(left - stride, 0)
+        except ConvergenceError:
+            if stride == 1:
+                raise
+            stride = 1
+    return best
+
+
 def refine(pair: Parameters, degree: int, lower: Refined | None = None) -> Refined:
     """The best approximant of one degree, to 1% of its error. `lower` is a head start."""
-    expected = 1e-6**degree
+    # As α goes to 0, f becomes rational, and each degree gains a factor of up to α².
+    gain = min(1e-6, float(pair.alpha) ** 2)
+    expected = gain ** (degree - pair.decay + 1) * 1e-6 ** (pair.decay - 1)
     try:
         if lower is not None:
-            expected = lower.error ** (degree / lower.rational.degree) / 1e6
+            expected = lower.error ** (degree / lower.rational.degree) * gain
             if expected < _SMALLEST_ERROR:
                 raise ConvergenceError(f"the error at degree {degree} is too small to level")
-            try:
+            with contextlib.suppress(ConvergenceError, ZeroDivisionError):
                 return _continued(pair, lower, degree)
-            except (ConvergenceError, ZeroDivisionError):
-                pass
+        if pair.from_exponential < _NEAR_EXPONENTIAL:
+            return _approached(pair, degree)
         return _from_pade(pair, degree, expected)
     except ZeroDivisionError:
         raise ConvergenceError(f"the equations are singular at degree {degree}") from None
+
+
+def least_useful_degree(pair: Parameters) -> int:
+    """Below it the error is all but 100%: a degree follows exp(−x) for under four units of x."""
+    return max(pair.decay, math.floor(-math.log(pair.from_exponential) / 4))
 
 
 def ladder(pair: Parameters, degrees: Sequence[int]) -> Iterator[Refined]:
@@ -199,9 +244,8 @@ def ladder(pair: Parameters, degrees: Sequence[int]) -> Iterator[Refined]:
         try:
             lower, failures = refine(pair, degree, lower), 0
         except ConvergenceError:
-            # Next to (1,1) the lowest degrees have errors near 100% and no clear peaks.
-            failures += lower is not None and lower.error < 0.5
-            if failures == 4:
+            failures += 1
+            if failures == 4:  # a higher degree would only fail more slowly
                 return
         else:
             yield lower
@@ -228,8 +272,19 @@ def _peak_step(
     return moved
 
 
+def _monic(p: arb_poly, q: arb_poly, bits: int) -> RationalFunction:
+    unit = 1 / leading(q)
+    return RationalFunction(
+        midpoints(p * unit), midpoints(arb_poly([*(q * unit).coeffs()[:-1], 1])), bits
+    )
+
+
 def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
-    """Carry the exchange on, in high precision, until `digits` of every coefficient stand."""
+    """Carry the exchange on, in high precision, until `digits` of every coefficient stand.
+
+    Where the error is nearly 1, very different coefficients give the same error, and they may
+    not settle. The approximant then stays as it is: its peaks show that none is 1% better.
+    """
     r = refined.rational
     # A coefficient moves about 1/error times as much as the function does.
     f = enclosure(pair, digits + resolving_digits(refined.error))
@@ -245,10 +300,8 @@ def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
             if all(abs(a - b) * 10**digits <= abs(a) for a, b in zip(after, before, strict=True)):
                 if not (is_positive(q) and abs(height) < refined.error * 1.01):
                     break
-                unit = 1 / leading(q)
-                q = arb_poly([*(q * unit).coeffs()[:-1], 1])
                 level = [(float(x), (-1) ** i * float(height)) for i, x in enumerate(points)]
-                return Refined(
-                    RationalFunction(midpoints(p * unit), midpoints(q), bits), tuple(level)
-                )
+                return Refined(_monic(p, q, bits), tuple(level))
+        if refined.error > 0.5:
+            return Refined(_monic(r.numerator, r.denominator, bits), refined.peaks)
     raise ConvergenceError(f"the coefficients did not settle at degree {r.degree}")

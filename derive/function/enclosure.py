@@ -40,6 +40,9 @@ class Enclosure:
 
 def _quadrature_error(pair: Parameters, rule: Parabola) -> arb:
     """ε: the discretisation error from both edges of the strip, plus the omitted nodes."""
+    # What the argument of docs/proof.md rests on.
+    assert 0 < pair.alpha <= 1 and pair.beta >= pair.alpha
+    assert rule.mu > 0 and rule.step > 0 and rule.count > 0 and 0 < rule.inner < 1 < rule.outer
     mu, h, pi = arb(rule.mu), arb(rule.step), arb.pi()
     power = ball(pair.alpha - pair.beta)
 
@@ -96,3 +99,10 @@ def enclosure(pair: Parameters, digits: int = 30) -> Enclosure:
         if missing <= 0:
             return f
         nats += math.ceil(min(missing, nats)) + 5
+
+
+@functools.lru_cache(maxsize=40_000)
+def value_at(f: Enclosure, x: float) -> arb:
+    """f(x), remembered: a search visits the same grid and samples for every candidate."""
+    with precision(f.bits):
+        return f(x)

@@ -60,9 +60,7 @@ def global_pade(pair: Parameters, type: Type, digits: int = 40) -> RationalFunct
     """
     degree, wanted = degree_of(type), bits_for(digits)
     # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
-    small, near = (
-        -math.log2(min(float(d), 1)) for d in (pair.alpha, 1 - pair.alpha + abs(1 - pair.beta))
-    )
+    small, near = (-math.log2(min(float(d), 1)) for d in (pair.alpha, pair.from_exponential))
     guard = 64 * math.ceil(1 + (degree * (8 + 2 * small) + 2 * near) / 64)
     limit = 4 * guard + 4 * degree * near + 2000
     while True:

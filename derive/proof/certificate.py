@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import precision
-from mlpade.derive.function.enclosure import enclosure
+from mlpade.derive.function.enclosure import enclosure, value_at
 from mlpade.derive.parameters import Parameters
 from mlpade.derive.scheme.evaluator import Scheme
 
@@ -27,7 +27,7 @@ def measured_error(pair: Parameters, scheme: Scheme, points: Iterable[float]) ->
     f, worst = enclosure(pair), 0.0
     with precision(f.bits):
         for x in points:
-            truth = f(x)
+            truth = value_at(f, x)
             if truth >= sys.float_info.min:
                 worst = max(worst, abs(float(scheme(x) / truth - 1)))
     return worst

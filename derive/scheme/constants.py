@@ -78,7 +78,12 @@ def _tail(r: RationalFunction, switch: float) -> tuple[float, ...] | None:
         series.append(((p[k] if k < len(p) else 0) - known) / leading(r.denominator))
         last = [abs(c) / arb(switch) ** j for j, c in enumerate(series)][-2:]
         if k >= 2 and sum(last) < abs(series[0]) * 2.0**-62:
-            return tuple(float(c) for c in series[:-2])
+            # A term that is 0 in f is only nearly so in r, and would cancel against the next.
+            floor = abs(series[0]) * 2.0**-80
+            return tuple(
+                float(c) * (abs(c) > floor * arb(switch) ** j) + 0.0
+                for j, c in enumerate(series[:-2])
+            )
     return None
 
 

@@ -31,12 +31,12 @@ def test_more_digits_change_none_of_the_first(choice):
 def test_the_call_answers_in_kind():
     r = approximant("0.5", 1)
     assert type(r(2)) is float
-    assert r(2) == pytest.approx(erfcx(2), rel=2e-15)
+    assert r(2) == pytest.approx(erfcx(2), rel=2e-15, abs=0)
     x = np.array([[0, 1.5], [1e200, np.inf]])
     np.testing.assert_allclose(r(x), erfcx(x), rtol=2.5e-15)
     assert isinstance(r(mpmath.mpf(2)), mpmath.mpf)
     assert error(r(mpmath.mpf(2)), half(-2)) <= r.error
-    assert float(r.as_sympy().subs("x", 2)) == pytest.approx(erfcx(2), rel=1e-15)
+    assert float(r.as_sympy().subs("x", 2)) == pytest.approx(erfcx(2), rel=1e-15, abs=0)
     assert r.as_sympy().free_symbols == {sympy.Symbol("x")}
     assert math.isnan(r(math.nan))
 

@@ -110,3 +110,25 @@ def test_a_failed_refinement_falls_back_and_says_so(monkeypatch):
 def test_an_impossible_request_names_the_cure(choice, message):
     with pytest.raises(mlpade.InputError, match=message):
         mlpade.approximant("0.5", **choice)
+
+
+def test_a_tiny_alpha_needs_only_the_least_degree():
+    r, x = approximant("1e-20", "1e-20"), np.array([0, 0.3, 7, 1e30])
+    assert (r.method, r.degree) == ("minimax", 2)
+    np.testing.assert_allclose(r(x), 1e-20 / (1 + x) ** 2, rtol=1e-15)
+
+
+def test_refinement_converges_where_the_error_is_nearly_one():
+    alpha = 0.9999999850988388
+    r = mlpade.approximant(alpha, alpha, degree=5)
+    assert r.method == "minimax"
+    assert r.error < mlpade.approximant(alpha, alpha, degree=5, method="pade").error
+
+
+def test_next_to_the_exponential_the_best_module_is_given_with_a_note():
+    beta = "1." + "0" * 28 + "1"
+    with pytest.warns(UserWarning, match="above the usual"):
+        r = mlpade.approximant(1, beta)
+    assert "(1, 1+1e-29)" in repr(r)
+    text = mlpade.generate(r)
+    assert worst_error(on_arrays(text, "python"), "1", beta) <= 1.2 * claims(text)[0] < 4e-15

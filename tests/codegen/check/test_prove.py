@@ -8,11 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from modules import TARGETS, approximant, claims, source
+from modules import TARGETS, approximant, claims, derived, source
 from scipy.special import erfcx
 
 import mlpade
 from mlpade.codegen.check.prove import check
+from mlpade.codegen.module import Module
+from mlpade.codegen.targets import PRINTERS
+from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -98,3 +101,38 @@ def test_the_json_of_format_1_keeps_its_fields_and_values():
         assert fresh[key] == (pytest.approx(value, rel=1e-3) if isinstance(value, float) else value)
     top, bottom = (sum(map(Fraction, stored[key])) for key in ("numerator", "denominator"))
     np.testing.assert_allclose(float(top / bottom), erfcx(1), rtol=stored["error"])
+
+
+def test_a_function_cannot_hide_behind_an_alias():
+    coarse, fine = source("0.5", "1", type=(7, 2)), source("0.5", "1")
+    schemes = {"_7_2": rounded(derived("0.5", "1", type=(7, 2))), "": rounded(derived("0.5", "1"))}
+    claim = re.search(r"evaluate: .*\n.*\n", fine)[0]
+    header = coarse[: coarse.index("P0_7_2")].replace("That is", claim + "That is")
+    with pytest.raises(ProofError, match="no module with these functions"):
+        check(header + PRINTERS["python"](Module(schemes)))
+
+
+@pytest.mark.parametrize("comment", ["/** \\file */", "// C:\\work", "// why??"])
+def test_harmless_c_comments_are_accepted(comment):
+    text = source("0.75", "1", "c")
+    assert check(f"{comment}\n{text}{comment}\n") == check(text)
+
+
+@pytest.mark.parametrize(
+    ("insert", "reason"),
+    [("// \\\n", "backslash"), ("// ??/ \n", "backslash"), ("/* " * 100_000, "not closed")],
+    ids=["splice", "trigraph", "unclosed"],
+)
+def test_c_that_could_hide_code_is_rejected(insert, reason):
+    with pytest.raises(ProofError, match=reason):
+        check(source("0.75", "1", "c") + insert)
+
+
+@pytest.mark.parametrize(
+    "alpha",
+    ["0." + "37" * 1000, Fraction(3**10_000, 2 * 3**10_000 + 1)],
+    ids=["decimal", "fraction"],
+)
+def test_a_parameter_of_thousands_of_digits_is_read_back(alpha):
+    (result,) = check(source(alpha, 1, degree=2))
+    assert result.pair.alpha == Fraction(alpha)

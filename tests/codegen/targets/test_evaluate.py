@@ -47,7 +47,7 @@ def test_c_gives_nan_for_a_negative_x_at_any_place_and_length():
     text = source("0.5", "1", "c")
     evaluate, scalar = on_arrays(text, "c"), compile_c(text).ml_evaluate
     scalar.restype, scalar.argtypes = ctypes.c_double, [ctypes.c_double]
-    assert scalar(2) == pytest.approx(erfcx(2), rel=2.5e-15)
+    assert scalar(2) == pytest.approx(erfcx(2), rel=2.5e-15, abs=0)
     assert math.isnan(scalar(-1))
     for size in (0, 1, 63, 64, 65, 200):
         x = np.arange(size) * np.where(np.arange(size) % 70 == 9, -1.0, 1.0)
@@ -109,7 +109,7 @@ def test_a_module_runs_where_there_is_no_mlpade(target, tmp_path):
         "import importlib.util as u, ml; assert not u.find_spec('mlpade'); print(ml.evaluate(2))"
     )
     output = subprocess.check_output([sys.executable, "-S", "-E", "-c", script], cwd=tmp_path)
-    assert float(output) == pytest.approx(erfcx(2), rel=2.5e-15)
+    assert float(output) == pytest.approx(erfcx(2), rel=2.5e-15, abs=0)
 
 
 def test_modules_pass_ruff_and_mypy(tmp_path):

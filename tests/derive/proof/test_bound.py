@@ -17,8 +17,9 @@ from mlpade.derive.balls import as_fraction, as_mpmath, precision
 from mlpade.derive.bernstein import is_positive, ratio_bound
 from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.enclosure import _enclose
-from mlpade.derive.parameters import admissible
+from mlpade.derive.function.enclosure import _enclose, enclosure
+from mlpade.derive.parameters import admissible, read_parameters
+from mlpade.derive.proof import bound
 from mlpade.derive.proof.bound import prove
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.constants import round_scheme
@@ -112,3 +113,37 @@ def test_a_wrong_approximant_gets_no_small_bound():
         prove(admissible("0.75", "0.75"), rounded(r))
     with pytest.raises(ProofError):
         prove(r.pair, Scheme(Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
+
+
+def test_a_product_that_underflows_on_the_way_is_counted():
+    steps, constants = (
+        [Step("y", "x", (("*", "SMALL"), ("*", "LARGE")))],
+        {"SMALL": 1e-320, "LARGE": 1e300},
+    )
+    exact = {name: Fraction(c) for name, c in (constants | {"x": 1.3}).items()}
+    error = abs(Fraction(run(steps, constants | {"x": 1.3})) / run(steps, exact) - 1)
+    assert 1e-5 < error <= float(rounding_error(steps, constants, 1.0, 2.0))
+
+
+def test_the_error_of_the_enclosure_is_part_of_the_bound(monkeypatch):
+    r = derived("0.75", "1", type=(7, 2))
+    fine, scheme = enclosure(r.pair), rounded(r)
+    # The approximant itself is an honest, coarse enclosure, if its radius is wide enough.
+    with precision(fine.bits):
+        exact = r.rational
+        coarse = replace(
+            fine, numerator=exact.numerator, denominator=exact.denominator, radius=arb(0.02)
+        )
+    monkeypatch.setattr(bound, "enclosure", lambda pair: coarse)
+    assert prove(r.pair, scheme).total >= 0.02
+
+
+def test_the_enclosure_refuses_parameters_that_its_argument_does_not_cover():
+    for pair in (read_parameters("1.5", 2), read_parameters("0.5", "0.25")):
+        with pytest.raises(AssertionError):
+            enclosure(pair)
+
+
+def test_a_vanishing_term_of_the_tail_does_not_stop_the_proof():
+    r = derived("0.5", 1, type=(81, 40))
+    assert prove(r.pair, rounded(r)).total < 1e-13

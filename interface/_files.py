@@ -6,10 +6,10 @@ import secrets
 import shutil
 from pathlib import Path
 
-from mlpade.derive.errors import InputError
+from .codegen.check.prove import is_unedited
+from .derive.errors import InputError
 
-from .header import is_generated
-
+# The largest module, of many types at degree 100, takes well under 1 MB.
 _MAX_BYTES = 4_000_000
 
 
@@ -44,9 +44,12 @@ def require_writable(path: Path) -> None:
 
 
 def require_replaceable(path: Path) -> None:
-    """Refuse to replace a file that mlpade did not write."""
-    if path.exists() and path.stat().st_size and not is_generated(read_text(path)):
-        raise InputError(f"{path} exists and mlpade did not write it; add --force to replace it")
+    """Refuse to replace a file that has code of the user's own."""
+    if path.exists() and path.stat().st_size and not is_unedited(read_text(path)):
+        raise InputError(
+            f"{path} exists, and mlpade did not write its code as it is now; give another path, "
+            "or add --force to replace it"
+        )
 
 
 def write_whole(path: Path, data: bytes) -> None:
