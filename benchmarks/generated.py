@@ -87,7 +87,8 @@ def peer_job(alpha: float, beta: float, scalars: bool = False) -> Job:
     """The peer on a part of X, which takes it about as long as one slice."""
     z = -X[:PEER_POINTS]
     if scalars:
-        return Job(lambda v=z.tolist(): list(map(peer, v, repeat(alpha), repeat(beta))), len(z))
+        points = z.tolist()
+        return Job(lambda: list(map(peer, points, repeat(alpha), repeat(beta))), len(z))
     return Job(partial(peer, z, alpha, beta), len(z))
 
 

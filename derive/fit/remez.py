@@ -28,6 +28,8 @@ from .peaks import Peak, near_roots, peaks, relative_error
 
 # Errors are compared as doubles, and this leaves room for their differences.
 _SMALLEST_ERROR = 1e-250
+# The nearest pair that is allowed takes 47 moves, and a rise in degree for each of up to 100.
+_MOST_MOVES = 160
 # Nearer to (1,1), a Padé approximant of a low degree is too far from the best one to start from.
 _NEAR_EXPONENTIAL = Fraction(1, 1000)
 
@@ -194,12 +196,14 @@ def _moved(pair: Parameters, nearby: Refined) -> Refined:
 def _approached(pair: Parameters, degree: int) -> Refined:
     """Walk to a pair next to (1,1) along a line, and raise the degree as the error grows."""
 
-    def farther(octaves: int) -> Parameters:
-        return Parameters(*(1 + (p - 1) * 2**octaves for p in (pair.alpha, pair.beta)))
+    def farther(octaves: float) -> Parameters:
+        return Parameters(*(1 + (p - 1) * Fraction(2.0**octaves) for p in (pair.alpha, pair.beta)))
 
-    left, stride = math.floor(math.log2(10 * _NEAR_EXPONENTIAL / pair.from_exponential)), 2
+    left, stride = math.log2(10 * _NEAR_EXPONENTIAL / pair.from_exponential), 2.0
     best = refine(farther(left), min(degree, 4))
-    while left or best.rational.degree < degree:
+    for _ in range(_MOST_MOVES):
+        if not left and best.rational.degree == degree:
+            return best
         # Below an error of a tenth, the peaks move little from one step to the next.
         if best.rational.degree < degree and (best.error > 0.1 or not left):
             best = _continued(farther(left), best, best.rational.degree + 1)
@@ -207,10 +211,10 @@ def _approached(pair: Parameters, degree: int) -> Refined:
         try:
             best, left = _moved(farther(max(left - stride, 0)), best), max(left - stride, 0)
         except ConvergenceError:
-            if stride == 1:
+            if stride < 1 / 4:
                 raise
-            stride = 1
-    return best
+            stride /= 2
+    raise ConvergenceError(f"the error at degree {degree} is too near 100% to level")
 
 
 def refine(pair: Parameters, degree: int, lower: Refined | None = None) -> Refined:

@@ -78,8 +78,9 @@ def test_the_error_equioscillates(degree):
 
 
 @settings(max_examples=12)
-@given(st.floats(0.01, 1), st.one_of(st.just(0), st.floats(1e-6, 1), st.floats(1, 100)))
+@given(st.floats(0.01, 1 - 1e-11) | st.just(1), st.just(0) | st.floats(1e-6, 1) | st.floats(1, 100))
 def test_refinement_converges_and_beats_every_pade_type(alpha, gap):
+    """Nearer to (1,1), degree 5 has an error within 1e-5 of 100% (docs/approximants.md)."""
     beta = alpha + gap + (alpha == 1)
     refined, pade = (mlpade.approximant(alpha, beta, degree=5, method=m) for m in (None, "pade"))
     assert refined.method == "minimax"

@@ -62,7 +62,7 @@ def test_the_rounding_bound_holds_against_exact_arithmetic(pair):
     errors = [
         Fraction(scheme(x)) / run(scheme.near, exact | {"x": Fraction(x)}) - 1 for x in points
     ]
-    assert float(rho) / 20 < max(map(abs, errors)) <= float(rho)
+    assert float(arb(rho)) / 20 < max(map(abs, errors)) <= float(arb(rho))
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_a_product_that_underflows_on_the_way_is_counted():
     )
     exact = {name: Fraction(c) for name, c in (constants | {"x": 1.3}).items()}
     error = abs(Fraction(run(steps, constants | {"x": 1.3})) / run(steps, exact) - 1)
-    assert 1e-5 < error <= float(rounding_error(steps, constants, 1.0, 2.0))
+    assert 1e-5 < error <= float(arb(rounding_error(steps, constants, 1.0, 2.0)))
 
 
 def test_the_error_of_the_enclosure_is_part_of_the_bound(monkeypatch):
