@@ -52,7 +52,7 @@ def compiled(source: str) -> SimpleNamespace:
         flags = ["-O3", "-march=native", "-shared", "-fPIC", "-o", f"{path}.so", str(path), "-lm"]
         subprocess.run([os.environ.get("CC", "cc"), *flags], check=True)
         library = ctypes.CDLL(f"{path}.so")
-    output = np.zeros_like(X)
+    output = np.zeros_like(X, np.float32 if "precision=single" in source else float)
 
     def call(name: str, x: Any) -> Any:
         pointers = (ctypes.c_void_p(v.ctypes.data) for v in (x, output))
@@ -64,7 +64,11 @@ def compiled(source: str) -> SimpleNamespace:
 
 def load(r: mlpade.Approximant, target: str, inverse: bool = False) -> SimpleNamespace:
     """A generated module, whose functions take a list for `python` and an array otherwise."""
-    source = mlpade.generate(r, target, inverse=inverse)
+    return loaded(mlpade.generate(r, target, inverse=inverse), target)
+
+
+def loaded(source: str, target: str) -> SimpleNamespace:
+    """The same from source text."""
     if target == "c":
         return compiled(source)
     names: dict[str, Any] = {}

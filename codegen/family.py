@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 from mlpade.derive.parameters import Type
-
-from .module import NEGATIVE_X
+from mlpade.derive.scheme.evaluator import NEGATIVE_X
 
 MAX_FAMILY_DEGREE = 8
 """Past it, rounding spoils the solution of the system in double."""
@@ -29,6 +28,10 @@ _NUMPY = """\
 def _evaluate(m: int, n: int, x: Any, alpha: float, beta: float) -> Any:
     if np.ndim(alpha) or np.ndim(beta) or np.iscomplexobj(x):
         raise TypeError("give real x, one alpha and one beta")
+    if isinstance(x, np.ma.MaskedArray):
+        ma: Any = np.ma
+        values = _evaluate(m, n, ma.filled(x * 1.0, np.nan), alpha, beta)
+        return ma.array(values, mask=ma.getmask(x), copy=True)[()]
     scale, p, q = _coefficients(m, n, float(alpha), float(beta))
     x = np.asarray(x, dtype=float)
     {refusal}

@@ -1,8 +1,6 @@
 """From approximants to the text of a file."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from mlpade.derive.certified import Certified
@@ -10,53 +8,16 @@ from mlpade.derive.derivation import Request
 from mlpade.derive.errors import InputError
 from mlpade.derive.parameters import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
-from mlpade.derive.proof.certificate import stated
+from mlpade.derive.proof.certificate import stated, stated_bound
 from mlpade.derive.scheme.inverse import invert
-from mlpade.derive.search import PROVED_FROM
+from mlpade.derive.scheme.precision import Precision
 
 from . import family
-from .header import claim, header, title
-from .module import Module
-from .targets import PRINTERS
-from .trial import try_family, try_module
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to write a module. Making one validates it."""
-
-    target: str = "python"
-    inverse: bool = False
-    invalid: str = "raise"
-    name: str = "ml"
-    filename: str = ""
-    """Without its folder; only for the command in the header."""
-
-    def __post_init__(self) -> None:
-        if self.target not in PRINTERS:
-            raise InputError(f"target {self.target!r} is unknown; give python, numpy or c")
-        if self.invalid not in ("raise", "nan"):
-            raise InputError(f"invalid = {self.invalid!r} is unknown; give raise or nan")
-        if self.target == "c" and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", str(self.name)):
-            raise InputError(
-                f"{self.name!r} cannot start a C name; give a --name of letters, digits and _"
-            )
-
-    def flags(self) -> list[str]:
-        """The flags that give these options."""
-        is_c, filename = self.target == "c", self.filename
-        # The name goes into a comment and a shell command, so only harmless ones are repeated.
-        if not re.fullmatch(r"\w[\w.+ -]*", filename, re.ASCII):
-            filename = f"{self.name}.c" if is_c else "ml.py"
-        flags = {
-            f"--target {self.target}": self.target
-            != ("c" if filename.endswith(".c") else "python"),
-            "--inverse": self.inverse,
-            "--invalid nan": self.invalid == "nan" and not is_c,
-            f"--name {self.name}": is_c and filename != f"{self.name}.c",
-            f"-o '{filename}'" if " " in filename else f"-o {filename}": True,
-        }
-        return [flag for flag, given in flags.items() if given]
+from .header import header, title
+from .module import Module, fixed_program
+from .options import Options
+from .syntax import READERS, digest
+from .trial import try_family, try_program
 
 
 def _request_flags(request: Request) -> list[str]:
@@ -74,7 +35,7 @@ def remarks(certified: Certified) -> list[str]:
     """What a user must be told beside the errors."""
     r = certified.derivation
     tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
-    if tol and tol < PROVED_FROM and Fraction(stated(certified.bound.total)) > tol:
+    if tol and Fraction(stated_bound(certified.bound.total)) > tol:
         notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
     return notes
 
@@ -82,58 +43,116 @@ def remarks(certified: Certified) -> list[str]:
 def _by_suffix(evaluators: Sequence[Certified]) -> dict[str, Certified]:
     derivations = [c.derivation for c in evaluators]
     if len(derivations) > 1 and not all(
-        r.request.type and r.pair == derivations[0].pair for r in derivations
+        r.request.type and (r.pair, r.precision) == (derivations[0].pair, derivations[0].precision)
+        for r in derivations
     ):
         raise InputError(
-            "one module holds several approximants only as types at one alpha and beta"
+            "one module holds several approximants only as types at one alpha, beta and precision"
         )
     return {"_{}_{}".format(*t) if (t := c.derivation.request.type) else "": c for c in evaluators}
 
 
+def errors(certified: Certified) -> str:
+    """The measured error and the proved bound, in words."""
+    bound = certified.bound
+    text = (
+        f"Relative error: measured {stated(certified.measured)}, proved bound "
+        f"{stated_bound(bound.total)}."
+    )
+    if bound.ulps:
+        text += (
+            f"\nIn units in the last place: measured {_ulps(certified.measured_ulps)} ulp, "
+            f"proved {_ulps(1.03 * bound.ulps)} ulp."
+        )
+    return text
+
+
+def _ulps(error: float) -> str:
+    return f"{float(stated(error)):g}"
+
+
+def _scope(precision: Precision) -> str:
+    """Where the bound applies."""
+    kind = "float32" if precision.bits == 24 else "double"
+    if precision.for_tensors:
+        scope = (
+            f"That is for every {kind} x >= 0 at which E(-x) is at least "
+            f"{stated(precision.floor)}, rounding "
+            "included, even if subnormal numbers are flushed to 0. It applies where the operations "
+            "run as written, as they do uncompiled on a CPU. A compiler (jit) or a GPU may regroup "
+            "or approximate them, and gradients are not covered."
+        )
+    else:
+        scope = (
+            f"That is for every {kind} x >= 0 at which E(-x) is a normal {kind}, rounding included."
+        )
+    return f"{scope} `mlpade check` proves the bound again from the code below."
+
+
+def _file(
+    paragraphs: Sequence[str],
+    flags: Sequence[str],
+    data: Mapping[str, object],
+    code: str,
+    options: Options,
+    version: str,
+) -> str:
+    """The header, whose data end with the code's fingerprint, and the code."""
+    target = options.target
+    fields = {"target": target.name, "precision": options.precision, **data}
+    fields |= {"name": options.name} if target.is_named else {}
+    fields |= {"invalid": "raise" if options.raises else "nan"}
+    fields |= {"code": digest(READERS[target.language](code).pieces)}
+    command = " ".join(["mlpade generate", *flags, *options.flags()])
+    return header(paragraphs, command, fields, target.language, version) + code
+
+
 def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
     """A module for fixed α and β: proved, printed, and tried against the reference."""
-    functions = _by_suffix(evaluators)
-    first, paragraphs = evaluators[0].derivation, [title(evaluators[0].derivation.pair)]
-    for suffix, r in functions.items():
-        errors = stated(r.measured), stated(r.bound.total)
+    functions, first = _by_suffix(evaluators), evaluators[0]
+    pair, paragraphs = first.derivation.pair, [title(first.derivation.pair)]
+    data: dict[str, object] = {"alpha": spell(pair.alpha), "beta": spell(pair.beta)}
+    for suffix, c in functions.items():
         paragraphs.append(
-            "\n".join([claim(suffix, r.derivation.description, *errors), *remarks(r)])
+            "\n".join([f"evaluate{suffix}: {c.derivation.description}.", errors(c), *remarks(c)])
         )
-    paragraphs.append(
-        "That is for every x >= 0 at which E(-x) is a normal double, rounding included. "
-        "`mlpade check` proves the bound again from the code below."
-    )
+        data[f"bound{suffix}"] = stated_bound(c.bound.total)
+        data |= {"ulps": _ulps(1.03 * c.bound.ulps)} if c.bound.ulps else {}
+    paragraphs.append(_scope(first.scheme.precision))
     inversion = None
     if options.inverse:
-        inversion, error = invert(first.pair, first.rational, evaluators[0].scheme)
+        inversion, error = invert(pair, first.derivation.rational, first.scheme)
         paragraphs.append(
             f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
             f"condition number, after {inversion.steps} steps."
         )
-    schemes = {suffix: r.scheme for suffix, r in functions.items()}
-    module = Module(schemes, inversion, options.invalid, options.name)
-    bounds = {suffix: r.bound.total for suffix, r in functions.items()}
-    # C is tried as its Python twin, as a compiler need not be installed.
-    try_module(
-        PRINTERS["numpy" if options.target == "numpy" else "python"](module), first.pair, bounds
-    )
-    choice = [flag for r in functions.values() for flag in _request_flags(r.derivation.request)]
-    command = " ".join(["mlpade generate", first.pair.flags(), *choice, *options.flags()])
-    return header(paragraphs, command, options.target, version) + PRINTERS[options.target](module)
+        data |= {"root": inversion.root, "steps": inversion.steps}
+    program = fixed_program({suffix: c.scheme for suffix, c in functions.items()}, inversion)
+    try_program(program, pair, {suffix: c.bound.total for suffix, c in functions.items()})
+    code = options.target.code(Module(program, options.name, options.raises, pair.flags()))
+    choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
+    return _file(paragraphs, [pair.flags(), *choice], data, code, options, version)
 
 
 def family_source(types: Sequence[Type], options: Options, version: str) -> str:
     """A module that takes α and β as arguments."""
     types = list(dict.fromkeys(types))
-    if options.target == "c" or options.inverse:
-        raise InputError("a family module has no C target and no inverse; give --alpha for those")
+    if (
+        options.target.name not in ("python", "numpy")
+        or options.inverse
+        or options.precision != "double"
+    ):
+        raise InputError(
+            "a family module is for python or numpy in double: it has no C target or other, "
+            "and no inverse; give --alpha for those"
+        )
     for type in types:
         if degree_of(type) > family.MAX_FAMILY_DEGREE:
             raise InputError(
                 f"type {name_of(type)} has degree {degree_of(type)}, and a family module, which "
                 f"solves in double, stops at {family.MAX_FAMILY_DEGREE}; give --alpha too"
             )
-    code = family.code(types, options.target, options.invalid)
+    code = family.code(types, options.target.name, "raise" if options.raises else "nan")
     try_family(code, types)
     paragraphs = [
         "The Mittag-Leffler function E(-x), for 0 < alpha <= 1 and beta >= alpha.",
@@ -143,12 +162,4 @@ def family_source(types: Sequence[Type], options: Options, version: str) -> str:
         "it. Nothing is proved for this file.",
     ]
     choice = [flag for type in types for flag in _request_flags(Request(type))]
-    return (
-        header(
-            paragraphs,
-            " ".join(["mlpade generate", *choice, *options.flags()]),
-            options.target,
-            version,
-        )
-        + code
-    )
+    return _file(paragraphs, choice, {"kind": "family"}, code, options, version)

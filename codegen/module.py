@@ -1,65 +1,34 @@
 """What a generated file holds, in any target language."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from mlpade.derive.scheme.evaluator import Scheme
 from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.steps import Step
-
-NEGATIVE_X = "x < 0: this is E(-x), so pass x = -z >= 0 for E(z)"
-Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"
-
-_OPERATIONS_PER_LINE = 8
+from mlpade.derive.scheme.program import Program
 
 
 @dataclass(frozen=True)
 class Module:
-    """Evaluators by suffix: "" for the only one, or "_7_2" and so on for Padé types."""
+    """A program, and the choices of how to print it."""
 
-    schemes: Mapping[str, Scheme]
-    inversion: Inversion | None = None
-    """It undoes the first scheme."""
-    invalid: str = "raise"
-    name: str = ""
-    """The prefix of the C functions."""
-
-    def constants(self) -> Iterator[list[tuple[str, float]]]:
-        """The constants of each evaluator, then of the inverse, under their printed names."""
-        for suffix, scheme in self.schemes.items():
-            yield [(name + suffix, value) for name, value in scheme.constants.items()]
-        if self.inversion:
-            yield [*self.inversion.constants.items(), ("STEPS", self.inversion.steps)]
+    program: Program
+    name: str
+    """For the targets that name their functions after the file."""
+    raises: bool
+    """Whether bad input raises an error, or gives NaN."""
+    identity: str = ""
+    """Text that differs between modules for different parameters."""
 
 
-def qualifier(suffix: str) -> Callable[[str], str]:
-    """How an operand is printed: constants, which are in capitals, get the suffix."""
-    return lambda name: name + suffix if name.isupper() else name
+def fixed_program(schemes: Mapping[str, Scheme], inversion: Inversion | None) -> Program:
+    """Evaluators by suffix: "" for the only one, or "_7_2" and so on for Padé types.
 
-
-def expression(first: str, rest: Sequence[tuple[str, str]], suffix: str = "") -> str:
-    """A chain of operations in the infix notation that Python and C share."""
-    name = qualifier(suffix)
-    text, is_sum = name(first), False
-    for symbol, operand in rest:
-        if is_sum and symbol in "*/":
-            text = f"({text})"
-        text, is_sum = f"{text} {symbol} {name(operand)}", symbol in "+-"
-    return text
-
-
-def assignments(steps: Sequence[Step], suffix: str = "") -> list[tuple[str, str]]:
-    """The steps as (variable, expression), with long chains cut to fit a line."""
-    lines = []
-    for step in steps:
-        first = step.first
-        for start in range(0, max(len(step.rest), 1), _OPERATIONS_PER_LINE):
-            chain = step.rest[start : start + _OPERATIONS_PER_LINE]
-            lines.append((step.target, expression(first, chain, suffix)))
-            first = step.target
-    return lines
-
-
-def indented(lines: Sequence[str], levels: int = 1) -> str:
-    """Lines joined, each indented."""
-    return "\n".join("    " * levels + line for line in lines)
+    `evaluate` is the first of them, and the inverse undoes that one.
+    """
+    (suffix, scheme), *others = schemes.items()
+    program = sum((s.program(k) for k, s in others), start=scheme.program(suffix))
+    if suffix:
+        alias = replace(program.entries[0], name="evaluate")
+        program = replace(program, entries=(*program.entries, alias))
+    return program + inversion.program(scheme, suffix) if inversion else program

@@ -1,7 +1,6 @@
 """Running freshly generated Python against the reference, before anyone gets it."""
 
 import math
-import sys
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -11,6 +10,10 @@ from mlpade.derive.errors import ProofError
 from mlpade.derive.function.reference import reference
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.parameters import Parameters, Type
+from mlpade.derive.scheme.program import Program
+
+from .module import Module
+from .targets import TARGETS
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
 
@@ -27,18 +30,25 @@ def _expect(name: str, x: float, got: float, truth: Any, error: float) -> None:
         raise ProofError(f"{name}({x}) gave {got}, not {truth}; this is a fault in mlpade")
 
 
-def try_module(source: str, pair: Parameters, bounds: Mapping[str, float]) -> None:
-    """Raise `ProofError` if an evaluator breaks its bound, or the inverse does not undo it."""
-    module = _load(source)
-    for x in _POINTS:
-        truth = reference(-x, pair.alpha, pair.beta, digits=20)
-        if truth >= sys.float_info.min:
+def try_program(program: Program, pair: Parameters, bounds: Mapping[str, float]) -> None:
+    """Raise `ProofError` if an evaluator breaks its bound, or the inverse does not undo it.
+
+    The program is printed for NumPy, as the tools of other languages need not be installed.
+    """
+    module, precision = (
+        _load(TARGETS["numpy"].code(Module(program, "ml", raises=True))),
+        program.precision,
+    )
+    for x in (precision.nearest(x) for x in _POINTS if x < precision.largest):
+        truth = reference(-x, pair.alpha, pair.beta, digits=25)
+        if truth >= precision.floor:
             for suffix, bound in bounds.items():
                 name = f"evaluate{suffix}"
                 _expect(name, x, float(module[name](x)), truth, bound)
             if "inverse" in module:
                 y = float(module["evaluate"](x))
-                _expect("evaluate∘inverse", y, module["evaluate"](module["inverse"](y)), y, 1e-13)
+                back = float(module["evaluate"](module["inverse"](y)))
+                _expect("evaluate∘inverse", y, back, y, 1000 * precision.unit)
     _expect("evaluate", math.inf, float(module["evaluate"](math.inf)), 0.0, 0.0)
 
 

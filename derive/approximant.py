@@ -11,7 +11,6 @@ from flint import arb
 
 from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fractions
 from mlpade.derive.scheme.evaluator import Scheme
-from mlpade.derive.scheme.steps import run
 
 from .balls import as_mpmath, ball, precision
 from .certified import rounded
@@ -57,6 +56,11 @@ class Approximant:
     def method(self) -> str:
         """Either "pade" or "minimax"."""
         return "pade" if self.type else "minimax"
+
+    @property
+    def precision(self) -> str:
+        """How floats are evaluated, here and in a module: "double", "single" or "faithful"."""
+        return self._derivation.precision.name
 
     @property
     def degree(self) -> int:
@@ -121,7 +125,7 @@ class Approximant:
         if value < 0:
             raise InputError(SIGN_CONVENTION)
         if not hasattr(x, "_mpf_"):
-            return self._scheme(float(value))
+            return float(self._scheme(float(value)))
         if isinstance(value, float):
             return 1 / mpmath.mpf(value)
         with precision(self._derivation.bits):
@@ -136,12 +140,10 @@ class Approximant:
             return np.ma.array(self._on_array(x.filled(0)), mask=x.mask, copy=True)
         if (x := np.asarray(x)).dtype == object and None in x.ravel().tolist():
             raise InputError("x holds None; give numbers, and NaN for a gap")
-        x, scheme = np.asarray(x, dtype=float), self._scheme
+        x = np.asarray(x, dtype=float)
         if (x < 0).any():
             raise InputError(SIGN_CONVENTION)
-        with np.errstate(all="ignore"):
-            near, far = (run(s, scheme.constants | {"x": x}) for s in (scheme.near, [scheme.far]))
-        return np.where(x <= scheme.switch, near, far)
+        return self._scheme(x)
 
     def as_sympy(self) -> Any:
         """r as a SymPy expression in the symbol x."""

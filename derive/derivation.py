@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import arb_poly
 
-from .balls import as_fraction, ball, precision
+from . import balls
+from .balls import as_fraction, ball
 from .bernstein import is_positive
 from .errors import ConvergenceError
 from .fit.peaks import Measured, Peak, measure
@@ -16,6 +17,7 @@ from .function.enclosure import enclosure
 from .pade.solve import global_pade
 from .parameters import Parameters, Type, name_of
 from .rational_function import RationalFunction, nonnegative_roots, roots
+from .scheme.precision import DOUBLE, Precision
 
 # Errors are doubles, so one that would underflow is reported as this.
 _SMALLEST_ERROR = 1e-300
@@ -29,6 +31,7 @@ class Request:
     tol: Fraction | None = None
     degree: int | None = None
     method: str | None = None
+    precision: Precision = DOUBLE
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Derivation:
     bits: int
     """The precision at which to work on `rational`."""
     measured: Measured
+    precision: Precision
     request: Request = field(compare=False)
     peaks: tuple[Peak, ...] = ()
     """Where the error of a minimax approximant alternates."""
@@ -63,7 +67,7 @@ class Derivation:
     @property
     def rational(self) -> RationalFunction:
         """The approximant in ball arithmetic."""
-        with precision(self.bits):
+        with balls.precision(self.bits):
             p, q = (arb_poly([ball(c).mid() for c in part]) for part in (self.top, self.bottom))
         return RationalFunction(p, q, self.bits)
 
@@ -79,11 +83,13 @@ def _build(
     pair: Parameters, type: Type | None, digits: int, r: RationalFunction, **rest: Any
 ) -> Derivation:
     top, bottom = (tuple(map(as_fraction, p.coeffs())) for p in (r.numerator, r.denominator))
-    return Derivation(pair, type, digits, top, bottom, r.bits, **rest)
+    return Derivation(
+        pair, type, digits, top, bottom, r.bits, precision=rest["request"].precision, **rest
+    )
 
 
 def _first_pole(r: RationalFunction) -> float:
-    with precision(r.bits):
+    with balls.precision(r.bits):
         real = nonnegative_roots(r.denominator)
         return float(real[0] if real else roots(r.denominator)[0].real)
 
@@ -93,7 +99,7 @@ def from_type(pair: Parameters, type: Type, digits: int, request: Request) -> De
     resolution = 30
     while True:
         r = global_pade(pair, type, max(digits, resolution) + 20 + sum(type) // 2)
-        with precision(r.bits):
+        with balls.precision(r.bits):
             positive = is_positive(r.denominator)
         if not positive:
             pole = _first_pole(r)

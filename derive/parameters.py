@@ -89,7 +89,7 @@ def admissible(alpha: Any, beta: Any) -> Parameters:
     if a == b == 1:
         raise InputError(f"{pair} is the exponential and needs no approximant; use math.exp(-x)")
     if b > MAX_BETA:
-        require_doubles(pair)
+        require_floats(pair)
     if a < MIN_DISTANCE or 0 < b - a < MIN_DISTANCE or pair.from_exponential < MIN_DISTANCE:
         raise InputError(
             f"{pair} is within 1e-30 of alpha = 0, beta = alpha or (1, 1), which is past the "
@@ -98,17 +98,13 @@ def admissible(alpha: Any, beta: Any) -> Parameters:
     return pair
 
 
-def has_doubles(pair: Parameters) -> bool:
-    """Whether E(0) = 1/Γ(β), the largest value, is a normal double."""
-    return pair.beta < 200 and -math.lgamma(pair.beta) > math.log(sys.float_info.min)
-
-
-def require_doubles(pair: Parameters) -> None:
-    """Refuse a β so large that every value underflows."""
-    if not has_doubles(pair):
+def require_floats(pair: Parameters, dtype: str = "float64") -> None:
+    """Refuse parameters at which even E(0) = 1/Γ(β), the largest value, is no normal float."""
+    least, most = (sys.float_info.min, 171) if dtype == "float64" else (2.0**-126, 34)
+    if not (pair.beta < 200 and -math.lgamma(pair.beta) > math.log(least)):
         raise InputError(
-            f"at beta = {brief(pair.beta)} every value underflows in double precision; "
-            "give beta <= 171, or use `mlpade value`"
+            f"at beta = {brief(pair.beta)} every value underflows in {dtype}; give beta <= {most}, "
+            f"or use {'`mlpade value`' if dtype == 'float64' else 'double precision'}"
         )
 
 

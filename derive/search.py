@@ -5,14 +5,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from mlpade.derive.fit.peaks import peaks, relative_error
 from mlpade.derive.fit.remez import ladder, least_useful_degree, resolving_digits
 from mlpade.derive.function.enclosure import enclosure
 from mlpade.derive.function.samples import grid
 from mlpade.derive.pade.solve import global_pade
-from mlpade.derive.proof.certificate import stated
+from mlpade.derive.proof.certificate import stated, stated_bound
 
 from .balls import precision
 from .bernstein import is_positive
@@ -26,48 +26,81 @@ from .parameters import (
     degree_of,
     name_of,
     read_type,
-    require_doubles,
+    require_floats,
     types_of_degree,
 )
 from .parsing import brief, read_fraction, whole
+from .scheme.precision import DOUBLE, PRECISIONS
 
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of the work that is behind."""
 
 PROVED_FROM = Fraction("2e-14")
-"""From here up a tolerance is met by the proved bound; below, by the measured error."""
-FULL_PRECISION = {"minimax": 2.5e-15, "pade": 5e-15}
-# The share of full precision that goes to approximation; rounding takes the rest.
-_FULL_APPROXIMATION = {"minimax": 3e-16, "pade": 2e-15}
-_LEAST_TOLERANCE = Fraction("3e-16")
+"""In double, a tolerance from here up is met by the proved bound; below, by the measured error."""
+
+
+class _Aim(NamedTuple):
+    """What full precision means for one format."""
+
+    approximation: dict[str, float]
+    """By method, the share that goes to approximation. Rounding takes the rest."""
+    total: dict[str, float]
+    """In double the measured error, and otherwise the proved bound."""
+    least_tolerance: Fraction
+
+
+_AIMS = {
+    "double": _Aim(
+        {"minimax": 3e-16, "pade": 2e-15}, {"minimax": 2.5e-15, "pade": 5e-15}, Fraction("3e-16")
+    ),
+    "single": _Aim(
+        {"minimax": 1.5e-7, "pade": 3e-7}, {"minimax": 3e-6, "pade": 3e-6}, Fraction("2e-7")
+    ),
+    # A twentieth of a unit in the last place, beside the half unit of the last rounding.
+    "faithful": _Aim(
+        {"minimax": 5e-18, "pade": 5e-18}, {"minimax": 1.3e-16, "pade": 1.3e-16}, Fraction(1)
+    ),
+}
 
 
 def silent(stage: str, done: float) -> None:
     """A `Progress` that shows nothing."""
 
 
-def read_request(pair: Parameters, type: Any, tol: Any, degree: Any, method: Any) -> Request:
+def read_request(
+    pair: Parameters, type: Any, tol: Any, degree: Any, method: Any, precision: Any = "double"
+) -> Request:
     """Validate the choices of a user."""
-    if sum(choice is not None for choice in (type, tol, degree)) > 1:
+    choices = sum(choice is not None for choice in (type, tol, degree))
+    if choices > 1:
         raise InputError("type, tol and degree each choose the approximant; give only one of them")
     if method not in (None, "pade", "minimax"):
         raise InputError(f"method {method!r} is unknown; give 'pade' or 'minimax'")
+    if precision not in list(PRECISIONS):
+        raise InputError(f"precision {precision!r} is unknown; give {', '.join(PRECISIONS)}")
+    floats = PRECISIONS[precision]
+    if floats.paired and choices:
+        raise InputError(
+            "faithful precision chooses its own degree; leave out type, tol and degree"
+        )
+    if not choices or tol is not None or floats is not DOUBLE:
+        require_floats(pair, floats.dtype)
     if type is not None:
         if method == "minimax":
             raise InputError("a type is a Padé approximant; for minimax, give a degree or a tol")
-        return Request(type=read_type(type, pair.equal))
+        return Request(type=read_type(type, pair.equal), precision=floats)
     if degree is not None:
-        return Request(degree=whole(degree, "degree", pair.decay, MAX_DEGREE), method=method)
+        degree = whole(degree, "degree", pair.decay, MAX_DEGREE)
     if tol is not None:
         # A tolerance is a decimal at heart: the float 2e-14 must not count as less than 2e-14.
         tol = read_fraction(str(tol) if isinstance(tol, float) else tol, "tol")
-        if not _LEAST_TOLERANCE <= tol < 1:
+        if not _AIMS[precision].least_tolerance <= tol < 1:
             raise InputError(
-                f"tol = {brief(tol)} cannot be met as a relative error in double; give one from "
-                "about 2e-15 to below 1, or none for full precision"
+                f"tol = {brief(tol)} cannot be met as a relative error in {precision}; "
+                "give one from "
+                f"about {20 * floats.unit:.0e} to below 1, or none for full precision"
             )
-    require_doubles(pair)
-    return Request(tol=tol, method=method)
+    return Request(None, tol, degree, method, floats)
 
 
 @functools.lru_cache(maxsize=256)
@@ -121,12 +154,12 @@ def pole_message(r: Derivation) -> str:
     )
 
 
-def certify_all(derivations: Sequence[Derivation]) -> list[Certified]:
+def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Certified]:
     """Certify the evaluators of one module, and refuse any with a pole."""
     for r in derivations:
         if r.has_pole:
             raise InputError(pole_message(r))
-    return [certify(r) for r in derivations]
+    return [certify(r, for_tensors) for r in derivations]
 
 
 def _share(error: float, goal: float) -> float:
@@ -164,7 +197,7 @@ def _candidates(
     pair: Parameters, request: Request, method: str, digits: int, progress: Progress
 ) -> Iterator[Derivation]:
     """Approximants of rising degree whose own error is within the tolerance."""
-    goal = _FULL_APPROXIMATION[method] if request.tol is None else float(request.tol)
+    goal = float(request.tol or _AIMS[request.precision.name].approximation[method])
     if method == "pade":
         for type in _pade_candidates(pair, goal, progress):
             yield from_type(pair, type, digits, request)
@@ -179,33 +212,34 @@ def _candidates(
 def _by_tolerance(
     pair: Parameters, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
-    tol, best, least = request.tol, None, math.inf
+    tol, best, least, floats = request.tol, None, math.inf, request.precision
+    wanted = Fraction(_AIMS[floats.name].total[method]) if tol is None else tol
     for r in _candidates(pair, request, method, digits, progress):
         if r.has_pole:
             continue
         progress(f"proving degree {r.degree}", 0.85)
-        certified = certify(r)
-        measured, bound = certified.measured, certified.bound
-        if tol is None:
-            achieved, wanted = measured, Fraction(FULL_PRECISION[method])
-        elif tol >= PROVED_FROM:
-            achieved, wanted = bound.total, tol
+        certified, error = certify(r), r.measured.relative
+        if floats is not DOUBLE or (tol and tol >= PROVED_FROM):
+            achieved = stated_bound(certified.bound.total)
         else:
-            # More samples find a slightly larger rounding error, so leave room for it.
-            achieved, wanted = measured + 0.3 * max(measured - r.measured.relative, 0), tol
-        if Fraction(stated(achieved)) <= wanted:
+            # More samples find a slightly larger rounding error, so a tolerance leaves room for it.
+            room = 0.3 * max(certified.measured - error, 0) if tol else 0
+            achieved = stated(certified.measured + room)
+        if Fraction(achieved) <= wanted:
             return r
-        if achieved < least:
-            best, least = r, achieved
+        if float(achieved) < least:
+            best, least = r, float(achieved)
         # From here on the error is all rounding, which a higher degree only adds to.
-        if r.measured.relative < 2e-17:
+        if error < floats.unit / 5:
             break
     if tol is None and best is not None:
-        note = f"rounding in double keeps the error above the usual {FULL_PRECISION[method]:g} here"
+        note = f"rounding in {floats.name} keeps the error above the usual {float(wanted):g} here"
         return replace(best, note=note)
     asked = "full precision" if tol is None else f"tol = {brief(tol)}"
-    cure = f"give tol >= {stated(least)}" if least < 1 else "give a larger tol"
-    raise InputError(f"{asked} cannot be met in double by the {method} method at {pair}; {cure}")
+    cure = f"give tol >= {least:.3g}" if least < 1 else "give a larger tol"
+    raise InputError(
+        f"{asked} cannot be met in {floats.name} by the {method} method at {pair}; {cure}"
+    )
 
 
 def _by_degree(

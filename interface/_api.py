@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ._version import VERSION
-from .codegen.generate import Options, module_source
+from .codegen.generate import module_source
+from .codegen.options import Options, read_options
+from .codegen.targets import TARGETS
 from .derive.approximant import Approximant, derivation_of
 from .derive.errors import InputError
 from .derive.parameters import admissible, read_digits
@@ -21,12 +23,14 @@ def approximant(
     degree: int | None = None,
     method: str | None = None,
     digits: int = 30,
+    precision: str = "double",
 ) -> Approximant:
     """A rational approximant to E_{α,β}(−x) on x ≥ 0, for 0 < α ≤ 1 and β ≥ α, save (1,1).
 
     Give at most one of `tol` (the relative error, rounding in double included), `degree`,
     and `type` (the paper's Padé type (m,n)); with none, it has full double precision.
     `method` is "minimax", the default, or "pade". Each coefficient is right to `digits`.
+    `precision` is that of its floats and its modules: "double", "single" or "faithful".
 
     A type may have a pole on x ≥ 0: see `has_pole`. If minimax refinement fails, the result is
     a Padé type and a warning says so.
@@ -38,7 +42,7 @@ def approximant(
     <Approximant at (alpha, beta) = (0.5, 1): Padé type (7,2), degree 4, error 0.0003>
     """
     pair = admissible(alpha, beta)
-    r = find(pair, read_request(pair, type, tol, degree, method), read_digits(digits))
+    r = find(pair, read_request(pair, type, tol, degree, method, precision), read_digits(digits))
     if r.note:
         warnings.warn(r.note, stacklevel=2)
     return Approximant(r)
@@ -55,14 +59,23 @@ def generate(
     """The source text of a standalone evaluator, with a proved error bound in its header.
 
     `r` is an approximant, or a list of Padé types at the same parameters. `target` is "python",
-    "numpy" or "c"; `name` starts the names of the C functions. `inverse` adds `inverse(y)`.
-    With `invalid="nan"`, a negative x gives NaN instead of `ValueError`.
+    "numpy", "jax", "torch", "c", "header", "fortran", "julia" or "matlab". The last five name
+    their code after `name`. `inverse` adds `inverse(y)`. With `invalid="nan"`, and in a target
+    that cannot raise, a negative x gives NaN instead of an error. The precision is that of `r`.
 
     >>> print(generate(approximant("0.75", tol=1e-6)).splitlines()[2])
     evaluate: minimax approximant of degree 6.
     """
-    options = Options(target, bool(inverse), invalid, name)
     approximants = list(r) if isinstance(r, Sequence) else [r]
     if not approximants or not all(isinstance(each, Approximant) for each in approximants):
         raise InputError("give one approximant from mlpade.approximant, or a list of them")
-    return module_source(certify_all(list(map(derivation_of, approximants))), options, VERSION)
+    options = _options(target, approximants[0].precision, inverse, invalid, name)
+    evaluators = certify_all(list(map(derivation_of, approximants)), options.target.for_tensors)
+    return module_source(evaluators, options, VERSION)
+
+
+def _options(target: str, precision: str, inverse: bool, invalid: str, name: str) -> Options:
+    """The defaults of `invalid` and `name` are no choice, so no target refuses them."""
+    is_named = target in list(TARGETS) and TARGETS[target].is_named
+    refusal = None if invalid == "raise" else invalid
+    return read_options(target, precision, inverse, refusal, name if is_named else None)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ._version import VERSION
+from .codegen.targets import TARGETS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -49,13 +50,21 @@ def _parser() -> argparse.ArgumentParser:
     _parameters(generate, required=False)
     _choice(generate, "a Pade type; may repeat; without --alpha, for any parameters")
     generate.add_argument(
-        "--target", choices=["python", "numpy", "c"], help="default python, or c for a .c file"
+        "--target", choices=list(TARGETS), help="default by the file's ending, or python"
+    )
+    generate.add_argument(
+        "--precision",
+        choices=["double", "single", "faithful"],
+        default="double",
+        help="default double; faithful is below one unit in the last place",
     )
     generate.add_argument("--inverse", action="store_true", help="add inverse(y)")
     generate.add_argument(
-        "--invalid", choices=["raise", "nan"], help="what a negative x does; default raise"
+        "--invalid",
+        choices=["raise", "nan"],
+        help="what a negative x does; default raise, where the target can",
     )
-    generate.add_argument("--name", help="prefix of the C functions; default the file's stem")
+    generate.add_argument("--name", help="name of the generated code; default the file's stem")
     generate.add_argument(
         "--force", action="store_true", help="replace a file that has code of yours"
     )

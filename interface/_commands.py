@@ -9,7 +9,8 @@ from ._files import read_text, require_replaceable, require_writable, write_whol
 from ._progress import progress_bar
 from ._version import VERSION
 from .codegen.check import prove as checking
-from .codegen.generate import Options, family_source, module_source, remarks
+from .codegen.generate import family_source, module_source, remarks
+from .codegen.options import read_options
 from .derive.certified import certify
 from .derive.derivation import Request
 from .derive.errors import InputError
@@ -19,10 +20,10 @@ from .derive.parameters import (
     admissible,
     read_digits,
     read_type,
-    require_doubles,
+    require_floats,
 )
 from .derive.parsing import brief
-from .derive.proof.certificate import stated
+from .derive.proof.certificate import stated, stated_bound
 from .derive.search import certify_all, find, pole_message, read_request
 
 
@@ -37,28 +38,26 @@ def _beta(args: Namespace) -> str:
 def _requests(args: Namespace) -> tuple[Parameters, list[Request]]:
     pair = admissible(args.alpha, _beta(args))
     choices = (
-        read_request(pair, t, args.tol, args.degree, args.method) for t in args.type or [None]
+        read_request(
+            pair, t, args.tol, args.degree, args.method, getattr(args, "precision", "double")
+        )
+        for t in args.type or [None]
     )
     return pair, list(dict.fromkeys(choices))
-
-
-def _options(args: Namespace, path: Path | None) -> Options:
-    implied = {".c": "c", ".py": "python"}.get(path.suffix.lower(), "") if path else ""
-    target = args.target or implied or "python"
-    if implied and (implied == "c") != (target == "c"):
-        raise InputError(f"the target {target} does not go with {path}; change one of them")
-    if target == "c" and args.invalid == "raise":
-        raise InputError("C cannot raise, and gives NaN for a bad x; leave out --invalid")
-    if target != "c" and args.name is not None:
-        raise InputError("--name is the prefix of C functions; leave it out, or write a .c file")
-    name = args.name if args.name is not None else path.stem if path else "ml"
-    return Options(target, args.inverse, args.invalid or "raise", name, path.name if path else "")
 
 
 def generate(args: Namespace) -> None:
     """Write a module."""
     path = None if args.output in (None, "-") else Path(args.output).expanduser()
-    options, summary = _options(args, path), []
+    options = read_options(
+        args.target,
+        args.precision,
+        args.inverse,
+        args.invalid,
+        args.name,
+        path.name if path else "",
+    )
+    summary = []
     if path:
         require_writable(path)
         if not args.force:
@@ -69,14 +68,14 @@ def generate(args: Namespace) -> None:
         source = family_source([read_type(t, equal=False) for t in args.type], options, VERSION)
     else:
         pair, requests = _requests(args)
-        require_doubles(pair)
+        require_floats(pair)
         with progress_bar() as progress:
             derivations = [find(pair, request, progress=progress) for request in requests]
             progress("proving, and trying the code", 0.9)
-            evaluators = certify_all(derivations)
+            evaluators = certify_all(derivations, options.target.for_tensors)
             source = module_source(evaluators, options, VERSION)
         for r in evaluators:
-            measured, bound = map(stated, (r.measured, r.bound.total))
+            measured, bound = stated(r.measured), stated_bound(r.bound.total)
             summary += [
                 f"{r.derivation.description}: measured error {measured}, proved bound {bound}"
             ]
@@ -101,7 +100,7 @@ def derive(args: Namespace) -> None:
         path = Path(args.plot).expanduser()
         kind = _plots.image_format(path)
         require_writable(path)
-        require_doubles(pair)
+        require_floats(pair)
     with progress_bar() as progress:
         r = find(pair, requests[0], digits, progress)
     if args.plot is not None:
@@ -145,10 +144,11 @@ def verify(args: Namespace) -> None:
 
 def check(args: Namespace) -> None:
     """Prove a file's bounds."""
-    for result in checking.check(read_text(Path(args.file).expanduser())):
-        bound = result.bound
+    for claim, bound in checking.check(read_text(Path(args.file).expanduser())):
+        claimed = f"{float(claim.bound):.3g}" if claim.bound < 10**300 else brief(claim.bound)
+        ulps = f", and so do {brief(claim.ulps)} ulp" if claim.ulps else ""
         print(
-            f"{result.function} at {result.pair}: proved bound {stated(bound.total)} "
+            f"{claim.function} at {claim.pair}: proved bound {stated(bound.total)} "
             f"(approximation {stated(bound.approximation)}, rounding {stated(bound.rounding)}), "
-            f"so the stated {brief(result.claim)} holds"
+            f"so the stated {claimed} holds{ulps}"
         )

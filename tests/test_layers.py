@@ -21,6 +21,7 @@ MAY_IMPORT = {
     "codegen": ["derive"],
     "codegen.targets": ["derive"],
     "codegen.check": ["derive", "codegen.targets"],
+    "codegen.check.format1": ["derive"],
     "numeric": [],
     "numeric.scalar": [FUNCTION, "derive.balls", "derive.errors", "derive.parameters"],
     "numeric.dense": ["numeric.scalar", FUNCTION, "derive.errors"],

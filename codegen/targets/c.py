@@ -1,162 +1,173 @@
-"""The `c` target: C99, with array loops that vectorise without -ffast-math."""
+"""The `c` target: C99 and C++, with array loops that vectorise without -ffast-math."""
 
-from collections.abc import Sequence
+from typing import ClassVar
 
-from mlpade.codegen.module import Module, assignments, indented
-from mlpade.derive.scheme.evaluator import Scheme
-from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.steps import Step
+from mlpade.codegen.module import Module
+from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name
 
-_PREAMBLE = """\
-#include <math.h>
-#include <stddef.h>
+from .printer import Printer, indented, is_condition
+
+_INLINE = """\
+/* A loop vectorises only if all that it calls is inlined. */
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
 
 enum { BLOCK = 64 };"""
 
-_SQUARE_ROOT = """\
-/* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
-static inline double square_root(double t)
-{
-    t *= 0x1p200; /* no longer subnormal */
-    union { double value; unsigned long long bits; } start = {t};
-    start.bits = 0x5FE6EB50C7B537A9 - (start.bits >> 1); /* 1/sqrt(t), within 4% */
-    double r = start.value;
-    for (int step = 0; step < 3; step++) {
-        r *= 1.5 - 0.5 * t * r * r;
-    }
-    double s = t * r;
-    return (s + 0.5 * r * (t - s * s)) / 0x1p100;
-}"""
-
-
-def _returning(steps: Sequence[Step], suffix: str = "") -> list[str]:
-    *lines, (_, last) = assignments(steps, suffix)
-    statements, declared = [], set()
-    for target, text in lines:
-        statements.append(f"{'' if target in declared else 'double '}{target} = {text};")
-        declared.add(target)
-    return [*statements, f"return {last};"]
-
-
-def _evaluator(name: str, suffix: str, scheme: Scheme) -> str:
-    return f"""\
-static inline double rational{suffix}(double x)
+_ARRAY = """\
+/* The same for n values. The two arrays may be one. */
+{signature}
 {{
-{indented(_returning(scheme.near, suffix))}
-}}
-
-/* E(-x) for x >= 0, and NaN for any other x. */
-double {name}_evaluate{suffix}(double x)
-{{
-    if (x > SWITCH{suffix}) {{ /* the powers of x would overflow, so use the series in 1/x */
-{indented(_returning([scheme.far], suffix), 2)}
-    }}
-    return x >= 0.0 ? rational{suffix}(x) : NAN;
-}}
-
-/* y[i] = E(-x[i]) for i < n. x and y may be the same array. */
-void {name}_evaluate{suffix}_array(const double *x, double *y, size_t n)
-{{
-    for (; n >= BLOCK; n -= BLOCK, x += BLOCK, y += BLOCK) {{
-        long long ordinary = 0;
+    for (; n >= BLOCK; n -= BLOCK, {x} += BLOCK, {y} += BLOCK) {{
+        {counter} rare = 0;
         for (size_t i = 0; i < BLOCK; i++) {{
-            ordinary += (x[i] >= 0.0) & (x[i] <= SWITCH{suffix});
+            rare += {rare};
         }}
-        if (ordinary == BLOCK) {{ /* no branch in this loop, so it vectorises */
+        if (rare == 0) {{ /* no branch in this loop, so it vectorises */
             for (size_t i = 0; i < BLOCK; i++) {{
-                y[i] = rational{suffix}(x[i]);
+                {y}[i] = {usual};
             }}
         }} else {{
             for (size_t i = 0; i < BLOCK; i++) {{
-                y[i] = {name}_evaluate{suffix}(x[i]);
+                {y}[i] = {any};
             }}
         }}
     }}
     for (size_t i = 0; i < n; i++) {{
-        y[i] = {name}_evaluate{suffix}(x[i]);
+        {y}[i] = {any};
     }}
 }}"""
 
 
-def _alias(name: str, suffix: str) -> str:
-    return f"""\
-double {name}_evaluate(double x)
-{{
-    return {name}_evaluate{suffix}(x);
-}}
+class C(Printer):
+    """A compiler may fuse a * b into a sum, but not fma(a, b, 0), so pairs stay exact."""
 
-void {name}_evaluate_array(const double *x, double *y, size_t n)
-{{
-    {name}_evaluate{suffix}_array(x, y, n);
-}}"""
+    calls: ClassVar = {
+        "where": "({0} ? {1} : {2})",
+        "high": "{0}.high",
+        "low": "{0}.low",
+        "rounded_product": "fma({0}, {1}, 0.0)",
+        "product_error": "fma({0}, {1}, -{2})",
+    }
+    comment_format = "/* {} */"
+    inline = "INLINE"
+    indexed = ""
+    """The parameter that is an array, while a loop is printed."""
+
+    def __init__(self, module: Module) -> None:
+        super().__init__(module)
+        self.nan, self.infinity = (
+            ("NAN", "INFINITY") if self.is_single else ("(double)NAN", "HUGE_VAL")
+        )
+
+    @property
+    def real(self) -> str:
+        """The floating-point type."""
+        return "float" if self.is_single else "double"
+
+    def literal(self, value: float) -> str:
+        return self.decimal(value) + "f" * self.is_single
+
+    def variable(self, name: str) -> str:
+        return f"{name}[i]" if name == self.indexed else name
+
+    def call(self, value: Call) -> tuple[str, int]:
+        if value.function == "sqrt":  # the sign is then known, so no check for errno stops a loop
+            value = Call("sqrt", (Call("abs", value.arguments),))
+        text, binding = super().call(value)
+        if value.function in ("abs", "sqrt"):
+            name = "fabs" if value.function == "abs" else value.function
+            text = name + "f" * self.is_single + text[text.index("(") :]
+        return text, binding
+
+    def _type(self, function: Function, name: str) -> str:
+        return f"{self.prefix}Pair" if name in function.pairs else self.real
+
+    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
+        kind = "int" if is_condition(let.value) else self._type(function, let.name)
+        return [f"{kind + ' ' if is_new else ''}{let.name} = {self.text(let.value)};"]
+
+    def result(self, let: Let) -> list[str]:
+        return [f"return {self.text(let.value)};"]
+
+    def declarations(self, routine: Function | Entry) -> list[str]:
+        """What comes first in a function."""
+        return []
+
+    def pair_type(self) -> list[str]:
+        """The type of pairs and its constructor, if the program has pairs."""
+        kind = f"{self.prefix}Pair"
+        maker = f"{self.inline} {kind} {self.prefix}pair(double high, double low)"
+        texts = [
+            f"typedef struct {{\n    double high, low;\n}} {kind};",
+            f"{maker}\n{{\n    {kind} result = {{high, low}};\n    return result;\n}}",
+        ]
+        return texts if self.program.precision.paired else []
+
+    def function(self, function: Function) -> str:
+        """A private function."""
+        parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
+        kind = self._type(function, function.body[-1].name)
+        first = f"{self.inline} {kind} {self.prefix}{function.name}({parameters})"
+        body = indented(self.declarations(function) + self.body(function))
+        return "\n".join([*self.comment(function.comment), first, "{", *body, "}"])
+
+    def signature(self, entry: Entry) -> str:
+        """That of a public function on one value."""
+        parameters = ", ".join(f"{self.real} {name}" for name in entry.parameters)
+        return f"{self.real} {self.name}_{entry.name}({parameters})"
+
+    def entry(self, entry: Entry) -> str:
+        """A public function on one value."""
+        lines = self.declarations(entry)
+        for case in entry.cases:
+            action = [*self.comment(case.comment), f"return {self.text(case.value)};"]
+            lines += [f"if ({self.text(case.condition)}) {{", *indented(action), "}"]
+        lines.append(f"return {self.text(entry.usual)};")
+        comment = self.comment(f"{entry.comment} Any other argument gives NaN.")
+        return "\n".join([*comment, self.signature(entry), "{", *indented(lines), "}"])
+
+    def _array_signature(self, entry: Entry) -> str:
+        first, *others = entry.parameters
+        parameters = [f"const {self.real} *{first}", *(f"{self.real} {name}" for name in others)]
+        parameters += [f"{self.real} *{'y' if first == 'x' else 'x'}", "size_t n"]
+        return f"void {self.name}_{entry.name}_array({', '.join(parameters)})"
+
+    def _array(self, entry: Entry) -> str:
+        self.indexed = first = entry.parameters[0]
+        text = _ARRAY.format(
+            signature=self._array_signature(entry),
+            x=first,
+            y="y" if first == "x" else "x",
+            counter="int" if self.is_single else "long long",  # as wide as a value
+            rare=self.text(self.rare(entry)),
+            usual=self.text(entry.usual),
+            any=self.text(Call(f"{self.name}_{entry.name}", tuple(map(Name, entry.parameters)))),
+        )
+        self.indexed = ""
+        return text
+
+    def code(self) -> str:
+        entries = self.program.entries
+        prototypes = [f"{s(e)};" for e in entries for s in (self.signature, self._array_signature)]
+        linkage = [
+            '#ifdef __cplusplus\nextern "C" {\n#endif',
+            *prototypes,
+            "#ifdef __cplusplus\n}\n#endif",
+        ]
+        parts = ["#include <math.h>\n#include <stddef.h>", "\n".join(linkage), _INLINE]
+        parts += [
+            "\n".join(
+                f"static const {self.real} {n} = {self.literal(v)};" for n, v in group.items()
+            )
+            for group in self.program.constants
+        ]
+        parts += [*self.pair_type(), *map(self.function, self.functions.values())]
+        parts += [printed(entry) for entry in entries for printed in (self.entry, self._array)]
+        return "\n\n".join(parts) + "\n"
 
 
-def _inverse(name: str, inversion: Inversion) -> str:
-    return f"""\
-static inline double guess(double t)
-{{
-{indented(_returning(inversion.guess))}
-}}
-
-static inline double clamp(double x)
-{{
-    return x < 0.0 ? 0.0 : x;
-}}
-
-/* A rational guess, then chord steps, for n <= BLOCK values. */
-static inline void inverse_block(const double *y, double *x, size_t n)
-{{
-    double t[BLOCK], root[BLOCK], slope[BLOCK];
-    for (size_t i = 0; i < n; i++) {{
-        t[i] = {"y[i] / ORIGIN" if inversion.root == 1 else "square_root(y[i] / ORIGIN)"};
-    }}
-    for (size_t i = 0; i < n; i++) {{
-        double first = guess(t[i]);
-        slope[i] = (first - guess(t[i] + NUDGE * t[i])) * SLOPE;
-        root[i] = clamp(first);
-    }}
-    for (int step = 0; step < STEPS; step++) {{
-        {name}_evaluate_array(root, t, n);
-        for (size_t i = 0; i < n; i++) {{
-            root[i] = clamp(root[i] + slope[i] * (t[i] / y[i] - 1.0));
-        }}
-    }}
-    for (size_t i = 0; i < n; i++) {{ /* a guess that overflowed has become NaN */
-        double found = root[i] == root[i] ? root[i] : INFINITY;
-        x[i] = ((y[i] >= 0.0) & (y[i] <= CEILING)) ? found : NAN;
-    }}
-}}
-
-/* The x >= 0 with E(-x) = y, and NaN if there is none. */
-double {name}_inverse(double y)
-{{
-    inverse_block(&y, &y, 1);
-    return y;
-}}
-
-/* The inverse of y[i] into x[i] for i < n. y and x may be the same array. */
-void {name}_inverse_array(const double *y, double *x, size_t n)
-{{
-    for (; n >= BLOCK; n -= BLOCK, y += BLOCK, x += BLOCK) {{
-        inverse_block(y, x, BLOCK);
-    }}
-    for (size_t i = 0; i < n; i++) {{
-        x[i] = {name}_inverse(y[i]);
-    }}
-}}"""
-
-
-def code(module: Module) -> str:
-    """The source text below the header."""
-    parts = [_PREAMBLE]
-    for group in module.constants():
-        typed = ((("int" if isinstance(value, int) else "double"), n, value) for n, value in group)
-        parts.append("\n".join(f"static const {kind} {n} = {value!r};" for kind, n, value in typed))
-    parts += [_evaluator(module.name, suffix, scheme) for suffix, scheme in module.schemes.items()]
-    if first := next(iter(module.schemes)):
-        parts.append(_alias(module.name, first))
-    if module.inversion:
-        if module.inversion.root == 2:
-            parts.append(_SQUARE_ROOT)
-        parts.append(_inverse(module.name, module.inversion))
-    return "\n\n".join(parts) + "\n"
+PRINTER = C

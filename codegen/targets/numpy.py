@@ -1,159 +1,188 @@
 """The `numpy` target: in place, on blocks that stay in the processor's cache."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import ClassVar
 
-from mlpade.codegen.module import (
-    NEGATIVE_X,
-    Y_OUT_OF_RANGE,
-    Module,
-    assignments,
-    indented,
-    qualifier,
+from mlpade.derive.scheme.program import (
+    Entry,
+    Expression,
+    Function,
+    Horner,
+    Let,
+    Name,
+    Number,
+    Operation,
+    parts,
 )
-from mlpade.derive.scheme.evaluator import Scheme
-from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.steps import Step
 
-from .python import assemble
+from .printer import indented
+from .python import PAIRS, PythonFamily
 
-_UFUNCS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
-
-_IMPORTS = """\
+_TOP = """\
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-Array = np.ndarray[Any, np.dtype[np.float64]]
-BLOCK = 12288"""
+BLOCK = {block}"""
 
-_SHARED = [
-    """\
-def _horner(out: Array, x: Array, first: float, second: float, *rest: float) -> None:
-    np.multiply(x, first, out=out)
-    out += second
+_OPPOSITES = {"<": ("min", ">="), "<=": ("min", ">"), ">": ("max", "<="), ">=": ("max", "<")}
+
+_HORNER = """\
+@cache
+def _operands(*values: float) -> list[Any]:
+    # NumPy would convert a plain float again at each use.
+    return [np.array(value, "{dtype}") for value in values]
+
+
+def _horner(x: Any, *coefficients: float) -> Any:
+    first, second, *rest = _operands(*coefficients)
+    total = x * first
+    total += second
     for coefficient in rest:
-        out *= x
-        out += coefficient""",
-    '''\
-def _blockwise(kernel: Callable[[Array, Array, Array], None], rows: int, values: Any) -> Any:
-    """Apply kernel(input, output, scratch) to one cache-sized block at a time."""
-    array = np.asarray(values)
-    if array.dtype == object:
-        array = array.astype(float)
-    width = min(BLOCK, (array.size + 7) // 8 * 8)
-    memory = np.empty(rows * width + 8)
-    start = -memory.ctypes.data % 64 // 8  # rows that start on a cache line are faster
-    scratch = memory[start : start + rows * width].reshape(rows, width)
-    blocks: Any = np.nditer(
-        [array, None],
-        flags=["external_loop", "buffered", "zerosize_ok"],
-        op_dtypes=["float64", "float64"],
-        casting="same_kind",
-        buffersize=BLOCK,
+        total *= x
+        total += coefficient
+    return total"""
+
+_BLOCKWISE = '''\
+def _blockwise(kernel: Callable[..., Any], *values: Any) -> Any:
+    """Apply the kernel to one cache-sized block at a time. Masks carry over."""
+    if any(isinstance(v, np.ma.MaskedArray) for v in values):
+        masks = np.broadcast_arrays(*map(np.ma.getmaskarray, values))
+        filled = (np.where(m, np.nan, np.ma.getdata(v)) for m, v in zip(masks, values))
+        masked: Any = np.ma.MaskedArray
+        return masked(_blockwise(kernel, *filled), np.any(masks, axis=0))[()]
+    arrays: list[Any] = [np.asarray(v) for v in values]
+    arrays = [np.vectorize(float, "d")(a) if a.dtype == object else a for a in arrays]
+    with np.errstate(all="ignore"):
+        blocks: Any = np.nditer(
+            [*arrays, None],
+            flags=["external_loop", "buffered", "zerosize_ok"],
+            op_dtypes=["{dtype}"] * (len(arrays) + 1),
+            casting="same_kind",
+            buffersize=BLOCK,
+        )
+        with blocks:
+            for *block, result in blocks:
+                result[...] = kernel(*block)
+            return blocks.operands[-1][()]'''
+
+
+def _with_reuse(function: Function) -> Function:
+    """The same operations, into variables whose values are no longer needed, to save arrays."""
+    body: list[Let] = []
+    for k, let in enumerate(function.body):
+        match let.value:
+            case Operation("+", left, Operation("*", Name(name), _) as product) if _is_spent(
+                function, name, k
+            ):
+                body += [Let(name, product, let.comment), Let(let.name, left + Name(name))]
+            case Operation("/", Name(name), _) if k == len(function.body) - 1 and _is_spent(
+                function, name, k
+            ):
+                body += [Let(name, let.value, let.comment), Let(let.name, Name(name))]
+            case _:
+                body.append(let)
+    return replace(function, body=tuple(body))
+
+
+def _is_spent(function: Function, name: str, line: int) -> bool:
+    """Whether a local variable is read once in this line, and never again."""
+    if name.isupper() or name in function.parameters:
+        return False
+    for let in function.body[line + 1 :]:
+        if Name(name) in parts(let.value):
+            return False
+        if let.name == name:
+            break
+    return list(parts(function.body[line].value)).count(Name(name)) == 1
+
+
+class Numpy(PythonFamily):
+    """The usual case runs on a whole block, and the rare ones only on a block that has one."""
+
+    calls: ClassVar = (
+        PAIRS
+        | {name: f"np.{name}({{0}})" for name in ("abs", "sqrt")}
+        | {"where": "np.where({0}, {1}, {2})"}
     )
-    with blocks, np.errstate(all="ignore"):
-        for source, result in blocks:
-            kernel(source, result, scratch[:, : source.size])
-        return blocks.operands[1][()]''',
-]
+    nan, infinity, prefix = "np.nan", "np.inf", "_"
 
+    def top(self) -> str:
+        # 180 kB: larger blocks leave the cache, and smaller ones pay more for the calls.
+        return _TOP.format(block=180 * 1024 // (4 if self.is_single else 8))
 
-def _in_place(steps: Sequence[Step], suffix: str = "") -> list[str]:
-    """Statements that write each step into its target, with no temporary array."""
-    name, lines = qualifier(suffix), []
-    for step in steps:
-        target, rest = step.target, list(step.rest)
-        coefficients, variable = [name(step.first)], rest[0][1] if rest else ""
-        while (
-            step.first.isupper()
-            and len(rest) > 1
-            and (rest[0], rest[1][0]) == (("*", variable), "+")
-        ):
-            coefficients.append(name(rest[1][1]))
-            del rest[:2]
-        if len(coefficients) > 1:
-            arguments = ", ".join([target, variable, *coefficients])
-            if len(arguments) < 74:
-                lines.append(f"_horner({arguments})")
+    @staticmethod
+    def _is_rule(let: Let) -> bool:
+        return (
+            isinstance(let.value, Horner)
+            and let.value.symbol == "*"
+            and len(let.value.coefficients) > 1
+        )
+
+    def shared(self) -> list[list[str]]:
+        has_rule = any(self._is_rule(let) for f in self.functions.values() for let in f.body)
+        texts = [_HORNER] * has_rule + [_BLOCKWISE]
+        helpers = [
+            text.replace("{dtype}", self.program.precision.dtype).splitlines() for text in texts
+        ]
+        return helpers + [self.function(_with_reuse(f), "Any") for f in self.functions.values()]
+
+    def pieces(self, let: Let) -> Iterable[Let]:
+        return [let] if self._is_rule(let) else super().pieces(let)
+
+    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
+        match let.value:
+            case Horner(variable, coefficients):
+                arguments = ", ".join(map(self.text, (variable, *coefficients[::-1])))
+                if len(arguments) < 68:
+                    return [f"{let.name} = _horner({arguments})"]
+                return [f"{let.name} = _horner(", *indented(textwrap.wrap(arguments, 78)), ")"]
+            case Operation("+" | "-" | "*" | "/" as symbol, Name(name), right) if (
+                name == let.name and name not in function.parameters
+            ):
+                return [f"{name} {symbol}= {self.text(right)}"]
+        return super().assignment(function, let, is_new)
+
+    def _is_ordinary(self, condition: Expression) -> str:
+        """That a condition is false on a whole block, from its extremes. It fails for NaN."""
+        assert isinstance(condition, Operation)
+        if condition.symbol == "|":
+            return f"{self._is_ordinary(condition.left)} and {self._is_ordinary(condition.right)}"
+        end, opposite = _OPPOSITES[condition.symbol]
+        return f"{self.text(condition.left, 9)}.{end}() {opposite} {self.text(condition.right)}"
+
+    def entry(self, entry: Entry) -> list[str]:
+        result = "result"
+        lines = [
+            f"{result} = {self.text(entry.usual)}",
+            f"if not ({self._is_ordinary(self.rare(entry))}):",
+        ]
+        for case in reversed(entry.cases):
+            condition = self.text(case.condition)
+            if case.message and self.module.raises:
+                action = [f"if np.any({condition}):", f'    raise ValueError("{case.message}")']
+            elif isinstance(case.value, Number):
+                action = [f"{result}[{condition}] = {self.text(case.value)}"]
             else:
-                lines += ["_horner(", *(f"    {row}" for row in textwrap.wrap(arguments, 78)), ")"]
-        elif not rest:
-            lines.append(f"{target}[:] = {name(step.first)}")
-        elif step.first != target:
-            symbol, operand = rest.pop(0)
-            lines.append(f"np.{_UFUNCS[symbol]}({name(step.first)}, {name(operand)}, out={target})")
-        lines += [f"{target} {symbol}= {name(operand)}" for symbol, operand in rest]
-    return lines
+                action = [
+                    *self.comment(case.comment),
+                    f"np.copyto({result}, {self.text(case.value)}, where={condition})",
+                ]
+            lines += indented(action)
+        kernel = f"_{entry.name}_block"
+        return [
+            self.signature(kernel, entry.parameters, "Any"),
+            *indented([*lines, f"return {result}"]),
+            "",
+            "",
+            self.signature(entry.name, entry.parameters, "Any"),
+            f'    """{entry.comment} It takes any array, and keeps its shape."""',
+            f"    return _blockwise({kernel}, {', '.join(entry.parameters)})",
+        ]
 
 
-def _refusal(condition: str, output: str, message: str, invalid: str) -> list[str]:
-    if invalid == "nan":
-        return [f"{output}[{condition}] = np.nan"]
-    return [f"if np.any({condition}):", f'    raise ValueError("{message}")']
-
-
-def _evaluator(suffix: str, scheme: Scheme, invalid: str) -> str:
-    rows = sorted({step.target for step in scheme.near} - {"y"})
-    # The rare blocks with a huge x evaluate the series on all of the block, then pick from it.
-    series = [
-        f"p = {text}"
-        for _, text in assignments([Step("p", scheme.far.first, scheme.far.rest)], suffix)
-    ]
-    return f'''\
-def _kernel{suffix}(x: Array, y: Array, scratch: Array) -> None:
-    {", ".join(rows)} = scratch[:{len(rows)}]
-{indented(_in_place(scheme.near, suffix))}
-    if not (x.min() >= 0.0 and x.max() <= SWITCH{suffix}):
-{indented(_refusal("x < 0.0", "y", NEGATIVE_X, invalid), 2)}
-        # Past the switch the powers of x overflow, so use the series in 1/x.
-{indented(series, 2)}
-        np.copyto(y, p, where=x > SWITCH{suffix})
-
-
-def evaluate{suffix}(x: Any) -> Any:
-    """E(-x) for x >= 0, in the shape of x."""
-    return _blockwise(_kernel{suffix}, {len(rows)}, x)'''
-
-
-def _inverse(inversion: Inversion, suffix: str, invalid: str) -> str:
-    ratio = ["np.divide(y, ORIGIN, out=t)", "np.sqrt(t, out=t)"][: inversion.root]
-    return f'''\
-def _guess(t: Array, x: Array, scratch: Array) -> None:
-    g, h = scratch[:2]
-{indented(_in_place(inversion.guess))}
-
-
-def _inverse_kernel(y: Array, x: Array, scratch: Array) -> None:
-    t, slope = scratch[4:]
-{indented(ratio)}
-    _guess(t, x, scratch)
-    t += NUDGE * t
-    _guess(t, slope, scratch)
-    np.subtract(x, slope, out=slope)
-    slope *= SLOPE
-    for _ in range(STEPS):
-        np.maximum(x, 0.0, out=x)
-        _kernel{suffix}(x, t, scratch)
-        t /= y
-        t -= 1.0
-        t *= slope
-        x += t
-    np.maximum(x, 0.0, out=x)
-    if not (y.min() > 0.0 and y.max() <= CEILING and x.max() < np.inf):
-        x[np.isnan(x) & (y >= 0.0)] = np.inf
-{indented(_refusal("(y < 0.0) | (y > CEILING)", "x", Y_OUT_OF_RANGE, invalid), 2)}
-
-
-def inverse(y: Any) -> Any:
-    """The x >= 0 with evaluate(x) = y: a rational guess, then chord steps."""
-    return _blockwise(_inverse_kernel, 6, y)'''
-
-
-def code(module: Module) -> str:
-    """The source text below the header."""
-    parts = assemble(module, _IMPORTS, _SHARED, _evaluator)
-    if module.inversion:
-        parts.append(_inverse(module.inversion, next(iter(module.schemes)), module.invalid))
-    return "\n\n\n".join(parts) + "\n"
+PRINTER = Numpy

@@ -1,78 +1,111 @@
-"""The `python` target: plain floats, and nothing that numba cannot compile in `evaluate`."""
+"""The `python` target: plain floats. Each function stands alone, so numba compiles it as it is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import ClassVar
 
-from mlpade.codegen.module import NEGATIVE_X, Y_OUT_OF_RANGE, Module, assignments, indented
-from mlpade.derive.scheme.evaluator import Scheme
-from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.steps import Step
+from mlpade.derive.scheme.program import Call, Entry, Expression, Function, Name, parts_of
 
-
-def returning(steps: Sequence[Step], suffix: str = "") -> list[str]:
-    """Python statements that return the last step's value."""
-    *lines, (_, last) = assignments(steps, suffix)
-    return [*(f"{target} = {text}" for target, text in lines), f"return {last}"]
+from .printer import Printer, indented
 
 
-def assemble(
-    module: Module, imports: str, shared: list[str], evaluator: Callable[[str, Scheme, str], str]
-) -> list[str]:
-    """The parts that both Python targets have: imports, constants, evaluators and the alias."""
-    groups = ("\n".join(f"{name} = {value!r}" for name, value in g) for g in module.constants())
-    parts = ["\n\n".join([imports, *groups] if imports else groups), *shared]
-    parts += [
-        evaluator(suffix, scheme, module.invalid) for suffix, scheme in module.schemes.items()
-    ]
-    if first := next(iter(module.schemes)):
-        parts.append(f"evaluate = evaluate{first}")
-    return parts
+class PythonFamily(Printer):
+    """What the four targets in Python share."""
+
+    def top(self) -> str:
+        """The imports, and what goes with them."""
+        return ""
+
+    def shared(self) -> list[list[str]]:
+        """The private functions."""
+        return []
+
+    def entry(self, entry: Entry) -> list[str]:
+        """A public function."""
+        raise NotImplementedError
+
+    def signature(self, name: str, parameters: tuple[str, ...], kind: str, result: str = "") -> str:
+        """The first line of a function."""
+        return f"def {name}({', '.join(f'{p}: {kind}' for p in parameters)}) -> {result or kind}:"
+
+    def function(self, function: Function, kind: str) -> list[str]:
+        """A private function on values of one kind, or on pairs of them."""
+        pair = f"tuple[{kind}, {kind}]"
+        takes, gives = (
+            pair if n in function.pairs else kind
+            for n in (function.parameters[0], function.body[-1].name)
+        )
+        doc = [f'"""{function.comment}"""'] if function.comment else []
+        first = self.signature(self.prefix + function.name, function.parameters, takes, gives)
+        return [first, *indented(doc + self.body(function))]
+
+    def _entries(self) -> Iterator[list[str]]:
+        for k, entry in enumerate(self.program.entries):
+            same = [e for e in self.program.entries[:k] if replace(e, name=entry.name) == entry]
+            yield [f"{entry.name} = {same[0].name}"] if same else self.entry(entry)
+
+    def code(self) -> str:
+        groups = (
+            "\n".join(f"{name} = {self.decimal(value)}" for name, value in group.items())
+            for group in self.program.constants
+        )
+        parts = ["\n".join(lines) for lines in (*self.shared(), *self._entries())]
+        return "\n\n\n".join(["\n\n".join(filter(None, [self.top(), *groups])), *parts]) + "\n"
 
 
-def _evaluator(suffix: str, scheme: Scheme, invalid: str) -> str:
-    refusal = f'raise ValueError("{NEGATIVE_X}")' if invalid == "raise" else "return math.nan"
-    return f'''\
-def evaluate{suffix}(x: float) -> float:
-    """E(-x) for x >= 0."""
-    x = float(x)
-    if x < 0.0:
-        {refusal}
-    if x > SWITCH{suffix}:  # the powers of x would overflow, so use the series in 1/x
-{indented(returning([scheme.far], suffix), 2)}
-{indented(returning(scheme.near, suffix))}'''
+PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]", "rounded_product": "{0} * {1}"}
+"""Python fuses nothing, so a plain product is rounded."""
 
 
-def _inverse(inversion: Inversion, invalid: str) -> str:
-    refusal = f'raise ValueError("{Y_OUT_OF_RANGE}")' if invalid == "raise" else "return math.nan"
-    return f'''\
-def _guess(t: float) -> float:
-{indented(returning(inversion.guess))}
+class Python(PythonFamily):
+    """numba compiles a nested function, but not a call of a plain global one."""
+
+    calls: ClassVar = PAIRS | {
+        "abs": "abs({0})",
+        "sqrt": "math.sqrt({0})",
+        "where": "({1} if {0} else {2})",
+    }
+    symbols: ClassVar = {"&": "and", "|": "or"}
+    nan, infinity = "math.nan", "math.inf"
+
+    def code(self) -> str:
+        code = super().code()
+        return f"import math\n\n{code}" if "math." in code else code
+
+    def _inlined(self, entry: Entry, value: Expression) -> Function | None:
+        """The function whose body can take the place of this call, which saves its cost."""
+        if isinstance(value, Call) and value.arguments == tuple(map(Name, entry.parameters)):
+            function = self.functions.get(value.function)
+            routines: list[Function | Entry] = [entry, *self.needed(entry)]
+            calls = [p for r in routines for p in parts_of(r) if isinstance(p, Call)]
+            is_single_use = sum(call.function == value.function for call in calls) == 1
+            if function and function.parameters == entry.parameters and is_single_use:
+                return function
+        return None
+
+    def _returning(self, entry: Entry, value: Expression) -> list[str]:
+        function = self._inlined(entry, value)
+        return self.body(function) if function else [f"return {self.text(value)}"]
+
+    def entry(self, entry: Entry) -> list[str]:
+        lines = [f'"""{entry.comment}"""']
+        inlined = [self._inlined(entry, v) for v in (*(c.value for c in entry.cases), entry.usual)]
+        for function in self.needed(entry):
+            if function not in inlined:
+                lines += ["", *self.function(function, "float")]
+        lines += [""] * (len(lines) > 1)
+        lines += self.comment("The product makes a float32 a double under numba too.")
+        lines += [f"{name} = 1.0 * float({name})" for name in entry.parameters]
+        for case in entry.cases:
+            action = self._returning(entry, case.value)
+            if case.message and self.module.raises:
+                action = [f'raise ValueError("{case.message}")']
+            lines += [
+                f"if {self.text(case.condition)}:",
+                *indented(self.comment(case.comment) + action),
+            ]
+        lines += self._returning(entry, entry.usual)
+        return [self.signature(entry.name, entry.parameters, "float"), *indented(lines)]
 
 
-def inverse(y: float) -> float:
-    """The x >= 0 with evaluate(x) = y: a rational guess, then chord steps."""
-    y = float(y)
-    if y < 0.0 or y > CEILING:
-        {refusal}
-    if y == 0.0:
-        return math.inf
-    t = {"y / ORIGIN" if inversion.root == 1 else "math.sqrt(y / ORIGIN)"}
-    x = _guess(t)
-    if x <= 0.0:
-        return 0.0
-    if x == math.inf:
-        return x
-    slope = (x - _guess(t + NUDGE * t)) * SLOPE
-    for _ in range(STEPS):
-        x += slope * (evaluate(x) / y - 1.0)
-        if x < 0.0:
-            return 0.0
-    return x'''
-
-
-def code(module: Module) -> str:
-    """The source text below the header."""
-    imports = "import math" if module.inversion or module.invalid == "nan" else ""
-    parts = assemble(module, imports, [], _evaluator)
-    if module.inversion:
-        parts.append(_inverse(module.inversion, module.invalid))
-    return "\n\n\n".join(parts) + "\n"
+PRINTER = Python

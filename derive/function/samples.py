@@ -2,7 +2,6 @@
 
 import math
 import random
-import sys
 
 from mlpade.derive.parameters import Parameters
 
@@ -20,12 +19,13 @@ def grid(pair: Parameters, per_octave: int) -> list[float]:
     return [2.0**e for e in below] + dense + [m * 2.0**e for e in above for m in (1, 1.5)]
 
 
-def sample_points(pair: Parameters, count: int) -> list[float]:
-    """Seeded doubles: most where f bends and rounding peaks, the rest over all exponents."""
+def sample_points(pair: Parameters, count: int, dtype: str = "float64") -> list[float]:
+    """Seeded floats: most where f bends and rounding peaks, the rest over all exponents."""
     draw, centre = random.Random(count), round(math.log2(pair.scale))
-    spans = [(min(centre, 0) - 10, 3), (0, 10), (2, 12), (6, 66), (-1074, 1023)]
+    bits, least, most = (52, -1074, 1023) if dtype == "float64" else (23, -126, 127)
+    spans = [(min(centre, 0) - 10, 3), (0, 10), (2, 12), (6, 66), (least, most)]
     points = (
-        math.ldexp(1 + draw.random(), low + int(draw.random() * (high - low + 1)))
+        math.ldexp(2**bits + draw.getrandbits(bits), draw.randint(low, high) - bits)
         for low, high in spans * (count // len(spans))
     )
-    return [0.0, *points, sys.float_info.max]
+    return [0.0, *points, math.ldexp(2 - 2.0**-bits, most)]

@@ -1,7 +1,6 @@
 """A proved bound on a scheme's relative error, for all x ≥ 0 (docs/proof.md)."""
 
 import math
-import sys
 from dataclasses import dataclass
 
 from flint import arb, arb_poly, fmpq_poly
@@ -11,8 +10,8 @@ from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.enclosure import enclosure
 from mlpade.derive.parameters import Parameters
-from mlpade.derive.scheme.evaluator import Scheme
-from mlpade.derive.scheme.steps import run
+from mlpade.derive.scheme.evaluator import MAGNIFY, Branches
+from mlpade.derive.scheme.run import run
 
 from .rounding_error import rounding_error
 
@@ -24,6 +23,8 @@ class Bound:
     approximation: float
     rounding: float
     total: float
+    ulps: float | None = None
+    """For a faithful scheme, the total in units in the last place."""
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,17 @@ class _Quotient:
         return self * _Quotient(other.bottom, other.top)
 
 
-def prove(pair: Parameters, scheme: Scheme, slack: float = 1.02) -> Bound:
-    """Bound |computed/f − 1| at every double x ≥ 0 where f(x) is a normal double.
+def prove(pair: Parameters, scheme: Branches, slack: float = 1.02) -> Bound:
+    """Bound |computed/f − 1| at every float x ≥ 0 where f(x) is above the precision's floor.
 
     The approximation's part is within about the factor `slack` of the true maximum.
     """
     if not all(map(math.isfinite, scheme.constants.values())) or scheme.switch < 1:
         raise ProofError("a constant is not finite, or the switch is below 1")
-    f, one = enclosure(pair), fmpq_poly([1])
+    f, one, floats = enclosure(pair), fmpq_poly([1]), scheme.precision
     exact = {name: _Quotient(fmpq_poly([as_fmpq(c)]), one) for name, c in scheme.constants.items()}
     exact["x"] = _Quotient(fmpq_poly([0, 1]), one)
-    branches = [(scheme.near, 0.0, scheme.switch), ((scheme.far,), scheme.switch, math.inf)]
+    branches = [(scheme.near, 0.0, scheme.switch), (scheme.far, scheme.switch, math.inf)]
     with precision(f.bits):
         spread, floor = f.denominator * f.radius, f.numerator * arb_poly([1, 0, 1])
         unknown = arb(ratio_bound(spread, floor, 0.0, math.inf, slack=4))
@@ -66,9 +67,11 @@ def prove(pair: Parameters, scheme: Scheme, slack: float = 1.02) -> Bound:
             raise ProofError("the function could not be enclosed")
         approximation = rounding = total = 0.0
         for steps, low, high in branches:
-            rho = arb(rounding_error(steps, scheme.constants, low, min(high, sys.float_info.max)))
+            rho = arb(
+                rounding_error(steps, scheme.constants, low, min(high, floats.largest), floats)
+            )
             r = run(steps, exact)
-            p, q = arb_poly(r.top), arb_poly(r.bottom)
+            p, q = arb_poly(r.top), arb_poly(r.bottom) * (MAGNIFY if floats.paired else 1)
             gap = ratio_bound(
                 p * f.denominator - q * f.numerator, q * f.numerator, low, high, slack
             )
@@ -78,4 +81,10 @@ def prove(pair: Parameters, scheme: Scheme, slack: float = 1.02) -> Bound:
             approximation = max(approximation, round_up(epsilon))
             rounding = max(rounding, round_up(rho))
             total = max(total, round_up(epsilon + (1 + epsilon) * rho))
-    return Bound(approximation, rounding, total)
+        if not floats.paired:
+            return Bound(approximation, rounding, total)
+        if total > floats.unit / 4:
+            raise ProofError("the error before the last rounding is too large to be faithful")
+        last = (1 + arb(total)) * floats.unit
+        ulps = round_up(0.5 + arb(total) / floats.unit)
+        return Bound(approximation, round_up(rounding + last), round_up(total + last), ulps)

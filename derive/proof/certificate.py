@@ -1,8 +1,7 @@
 """The errors that a header states: how one is measured, and how both are printed."""
 
 import math
-import sys
-from collections.abc import Iterable
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import precision
@@ -22,12 +21,20 @@ def stated(error: float) -> str:
     return f"{Context(prec=3, rounding=ROUND_CEILING).plus(Decimal(error)):.2e}".replace("e+", "e")
 
 
-def measured_error(pair: Parameters, scheme: Scheme, points: Iterable[float]) -> float:
-    """The largest relative error in double, at those points where f is a normal double."""
-    f, worst = enclosure(pair), 0.0
+def stated_bound(bound: float) -> str:
+    """A bound for a header, with 3% of room, so that a changed prover still finds it to hold."""
+    return stated(1.03 * bound)
+
+
+def measured_errors(
+    pair: Parameters, scheme: Scheme, points: Sequence[float]
+) -> tuple[float, float]:
+    """The largest relative error, and the largest in ulps, where the bound applies."""
+    f, floats, relative, ulps = enclosure(pair), scheme.precision, 0.0, 0.0
     with precision(f.bits):
-        for x in points:
-            truth = value_at(f, x)
-            if truth >= sys.float_info.min:
-                worst = max(worst, abs(float(scheme(x) / truth - 1)))
-    return worst
+        for x, y in zip(points, scheme(points).tolist(), strict=True):
+            if (truth := value_at(f, x)) >= floats.floor:
+                error = abs(float(y / truth - 1))
+                relative = max(relative, error)
+                ulps = max(ulps, error * (y / floats.ulp(y)))
+    return relative, ulps

@@ -1,28 +1,42 @@
-"""A proved bound on the rounding error of a scheme's steps (docs/proof.md, step 3).
+"""A proved bound on the rounding error of a scheme (docs/proof.md, steps 3 and 4).
 
 Everything here is exact rational arithmetic.
 """
 
-import sys
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 from flint import fmpq
 
 from mlpade.derive.balls import as_fmpq
 from mlpade.derive.errors import ProofError
-from mlpade.derive.scheme.steps import Step, run
+from mlpade.derive.scheme.evaluator import MAGNIFY
+from mlpade.derive.scheme.precision import Constant, Precision
+from mlpade.derive.scheme.program import Let
+from mlpade.derive.scheme.run import run
 
-_UNIT = fmpq(1, 2**53)
-_NORMAL = as_fmpq(sys.float_info.min)
-_LARGEST = as_fmpq(sys.float_info.max)
+
+@dataclass(frozen=True)
+class Model:
+    """What one rounding may do."""
+
+    unit: fmpq
+    normal: fmpq
+    underflow: fmpq
+    """The absolute error where a result may be below `normal`."""
+    largest: fmpq
+    flushes: bool = False
+    """Whether a sum can underflow too."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rounded:
     """An exact value v in [low, high], computed as v(1 + θ) + ζ, |θ| ≤ relative, |ζ| ≤ absolute."""
 
+    model: Model
     low: fmpq
     high: fmpq
     relative: fmpq = field(default_factory=fmpq)
@@ -38,28 +52,32 @@ class Rounded:
         """A lower bound on |v|."""
         return max(self.low, -self.high, fmpq())
 
-    def _round(self, can_underflow: bool) -> "Rounded":
-        if self.most * (1 + self.relative) + self.absolute > _LARGEST:
+    def _result(
+        self, low: fmpq, high: fmpq, relative: fmpq, absolute: fmpq, can_underflow: bool
+    ) -> "Rounded":
+        """The result of an operation, after its own rounding."""
+        model, exact = self.model, Rounded(self.model, low, high)
+        if exact.most * (1 + relative) + absolute > model.largest:
             raise ProofError("an intermediate value may overflow")
-        absolute = self.absolute * (1 + _UNIT)
-        if can_underflow and self.least * (1 - self.relative) - self.absolute < _NORMAL:
-            absolute += _NORMAL * _UNIT
-        return replace(self, relative=(1 + self.relative) * (1 + _UNIT) - 1, absolute=absolute)
+        is_small = can_underflow and exact.least * (1 - relative) - absolute < model.normal
+        absolute = absolute * (1 + model.unit) + (model.underflow if is_small else 0)
+        relative = (1 + relative) * (1 + model.unit) - 1
+        return replace(exact, relative=_shortened(relative), absolute=_shortened(absolute))
 
     def __add__(self, other: "Rounded") -> "Rounded":
-        total = Rounded(self.low + other.low, self.high + other.high)
+        total = Rounded(self.model, self.low + other.low, self.high + other.high)
         absolute, options = self.absolute + other.absolute, []
-        one_sign = min(self.low, other.low) >= 0 or max(self.high, other.high) <= 0
-        if one_sign or self.relative == other.relative == 0:
+        carried = self.most * self.relative + other.most * other.relative
+        if min(self.low, other.low) >= 0 or max(self.high, other.high) <= 0:
             options.append(max(self.relative, other.relative))
         if total.least > 0:
-            options.append((self.most * self.relative + other.most * other.relative) / total.least)
-        if not options:
-            raise ProofError("a sum may cancel, so its rounding error has no relative bound")
-        relative = min(options)
-        if total.least > 0:
-            relative, absolute = relative + absolute / total.least, fmpq()
-        return Rounded(total.low, total.high, relative, absolute)._round(can_underflow=False)
+            relative = min([*options, carried / total.least]) + absolute / total.least
+            absolute = fmpq()
+        elif options:
+            relative = options[0]
+        else:  # it may cancel, so what the terms carry is an absolute error
+            relative, absolute = fmpq(), absolute + carried
+        return self._result(total.low, total.high, relative, absolute, self.model.flushes)
 
     def __sub__(self, other: "Rounded") -> "Rounded":
         return self + replace(other, low=-other.high, high=-other.low)
@@ -73,7 +91,7 @@ class Rounded:
             + other.most * (1 + other.relative) * self.absolute
             + self.absolute * other.absolute
         )
-        return Rounded(low, max(ends), relative, absolute)._round(can_underflow=True)
+        return self._result(low, max(ends), relative, absolute, can_underflow=True)
 
     def __truediv__(self, other: "Rounded") -> "Rounded":
         if other.least * (1 - other.relative) <= other.absolute:
@@ -81,17 +99,98 @@ class Rounded:
         growth = 1 / (1 - other.relative - other.absolute / other.least)
         ends = [a / b for a in (self.low, self.high) for b in (other.low, other.high)]
         relative, absolute = (1 + self.relative) * growth - 1, self.absolute * growth / other.least
-        return Rounded(min(ends), max(ends), relative, absolute)._round(can_underflow=True)
+        return self._result(min(ends), max(ends), relative, absolute, can_underflow=True)
+
+
+def _shortened(bound: fmpq) -> fmpq:
+    """Round a bound up to 64 bits, so that its digits do not pile up."""
+    scale = fmpq(2) ** (64 - bound.p.bit_length() + bound.q.bit_length())
+    return (bound * scale).ceil() / scale
+
+
+def _on_pairs(operation: Callable[[Any, Any], Any]) -> Any:
+    def method(a: "Paired", b: "Paired") -> "Paired":
+        high, total = operation(a.high, b.high), operation(a.total, b.total)
+        if high.relative > fmpq(1, 2**20):
+            raise ProofError("the high parts lose too many digits for pair arithmetic")
+        # What the operation on pairs adds to the errors that its operands carry.
+        factor, lost = 64 * high.relative, _PAIR_UNDERFLOW
+        if operation is operator.mul:
+            lost += 8 * a.high.absolute * b.high.absolute
+        if operation is operator.truediv:
+            lost += 2 * _PAIR_UNDERFLOW / b.high.least
+        relative = total.relative + factor * high.relative
+        absolute = total.absolute + factor * high.absolute + lost
+        # The next operation relies on the pair's bounds being within those of its high part.
+        high = replace(
+            high, relative=max(high.relative, relative), absolute=max(high.absolute, absolute)
+        )
+        return Paired(high, replace(total, relative=relative, absolute=absolute))
+
+    return method
+
+
+# Sixty-four of the least subnormal: more than all the roundings in one operation on pairs.
+_PAIR_UNDERFLOW = fmpq(1, 2**1068)
+
+
+@dataclass(frozen=True, eq=False)
+class Paired:
+    """The errors of a pair's high part, and of the sum of its two parts."""
+
+    high: Rounded
+    total: Rounded
+
+    __add__, __sub__ = _on_pairs(operator.add), _on_pairs(operator.sub)
+    __mul__, __truediv__ = _on_pairs(operator.mul), _on_pairs(operator.truediv)
+
+
+def _start(low: Constant, high: Constant, precision: Precision) -> Rounded | Paired:
+    """A constant, or the range of x."""
+    unit, normal, largest = map(as_fmpq, (precision.unit, precision.normal, precision.largest))
+    ends = as_fmpq(low), as_fmpq(high)
+    if precision.paired:
+        # Dekker's product multiplies an operand by 2^27 + 1.
+        model = Model(unit, normal, normal * unit, largest / 2**28)
+        if low == high and abs(ends[0]) > model.largest:
+            raise ProofError("a constant may overflow")
+        exact = replace(model, unit=fmpq(), underflow=fmpq())
+        rest = abs(ends[0] - as_fmpq(float(low)))
+        return Paired(
+            Rounded(model, *ends, rest / abs(ends[0]) if rest else rest), Rounded(exact, *ends)
+        )
+    flushes = precision.for_tensors
+    value = Rounded(
+        Model(unit, normal, normal if flushes else normal * unit, largest, flushes), *ends
+    )
+    return (
+        replace(value, absolute=normal)
+        if flushes and value.least < normal and value.most
+        else value
+    )
 
 
 def rounding_error(
-    steps: Sequence[Step], constants: Mapping[str, float], low: float, high: float
+    body: Sequence[Let],
+    constants: Mapping[str, Constant],
+    low: float,
+    high: float,
+    precision: Precision,
 ) -> fmpq:
-    """A ρ with |computed − exact| ≤ ρ·max(|exact|, 2^−1022) for every double x in [low, high]."""
-    values = {name: Rounded(as_fmpq(c), as_fmpq(c)) for name, c in constants.items()}
+    """A λ with |computed − exact| ≤ λ·max(|exact|, floor) for every float x in [low, high].
+
+    For pairs, that is before the two parts are added, and the floor is magnified as the result is.
+    """
+    values = {name: _start(c, c, precision) for name, c in constants.items()}
+    floor = as_fmpq(precision.floor * (MAGNIFY if precision.paired else 1))
     # Short pieces keep the ranges of the intermediate values tight.
-    cuts = [low, *(x for k in range(0, 72, 8) if low < (x := 2.0**k) < high), high]
-    results = (
-        run(steps, values | {"x": Rounded(as_fmpq(a), as_fmpq(b))}) for a, b in pairwise(cuts)
-    )
-    return max(y.relative + y.absolute / _NORMAL for y in results)
+    exponents = [*range(0, 16, 2), *range(16, 160, 8)]
+    cuts = [low, *(x for k in exponents if low < (x := 2.0**k) < high), high]
+    worst = fmpq()
+    for a, b in pairwise(cuts):
+        y = run(body, values | {"x": _start(a, b, precision)})
+        y = y.total if precision.paired else y
+        worst = max(worst, y.relative * min(y.most / floor, 1) + y.absolute / max(y.least, floor))
+    if worst >= 1:
+        raise ProofError("a sum may cancel, so its rounding error has no relative bound")
+    return worst

@@ -1,4 +1,4 @@
-"""From a rational function in high precision to the doubles of its scheme."""
+"""From a rational function in high precision to the constants of its scheme."""
 
 import itertools
 import math
@@ -7,51 +7,81 @@ from fractions import Fraction
 
 from flint import arb, arb_poly, fmpz_mat
 
-from mlpade.derive.balls import leading, log_size, midpoints, precision
+from mlpade.derive import balls
+from mlpade.derive.balls import as_fraction, leading, log_size, midpoints
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.samples import grid
-from mlpade.derive.parameters import Parameters, require_doubles
+from mlpade.derive.parameters import Parameters, require_floats
 from mlpade.derive.rational_function import RationalFunction, roots
 
-from .evaluator import Product, Scheme
-from .steps import run
+from .evaluator import MAGNIFY, SHRINK, Product, Scheme
+from .precision import Constant, Precision
+from .run import run
 
 _NUDGES = sorted(range(-8, 9), key=abs)
+# A longer tail means that the switch is not yet past the poles.
 _MAX_TAIL = 60
+# Tensor libraries evaluate both branches at every point, so there the tail should be short.
+_SHORT_TAIL = 8
+_SWITCHES = [float(f"{m}e{k}") for k in range(1, 21) for m in (1, 2, 5)][:-2]
 
 
-def _nudged(value: float, ulps: int) -> float:
-    return value + ulps * math.ulp(value)
+def _rounded(value: arb, precision: Precision) -> Constant:
+    return precision.constant(as_fraction(value))
 
 
-def _quadratic(a: float, b: float) -> tuple[float, float]:
-    """Move b a little, so that a² + b is the same double with and without a fused multiply-add."""
-    options = (_nudged(b, k) for k in _NUDGES)
-    return a, next((c for c in options if a * a + c == float(Fraction(a) ** 2 + Fraction(c))), b)
+def _nudged(value: Constant, ulps: int, precision: Precision) -> float:
+    return precision.nearest(Fraction(value) + ulps * Fraction(precision.ulp(float(value))))
 
 
-def _factor(polynomial: arb_poly) -> tuple[arb_poly, Product]:
-    """Take out zeros, nearest to the positive axis first, until no coefficient is negative."""
+def _quadratic(a: Constant, b: Constant, precision: Precision) -> tuple[Constant, Constant]:
+    """Move b a little, so that a² + b is the same float with and without a fused multiply-add."""
+    square, nearest = Fraction(a) ** 2, precision.nearest
+    for c in (_nudged(b, k, precision) for k in _NUDGES if not precision.paired):
+        if nearest(Fraction(nearest(square)) + Fraction(c)) == nearest(square + Fraction(c)):
+            return a, c
+    return a, b
+
+
+def factor(polynomial: arb_poly, precision: Precision) -> tuple[arb_poly, Product]:
+    """Take out zeros, nearest to the positive axis first, until the coefficients have one sign."""
     rest, quadratics, zeros = midpoints(polynomial), [], []
     remaining = None
-    while any(c.mid() < 0 for c in rest.coeffs()):
+    while any(c.mid() * leading(rest).mid() < 0 for c in rest.coeffs()):
         remaining = remaining or (z for z in roots(polynomial) if z.imag >= 0)
         z = next(remaining)
         if z.imag.is_zero():
-            zeros.append(float(z.real))
+            zeros.append(_rounded(z.real, precision))
             rest //= arb_poly([-z.real, 1])
         else:
-            quadratics.append(_quadratic(float(z.real), float(z.imag**2)))
+            a, b = _rounded(z.real, precision), _rounded(z.imag**2, precision)
+            quadratics.append(_quadratic(a, b, precision))
             rest //= arb_poly([abs(z) ** 2, -2 * z.real, 1])
     return rest, Product((), tuple(quadratics), tuple(zeros))
 
 
-def _at_zero(product: Product) -> float:
-    return float(run(list(product.steps("P")), product.constants("P") | {"x": 0.0, "s": 0.0}))
+def scaled(part: tuple[arb_poly, Product], unit: arb, precision: Precision) -> Product:
+    """A factored polynomial times `unit`, rounded."""
+    rest, factors = part
+    return replace(
+        factors, coefficients=tuple(_rounded(c * unit, precision) for c in rest.coeffs())
+    )
+
+
+def _at_zero(product: Product, precision: Precision) -> Fraction:
+    value, nearest = Fraction(product.coefficients[0]), precision.nearest
+    squares = (nearest(Fraction(a) ** 2 + Fraction(b)) for a, b in product.quadratics)
+    for each in (*squares, *(-z for z in product.zeros)):
+        value = Fraction(nearest(value * Fraction(each)))
+    return value
 
 
 def _pinned(
-    top: tuple[arb_poly, Product], bottom: tuple[arb_poly, Product], unit: arb, origin: float
+    top: tuple[arb_poly, Product],
+    bottom: tuple[arb_poly, Product],
+    unit: arb,
+    origin: Constant,
+    precision: Precision,
 ) -> list[Product]:
     """Round both parts, times about `unit`, so that the scheme gives exactly `origin` at 0.
 
@@ -59,48 +89,107 @@ def _pinned(
     the last place, and the common scale changes if the quotient steps over `origin`.
     """
     nudges = sorted(itertools.product(_NUDGES[:7], repeat=2), key=lambda v: abs(v[0]) + abs(v[1]))
-    for scale, ulps in itertools.product(range(32, 64), nudges):
-        parts = []
-        for (rest, factors), k in zip((top, bottom), ulps, strict=True):
-            first, *others = (float(c * unit * scale / 32) for c in rest.coeffs())
-            parts.append(replace(factors, coefficients=(_nudged(first, k), *others)))
-        if _at_zero(parts[0]) / _at_zero(parts[1]) == origin:
-            break
-    return parts
+    for scale in range(32, 64):
+        plain = [scaled(part, unit * scale / 32, precision) for part in (top, bottom)]
+        for ulps in nudges:
+            p, q = (
+                replace(
+                    c, coefficients=(_nudged(c.coefficients[0], k, precision), *c.coefficients[1:])
+                )
+                for c, k in zip(plain, ulps, strict=True)
+            )
+            if precision.nearest(_at_zero(p, precision) / _at_zero(q, precision)) == origin:
+                return [p, q]
+    return [p, q]
 
 
-def _tail(r: RationalFunction, switch: float) -> tuple[float, ...] | None:
-    """The fewest terms of r's own series in 1/x that are exact in double past the switch."""
+def tail_series(r: RationalFunction, switch: float, negligible: float) -> list[arb] | None:
+    """The fewest terms of r's own series in 1/x that leave a negligible rest past the switch."""
     p, q = (list(reversed(c.coeffs())) for c in (r.numerator, r.denominator))
     series: list[arb] = []
     for k in range(_MAX_TAIL):
         known = sum(q[j] * series[k - j] for j in range(1, min(k, r.degree) + 1))
-        series.append(((p[k] if k < len(p) else 0) - known) / leading(r.denominator))
+        series.append((((p[k] if k < len(p) else 0) - known) / leading(r.denominator)).mid())
         last = [abs(c) / arb(switch) ** j for j, c in enumerate(series)][-2:]
-        if k >= 2 and sum(last) < abs(series[0]) * 2.0**-62:
-            # A term that is 0 in f is only nearly so in r, and would cancel against the next.
-            floor = abs(series[0]) * 2.0**-80
-            return tuple(
-                float(c) * (abs(c) > floor * arb(switch) ** j) + 0.0
-                for j, c in enumerate(series[:-2])
-            )
+        if k >= 2 and sum(last) < abs(series[0]) * negligible:
+            return series[:-2]
     return None
 
 
-def round_scheme(pair: Parameters, r: RationalFunction) -> Scheme:
-    """The scheme of r, with each constant rounded to nearest."""
-    require_doubles(pair)
-    with precision(r.bits):
-        (p, p_factors), (q, q_factors) = _factor(r.numerator), _factor(r.denominator)
-        # q(0) is 1, or a larger power of two where small coefficients would underflow.
+def _tail(r: RationalFunction, switch: float, precision: Precision) -> tuple[Constant, ...]:
+    """The rounded series, cut at a 512th of a rounding error; empty if it does not converge."""
+    series = tail_series(r, switch, precision.unit / 512) or []
+    if precision.paired:
+        decay = r.degree - r.numerator.degree()
+        series = [c * MAGNIFY * arb(SHRINK) ** k for k, c in enumerate(series, decay)]
+    tail = [_rounded(c, precision) for c in series]
+    if not all(math.isfinite(c) for c in tail):
+        return ()
+    return tuple(
+        0.0 if precision.for_tensors and abs(float(c)) < precision.normal else c for c in tail
+    )
+
+
+def _does_not_fit(pair: Parameters, r: RationalFunction, precision: Precision) -> InputError:
+    cure = "a lower degree" if precision.bits > 24 else "a lower degree, or double precision"
+    where = " with room for its gradient" if precision.for_tensors else ""
+    return InputError(
+        f"degree {r.degree} does not fit in {precision.dtype}{where} at {pair}; use {cure}"
+    )
+
+
+def round_scheme(pair: Parameters, r: RationalFunction, precision: Precision) -> Scheme:
+    """The scheme of r, with each constant rounded to nearest, and the latest switch that fits."""
+    require_floats(pair, precision.dtype)
+    with balls.precision(r.bits):
+        top, bottom = factor(r.numerator, precision), factor(r.denominator, precision)
+        (p, _), (q, _) = top, bottom
+        # q(0) is 1, or a larger power of two that keeps small coefficients well clear of underflow.
         smallest = min(log_size(c / q[0]) for c in p.coeffs() + q.coeffs() if not c.is_zero())
-        unit = arb(2) ** max(0, math.ceil(-smallest / math.log(2)) - 900) / q[0]
-        numerator, denominator = _pinned((p, p_factors), (q, q_factors), unit, float(r(0.0)))
-        for switch in (float(f"1e{k}") for k in range(20, 0, -1)):
-            size = sum(abs(c(arb(switch))) for c in (r.numerator, r.denominator)) * abs(unit)
-            if size < 1e305 and (tail := _tail(r, switch)):
-                return Scheme(numerator, denominator, switch, pair.decay, tail)
-    raise InputError(f"degree {r.degree} does not fit in double at {pair}; use a lower degree")
+        room = math.floor(-0.88 * precision.least_exponent)
+        unit = arb(2) ** max(0, math.ceil(-smallest / math.log(2)) - room) / q[0]
+        # Rounding needs a little room below overflow, and Dekker's product a factor 2^27.
+        most, magnify = precision.largest / 2**10, 1.0
+        if precision.paired:
+            most, magnify = most / 2**30, MAGNIFY
+            parts = [scaled(top, unit * magnify, precision), scaled(bottom, unit, precision)]
+        else:
+            parts = _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision)
+        for switch in map(precision.nearest, reversed(_SWITCHES)):
+            size = abs(r.numerator(arb(switch))) * magnify + abs(r.denominator(arb(switch)))
+            if size * abs(unit) < most > switch**2 and (tail := _tail(r, switch, precision)):
+                return Scheme(precision, parts[0], parts[1], switch, pair.decay, tail)
+    raise _does_not_fit(pair, r, precision)
+
+
+def tensor_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Scheme:
+    """The same quotient for automatic differentiation, which divides by the squared denominator.
+
+    So the switch comes as early as a short tail allows, and a power of two centres the
+    denominator's range on 1.
+    """
+    precision = scheme.precision.on_tensors()
+    p, q = scheme.numerator, scheme.denominator
+    # No coefficient may be flushed, and a flushed term must be negligible beside the first.
+    least = min(abs(float(c)) for c in p.coefficients + q.coefficients if c)
+    least = min(least, abs(float(p.coefficients[0])) * precision.unit)
+    first = math.log2(abs(_at_zero(q, precision)))
+    switches = [s for s in map(precision.nearest, _SWITCHES) if s <= scheme.switch]
+    with balls.precision(r.bits):
+        for longest, switch in itertools.product((_SHORT_TAIL, _MAX_TAIL), switches):
+            growth = log_size(r.denominator(arb(switch)) / r.denominator[0]) / math.log(2)
+            shift = max(
+                -round(first + growth / 2),
+                math.ceil(precision.least_exponent - math.log2(least)) + 8,
+            )
+            has_room = 2 * (first + growth + shift) < -precision.least_exponent - 8
+            if has_room and 0 < len(tail := _tail(r, switch, precision)) <= longest:
+                p, q = (
+                    replace(c, coefficients=tuple(math.ldexp(v, shift) for v in c.coefficients))
+                    for c in (p, q)
+                )
+                return Scheme(precision, p, q, switch, scheme.decay, tail)
+    raise _does_not_fit(pair, r, precision)
 
 
 def tune_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Scheme:
@@ -109,18 +198,20 @@ def tune_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Scheme
     The error is linear in the moves, so the best moves are a closest vector in a lattice, which
     LLL reduction finds well enough (the idea of Brisebarre and Chevillard, 2007).
     """
-    points = [x for x in grid(pair, 3) if x <= scheme.switch]
-    magnify, penalty, anchor = 2.0**83, 2**12, 2**40
+    precision, points = scheme.precision, [x for x in grid(pair, 3) if x <= scheme.switch]
+    # One rounding error becomes 2^30. The penalty keeps the moves so small that they act linearly.
+    magnify, penalty, anchor = 2.0**30 / precision.unit, 2 ** (30 - precision.bits // 3 - 1), 2**40
     parts = {1: scheme.numerator.coefficients, -1: scheme.denominator.coefficients}
-    with precision(r.bits):
+    with balls.precision(r.bits):
         exact = {name: arb(value) for name, value in scheme.constants.items()}
-        residual = [float(run(scheme.near, exact | {"x": arb(x)}) / r(x) - 1) for x in points]
+        near = scheme.branches.near
+        residual = [float(run(near, exact | {"x": arb(x)}) / r(x) - 1) for x in points]
         effects = []
         for sign, coefficients in parts.items():
             sums = [arb_poly(list(coefficients))(arb(x)) for x in points]
             for k, c in enumerate(coefficients[1:], 1):
                 shares = (arb(x) ** k / total for x, total in zip(points, sums, strict=True))
-                effects.append([float(sign * math.ulp(c) * share) for share in shares])
+                effects.append([float(sign * precision.ulp(float(c)) * share) for share in shares])
     count = len(effects)
     lattice = [
         [round(e * magnify) for e in row]
@@ -132,7 +223,7 @@ def tune_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Scheme
     if abs(best[-1]) != anchor or after >= before:
         return scheme
     moves = (v * best[-1] // (anchor * penalty) for v in best[len(points) : -1])
-    p, q = ((c[0], *(_nudged(value, next(moves)) for value in c[1:])) for c in parts.values())
+    p, q = ((c[0], *(_nudged(v, next(moves), precision) for v in c[1:])) for c in parts.values())
     return replace(
         scheme,
         numerator=replace(scheme.numerator, coefficients=p),

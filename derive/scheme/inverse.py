@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -18,11 +17,27 @@ from mlpade.derive.parameters import Parameters
 from mlpade.derive.rational_function import RationalFunction
 
 from .evaluator import Scheme
-from .steps import Step, gather, horner, numbered, run
+from .precision import Precision
+from .program import (
+    INFINITY,
+    NAN,
+    Case,
+    Entry,
+    Function,
+    Horner,
+    Name,
+    Number,
+    Program,
+    Recorder,
+    call,
+    gather,
+    numbered,
+)
+from .run import on_arrays
 
-NUDGE = 2.0**-20
-"""The relative step in t from which the slope is taken."""
+Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"
 
+# Each chord step then gains about five digits.
 _GUESS_ERROR = 1e-5
 _MAX_STEPS = 6
 
@@ -31,52 +46,69 @@ _MAX_STEPS = 6
 class Inversion:
     """With t = (y/origin)^(1/root), the guess is x = (1 − t)·G(t)/(H(t)·t^(root/decay))."""
 
-    origin: float
-    ceiling: float
-    """The largest y accepted: near 0, rounding may take the evaluator just above `origin`."""
     root: int
-    decay: int
     top: tuple[float, ...]
     bottom: tuple[float, ...]
     steps: int
-
-    @property
-    def constants(self) -> dict[str, float]:
-        """The doubles by name."""
-        limits = {"ORIGIN": self.origin, "CEILING": self.ceiling, "NUDGE": NUDGE}
-        scale = {"SLOPE": 1 / (NUDGE * self.root)}
-        return limits | scale | numbered("G", self.top) | numbered("H", self.bottom)
+    origin: float
+    knee: float
+    """The value at the evaluator's switch."""
 
     @classmethod
-    def from_constants(cls, constants: Mapping[str, float], decay: int) -> "Inversion":
-        """The inverse of `constants`, with STEPS among them; KeyError if one is missing."""
-        root = 1 if constants["SLOPE"] * NUDGE == 1 else 2
-        top, bottom = ((constants[f"{c}0"], *gather(c, constants, 1)) for c in "GH")
-        steps = int(min(constants["STEPS"], 1e6))
-        return cls(constants["ORIGIN"], constants["CEILING"], root, decay, top, bottom, steps)
+    def from_floats(cls, floats: Mapping[str, float], root: int, steps: int) -> "Inversion":
+        """The inversion whose `program` has these constants; KeyError if one is missing."""
+        top, bottom = ((floats[f"{c}0"], *gather(c, floats, 1)) for c in "GH")
+        return cls(root, top, bottom, steps, floats["ORIGIN"], floats["KNEE"])
 
-    @property
-    def guess(self) -> tuple[Step, ...]:
-        """The steps from t to the guess."""
-        g, h = (
-            horner(c.lower(), list(numbered(c, v)), "t")
-            for c, v in (("G", self.top), ("H", self.bottom))
-        )
-        return (
-            g,
-            Step("h", h.first, h.rest + (("*", "t"),) * (self.root // self.decay)),
-            Step("x", "1.0", (("-", "t"), ("*", "g"), ("/", "h"))),
-        )
+    def _guess(self, decay: int) -> Function:
+        v = Recorder()
+        v.g = Horner(v.t, tuple(map(Name, numbered("G", self.top))))
+        v.h = Horner(v.t, tuple(map(Name, numbered("H", self.bottom))))
+        v.x = (1 - v.t) * v.g / v.h / v.t
+        if self.root > decay:
+            v.x = v.x / v.t
+        return Function("guess", ("t",), v.recorded(), "The inverse, to about five digits.")
 
-    def __call__(self, scheme: Scheme, y: float) -> float:
-        """The x with scheme(x) = y, for a normal y ≤ origin, as generated Python computes it."""
-        t = y / self.origin if self.root == 1 else math.sqrt(y / self.origin)
-        constants = self.constants | {"1.0": 1.0}
-        x, nearby = (run(self.guess, constants | {"t": v}) for v in (t, t + NUDGE * t))
-        slope = (x - nearby) * constants["SLOPE"]
+    def _chord(self, name: str, forward: str, may_overflow: bool) -> Function:
+        v = Recorder()
+        v.t = v.y / v.ORIGIN if self.root == 1 else call("sqrt", v.y / v.ORIGIN)
+        v.x = call("guess", v.t)
+        v.rate = (v.x - call("guess", v.t + v.NUDGE * v.t)) * v.SLOPE
+        v.comment("Chord steps. Next to 0, rounding may give a tiny x the wrong sign.")
         for _ in range(self.steps):
-            x = max(x + slope * (scheme(x) / y - 1.0), 0.0)
-        return float(x)
+            v.x = call("abs", v.x + v.rate * (call(forward, v.x) / v.y - 1))
+        if may_overflow:
+            v.comment("A guess that overflowed has become NaN.")
+            v.x = call("where", v.x >= 0, v.x, INFINITY)
+        return Function(name, ("y",), v.recorded())
+
+    def program(self, scheme: Scheme, suffix: str = "") -> Program:
+        """`inverse`, which calls the functions of `scheme.program(suffix)`."""
+        # The slope's relative step is near the root of the rounding error, which balances the two.
+        unit, y, v = scheme.precision.unit, Name("y"), Recorder()
+        nudge = 2.0 ** -(2 * scheme.precision.bits // 5)
+        # Near 0, rounding may take the evaluator just above the origin.
+        ceiling = scheme.precision.nearest(self.origin * (1 + 32 * unit))
+        constants = {"ORIGIN": self.origin, "CEILING": ceiling, "KNEE": self.knee, "NUDGE": nudge}
+        constants |= (
+            {"SLOPE": 1 / (nudge * self.root)}
+            | numbered("G", self.top)
+            | numbered("H", self.bottom)
+        )
+        near = self._chord("rational_inverse", f"rational{suffix}", may_overflow=False)
+        far = self._chord("tail_inverse", f"tail{suffix}", may_overflow=True)
+        cases = (
+            Case("outside", (y < 0) | (y > v.CEILING), NAN, message=Y_OUT_OF_RANGE),
+            Case("top", y > v.ORIGIN, Number(0.0)),
+            Case("zero", y <= 0, INFINITY),
+            Case("far", y < v.KNEE, far(y), safe={"y": v.KNEE}),
+        )
+        entry = Entry(
+            "inverse", ("y",), "The x >= 0 with E(-x) = y.", cases, near(y), {"y": v.ORIGIN}
+        )
+        return Program(
+            scheme.precision, (constants,), (self._guess(scheme.decay), near, far), (entry,)
+        )
 
 
 def _abscissae(pair: Parameters, r: RationalFunction) -> Iterator[float]:
@@ -116,14 +148,15 @@ def _fit(
     return None
 
 
-def _samples(pair: Parameters, count: int) -> list[tuple[float, arb, arb]]:
-    """A normal double y, the x with f(x) = y, and x times the larger of 1 and the condition."""
+def _samples(pair: Parameters, floats: Precision) -> list[tuple[float, arb, arb]]:
+    """A normal y, the x with f(x) = y, and x times the larger of 1 and the condition."""
     f, samples = enclosure(pair), []
     with precision(f.bits):
-        for x in sample_points(pair, count):
+        # At the largest x, rounding y may take the answer past overflow.
+        for x in sample_points(pair, 3000, floats.dtype)[:-1]:
             value, step = f(x), arb(x + pair.scale) * 2.0**-40
-            if value >= sys.float_info.min:
-                y, slope = float(value), (f(x + step) - value) / step
+            if value >= floats.floor:
+                y, slope = floats.nearest(float(value)), (f(x + step) - value) / step
                 samples.append((y, x + (y - value) / slope, (-value / slope).max(x)))
     return samples
 
@@ -142,15 +175,21 @@ def invert(pair: Parameters, r: RationalFunction, scheme: Scheme) -> tuple[Inver
         root, fit = next(((root, fit) for root, fit in fits if fit), (0, None))
     if fit is None:
         raise InputError("no first guess fits this inverse; use mlpade.mittag_leffler_inverse")
-    origin = scheme(0.0)
-    inversion = Inversion(origin, origin * (1 + 2.0**-48), root, pair.decay, fit[0], fit[1], 0)
-    samples = _samples(pair, 3000)
+    top, bottom = (tuple(map(scheme.precision.nearest, part)) for part in fit)
+    inversion = Inversion(root, top, bottom, 0, *scheme([0.0, scheme.switch]).tolist())
+    samples = _samples(pair, scheme.precision)
+    y = [sample[0] for sample in samples]
     for steps in range(1, _MAX_STEPS + 1):
         inversion = replace(inversion, steps=steps)
-        found = [inversion(scheme, y) for y, _, _ in samples]
+        found = on_arrays(scheme.program() + inversion.program(scheme), "inverse")(y)
         # Below this residual, further steps only stir the rounding errors.
-        if all(abs(scheme(x) / y - 1) < 4e-15 for x, (y, _, _) in zip(found, samples, strict=True)):
+        if (residual := abs(scheme(found) / y - 1).max()) < 36 * scheme.precision.unit:
             break
+    if not residual < 1000 * scheme.precision.unit:
+        raise InputError(
+            f"the inverse does not converge in {scheme.precision.dtype} at {pair}; "
+            "use double precision, or mlpade.mittag_leffler_inverse"
+        )
     with precision(128):
-        errors = (abs(x - true) / size for x, (_, true, size) in zip(found, samples, strict=True))
-        return inversion, max(map(float, errors))
+        pairs = zip(found.tolist(), samples, strict=True)
+        return inversion, max(float(abs(x - true) / size) for x, (_, true, size) in pairs)

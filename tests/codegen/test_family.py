@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from modules import run_python
+from languages import run_python
 
 import mlpade
-from mlpade.codegen.generate import Options, family_source
+from mlpade.codegen.generate import family_source
+from mlpade.codegen.options import read_options
 
 TYPES = [(7, 2), (3, 2), (5, 4), (3, 6), (11, 6), (9, 8)]
 X = np.r_[0, np.geomspace(1e-3, 1e6, 100), 1e100]
@@ -15,7 +16,7 @@ X = np.r_[0, np.geomspace(1e-3, 1e6, 100), 1e100]
 
 @functools.cache
 def family(target):
-    return run_python(family_source(TYPES, Options(target), "0"))
+    return run_python(family_source(TYPES, read_options(target), "0"))
 
 
 @settings(max_examples=120)
@@ -57,7 +58,12 @@ def test_bad_arguments_name_their_cause(target, arguments, message):
 
 
 def test_coefficients_are_cached_and_evaluate_is_the_first_type():
-    module = run_python(family_source([(7, 2), (3, 2)], Options(), "0"))
+    module = run_python(family_source([(7, 2), (3, 2)], read_options(None), "0"))
     assert module.evaluate is module.evaluate_7_2
     assert [module.evaluate(x, 0.5) for x in (0, np.inf)] == pytest.approx([1, 0])
     assert module._coefficients.cache_info()[:2] == (1, 1)
+
+
+def test_numpy_keeps_a_mask():
+    y = family("numpy").evaluate(np.ma.array([0, -9999], mask=[0, 1]), 0.5)
+    assert y.tolist() == [1.0, None]

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modules import approximant, claims, on_arrays, source, worst_error
+from languages import on_arrays
+from modules import approximant, claims, source, worst_error
 from oracles import error, half
 from scipy.special import erfcx
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import mpmath
 import pytest
 import sympy
-from modules import run_python
+from languages import run_python
 from oracles import error, half
 from scipy.special import erfcx
 
@@ -41,6 +41,12 @@ def run(capsys, tmp_path, monkeypatch):
         "--alpha 1/3 --beta 2 --degree 3 --inverse --name relax -o other.c",
         "--alpha .5 --type 7, 2 --type '(3,2)' -o ml.c",
         "--type 7,2 -o family.py",
+        "--alpha 0.5 --precision single -o ml.F90",
+        "--alpha 0.5 --precision faithful --name relax -o ml.hpp",
+        "--alpha 0.5 --degree 3 --invalid nan -o Relax.jl",
+        "--alpha 0.5 --degree 3 --inverse -o relax.m",
+        "--alpha 0.5 --degree 3 --target torch -o ml.py",
+        "--alpha 0.5 --degree 3 --target header -o ml.cu",
     ],
 )
 def test_the_command_in_the_header_makes_the_same_bytes(run, flags):
@@ -49,7 +55,7 @@ def test_the_command_in_the_header_makes_the_same_bytes(run, flags):
     first = path.read_bytes()
     path.unlink()
     line = next(s for s in first.decode().splitlines() if "mlpade generate" in s)
-    subprocess.run([sys.executable, "-m", *shlex.split(line.strip(" *"))], check=True)
+    subprocess.run([sys.executable, "-m", *shlex.split(line.strip(" *!#%"))], check=True)
     assert path.read_bytes() == first
     assert run(f"check '{path}'")[0] == (0 if "--alpha" in flags else 1)
 
@@ -81,6 +87,18 @@ def test_check_gives_status_1_and_the_reason(run):
         ("generate --alpha 0.5 -o my-ml.c", "--name"),
         ("generate --type 13,6 -o ml.py", "stops at 8"),
         ("generate --type 7,2 -o ml.c", "no C target"),
+        ("generate --alpha 0.5 -o ml.rs", "--target"),
+        ("generate --alpha 0.5 --precision single -o ml.py", "floats are doubles"),
+        ("generate --alpha 0.5 --precision faithful -o ml.m", "no faithful"),
+        ("generate --alpha 0.5 --invalid raise -o ml.f90", "cannot raise"),
+        ("generate --alpha 0.5 --name a -o ml.py", "leave out --name"),
+        ("generate --alpha 0.5 --name a -o ml.m", "a.m"),
+        ("generate --alpha 0.5 -o end.jl", "reserves"),
+        ("generate --alpha 0.5 -o while.m", "keyword"),
+        ("generate --alpha 0.5 -o _ml.f90", "starts with a letter"),
+        ("generate --alpha 0.5 --degree 2 -o Tail.f90", "inside"),
+        ("generate --alpha 0.5 --degree 2 -o evaluate.jl", "inside"),
+        ("generate --alpha 0.5 --degree 2 -o double.m", "inside"),
         ("generate -o ml.py", "--alpha is missing"),
         ("derive --alpha 0.5 --digits 9999", "from 1 to 2000"),
         ("derive --alpha 0.5 --plot ml.py", ".png"),
@@ -227,7 +245,7 @@ def test_a_licence_and_a_formatter_are_no_edit(run, flags):
 def test_a_huge_stated_bound_holds(run):
     run("generate --alpha 0.5 --degree 3 -o ml.py")
     path = Path("ml.py")
-    path.write_text(re.sub(r"proved bound \S+\.", "proved bound 1e400.", path.read_text()))
+    path.write_text(re.sub(r"(bound[ =])\d\S+\d", r"\g<1>1e400", path.read_text()))
     assert "1e+400 holds" in run("check ml.py")[1]
 
 

@@ -8,17 +8,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from modules import TARGETS, approximant, claims, derived, source
+from modules import approximant, claims, source
 from scipy.special import erfcx
 
 import mlpade
-from mlpade.codegen.check.prove import check
-from mlpade.codegen.module import Module
-from mlpade.codegen.targets import PRINTERS
-from mlpade.derive.certified import rounded
+from mlpade.codegen.check.prove import check, is_unedited
+from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
 
 STORED = Path(__file__).parents[1] / "stored"
+KINDS = [(name, precision) for name, t in TARGETS.items() for precision in t.precisions]
 
 
 def edited(text, pattern, replacement):
@@ -27,41 +26,90 @@ def edited(text, pattern, replacement):
     return result
 
 
-@pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize(("pair", "inverse"), [(("0.75", "1"), False), (("0.999", "0.999"), True)])
-def test_the_stated_bound_is_proved_again_after_windows_saves_it(target, pair, inverse):
-    text = source(*pair, target, inverse)
-    (result,) = check("\ufeff" + text.replace("\n", "\r\n"))
-    assert 0.99 * claims(text)[1] < result.bound.total <= claims(text)[1]
+def stored(name):
+    return (STORED / name).read_text()
+
+
+@pytest.mark.parametrize(("target", "precision"), KINDS)
+def test_the_stated_bound_is_proved_again_after_windows_saves_it(target, precision):
+    text = source("0.999", "0.999", target, True, precision=precision)
+    ((_, bound),) = check("\ufeff" + text.replace("\n", "\r\n"))
+    assert 1.02 * bound.total < claims(text)[1] < 1.05 * bound.total
+    assert is_unedited(text)
+
+
+@pytest.mark.parametrize(("target", "precision"), KINDS)
+def test_an_altered_constant_is_refused(target, precision):
+    text = edited(
+        source("0.75", "1", target, precision=precision), r"(Q2 = (single\()?\d\.\d\d)", r"\g<1>00"
+    )
+    with pytest.raises(ProofError, match=r"constant|edited|faithful"):
+        check(text)
+    assert not is_unedited(text)
+
+
+def test_the_low_part_of_a_faithful_constant_counts():
+    text = source("0.75", "1", "c", precision="faithful")
+    with pytest.raises(ProofError, match=r"a constant|faithful"):
+        check(re.sub(r"_LOW = \S+;", "_LOW = 0.0;", text))
+    with pytest.raises(ProofError, match=r"states the bound 0\.5,"):
+        check(edited(text, r"ulps=\S+", "ulps=0.5"))
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_a_formatter_changes_nothing(target):
-    text = source("0.999", "0.999", target, True)
-    ruff = [sys.executable, "-m", "ruff", "format", "--isolated", "--line-length=50", "-"]
-    if target == "c" and not shutil.which("clang-format"):
-        formatted = re.sub(r"\n\s*\{", " {", text).replace(" + ", "\n\t+")
+def test_a_formatter_and_a_licence_change_nothing(target):
+    text, language = source("0.999", "0.999", target, True), TARGETS[target].language
+    if language == "python":
+        ruff = [sys.executable, "-m", "ruff", "format", "--isolated", "--line-length=50", "-"]
+        formatted = subprocess.check_output(ruff, input=text, text=True)
+    elif language == "c" and shutil.which("clang-format"):
+        formatted = subprocess.check_output(["clang-format", "--style=GNU"], input=text, text=True)
     else:
-        command = ["clang-format", "--style=GNU"] if target == "c" else ruff
-        formatted = subprocess.check_output(command, input=text, text=True)
+        go_on = {"c": "", "julia": "", "fortran": "& ! more", "matlab": "... more"}[language]
+        formatted = re.sub(r"(?m)^( +\w+ = .*? \+) ", rf"\1 {go_on}\n\t", text)
+    licence = {
+        "python": "# MIT",
+        "c": "// MIT",
+        "fortran": "! MIT",
+        "julia": "#= MIT\n=#",
+        "matlab": "%{\nMIT\n%}",
+    }
     assert formatted != text
+    formatted = f"{licence[language]}\n{formatted}"
     assert check(formatted) == check(text)
+    assert is_unedited(formatted)
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", ["python", "numpy", "julia", "matlab"])
+def test_the_words_of_a_message_do_not_matter_to_the_proof(target):
+    text = source("0.75", "1", target)
+    reworded = edited(text, "x < 0: this is", "Sorry. This is")
+    assert check(reworded) == check(text)
+    assert not is_unedited(reworded)
+
+
+@pytest.mark.parametrize("target", ["python", "c", "fortran", "julia", "matlab"])
 @pytest.mark.parametrize(
     ("pattern", "replacement", "reason"),
     [
-        (r"(Q3 = 0\.\d{10})\d", r"\g<1>00", "a constant or the header"),
         (r"T1 = 0\.27", "T1 = 0.28", "a constant or the header"),
         (r"SWITCH = 1e\+20", "SWITCH = 1e+5", "a constant or the header"),
         (r"SWITCH = 1e\+20", "SWITCH = 1e+200", "overflow"),
         (r"proved bound \S+\.", "proved bound 1e-15.", "states the bound 1e-15"),
-        (r"alpha = 0\.75", "alpha = 0.76", "a constant or the header"),
-        (r"p \+ t|p \+= t", "p - t", "edited at line"),
-        (r"T1 / x", "T1 / x / x", "edited at line"),
+        (r"bound=\S+", "bound=1e-15", "states the bound 1e-15"),
+        (r"alpha = 0\.75", "alpha = 0.76", "other parameters"),
+        (
+            r"(?s)alpha = 0\.75(.*)alpha=0\.75",
+            r"alpha = 0.76\1alpha=0.76",
+            "a constant or the header",
+        ),
+        (r"p \+ t", "p - t", "edited at line"),
+        (r"y (\.?/) x", r"y \1 x \1 x", "edited at line"),
         (r"P0 = 1\.0", "P0 = 1.0 + 1.0", "edited"),
-        (r"format 1", "format 2", "upgrade"),
+        (r"P0 = 1\.0", "P0 = 1.0e999", "edited"),
+        (r"bound=", "bound_7_2=1 bound=", "no module with these functions"),
+        (r"precision=double", "precision=half", "no module with these options"),
+        (r"format=2", "format=3", "upgrade"),
     ],
 )
 def test_an_edit_is_rejected_with_its_reason(target, pattern, replacement, reason):
@@ -69,28 +117,97 @@ def test_an_edit_is_rejected_with_its_reason(target, pattern, replacement, reaso
         check(edited(source("0.75", "1", target), pattern, replacement))
 
 
+@pytest.mark.parametrize(
+    ("target", "old", "new"),
+    [
+        ("c", "enum", "#define double float\nenum"),
+        ("c", "enum", "// \\\nenum"),
+        ("c", "enum", "// ??/ \nenum"),
+        ("c", "enum", "/* " * 100_000 + "enum"),
+        ("c", "<stddef.h>\n\n", "<stddef.h> /*\n*/"),
+        ("fortran", "        s = x * x\n", "        s = x * x\n!$ s = x\n"),
+        ("fortran", "Q2 = ", "Q2 = 0.0_wp + "),
+        ("julia", "    s = x * x\n", "    s = x\n    * x\n"),
+        ("julia", "    p = p + t * x\n", "#= #= =#\n    p = p + t * x\n# =#\n"),
+        ("julia", "x < 0: this", "$(exit()) this"),
+        ("matlab", "    p = p + t .* x;\n", "%{\n    p = p + t .* x;\n%}\n"),
+        ("matlab", "    p = p + t .* x;\n", "%{\n%{\n%}\n    p = p + t .* x;\n%}\n"),
+        ("matlab", "x .* x", "x * x"),
+    ],
+    ids=lambda value: value[:20].replace("\n", " "),
+)
+def test_code_cannot_hide_in_a_languages_corners(target, old, new):
+    text = source("0.75", "1", target)
+    assert old in text
+    with pytest.raises(ProofError):
+        check(text.replace(old, new, 1))
+
+
 def test_added_code_is_rejected_and_not_run(tmp_path):
     marker = tmp_path / "ran"
     with pytest.raises(ProofError, match="edited"):
         check(source("0.75", "1") + f"open({str(marker)!r}, 'w')\n")
     assert not marker.exists()
-    with pytest.raises(ProofError, match="edited"):
-        check(source("0.75", "1", "c").replace("enum", "#define double float\nenum"))
 
 
-def test_every_type_in_a_module_is_checked():
-    text = mlpade.generate([approximant("0.5", 1, type=t) for t in ((7, 2), (3, 2))])
-    assert [c.function for c in check(text)] == ["evaluate_7_2", "evaluate_3_2"]
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_type_in_a_module_is_checked(target):
+    text = mlpade.generate([approximant("0.5", 1, type=t) for t in ((7, 2), (3, 2))], target)
+    assert [claim.function for claim, _ in check(text)] == ["evaluate_7_2", "evaluate_3_2"]
     with pytest.raises(ProofError, match="evaluate_3_2"):
-        check(edited(text, r"P0_3_2 = 1\.0", "P0_3_2 = 1.5"))
+        check(edited(text, r"P0_3_2 = ", "P0_3_2 = 1"))
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("format1_*.[pc]*")), ids=lambda p: p.name)
-def test_stored_modules_of_format_1_still_check(path):
+@pytest.mark.parametrize("comment", ["/** \\file */", "// C:\\work", "// why??"])
+def test_harmless_c_comments_are_accepted(comment):
+    for text in (source("0.75", "1", "c"), stored("format1_types.c")):
+        assert check(f"{comment}\n{text}{comment}\n") == check(text)
+
+
+@pytest.mark.parametrize(
+    "alpha",
+    ["0." + "37" * 1000, Fraction(3**10_000, 2 * 3**10_000 + 1)],
+    ids=["decimal", "fraction"],
+)
+def test_a_parameter_of_thousands_of_digits_is_read_back(alpha):
+    ((claim, _),) = check(source(alpha, 1, degree=2))
+    assert claim.pair.alpha == Fraction(alpha)
+
+
+MODULES = sorted(path for path in STORED.glob("format*") if path.suffix != ".json")
+
+
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: path.name)
+def test_stored_modules_still_check_and_count_as_unedited(path):
     text = path.read_text()
+    assert is_unedited(text)
+    assert not is_unedited(text + "mine = 1\n")
+    if "proved bound" not in text:
+        with pytest.raises(ProofError, match="states no bound"):
+            check(text)
+        return
     results = check(text)
     assert len(results) == text.count("proved bound")
-    assert float(results[0].claim) == claims(text)[1]
+    assert float(results[0][0].bound) == claims(text)[1]
+    with pytest.raises(ProofError):
+        check(edited(text, r"(Q0\w* = (single\()?)", r"\g<1>-"))
+
+
+def test_in_format_1_a_function_cannot_hide_behind_an_alias():
+    claim = "evaluate: minimax.\nRelative error: measured 1e-16, proved bound 1e-15.\n\nThat is"
+    with pytest.raises(ProofError, match="no module with these functions"):
+        check(stored("format1_numpy_types.py").replace("That is", claim))
+
+
+def test_format_1_is_read_without_a_live_printer():
+    script = (
+        "import sys; from mlpade.codegen.check.format1.read import read; read(sys.stdin.read());"
+        "print(*(m for m in sys.modules if 'targets' in m))"
+    )
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], input=stored("format1_inverse.c"), text=True
+    )
+    assert not printed.strip()
 
 
 def test_the_json_of_format_1_keeps_its_fields_and_values():
@@ -101,38 +218,3 @@ def test_the_json_of_format_1_keeps_its_fields_and_values():
         assert fresh[key] == (pytest.approx(value, rel=1e-3) if isinstance(value, float) else value)
     top, bottom = (sum(map(Fraction, stored[key])) for key in ("numerator", "denominator"))
     np.testing.assert_allclose(float(top / bottom), erfcx(1), rtol=stored["error"])
-
-
-def test_a_function_cannot_hide_behind_an_alias():
-    coarse, fine = source("0.5", "1", type=(7, 2)), source("0.5", "1")
-    schemes = {"_7_2": rounded(derived("0.5", "1", type=(7, 2))), "": rounded(derived("0.5", "1"))}
-    claim = re.search(r"evaluate: .*\n.*\n", fine)[0]
-    header = coarse[: coarse.index("P0_7_2")].replace("That is", claim + "That is")
-    with pytest.raises(ProofError, match="no module with these functions"):
-        check(header + PRINTERS["python"](Module(schemes)))
-
-
-@pytest.mark.parametrize("comment", ["/** \\file */", "// C:\\work", "// why??"])
-def test_harmless_c_comments_are_accepted(comment):
-    text = source("0.75", "1", "c")
-    assert check(f"{comment}\n{text}{comment}\n") == check(text)
-
-
-@pytest.mark.parametrize(
-    ("insert", "reason"),
-    [("// \\\n", "backslash"), ("// ??/ \n", "backslash"), ("/* " * 100_000, "not closed")],
-    ids=["splice", "trigraph", "unclosed"],
-)
-def test_c_that_could_hide_code_is_rejected(insert, reason):
-    with pytest.raises(ProofError, match=reason):
-        check(source("0.75", "1", "c") + insert)
-
-
-@pytest.mark.parametrize(
-    "alpha",
-    ["0." + "37" * 1000, Fraction(3**10_000, 2 * 3**10_000 + 1)],
-    ids=["decimal", "fraction"],
-)
-def test_a_parameter_of_thousands_of_digits_is_read_back(alpha):
-    (result,) = check(source(alpha, 1, degree=2))
-    assert result.pair.alpha == Fraction(alpha)

@@ -7,16 +7,8 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from modules import (
-    TARGETS,
-    approximant,
-    claims,
-    compile_c,
-    on_arrays,
-    run_python,
-    source,
-    worst_error,
-)
+from languages import EVERY_TARGET, compile_c, on_arrays, run_python
+from modules import approximant, claims, source, worst_error
 from oracles import real
 from scipy.special import erfcx
 
@@ -25,7 +17,7 @@ import mlpade
 PAIRS = [("0.75", "1"), ("0.999", "0.999"), ("0.3", "170")]
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", EVERY_TARGET)
 @pytest.mark.parametrize("pair", PAIRS)
 def test_every_target_has_full_precision_and_the_special_values(pair, target):
     evaluate = on_arrays(source(*pair, target), target)
@@ -85,11 +77,29 @@ def test_numpy_takes_any_array_like_and_keeps_its_shape(x):
 def test_numba_compiles_evaluate_as_it_is():
     numba = pytest.importorskip("numba")
     evaluate = numba.njit(run_python(source("0.5", "1")).evaluate)
+    for x in (0.0, 2.0, 1e100, 3, np.float32(2.1), np.float32(2e19)):
+        assert evaluate(x) == pytest.approx(erfcx(float(x)), rel=2.5e-15, abs=0)
+
+
+@pytest.mark.parametrize("precision", ["double", "faithful"])
+def test_numba_compiles_the_inverse_as_it_is(precision):
+    numba = pytest.importorskip("numba")
+    inverse = numba.njit(run_python(source("0.5", "1", inverse=True, precision=precision)).inverse)
     for x in (0.0, 2.0, 1e100):
-        assert evaluate(x) == pytest.approx(erfcx(x), rel=2.5e-15, abs=0)
+        assert inverse(erfcx(x)) == pytest.approx(x, rel=5e-15, abs=0)
 
 
-@pytest.mark.parametrize("target", TARGETS)
+def test_numpy_keeps_a_mask():
+    module = run_python(source("0.5", "1", "numpy", inverse=True))
+    x = np.ma.array([[0, -9999]], mask=[[0, 1]])
+    assert module.evaluate(x).tolist() == [[1.0, None]]
+    assert module.inverse(x + 1).tolist() == [[0.0, None]]
+    assert module.evaluate(np.ma.masked) is np.ma.masked
+    with pytest.raises(TypeError):
+        module.evaluate([1, None])
+
+
+@pytest.mark.parametrize("target", EVERY_TARGET)
 def test_several_types_share_a_module_and_evaluate_is_the_first(target):
     types, x = [(7, 2), (3, 2), (2, 1)], np.geomspace(1e-3, 1e30, 70)
     text = mlpade.generate([approximant("0.5", 1, type=t) for t in types], target)
@@ -116,6 +126,9 @@ def test_modules_pass_ruff_and_mypy(tmp_path):
     for target in ("python", "numpy"):
         (tmp_path / f"{target}_plain.py").write_text(source("0.75", "1", target))
         (tmp_path / f"{target}_inverse.py").write_text(source("0.999", "0.999", target, True))
+        (tmp_path / f"{target}_faithful.py").write_text(
+            source("0.75", "1", target, precision="faithful")
+        )
         family = ["generate", "--type", "7,2", "--target", target, "-o", f"{target}_family.py"]
         subprocess.run([sys.executable, "-m", "mlpade", *family], cwd=tmp_path, check=True)
     for tool in (["ruff", "check", "--isolated", "."], ["mypy", "--strict", "."]):

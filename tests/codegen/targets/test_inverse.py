@@ -4,7 +4,8 @@ import re
 import mpmath
 import numpy as np
 import pytest
-from modules import TARGETS, approximant, compile_c, on_arrays, run_python, samples, source
+from languages import WITH_TOOLS, WITHOUT_TOOLS, compile_c, on_arrays, run_python
+from modules import approximant, samples, source
 from scipy.special import rgamma
 
 import mlpade
@@ -22,7 +23,7 @@ def scaled_errors(inverse, pair):
     return abs(inverse(y) - x) / np.maximum(x, length)
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", WITHOUT_TOOLS)
 @pytest.mark.parametrize("pair", PAIRS)
 def test_the_inverse_has_full_precision(pair, target):
     inverse = on_arrays(source(*pair, target, inverse=True), target, "inverse")
@@ -33,6 +34,7 @@ def test_the_inverse_has_full_precision(pair, target):
     assert 0 <= inverse(np.array([top]))[0] < 1e-14
 
 
+@pytest.mark.tools
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_the_c_inverse_compiles_cleanly_and_reaches_subnormal_values(compiler):
     inverse = compile_c(source("0.5", "0.5", "c", True), "-O3", compiler=compiler).ml_inverse
@@ -50,7 +52,7 @@ def test_the_header_states_the_error_of_a_coarse_inverse():
     assert stated <= 1e-6
 
 
-@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("target", WITHOUT_TOOLS)
 def test_a_y_out_of_range_raises_or_gives_nan(target):
     lenient = mlpade.generate(approximant("0.75", "1"), target, inverse=True, invalid="nan")
     bad = np.array([-0.1, 1.01 * rgamma(1), np.inf])
@@ -63,3 +65,13 @@ def test_a_y_out_of_range_raises_or_gives_nan(target):
 def test_an_approximant_that_is_not_monotone_has_no_inverse():
     with pytest.raises(mlpade.InputError, match="not monotone"):
         mlpade.generate(approximant("0.98", type=(7, 2)), inverse=True)
+
+
+@pytest.mark.tools
+@pytest.mark.parametrize("target", WITH_TOOLS)
+def test_the_other_languages_invert_too(target):
+    pair = "0.999", "0.999"
+    text = mlpade.generate(approximant(*pair), target, inverse=True, invalid="nan")
+    inverse = on_arrays(text, target, "inverse")
+    assert scaled_errors(inverse, pair).max() <= 5e-15
+    np.testing.assert_array_equal(inverse([0, np.nan, -1, 2]), [np.inf, np.nan, np.nan, np.nan])

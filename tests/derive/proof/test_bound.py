@@ -7,10 +7,11 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from flint import arb, arb_poly
+from flint import arb, arb_poly, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modules import claims, derived, on_arrays, samples, source, worst_error
+from languages import on_arrays
+from modules import claims, derived, samples, source, worst_error
 from oracles import confluent, half, series
 
 from mlpade.derive.balls import as_fraction, as_mpmath, precision
@@ -20,11 +21,19 @@ from mlpade.derive.errors import ProofError
 from mlpade.derive.function.enclosure import _enclose, enclosure
 from mlpade.derive.parameters import admissible, read_parameters
 from mlpade.derive.proof import bound
-from mlpade.derive.proof.bound import prove
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.constants import round_scheme
-from mlpade.derive.scheme.evaluator import Product, Scheme
-from mlpade.derive.scheme.steps import Step, run
+from mlpade.derive.scheme.evaluator import MAGNIFY, Product, Scheme
+from mlpade.derive.scheme.precision import DOUBLE, FAITHFUL
+from mlpade.derive.scheme.program import Let, Name, call
+from mlpade.derive.scheme.run import on_arrays as interpreted
+from mlpade.derive.scheme.run import run
+
+X = Name("x")
+
+
+def prove(pair, scheme):
+    return bound.prove(pair, scheme.branches)
 
 
 @pytest.mark.parametrize("nats", [2, 8, 25])
@@ -53,25 +62,67 @@ def test_a_spike_between_any_samples_is_bounded():
         assert not is_positive(bottom - 2 * arb(10) ** -20)
 
 
+def exact_values(scheme, points):
+    branches = scheme.branches
+    exact = {name: Fraction(c) for name, c in branches.constants.items()}
+    bodies = (branches.near if x <= scheme.switch else branches.far for x in points)
+    return [run(body, exact | {"x": Fraction(x)}) for body, x in zip(bodies, points, strict=True)]
+
+
+@pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "30")])
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
+    r = derived(*pair, precision=precision)
+    scheme, points = rounded(r), samples(*pair, np.dtype(r.precision.dtype).type)[0]
+    computed, rho = map(Fraction, scheme(points).tolist()), prove(r.pair, scheme).rounding
+    errors = [y / v - 1 for y, v in zip(computed, exact_values(scheme, points), strict=True)]
+    assert rho / 20 < max(map(abs, errors)) <= rho
+
+
 @pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "170")])
-def test_the_rounding_bound_holds_against_exact_arithmetic(pair):
-    scheme = rounded(derived(*pair))
-    exact = {name: Fraction(c) for name, c in scheme.constants.items()}
-    rho = rounding_error(scheme.near, scheme.constants, 0.0, scheme.switch)
-    points = [float(x) for x in samples(*pair)[0] if x <= scheme.switch]
-    errors = [
-        Fraction(scheme(x)) / run(scheme.near, exact | {"x": Fraction(x)}) - 1 for x in points
-    ]
-    assert float(arb(rho)) / 20 < max(map(abs, errors)) <= float(arb(rho))
+def test_the_bound_on_pairs_holds_against_exact_arithmetic(pair):
+    scheme, points = rounded(derived(*pair, precision="faithful")), samples(*pair)[0]
+    program, branches = scheme.program(), scheme.branches
+
+    def part(name):
+        """The evaluator, cut short before the two parts of its pair are added."""
+        last = Let("part", call(name, Name("y")))
+        functions = [
+            replace(f, body=(*f.body[:-1], last)) if "y" in f.pairs else f
+            for f in program.functions
+        ]
+        return map(
+            Fraction,
+            interpreted(replace(program, functions=tuple(functions)), "evaluate")(points).tolist(),
+        )
+
+    found = zip(part("high"), part("low"), exact_values(scheme, points), strict=True)
+    worst = max(abs((high + low) / exact - 1) for high, low, exact in found)
+    pieces = [(branches.near, 0.0, scheme.switch), (branches.far, scheme.switch, FAITHFUL.largest)]
+    rho = max(
+        float(arb(rounding_error(b, branches.constants, *ends, FAITHFUL))) for b, *ends in pieces
+    )
+    assert 0 < worst <= rho < 1e-22
+    assert float(exact_values(scheme, [0.0])[0] / Fraction(MAGNIFY)) == scheme(0.0)
 
 
 @pytest.mark.parametrize(
-    ("rest", "message"),
-    [((("*", "C"), ("-", "C")), "cancel"), ((("*", "HUGE"), ("*", "HUGE")), "overflow")],
+    ("value", "message"),
+    [(X * Name("C") - Name("C"), "cancel"), (X * Name("HUGE") * Name("HUGE"), "overflow")],
 )
-def test_cancellation_and_overflow_are_not_passed_over(rest, message):
+def test_cancellation_and_overflow_are_not_passed_over(value, message):
     with pytest.raises(ProofError, match=message):
-        rounding_error([Step("y", "x", rest)], {"C": 0.1, "HUGE": 1e200}, 0.5, 2.0)
+        rounding_error([Let("y", value)], {"C": 0.1, "HUGE": 1e200}, 0.5, 2.0, DOUBLE)
+
+
+def test_a_flush_to_zero_is_counted_for_tensors():
+    body, constants = (
+        [Let("y", X * Name("SMALL") * Name("LARGE"))],
+        {"SMALL": 1e-300, "LARGE": 1e300},
+    )
+    assert rounding_error(body, constants, 1e-9, 2e-9, DOUBLE) < fmpq(1, 10**13)
+    with pytest.raises(ProofError):
+        rounding_error(body, constants, 1e-9, 2e-9, DOUBLE.on_tensors())
 
 
 @settings(max_examples=8)
@@ -89,7 +140,10 @@ def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
     with precision(200), mpmath.workdps(40):
         exact = {name: arb(c) for name, c in scheme.constants.items()}
         values = (
-            run(scheme.near if x <= scheme.switch else [scheme.far], exact | {"x": arb(float(x))})
+            run(
+                scheme.branches.near if x <= scheme.switch else scheme.branches.far,
+                exact | {"x": arb(float(x))},
+            )
             for x in points
         )
         measured = max(abs(as_mpmath(v) / t - 1) for v, t in zip(values, truth, strict=True))
@@ -98,10 +152,12 @@ def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
 
 def test_rounding_the_coefficients_keeps_the_gain():
     r = derived("0.999", "1")
-    tuned, plain = (prove(r.pair, s) for s in (rounded(r), round_scheme(r.pair, r.rational)))
+    tuned, plain = (
+        prove(r.pair, s) for s in (rounded(r), round_scheme(r.pair, r.rational, DOUBLE))
+    )
     assert tuned.approximation <= plain.approximation
     assert tuned.approximation < r.measured.relative + 2.0**-52
-    assert as_fraction(arb(rounded(r)(0.0))) == 1
+    assert as_fraction(arb(float(rounded(r)(0.0)))) == 1
 
 
 def test_a_wrong_approximant_gets_no_small_bound():
@@ -112,17 +168,17 @@ def test_a_wrong_approximant_gets_no_small_bound():
     with pytest.raises(ProofError, match="decay"):
         prove(admissible("0.75", "0.75"), rounded(r))
     with pytest.raises(ProofError):
-        prove(r.pair, Scheme(Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
+        prove(r.pair, Scheme(DOUBLE, Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
 
 
 def test_a_product_that_underflows_on_the_way_is_counted():
     steps, constants = (
-        [Step("y", "x", (("*", "SMALL"), ("*", "LARGE")))],
+        [Let("y", X * Name("SMALL") * Name("LARGE"))],
         {"SMALL": 1e-320, "LARGE": 1e300},
     )
     exact = {name: Fraction(c) for name, c in (constants | {"x": 1.3}).items()}
     error = abs(Fraction(run(steps, constants | {"x": 1.3})) / run(steps, exact) - 1)
-    assert 1e-5 < error <= float(arb(rounding_error(steps, constants, 1.0, 2.0)))
+    assert 1e-5 < error <= float(arb(rounding_error(steps, constants, 1.0, 2.0, DOUBLE)))
 
 
 def test_the_error_of_the_enclosure_is_part_of_the_bound(monkeypatch):

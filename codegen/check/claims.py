@@ -1,0 +1,46 @@
+"""What the reader of each format gives, and the refusals that they share."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from mlpade.derive.errors import InputError, ProofError
+from mlpade.derive.parameters import Parameters, admissible
+from mlpade.derive.parsing import read_fraction, read_spelled
+from mlpade.derive.scheme.evaluator import Branches
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A function's stated bound, and the arithmetic that the file has for it."""
+
+    function: str
+    pair: Parameters
+    bound: Fraction
+    branches: Branches
+    ulps: Fraction | None = None
+
+
+def read_pair(alpha: str, beta: str) -> Parameters:
+    """The parameters in a header."""
+    try:
+        return admissible(read_spelled(alpha, "alpha"), read_spelled(beta, "beta"))
+    except InputError as error:
+        raise ProofError(f"the header was edited: {error}") from None
+
+
+def read_bound(text: str) -> Fraction:
+    """A bound in a header."""
+    try:
+        return read_fraction(text, "the bound")
+    except InputError as error:
+        raise ProofError(f"the header was edited: {error}") from None
+
+
+def edited_at(line: int) -> ProofError:
+    """For code that is not what its constants print as."""
+    return ProofError(f"the code was edited at line {line}, so the proof does not apply")
+
+
+def missing_constant(name: KeyError) -> ProofError:
+    """For code whose constants do not make a scheme."""
+    return ProofError(f"the code was edited: the constant {name} is no plain number")

@@ -1,0 +1,102 @@
+"""From a file of format 2 to its claims. Its constants must print as its code again."""
+
+import math
+import re
+from fractions import Fraction
+
+from mlpade.codegen.header import read_data
+from mlpade.codegen.module import Module, fixed_program
+from mlpade.codegen.options import require_name
+from mlpade.codegen.syntax import READERS, Syntax, digest, prose
+from mlpade.codegen.targets import TARGETS, Target
+from mlpade.derive.errors import InputError, ProofError
+from mlpade.derive.parameters import Parameters
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.precision import PRECISIONS
+
+from .claims import Claim, edited_at, missing_constant, read_bound, read_pair
+
+
+def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
+    if (target := TARGETS.get(data.get("target", ""))) is None:
+        raise ProofError("the header names no target that is known here; upgrade mlpade")
+    syntax = READERS[target.language](text)
+    if read_data(syntax.header) != data:
+        raise ProofError("the file states no bound: its mlpade header does not come first")
+    return target, syntax
+
+
+def is_unedited(text: str, data: dict[str, str]) -> bool:
+    """Whether the code has the fingerprint that it was written with."""
+    return digest(_parsed(text, data)[1].pieces) == data.get("code")
+
+
+def _suffixes(data: dict[str, str]) -> list[str]:
+    suffixes = [key.removeprefix("bound") for key in data if key.startswith("bound")]
+    if not suffixes:
+        raise ProofError(
+            "the file states no bound; only a module for fixed alpha and beta, with "
+            "0 < alpha <= 1 and beta >= alpha, has one"
+        )
+    # Any other names could let one function take the place of another.
+    if suffixes != [""] and not all(re.fullmatch(r"_\d+_\d+", s) for s in suffixes):
+        raise ProofError("the header was edited: mlpade writes no module with these functions")
+    return suffixes
+
+
+def _require_agreement(header: str, pair: Parameters, claims: list[Claim]) -> None:
+    """People read the prose, so it may not promise more than the data do."""
+    words = prose(header)
+    for match in re.finditer(r"for alpha = (\S+), beta = (\S+)\.", words):
+        if read_pair(*match.groups()) != pair:
+            raise ProofError("the header was edited: its words and its data give other parameters")
+    for claim in claims:
+        pattern = rf"{claim.function}: [^:]{{0,200}} error: measured \S+ proved bound (\S+)\."
+        promises = [(text, claim.bound) for text in re.findall(pattern, words)]
+        promises += [
+            (text, claim.ulps or Fraction(1)) for text in re.findall(r"proved (\S+) ulp", words)
+        ]
+        for text, least in promises:
+            if read_bound(text) < least:
+                raise ProofError(
+                    f"the header was edited: it states the bound {text}, below that in its data"
+                )
+
+
+def read(text: str, data: dict[str, str]) -> list[Claim]:
+    """The claims in the line of data, each with its arithmetic."""
+    (target, syntax), suffixes = _parsed(text, data), _suffixes(data)
+    pair, name = read_pair(data.get("alpha", ""), data.get("beta", "")), data.get("name", "ml")
+    root, steps = data.get("root", "1"), data.get("steps", "0")
+    if (
+        data.get("precision") not in target.precisions
+        or root not in ("1", "2")
+        or steps not in list("0123456")
+    ):
+        raise ProofError("the header was edited: mlpade writes no module with these options")
+    precision = PRECISIONS[data["precision"]]
+    precision = precision.on_tensors() if target.for_tensors else precision
+    floats = {name: precision.nearest(value) for name, value in syntax.constants.items()}
+    floats = {name: value for name, value in floats.items() if math.isfinite(value)}
+    try:
+        require_name(name, target)
+        schemes = {suffix: Scheme.from_floats(precision, floats, suffix) for suffix in suffixes}
+        inversion = Inversion.from_floats(floats, int(root), int(steps)) if int(steps) else None
+        module = Module(
+            fixed_program(schemes, inversion), name, data.get("invalid") == "raise", pair.flags()
+        )
+        printed = READERS[target.language](target.code(module))
+    except KeyError as missing:
+        raise missing_constant(missing) from None
+    except (InputError, OverflowError) as error:
+        raise ProofError(f"the file was edited: {error}") from None
+    if line := syntax.first_difference(printed):
+        raise edited_at(line)
+    ulps = read_bound(data["ulps"]) if "ulps" in data else None
+    claims = [
+        Claim(f"evaluate{suffix}", pair, read_bound(data[f"bound{suffix}"]), scheme.branches, ulps)
+        for suffix, scheme in schemes.items()
+    ]
+    _require_agreement(syntax.header, pair, claims)
+    return claims

@@ -1,0 +1,221 @@
+"""Source text with its comments and layout taken away. Nothing is executed.
+
+Two texts with the same pieces mean the same, up to the words of their error messages.
+"""
+
+import ast
+import hashlib
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+from mlpade.derive.errors import ProofError
+
+
+class Piece(NamedTuple):
+    """A statement or a token, in a normal form."""
+
+    text: str
+    line: int
+    message: str = ""
+    """The words of an error message, which are left out of `text`."""
+
+
+@dataclass(frozen=True)
+class Syntax:
+    """The comments before the code, the plain constants, and the code."""
+
+    header: str
+    constants: dict[str, float]
+    pieces: list[Piece]
+
+    def first_difference(self, other: "Syntax") -> int:
+        """The line at which this code departs from the other; 0 if it does not."""
+        end = Piece("", self.pieces[-1].line if self.pieces else 1)
+        pairs = zip_longest(self.pieces, other.pieces, fillvalue=end)
+        return next((ours.line for ours, theirs in pairs if ours.text != theirs.text), 0)
+
+
+def digest(pieces: Sequence[Piece]) -> str:
+    """A fingerprint of code, messages included. It shows an edit, but is no guard against fraud."""
+    text = "\n".join(piece.text + piece.message for piece in pieces)
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def prose(text: str) -> str:
+    """The words alone, however a formatter has wrapped or marked the lines of a comment."""
+    return " ".join(re.sub(r"(?m)^[ \t]*(?:\*+|//+|#+|!+|%+)", " ", text).split())
+
+
+def _dump(node: object) -> str:
+    """Like `ast.dump`, but the same in every version of Python."""
+    if isinstance(node, ast.AST):
+        fields = (f"{k}={_dump(v)}" for k, v in ast.iter_fields(node) if v is not None and v != [])
+        return f"{type(node).__name__}({','.join(fields)})"
+    return f"[{','.join(map(_dump, node))}]" if isinstance(node, list) else ascii(node)
+
+
+def _statement(statement: ast.stmt) -> Iterator[Piece]:
+    messages = []
+    for node in ast.walk(statement):
+        match node:
+            case ast.Raise(ast.Call(_, [ast.Constant(str(message)) as constant])):
+                messages.append(message)
+                constant.value = ""
+    inner = statement.body if isinstance(statement, ast.FunctionDef) else []
+    # A function's own statements come first, so that a difference is placed on its line.
+    yield from (Piece(_dump(part), part.lineno) for part in inner)
+    yield Piece(_dump(statement), statement.lineno, "".join(messages))
+
+
+def read_python(text: str) -> Syntax:
+    """Read Python through its syntax tree."""
+    try:
+        # As bytes, so that a coding comment has the effect that it has on import.
+        tree = ast.parse(text.encode())
+        header, constants = ast.get_docstring(tree) or "", {}
+        for node in ast.walk(tree):
+            if (
+                isinstance(node, ast.Module | ast.FunctionDef)
+                and ast.get_docstring(node) is not None
+            ):
+                node.body = node.body[1:] or [ast.Pass(lineno=1)]
+        pieces = [piece for statement in tree.body for piece in _statement(statement)]
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        raise ProofError(f"the file is not valid Python: {error}") from None
+    for statement in tree.body:
+        match statement:
+            case ast.Assign([ast.Name(name)], ast.Constant(float() | int() as value)):
+                constants[name] = float(min(value, 10**308)) if isinstance(value, int) else value
+            case ast.Assign([ast.Name(name)], ast.UnaryOp(ast.USub(), ast.Constant(float() as v))):
+                constants[name] = -v
+    return Syntax(header, {k: v for k, v in constants.items() if math.isfinite(v)}, pieces)
+
+
+# A backslash, or its trigraph, joins the next line to its own, even in a comment.
+_SPLICE = re.compile(r"(?:\\|\?\?/)(?:[^\S\n]|\0)*+\n")
+_NUMBER = (
+    r"(?P<number>\d++(?:\.(?![*/^])\d*+)?|\.\d++)"
+    r"(?:(?P<mark>[eEf])(?P<exponent>[+-]?\d++))?(?P<kind>\w*+)"
+)
+_OPERATOR = r"[-+*/<>=!&|~]=|\+\+|--|&&|\|\||::|\*\*|\.[*/^]|=>|->|<:"
+_CONSTANT = re.compile(
+    r"(?<!\S)([A-Z]\w*) = (?:single \( )?(- )?(\d[\d.]*(?:[eE][+-]\d+)?)", re.ASCII
+)
+_END = ";"
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """How to cut one language into tokens."""
+
+    comment: str
+    hazard: str
+    """What may hide code from this reader, or show it a comment as code."""
+    string: str = "(?!)"
+    continuation: str = "(?!)"
+    has_preprocessor: bool = False
+    ends_lines: bool = True
+    """Whether the end of a line ends a statement."""
+    folds_case: bool = False
+    infers_continuation: bool = False
+    """Whether a line goes on by itself, inside brackets and after an operator."""
+
+    def _tokens(self, text: str) -> Iterator[tuple[re.Match[str], int]]:
+        if self.has_preprocessor and (splice := _SPLICE.search(text)):
+            line = text.count("\n", 0, splice.end())
+            raise ProofError(f"line {line} ends in a backslash, which could hide code; remove it")
+        pattern = (
+            f"(?P<comment>{self.comment})|(?P<hazard>{self.hazard})|(?P<string>{self.string})"
+            rf"|(?P<continuation>{self.continuation})|{_NUMBER}|\w+|{_OPERATOR}|\S|\n"
+        )
+        line = 1
+        for match in re.finditer(pattern, text, re.ASCII | re.MULTILINE):
+            if match["hazard"]:
+                raise ProofError(
+                    f"the {match[0].strip()} at line {line} is not closed, or could hide "
+                    "code; remove it"
+                )
+            yield match, line
+            line += match[0].count("\n")
+
+    def _normal(self, match: re.Match[str]) -> str:
+        token = match[0]
+        if match["number"] and not token.isdigit():
+            value = float(f"{match['number']}e{match['exponent'] or 0}")
+            kind = match["kind"] + ("f" if match["mark"] == "f" else "")
+            token = f"{value!r}:{kind}" if "." in token or match["mark"] else token
+        return token.upper() if self.folds_case else token
+
+    def __call__(self, text: str) -> Syntax:
+        """Read tokens, with numbers by value."""
+        pieces: list[Piece] = []
+        comments: list[str] = []
+        starts_line, in_directive, depth = True, False, 0
+        for match, line in self._tokens(text):
+            token, last = self._normal(match), pieces[-1].text if pieces else _END
+            if match["comment"] or match["continuation"]:
+                comments += [] if pieces else [match[0]]
+            elif token == "\n":
+                goes_on = self.infers_continuation and (depth > 0 or last in _GOES_ON)
+                if in_directive or (self.ends_lines and last != _END and not goes_on):
+                    pieces.append(Piece("end of directive" if in_directive else _END, line))
+                starts_line, in_directive = True, False
+            elif match["string"] and _is_message(pieces):
+                pieces.append(Piece("a message", line, match[0]))
+            elif match["string"] and self.infers_continuation and last == _END:
+                pass  # a docstring
+            else:
+                depth += (token == "(") - (token == ")")
+                if token == ")" and last == "," and self.infers_continuation:
+                    pieces.pop()
+                in_directive |= (
+                    is_directive := token == "#" and starts_line and not self.ends_lines
+                )
+                pieces.append(Piece("start of directive" if is_directive else token, line))
+                starts_line = False
+        while pieces and pieces[-1].text in (_END, "end of directive") and self.ends_lines:
+            pieces.pop()
+        found = _CONSTANT.findall(" ".join(piece.text for piece in pieces))
+        constants = {name: float(minus.strip() + value) for name, minus, value in found[::-1]}
+        return Syntax("\n".join(comments), constants, pieces)
+
+
+_GOES_ON = {"+", "-", "*", "/", "=", "&&", "||", "&", "|", ","}
+
+
+def _is_message(before: Sequence[Piece]) -> bool:
+    """Whether a string is an argument of a call that raises."""
+    return any(piece.text in ("error", "DomainError") for piece in before[-4:])
+
+
+READERS: dict[str, Callable[[str], Syntax]] = {
+    "python": read_python,
+    "c": Lexicon(
+        r"/\*[\s\S]*?\*/|//.*", r"/\*", r'"[^"\\\n]*"', has_preprocessor=True, ends_lines=False
+    ),
+    # A comment that starts with a dollar sign is code under OpenMP.
+    "fortran": Lexicon(
+        r"!(?!\$).*",
+        r"!\$",
+        continuation=r"&(?:[ \t]*+(?:!(?!\$).*+)?\n)++(?:[ \t]*+&(?=\s))?",
+        has_preprocessor=True,
+        folds_case=True,
+    ),
+    # Block comments nest, and strings can interpolate code, so only the plain kinds are read.
+    "julia": Lexicon(
+        r"#=(?:(?!#=|=#)[\s\S])*+=#|#(?!=).*",
+        r"#=",
+        r'"""[^"\\$]*"""|"[^"\\$\n]*"',
+        infers_continuation=True,
+    ),
+    "matlab": Lexicon(
+        r"^[ \t]*%\{[ \t]*\n(?:(?![ \t]*[%#][{}]).*\n)*+[ \t]*%\}[ \t]*$|%(?!\{[ \t]*$).*",
+        r"^[ \t]*%\{[ \t]*$",
+        r"'(?:[^'\n]|'')*+'",
+        continuation=r"\.\.\..*\n",
+    ),
+}

@@ -1,0 +1,196 @@
+"""The `fortran` target: a Fortran 2008 module of elemental functions."""
+
+import re
+import textwrap
+from typing import ClassVar
+
+from mlpade.derive.errors import InputError
+from mlpade.derive.scheme.program import Call, Entry, Function, Let, Operation
+
+from .printer import Printer, indented, is_condition
+
+_LONGEST_NAME = 63
+_WIDTH = 100
+
+# A caller's loop cannot inline a function from another file, and gfortran inlines no long one
+# even here. So the usual case is written out inside the loop.
+_VECTOR = """\
+! The same for an array of rank 1, in loops that vectorise.
+pure function {name}_vector({parameters}) result(output)
+    real(wp), intent(in) :: {x}(:)
+{others}    real(wp) :: output(size({x}, kind=int64))
+    integer(int64) :: first, last, i
+{variables}    do first = 1, size({x}, kind=int64), 64
+        last = min(first + 63, size({x}, kind=int64))
+        if (count({rare}) == 0) then
+            do i = first, last
+{usual}
+            end do
+        else
+            do i = first, last
+                output(i) = {any}
+            end do
+        end if
+    end do
+end function {name}_vector"""
+
+
+def _continued(line: str) -> str:
+    """A long statement on several lines."""
+    margin = line[: len(line) - len(line.lstrip())] + "    "
+    return " &\n".join(
+        textwrap.wrap(
+            line, _WIDTH, subsequent_indent=margin, break_long_words=False, break_on_hyphens=False
+        )
+    )
+
+
+class Fortran(Printer):
+    """Fortran may regroup operations unless brackets forbid it, so every chain has them."""
+
+    calls: ClassVar = {"where": "merge({1}, {2}, {0})"}
+    symbols: ClassVar = {"&": ".and.", "|": ".or."}
+    nan, infinity, comment_format = "NAN", "INFINITY", "! {}"
+    subscript = ("", "")
+    """The parameter that is an array and its subscript, while a loop is printed."""
+
+    @classmethod
+    def name_fault(cls, name: str) -> str:
+        if name.startswith("_") or len(f"{name}_evaluate_100_100") > _LONGEST_NAME:
+            return "a Fortran name starts with a letter, and may have 46 characters here"
+        return ""
+
+    def literal(self, value: float) -> str:
+        return f"{self.decimal(value)}_wp"
+
+    def variable(self, name: str) -> str:
+        return name + self.subscript[1] if name == self.subscript[0] else name
+
+    def operation(self, value: Operation) -> tuple[str, int]:
+        text, binding = super().operation(value)
+        if (
+            binding > 2
+            and isinstance(value.left, Operation)
+            and self.operation(value.left)[1] == binding
+        ):
+            left = self.text(value.left)
+            text = f"({left}){text[len(left) :]}"
+        return text, binding
+
+    def result(self, let: Let) -> list[str]:
+        return [f"output = {self.text(let.value)}"]
+
+    def _procedure(
+        self, name: str, parameters: tuple[str, ...], comment: str, lines: list[str]
+    ) -> list[str]:
+        listed = ", ".join(parameters)
+        declarations = [f"real(wp), intent(in) :: {listed}", "real(wp) :: output"]
+        first = f"elemental function {name}({listed}) result(output)"
+        return [
+            *self.comment(comment),
+            first,
+            *indented(declarations + lines),
+            f"end function {name}",
+        ]
+
+    def _variables(self, function: Function) -> list[str]:
+        lets = [piece for let in function.body for piece in self.pieces(let)][:-1]
+        kinds = {let.name: "logical" if is_condition(let.value) else "real(wp)" for let in lets}
+        # Fortran ignores case, so a variable would hide a constant of the same letters.
+        assert not {name.upper() for name in kinds} & self.program.values.keys()
+        return [
+            f"{kind} :: {', '.join(name for name in kinds if kinds[name] == kind)}"
+            for kind in dict.fromkeys(kinds.values())
+        ]
+
+    def _function(self, function: Function) -> list[str]:
+        declarations = self._variables(function)
+        return self._procedure(
+            function.name, function.parameters, function.comment, declarations + self.body(function)
+        )
+
+    def _entry(self, entry: Entry) -> list[str]:
+        lines = []
+        for k, case in enumerate(entry.cases):
+            lines.append(f"{'else ' * bool(k)}if ({self.text(case.condition)}) then")
+            lines += indented([*self.comment(case.comment), f"output = {self.text(case.value)}"])
+        lines += ["else", f"    output = {self.text(entry.usual)}", "end if"]
+        comment = f"{entry.comment} Any other argument gives NaN."
+        return self._procedure(f"{self.name}_{entry.name}", entry.parameters, comment, lines)
+
+    def _vector(self, entry: Entry) -> list[str]:
+        first, *others = entry.parameters
+        self.subscript = first, "(first:last)"
+        rare = self.text(self.rare(entry))
+        self.subscript = first, "(i)"
+        assert isinstance(entry.usual, Call)
+        function = self.functions[entry.usual.function]
+        assert function.parameters == entry.parameters
+        *usual, last = self.body(function)
+        arguments = ", ".join(map(self.variable, entry.parameters))
+        self.subscript = "", ""
+        return _VECTOR.format(
+            name=entry.name,
+            parameters=", ".join(entry.parameters),
+            x=first,
+            others=f"    real(wp), intent(in) :: {', '.join(others)}\n" if others else "",
+            rare=rare,
+            usual="\n".join(indented([*usual, last.replace("output", "output(i)", 1)], 4)),
+            variables="".join(f"    {line}\n" for line in self._variables(function)),
+            any=f"{self.name}_{entry.name}({arguments})",
+        ).splitlines()
+
+    def code(self) -> str:
+        entries, size = self.program.entries, 32 if self.is_single else 64
+        names = [f"{self.name}_{entry.name}" for entry in entries]
+        procedures = [*map(self._function, self.functions.values())]
+        procedures += [
+            printed(entry) for entry in entries for printed in (self._entry, self._vector)
+        ]
+        # The bit patterns make constants, which ieee_value does not.
+        patterns = {
+            "NAN": ("7FF8000000000000", "7FC00000"),
+            "INFINITY": ("7FF0000000000000", "7F800000"),
+        }
+        special = [
+            f"real(wp), parameter :: {name} = transfer(int(z'{bits[self.is_single]}', "
+            f"int{size}), 1.0_wp)"
+            for name, bits in patterns.items()
+            if any(name in line for procedure in procedures for line in procedure)
+        ]
+        kinds = ", ".join(sorted({f"int{size}", "int64", f"real{size}"}))
+        sections = [
+            [
+                f"use, intrinsic :: iso_fortran_env, only: {kinds}",
+                "implicit none",
+                "private",
+                f"public :: {', '.join(names)}",
+            ],
+            *(
+                [f"interface {n}", f"    module procedure {n}, {e.name}_vector", "end interface"]
+                for n, e in zip(names, entries, strict=True)
+            ),
+            [f"integer, parameter :: wp = real{size}", *special],
+            *(
+                [f"real(wp), parameter :: {n} = {self.literal(v)}" for n, v in g.items()]
+                for g in self.program.constants
+            ),
+        ]
+        declarations, bodies = (
+            "\n\n".join("\n".join(map(_continued, indented(lines))) for lines in part)
+            for part in (sections, procedures)
+        )
+        self._require_free_name(re.sub("!.*", "", declarations + bodies))
+        return (
+            f"module {self.name}\n{declarations}\n\ncontains\n\n{bodies}\n\nend module "
+            f"{self.name}\n"
+        )
+
+    def _require_free_name(self, code: str) -> None:
+        if self.name.lower() in re.findall(r"\w+", code.lower()):
+            raise InputError(
+                f"the Fortran module uses the name {self.name!r} inside; give another --name"
+            )
+
+
+PRINTER = Fortran

@@ -1,0 +1,144 @@
+"""The `julia` target: a module whose functions are type-stable and allocate nothing."""
+
+import re
+from collections.abc import Iterable
+from typing import ClassVar
+
+from mlpade.derive.errors import InputError
+from mlpade.derive.scheme.program import Call, Entry, Function, Horner, Let, Name, parts
+
+from .printer import Printer, indented
+
+_KEYWORDS = (
+    "baremodule begin break catch const continue do else elseif end export false finally for "
+    "function global if import let local macro module quote return struct true try using while "
+    "Base Core Main eval include"
+)
+
+# A function that may throw keeps a broadcast from vectorising.
+_BROADCAST = """\
+# `{name}.({x})` on an array: blocks that have no rare point run in a loop that vectorises.
+function Base.copyto!(
+    output::Array{{{real},N}},
+    job::Broadcasted{{DefaultArrayStyle{{N}},<:Any,typeof({name}),Tuple{{Array{{{real},N}}}}}},
+) where {{N}}
+    {x} = job.args[1]
+    if !(axes(output) == axes(job) == axes({x}))
+        return copyto!(output, convert(Broadcasted{{Nothing}}, job))
+    end
+    @inbounds for start in 1:256:length({x})
+        block = start:min(start + 255, length({x}))
+        rare = false
+        for i in block
+            rare |= {rare}
+        end
+        if rare
+            for i in block
+                output[i] = {name}({x}[i])
+            end
+        else
+            @simd ivdep for i in block
+                output[i] = {usual}
+            end
+        end
+    end
+    return output
+end"""
+
+
+class Julia(Printer):
+    """Julia fuses only where it is told to, as in `evalpoly`, so a plain product is rounded."""
+
+    calls: ClassVar = {
+        "where": "ifelse({0}, {1}, {2})",
+        "pair": "({0}, {1})",
+        "high": "{0}[1]",
+        "low": "{0}[2]",
+        "rounded_product": "{0} * {1}",
+        "product_error": "fma({0}, {1}, -{2})",
+    }
+    indexed = ""
+    """The parameter that is an array, while a loop is printed."""
+
+    @classmethod
+    def name_fault(cls, name: str) -> str:
+        is_taken = name in _KEYWORDS.split() or not name.strip("_")
+        return "Julia reserves it" if is_taken else ""
+
+    def literal(self, value: float) -> str:
+        text = self.decimal(value)
+        return (text.replace("e", "f") if "e" in text else f"{text}f0") if self.is_single else text
+
+    def variable(self, name: str) -> str:
+        return f"{name}[i]" if name == self.indexed else name
+
+    def pieces(self, let: Let) -> Iterable[Let]:
+        rule = let.value
+        if isinstance(rule, Horner) and rule.symbol == "*" and len(rule.coefficients) > 1:
+            coefficients = Call("", rule.coefficients)  # a tuple
+            return [Let(let.name, Call("evalpoly", (rule.variable, coefficients)), let.comment)]
+        return super().pieces(let)
+
+    def _function(self, function: Function) -> list[str]:
+        first = f"@inline function {function.name}({', '.join(function.parameters)})"
+        return [*self.comment(function.comment), first, *indented(self.body(function)), "end"]
+
+    def _entry(self, entry: Entry, real: str) -> list[str]:
+        lines = [f"{name} = {real}({name})" for name in entry.parameters]
+        for case in entry.cases:
+            action = f"return {self.text(case.value)}"
+            if case.message and self.module.raises:
+                named = [p for p in entry.parameters if Name(p) in parts(case.condition)]
+                action = f'throw(DomainError({named[0]}, "{case.message}"))'
+            lines += [
+                f"if {self.text(case.condition)}",
+                *indented([*self.comment(case.comment), action]),
+                "end",
+            ]
+        first = (
+            f"@inline function {entry.name}({', '.join(f'{p}::Real' for p in entry.parameters)})"
+        )
+        return [
+            f'"{entry.comment}"',
+            first,
+            *indented([*lines, f"return {self.text(entry.usual)}"]),
+            "end",
+        ]
+
+    def _broadcast(self, entry: Entry, real: str) -> str:
+        self.indexed = entry.parameters[0]
+        rare, usual = self.text(self.rare(entry)), self.text(entry.usual)
+        self.indexed = ""
+        return _BROADCAST.format(
+            name=entry.name, x=entry.parameters[0], real=real, rare=rare, usual=usual
+        )
+
+    def code(self) -> str:
+        real, entries = "Float32" if self.is_single else "Float64", self.program.entries
+        self.nan, self.infinity = ("NaN32", "Inf32") if self.is_single else ("NaN", "Inf")
+        sections = [
+            "using Base.Broadcast: Broadcasted, DefaultArrayStyle",
+            f"export {', '.join(e.name for e in entries)}",
+        ]
+        sections += [
+            "\n".join(f"const {n} = {self.literal(v)}" for n, v in g.items())
+            for g in self.program.constants
+        ]
+        sections += ["\n".join(self._function(f)) for f in self.functions.values()]
+        sections += ["\n".join(self._entry(entry, real)) for entry in entries]
+        sections += [
+            self._broadcast(entry, real) for entry in entries if len(entry.parameters) == 1
+        ]
+        inside = "\n\n".join(sections)
+        # A module's own name hides, inside it, anything else of that name.
+        if re.search(
+            rf"\b{self.name}(?=[({{]|\.[a-z])|(const |::|<:){self.name}\b",
+            re.sub('#.*|".*', "", inside),
+        ) or self.name in (real, self.nan, self.infinity, "Nothing"):
+            raise InputError(
+                f"the Julia module uses the name {self.name!r} inside; give another --name"
+            )
+        return f"module {self.name}\n\n{inside}\n\nend\n"
+
+
+PRINTER = Julia

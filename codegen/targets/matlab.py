@@ -1,0 +1,124 @@
+"""The `matlab` target: one function file, in the language that MATLAB and Octave share."""
+
+import re
+from typing import ClassVar
+
+from mlpade.derive.errors import InputError
+from mlpade.derive.scheme.program import Call, Entry, Function, Let, Number
+
+from .printer import Printer, indented
+
+_KEYWORDS = (
+    "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "
+    "endwhile for function global if otherwise parfor persistent return spmd switch try until "
+    "unwind_protect while"
+)
+_LONGEST_NAME = 63
+
+_CHOOSE = """\
+function output = choose(condition, first, second)
+    blank = zeros(size(condition + first + second), '{real}');
+    condition = condition | blank;
+    first = first + blank;
+    output = second + blank;
+    output(condition) = first(condition);
+end"""
+
+
+class Matlab(Printer):
+    """A file has one public function, so a last argument names any other."""
+
+    calls: ClassVar = {"where": "choose({0}, {1}, {2})"}
+    symbols: ClassVar = {"*": ".*", "/": "./"}
+    nan, infinity, comment_format = "NaN", "Inf", "% {}"
+
+    @classmethod
+    def name_fault(cls, name: str) -> str:
+        if name.startswith("_") or len(name) > _LONGEST_NAME or name in _KEYWORDS.split():
+            return (
+                "a MATLAB name starts with a letter, is no keyword, and has at most 63 characters"
+            )
+        return ""
+
+    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
+        return [f"{let.name} = {self.text(let.value)};"]
+
+    def result(self, let: Let) -> list[str]:
+        return [f"output = {self.text(let.value)};"]
+
+    def _local(self, routine: Function | Entry, name: str, lines: list[str]) -> str:
+        """MATLAB has no constants outside functions."""
+        form = "{} = single({});" if self.is_single else "{} = {};"
+        constants = [form.format(n, self.decimal(v)) for n, v in self.constants_of(routine).items()]
+        first = f"function output = {name}({', '.join(routine.parameters)})"
+        return "\n".join(
+            [first, *indented(self.comment(routine.comment) + constants + lines), "end"]
+        )
+
+    def _entry(self, entry: Entry) -> str:
+        lines = [f"output = {self.text(entry.usual)};"]
+        for case in reversed(entry.cases):
+            lines.append(f"{case.name} = {self.text(case.condition)};")
+            if case.message and self.module.raises:
+                action = f"error('{self.name}:domain', '{case.message}');"
+            elif isinstance(case.value, Number):
+                action = f"output({case.name}) = {self.text(case.value)};"
+            else:
+                assert isinstance(case.value, Call)
+                arguments = ", ".join(f"{self.text(a)}({case.name})" for a in case.value.arguments)
+                action = f"output({case.name}) = {case.value.function}({arguments});"
+            lines += [
+                f"if any({case.name}(:))",
+                *indented([*self.comment(case.comment), action]),
+                "end",
+            ]
+        return self._local(entry, f"{entry.name}_array", lines)
+
+    def _main(self, real: str) -> str:
+        entries = sorted(self.program.entries, key=lambda entry: entry.name != "evaluate")
+        parameters = entries[0].parameters
+        listed, lines = ", ".join(parameters), []
+        for entry in entries:
+            which = "" if entry.name == "evaluate" else f", '{entry.name}'"
+            lines.append(f"% {self.name}({', '.join(entry.parameters)}{which}): {entry.comment}")
+        for name in parameters:
+            lines += [
+                f"if ~(isnumeric({name}) || islogical({name})) || ~isreal({name})",
+                f"    error('{self.name}:type', '{name} must be a real array');",
+                "end",
+                f"{name} = {real}(full({name}));",
+            ]
+        if len(entries) == 1:
+            lines.append(f"output = evaluate_array({listed});")
+        else:
+            lines += [
+                f"if nargin == {len(parameters)}",
+                "    task = 'evaluate';",
+                "end",
+                "switch task",
+            ]
+            for entry in entries:
+                lines += [
+                    f"    case '{entry.name}'",
+                    f"        output = {entry.name}_array({listed});",
+                ]
+            message = f"the last argument must be one of: {', '.join(e.name for e in entries)}"
+            lines += ["    otherwise", f"        error('{self.name}:task', '{message}');", "end"]
+        first = f"function output = {self.name}({listed}{', task' * (len(entries) > 1)})"
+        return "\n".join([first, *indented(lines), "end"])
+
+    def code(self) -> str:
+        real = "single" if self.is_single else "double"
+        local = [*map(self._entry, self.program.entries)]
+        local += [self._local(f, f.name, self.body(f)) for f in self.functions.values()]
+        local += [_CHOOSE.format(real=real)] * any("choose(" in text for text in local)
+        main, rest = self._main(real), "\n\n".join(local)
+        words = re.findall(r"\w+", re.sub("%.*|'.*'", "", main.partition("\n")[2] + rest))
+        if self.name in words:
+            raise InputError(
+                f"the MATLAB file uses the name {self.name!r} inside; give it another name"
+            )
+        return f"{main}\n\n{rest}\n"
+
+
+PRINTER = Matlab

@@ -1,0 +1,174 @@
+"""What the printers share: infix expressions, and the walk over a program."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+from mlpade.codegen.module import Module
+from mlpade.derive.scheme.program import (
+    Call,
+    Entry,
+    Expression,
+    Function,
+    Horner,
+    Let,
+    Name,
+    Number,
+    Operation,
+    parts_of,
+)
+
+_ATOM = 9
+_BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*": 4, "/": 4}
+# Steps of Horner's rule that fit on a line.
+_STEPS_PER_LINE = 4
+
+
+def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
+    """The same lines, further in."""
+    return ["    " * levels + line if line else "" for line in lines]
+
+
+def is_condition(value: Expression) -> bool:
+    """Whether the value is true or false."""
+    return isinstance(value, Operation) and _BINDING[value.symbol] <= 2
+
+
+def _pieces(let: Let) -> Iterator[Let]:
+    """A long Horner's rule as several assignments."""
+    if not isinstance(rule := let.value, Horner):
+        yield let
+        return
+    start, rest = rule.coefficients[-1], rule.coefficients[:-1]
+    for end in range(len(rest), 0 if rest else -1, -_STEPS_PER_LINE):
+        line = (*rest[max(end - _STEPS_PER_LINE, 0) : end], start)
+        yield Let(
+            let.name, replace(rule, coefficients=line).expanded(), let.comment * (end == len(rest))
+        )
+        start = Name(let.name)
+
+
+class Printer:
+    """A language fills in these tables, and defines `code`."""
+
+    calls: ClassVar[Mapping[str, str]] = {}
+    """The spelling of each supplied function, with {0}, {1}, … for its arguments."""
+    symbols: ClassVar[Mapping[str, str]] = {}
+    """The operators that it spells differently."""
+    nan = infinity = ""
+    comment_format = "# {}"
+    prefix = ""
+    """What the names of private functions start with."""
+
+    def __init__(self, module: Module) -> None:
+        self.module, self.program, self.name = module, module.program, module.name
+        self.is_single = module.program.precision.bits == 24
+        self.functions = {f.name: f for f in self.program.functions if f.name not in self.calls}
+
+    @classmethod
+    def name_fault(cls, name: str) -> str:
+        """Why a name of letters, digits and _ cannot serve in this language; empty if it can."""
+        return ""
+
+    def code(self) -> str:
+        """The source text below the header."""
+        raise NotImplementedError
+
+    def decimal(self, value: float) -> str:
+        """Digits that give this float back, also when they are first read as a double."""
+        return repr(float(f"{value:.9g}") if self.is_single else value)
+
+    def literal(self, value: float) -> str:
+        """A finite number."""
+        return self.decimal(value)
+
+    def variable(self, name: str) -> str:
+        """A variable or a constant."""
+        return name
+
+    def operation(self, value: Operation) -> tuple[str, int]:
+        """The text of an operation, and how tightly it binds."""
+        binding = _BINDING[value.symbol]
+        # Languages disagree on how tightly the logical operators bind, so their operands get
+        # brackets.
+        is_same_logic = binding == 1 and getattr(value.left, "symbol", "") == value.symbol
+        least = (binding, binding + 1) if binding > 1 else (1 if is_same_logic else 3, 3)
+        left, right = self.text(value.left, least[0]), self.text(value.right, least[1])
+        return f"{left} {self.symbols.get(value.symbol, value.symbol)} {right}", binding
+
+    def call(self, value: Call) -> tuple[str, int]:
+        """The same for a call."""
+        if value.function == "negative":
+            return f"-{self.text(value.arguments[0], _ATOM)}", 2
+        arguments = [self.text(argument) for argument in value.arguments]
+        if value.function in self.calls:
+            return self.calls[value.function].format(*arguments), _ATOM
+        return f"{self.prefix}{value.function}({', '.join(arguments)})", _ATOM
+
+    def text(self, value: Expression, least: int = 0) -> str:
+        """An expression, in brackets if it binds less tightly than `least`."""
+        match value:
+            case Name(name):
+                text, binding = self.variable(name), _ATOM
+            case Number(number) if math.isfinite(number):
+                text, binding = self.literal(number), _ATOM if number >= 0 else 2
+            case Number(number):
+                text, binding = self.nan if math.isnan(number) else self.infinity, _ATOM
+            case Operation():
+                text, binding = self.operation(value)
+            case Call():
+                text, binding = self.call(value)
+            case _:
+                raise TypeError(value)
+        return f"({text})" if binding < least else text
+
+    def comment(self, text: str) -> list[str]:
+        """The lines of a comment; none for no text."""
+        return [self.comment_format.format(line) for line in textwrap.wrap(text, 76)]
+
+    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
+        """One statement. `is_new` says that the variable has had no value before."""
+        return [f"{self.variable(let.name)} = {self.text(let.value)}"]
+
+    def result(self, let: Let) -> list[str]:
+        """The last statement of a function."""
+        return [f"return {self.text(let.value)}"]
+
+    def pieces(self, let: Let) -> Iterable[Let]:
+        """An assignment as the statements that it takes."""
+        return _pieces(let)
+
+    def body(self, function: Function) -> list[str]:
+        """The statements of a function."""
+        *lets, last = (piece for let in function.body for piece in self.pieces(let))
+        lines, known = [], set(function.parameters)
+        for let in lets:
+            lines += self.comment(let.comment) + self.assignment(
+                function, let, let.name not in known
+            )
+            known.add(let.name)
+        return lines + self.comment(last.comment) + self.result(last)
+
+    def needed(self, *routines: Function | Entry) -> list[Function]:
+        """The functions that these call, directly or not, each after those that it calls."""
+        names: set[str] = set()
+        waiting = list(routines)
+        while waiting:
+            called = {p.function for p in parts_of(waiting.pop()) if isinstance(p, Call)}
+            waiting += [self.functions[n] for n in (called - names) & self.functions.keys()]
+            names |= called
+        return [f for f in self.functions.values() if f.name in names]
+
+    def constants_of(self, routine: Function | Entry) -> dict[str, float]:
+        """The constants that it names, for a language that declares them where they are used."""
+        used = {part.text for part in parts_of(routine) if isinstance(part, Name)}
+        return {name: value for name, value in self.program.values.items() if name in used}
+
+    def rare(self, entry: Entry) -> Expression:
+        """The condition that some case applies."""
+        first, *others = (case.condition for case in entry.cases)
+        for other in others:
+            first = first | other
+        return first

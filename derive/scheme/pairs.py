@@ -1,0 +1,91 @@
+"""Pair arithmetic (Lange and Rump, 2020), which makes an evaluator faithful.
+
+The high part of a pair is what plain floats would compute. The low part collects the rounding
+errors, each of which is found exactly. docs/proof.md, step 4, bounds what is left.
+"""
+
+from collections.abc import Sequence
+
+from .program import Expression, Function, Horner, Let, Name, Operation, Recorder, call
+
+
+def _high(pair: Expression) -> Expression:
+    return call("high", pair)
+
+
+def _low(pair: Expression) -> Expression:
+    return call("low", pair)
+
+
+def _on_pairs(name: str, v: Recorder, comment: str) -> Function:
+    return Function(name, ("a", "b"), v.recorded(), comment, frozenset(["a", "b", "result"]))
+
+
+def _product_error() -> Function:
+    """Dekker's product. A language with a fused multiply-add uses that instead."""
+    v = Recorder()
+    for name in "ab":
+        v.c = (2.0**27 + 1) * Name(name)
+        setattr(v, f"{name}1", v.c - (v.c - Name(name)))
+        setattr(v, f"{name}2", Name(name) - Name(f"{name}1"))
+    v.error = v.a1 * v.b1 - v.product + v.a1 * v.b2 + v.a2 * v.b1 + v.a2 * v.b2
+    comment = "The exact a*b - product, from halves of 26 bits (Dekker)."
+    return Function("product_error", ("a", "b", "product"), v.recorded(), comment)
+
+
+def _add() -> Function:
+    v = Recorder()
+    v.total = _high(v.a) + _high(v.b)
+    v.share = v.total - _high(v.a)
+    v.error = (_high(v.a) - (v.total - v.share)) + (_high(v.b) - v.share)
+    v.result = call("pair", v.total, (v.error + _low(v.b)) + _low(v.a))
+    return _on_pairs("add", v, "A pair is a rounded value and its error. This is Knuth's two-sum.")
+
+
+def _multiply() -> Function:
+    v = Recorder()
+    v.product = call("rounded_product", _high(v.a), _high(v.b))
+    v.error = call("product_error", _high(v.a), _high(v.b), v.product)
+    v.error = v.error + _high(v.a) * _low(v.b)
+    v.result = call("pair", v.product, v.error + _low(v.a) * _high(v.b))
+    return _on_pairs("multiply", v, "")
+
+
+def _divide() -> Function:
+    v = Recorder()
+    v.quotient = _high(v.a) / _high(v.b)
+    v.product = call("rounded_product", v.quotient, _high(v.b))
+    v.error = call("product_error", v.quotient, _high(v.b), v.product)
+    v.rest = _high(v.a) - v.product - v.error + _low(v.a) - v.quotient * _low(v.b)
+    v.result = call("pair", v.quotient, v.rest / _high(v.b))
+    return _on_pairs("divide", v, "")
+
+
+FUNCTIONS = (_product_error(), _add(), _multiply(), _divide())
+LOW = "_LOW"
+"""What the name of a constant's low part ends in."""
+
+
+def _paired(value: Expression, sign: int = 1) -> Expression:
+    match value:
+        case Name(text) if text.isupper():
+            return call("pair", *(n if sign > 0 else -n for n in (value, Name(text + LOW))))
+        case Operation("-", left, Name() as constant):
+            return call("add", _paired(left), _paired(constant, -1))
+        case Operation(symbol, left, right):
+            name = {"+": "add", "*": "multiply", "/": "divide"}[symbol]
+            return call(name, _paired(left), _paired(right))
+    return value
+
+
+def in_pairs(body: Sequence[Let]) -> list[Let]:
+    """The same operations on pairs, with a line for each step of Horner's rule."""
+    lets = []
+    for let in body:
+        if isinstance(rule := let.value, Horner):
+            lets.append(Let(let.name, _paired(rule.coefficients[-1])))
+            step = Operation(rule.symbol, Name(let.name), rule.variable)
+            lets += [Let(let.name, _paired(step + c)) for c in rule.coefficients[-2::-1]]
+        else:
+            lets.append(Let(let.name, _paired(let.value)))
+    return lets

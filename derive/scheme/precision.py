@@ -1,0 +1,74 @@
+"""The floating-point formats in which an evaluator can compute."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+Constant = float | Fraction
+"""A float, or the exact sum of a pair of them."""
+
+
+@dataclass(frozen=True)
+class Precision:
+    """An IEEE 754 binary format, and how it is used."""
+
+    name: str
+    dtype: str
+    bits: int
+    least_exponent: int
+    paired: bool = False
+    """Every value is a pair of floats until the last step; see pairs.py."""
+    for_tensors: bool = False
+    """Subnormal numbers may be flushed to 0, and derivatives are taken automatically."""
+
+    @property
+    def unit(self) -> float:
+        """The largest relative error of one rounding."""
+        return 2.0**-self.bits
+
+    @property
+    def normal(self) -> float:
+        """The least normal number."""
+        return 2.0**self.least_exponent
+
+    @property
+    def largest(self) -> float:
+        """The largest finite number."""
+        return math.ldexp(2 - 2 * self.unit, 1 - self.least_exponent)
+
+    @property
+    def floor(self) -> float:
+        """The least result to which a bound applies: a flush must cost far less than a rounding."""
+        return self.normal * 256 / self.unit if self.for_tensors else self.normal
+
+    def ulp(self, value: float) -> float:
+        """The unit in the last place."""
+        return math.ldexp(1, math.frexp(max(abs(value), self.normal))[1] - self.bits)
+
+    def nearest(self, value: Constant) -> float:
+        """The nearest float, or an infinity."""
+        if not -self.largest <= value <= self.largest:
+            return math.inf if value > 0 else -math.inf
+        step = self.ulp(float(value))
+        return round(Fraction(value) / Fraction(step)) * step
+
+    def split(self, value: Constant) -> tuple[float, float]:
+        """The nearest pair."""
+        high = self.nearest(value)
+        return high, self.nearest(Fraction(value) - Fraction(high))
+
+    def constant(self, value: Constant) -> Constant:
+        """The nearest value that a constant of this precision can have."""
+        if self.paired and -self.largest <= value <= self.largest:
+            return sum(map(Fraction, self.split(value)), Fraction())
+        return self.nearest(value)
+
+    def on_tensors(self) -> "Precision":
+        """The same format under JAX or PyTorch."""
+        return replace(self, for_tensors=True)
+
+
+DOUBLE = Precision("double", "float64", 53, -1022)
+SINGLE = Precision("single", "float32", 24, -126)
+FAITHFUL = replace(DOUBLE, name="faithful", paired=True)
+PRECISIONS = {precision.name: precision for precision in (DOUBLE, SINGLE, FAITHFUL)}

@@ -1,0 +1,230 @@
+"""A small language for evaluators, so that each is defined once and then run, proved and printed.
+
+A `Function` is straight-line arithmetic. An `Entry` is what users call: it only chooses among
+functions. A language for scalars prints that choice as branches, and one for arrays as masks.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from .precision import Precision
+
+
+def _operator(symbol: str, reflected: bool = False) -> Any:
+    def method(self: "Expression", other: "Operand") -> "Expression":
+        left, right = (expression(other), self) if reflected else (self, expression(other))
+        return Operation(symbol, left, right)
+
+    return method
+
+
+class Expression:
+    """Python's operators build expressions, with & and | for conditions."""
+
+    __add__, __radd__ = _operator("+"), _operator("+", True)
+    __sub__, __rsub__ = _operator("-"), _operator("-", True)
+    __mul__, __rmul__ = _operator("*"), _operator("*", True)
+    __truediv__, __rtruediv__ = _operator("/"), _operator("/", True)
+    __lt__, __le__, __gt__, __ge__ = (_operator(s) for s in ("<", "<=", ">", ">="))
+    __and__, __or__ = _operator("&"), _operator("|")
+
+    def __neg__(self) -> "Expression":
+        return Call("negative", (self,))
+
+
+Operand = Expression | float
+
+
+@dataclass(frozen=True)
+class Name(Expression):
+    """A variable, or in capitals a constant."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Number(Expression):
+    """A literal that every precision holds exactly, or NaN or infinity."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Operation(Expression):
+    """One rounded operation, or a comparison."""
+
+    symbol: str
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True)
+class Call(Expression):
+    """A function of the program, or one that each language supplies, such as sqrt or where."""
+
+    function: str
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Horner(Expression):
+    """Σ c_k·variable^k, or with the symbol "/" Σ c_k/variable^k. It is a whole `Let`'s value."""
+
+    variable: Expression
+    coefficients: tuple[Expression, ...]
+    symbol: str = "*"
+
+    def expanded(self) -> Expression:
+        """The operations, from the highest power down."""
+        value = self.coefficients[-1]
+        for coefficient in self.coefficients[-2::-1]:
+            value = Operation(self.symbol, value, self.variable) + coefficient
+        return value
+
+
+@dataclass(frozen=True)
+class Let:
+    """An assignment, with the comment that goes above it."""
+
+    name: str
+    value: Expression
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Function:
+    """A private function. Its result is the value of its last assignment."""
+
+    name: str
+    parameters: tuple[str, ...]
+    body: tuple[Let, ...]
+    comment: str = ""
+    pairs: frozenset[str] = frozenset()
+    """The variables that hold a pair of floats; see pairs.py."""
+
+    def __call__(self, *arguments: Operand) -> Expression:
+        return call(self.name, *arguments)
+
+
+@dataclass(frozen=True)
+class Case:
+    """Where the condition holds, the result is `value`. The first such case counts."""
+
+    name: str
+    condition: Expression
+    value: Expression
+    comment: str = ""
+    safe: Mapping[str, Expression] = field(default_factory=dict)
+    """Arguments that `value` can take where it is not used, so that no NaN enters a gradient."""
+    message: str = ""
+    """For bad input, whose value is NaN: what to raise instead, in a module that raises."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A public function: the rare cases, and then the usual one."""
+
+    name: str
+    parameters: tuple[str, ...]
+    comment: str
+    cases: tuple[Case, ...]
+    usual: Expression
+    safe: Mapping[str, Expression]
+    """As for a case."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """Everything in a generated module. Each function comes after those that it calls."""
+
+    precision: Precision
+    constants: tuple[Mapping[str, float], ...]
+    """In groups that belong together."""
+    functions: tuple[Function, ...]
+    entries: tuple[Entry, ...]
+
+    def __add__(self, other: "Program") -> "Program":
+        functions = {f.name: f for f in self.functions + other.functions}
+        constants, entries = self.constants + other.constants, self.entries + other.entries
+        return Program(self.precision, constants, tuple(functions.values()), entries)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """All constants by name."""
+        return {name: value for group in self.constants for name, value in group.items()}
+
+
+class Recorder:
+    """Write `v.t = v.x * 2` to record an assignment, and `v.comment("…")` to explain the next."""
+
+    _lets: list[Let]
+    _comments: list[str]
+
+    def __init__(self) -> None:
+        vars(self).update(_lets=[], _comments=[])
+
+    def __getattr__(self, name: str) -> Any:
+        return Name(name)
+
+    def __setattr__(self, name: str, value: Operand) -> None:
+        self._lets.append(Let(name, expression(value), " ".join(self._comments)))
+        self._comments.clear()
+
+    def comment(self, text: str) -> None:
+        """Explain the next assignment."""
+        self._comments.append(text)
+
+    def recorded(self) -> tuple[Let, ...]:
+        """The assignments so far."""
+        return tuple(self._lets)
+
+
+NAN, INFINITY = Number(float("nan")), Number(float("inf"))
+
+
+def expression(value: Operand) -> Expression:
+    """A number becomes a literal."""
+    return value if isinstance(value, Expression) else Number(float(value))
+
+
+def call(function: str, *arguments: Operand) -> Expression:
+    """A call by name."""
+    return Call(function, tuple(map(expression, arguments)))
+
+
+def parts(value: Expression) -> Iterator[Expression]:
+    """An expression and everything in it."""
+    yield value
+    inner: Sequence[Expression] = ()
+    match value:
+        case Operation(_, left, right):
+            inner = (left, right)
+        case Call(_, arguments):
+            inner = arguments
+        case Horner(variable, coefficients):
+            inner = (variable, *coefficients)
+    for part in inner:
+        yield from parts(part)
+
+
+def parts_of(routine: Function | Entry) -> list[Expression]:
+    """Every expression in a function or an entry."""
+    if isinstance(routine, Function):
+        roots = [let.value for let in routine.body]
+    else:
+        roots = [*(e for c in routine.cases for e in (c.condition, c.value)), routine.usual]
+    return [part for root in roots for part in parts(root)]
+
+
+def numbered(letter: str, values: Sequence[Any], start: int = 0) -> dict[str, Any]:
+    """Names such as P0, P1, … for a list of constants."""
+    return {f"{letter}{k}": value for k, value in enumerate(values, start)}
+
+
+def gather(letter: str, constants: Mapping[str, Any], start: int = 0) -> tuple[Any, ...]:
+    """The inverse of `numbered`."""
+    found: list[Any] = []
+    while (name := f"{letter}{start + len(found)}") in constants:
+        found.append(constants[name])
+    return tuple(found)

@@ -1,0 +1,82 @@
+"""Running a program without printing it: in any arithmetic, or on NumPy arrays."""
+
+import functools
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from .program import Call, Expression, Horner, Let, Name, Number, Operation, Program
+
+Functions = Mapping[str, Callable[..., Any]]
+
+_OPERATORS = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "&": operator.and_,
+    "|": operator.or_,
+}
+
+
+def _value(expression: Expression, known: Mapping[str, Any], functions: Functions) -> Any:
+    match expression:
+        case Name(text):
+            return known[text]
+        case Number(value):
+            return value
+        case Operation(symbol, left, right):
+            return _OPERATORS[symbol](
+                _value(left, known, functions), _value(right, known, functions)
+            )
+        case Horner(variable, coefficients, symbol):
+            x, total, *rest = (_value(e, known, functions) for e in (variable, *coefficients[::-1]))
+            for coefficient in rest:
+                total = _OPERATORS[symbol](total, x) + coefficient
+            return total
+        case Call(name, arguments):
+            return functions[name](*(_value(a, known, functions) for a in arguments))
+    raise TypeError(expression)
+
+
+def run(body: Sequence[Let], values: Mapping[str, Any], functions: Functions | None = None) -> Any:
+    """The last assignment's value, in whatever arithmetic the named values have."""
+    known = dict(values)
+    for let in body:
+        known[let.name] = _value(let.value, known, functions or {})
+    return known[body[-1].name]
+
+
+def on_arrays(program: Program, name: str) -> Callable[..., Any]:
+    """One entry on NumPy arrays, bit for bit as generated code without fused operations."""
+    import numpy as np  # only a caller who runs a program pays for it
+
+    dtype = np.dtype(program.precision.dtype)
+    constants = {key: np.asarray(value, dtype)[()] for key, value in program.values.items()}
+    functions: dict[str, Callable[..., Any]] = {
+        key: getattr(np, key) for key in ("negative", "abs", "sqrt", "where")
+    }
+    functions |= {"high": operator.itemgetter(0), "low": operator.itemgetter(1)}
+    functions |= {"pair": lambda *two: two, "rounded_product": operator.mul}
+
+    def apply(parameters: Sequence[str], body: Sequence[Let], *arguments: Any) -> Any:
+        return run(body, constants | dict(zip(parameters, arguments, strict=True)), functions)
+
+    functions |= {f.name: functools.partial(apply, f.parameters, f.body) for f in program.functions}
+    entry = next(entry for entry in program.entries if entry.name == name)
+
+    def evaluate(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            given = (np.asarray(argument, dtype) for argument in arguments)
+            known = constants | dict(zip(entry.parameters, given, strict=True))
+            result = _value(entry.usual, known, functions)
+            for case in reversed(entry.cases):
+                if np.any(chosen := _value(case.condition, known, functions)):
+                    result = np.where(chosen, _value(case.value, known, functions), result)
+        return np.asarray(result)
+
+    return evaluate

@@ -1,0 +1,94 @@
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from languages import EVERY_TARGET, on_arrays, run_python
+from modules import approximant, claims, samples, source, worst_error
+from scipy.special import erfcx
+
+import mlpade
+
+CONTRACTED = ("-O3", "-march=native", "-ffp-contract=fast")
+
+
+def worst_ulps(evaluate, pair):
+    x, truth = samples(*pair)
+    with mpmath.workdps(30):
+        pairs = zip(evaluate(np.array(x)).tolist(), truth, strict=True)
+        return max(abs(y - t) / math.ulp(float(t)) for y, t in pairs)
+
+
+@pytest.mark.parametrize("target", EVERY_TARGET[1:])
+@pytest.mark.parametrize("pair", [("0.75", "1"), ("0.999", "0.999")])
+def test_single_precision_keeps_its_bound(target, pair):
+    text = source(*pair, target, precision="single")
+    evaluate = on_arrays(text, target, flags=CONTRACTED)
+    assert worst_error(evaluate, *pair, np.float32) <= claims(text)[1] <= 3e-6
+
+
+@pytest.mark.parametrize("target", EVERY_TARGET[1:])
+def test_single_precision_has_an_inverse(target):
+    x = np.geomspace(1, 1e30, 100)
+    inverse = on_arrays(source("0.5", "1", target, True, precision="single"), target, "inverse")
+    found = inverse(erfcx(x))
+    assert found.dtype == np.float32
+    np.testing.assert_allclose(found, x, rtol=3e-6)
+
+
+@settings(max_examples=10)
+@given(st.floats(0.01, 0.9999), st.sampled_from([0, 1e-6, 0.3, 2, 33]))
+def test_single_precision_serves_any_parameters_that_it_can_hold(alpha, gap):
+    text = source(alpha, alpha + gap, "numpy", precision="single")
+    assert (
+        worst_error(on_arrays(text, "numpy"), alpha, alpha + gap, np.float32)
+        <= claims(text)[1]
+        <= 3e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("target", "flags"),
+    [
+        ("python", ()),
+        ("numpy", ()),
+        ("c", ("-O0",)),
+        ("c", CONTRACTED),
+        ("header", CONTRACTED),
+        pytest.param("julia", (), marks=pytest.mark.tools),
+    ],
+)
+@pytest.mark.parametrize("pair", [("0.75", "1"), ("0.999", "0.999"), ("0.3", "170")])
+def test_faithful_is_within_its_ulps(target, flags, pair):
+    text = source(*pair, target, precision="faithful")
+    evaluate = on_arrays(text, target, flags=flags)
+    stated = float(text.partition("ulps=")[2].split()[0])
+    assert worst_ulps(evaluate, pair) <= stated < 0.6
+    np.testing.assert_array_equal(evaluate([np.inf, np.nan]), [0, np.nan])
+
+
+def test_the_approximant_computes_as_its_module_does():
+    x = np.geomspace(1e-3, 1e30, 50)
+    for precision in ("double", "single", "faithful"):
+        r, module = (
+            approximant("0.75", "1", precision=precision),
+            run_python(source("0.75", "1", "numpy", precision=precision)),
+        )
+        assert r.precision == precision
+        np.testing.assert_array_equal(r(x), module.evaluate(x), strict=True)
+
+
+@pytest.mark.parametrize(
+    ("choice", "message"),
+    [
+        ({"beta": 36, "precision": "single"}, "underflows in float32"),
+        ({"tol": 1e-9, "precision": "single"}, "cannot be met"),
+        ({"degree": 5, "precision": "faithful"}, "its own degree"),
+        ({"precision": "half"}, "unknown"),
+    ],
+)
+def test_what_a_precision_cannot_do_is_refused(choice, message):
+    with pytest.raises(mlpade.InputError, match=message):
+        mlpade.approximant("0.5", **choice)
