@@ -22,8 +22,7 @@ from .python import PAIRS, PythonFamily
 
 _TOP = """\
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+{cache}from typing import Any
 
 import numpy as np
 
@@ -113,7 +112,11 @@ class Numpy(PythonFamily):
 
     def top(self) -> str:
         # 180 kB: larger blocks leave the cache, and smaller ones pay more for the calls.
-        return _TOP.format(block=180 * 1024 // (4 if self.is_single else 8))
+        block = 180 * 1024 // (4 if self.is_single else 8)
+        return _TOP.format(block=block, cache="from functools import cache\n" * self._has_rule())
+
+    def _has_rule(self) -> bool:
+        return any(self._is_rule(let) for f in self.functions.values() for let in f.body)
 
     @staticmethod
     def _is_rule(let: Let) -> bool:
@@ -124,8 +127,7 @@ class Numpy(PythonFamily):
         )
 
     def shared(self) -> list[list[str]]:
-        has_rule = any(self._is_rule(let) for f in self.functions.values() for let in f.body)
-        texts = [_HORNER] * has_rule + [_BLOCKWISE]
+        texts = [_HORNER] * self._has_rule() + [_BLOCKWISE]
         helpers = [
             text.replace("{dtype}", self.program.precision.dtype).splitlines() for text in texts
         ]
