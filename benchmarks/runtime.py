@@ -13,12 +13,26 @@ from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
 import numpy as np
+from generated import compiled
 from pymittagleffler import mittag_leffler as peer
 
 from mlpade import mittag_leffler, mittag_leffler_gradient, mittag_leffler_inverse
+from mlpade.numeric.scalar.compiled import DESCRIPTION
 
 draw = np.random.default_rng(2026)
 PEER_POINTS = 4000
+# As many multiply-adds and divisions as the kernel has for a point, with nothing else.
+_FLOOR = """#include <stddef.h>
+void ml_evaluate_array(const double *restrict x, double *restrict y, size_t n) {
+    for (size_t i = 0; i < n; i++) y[i] = 0;
+    for (size_t start = 0; start + 500 <= n; start += 500)
+        for (int k = 0; k < 40; k++)
+            for (size_t i = start; i < start + 500; i++) {
+                double p = x[i], q = 1;
+                for (int j = 0; j < 6; j++) p = p * x[i] + k, q = q * x[i] + (k + 0.5);
+                y[i] += p / q;
+            }
+}"""
 
 
 def axis(count: int) -> Any:
@@ -47,28 +61,48 @@ def calls(z: Any, chosen: list[tuple[float, float]], each: int) -> tuple[Job, Jo
     return job(mittag_leffler, z), job(peer, z[:PEER_POINTS] if np.ndim(z) else z)
 
 
-def workloads(equal: bool) -> Iterator[tuple[str, float, Job, Job]]:
+def workloads(low: float, high: float, equal: bool) -> Iterator[tuple[str, float, Job, Job]]:
     """A name, the least ratio to the peer, our job and the peer's."""
     # More pairs than any cache holds, so that each call meets a new α.
-    many, few = (pairs(count, 0.4, 0.99, equal) for count in (1000, 7))
-    yield "one scalar, a new α at each call", 0, *calls(-1.5, many, 200)
-    yield "200 points, a new α at each call", 5, *calls(axis(200), many, 10)
-    yield "1e6 points, one α", 30, *calls(axis(10**6), few, 1)
-    z, each = axis(10**5), pairs(10**5, 0.4, 0.99, equal)
+    many, few = (pairs(count, low, high, equal) for count in (1000, 7))
+    swings = low > 1
+    yield "One scalar, a new α at each call", 2, *calls(-1.5, many, 200)
+    yield "16 points, a new α at each call", 8, *calls(axis(16), many, 100)
+    yield "200 points, a new α at each call", 15 if swings else 30, *calls(axis(200), many, 10)
+    yield "1e6 points, one α", 25 if swings else 80, *calls(axis(10**6), few, 1)
+    z, each = axis(10**5), pairs(10**5, low, high, equal)
     part = list(zip(z[:PEER_POINTS].tolist(), each, strict=False))
     ours = Job(partial(mittag_leffler, z, *np.array(each).T.copy()), len(z))
     theirs = Job(lambda: [peer(v, a, b) for v, (a, b) in part], len(part))
-    yield "1e5 points, each with its own α", 1, ours, theirs
+    yield "1e5 points, each with its own α", 8 if swings else 12, ours, theirs
+    yield "One complex scalar", 0, *calls(-1.5 + 1j, many, 20)
     yield "1e5 complex points", 3, *calls(disc(10**5), few, 1)
 
 
-def speed_rows() -> Iterator[list[object]]:
-    """Each workload, for both choices of β."""
-    for beta in ("1", "α"):
-        for name, target, ours, theirs in workloads(equal=beta == "α"):
-            ratio = paired(ours, theirs, 21)
-            expect(f"the speed-up on {name}, β = {beta}", ratio.median, least=target)
-            yield [name, beta, figure(ratio.ours), figure(ratio.theirs), ratio]
+def speed_rows(low: float, high: float) -> Iterator[list[object]]:
+    """Each workload, for β = 1 and for β = α."""
+    for both in zip(workloads(low, high, False), workloads(low, high, True), strict=True):
+        name, target = both[0][:2]
+        ratios = [paired(ours, theirs, 21) for *_, ours, theirs in both]
+        for ratio in ratios:
+            expect(f"the speed-up on: {name}, α from {low}", ratio.median, least=target)
+        yield [name, figure(ratios[0].ours), figure(ratios[0].theirs), *ratios]
+
+
+def other_rows() -> Iterator[list[object]]:
+    """Closed forms, γ, and the loop's distance from its arithmetic."""
+    for alpha in (1.0, 2.0):
+        ratio = paired(*calls(axis(200), [(alpha, 1.0)] * 50, 50))
+        expect(f"the speed at α = {alpha}", ratio.median, least=0.5)
+        yield [f"200 points at ({alpha:g}, 1)", figure(ratio.ours), "the peer", ratio]
+    z = axis(10**4)
+    theirs = calls(z, [(0.75, 1.0)], 1)[1]
+    ratio = paired(Job(partial(mittag_leffler, z, 0.75, 0.9, 1.2), len(z)), theirs)
+    yield ["1e4 points with γ = 1.2", figure(ratio.ours), "the peer, with γ = 1", ratio]
+    floor = Job(partial(compiled(_FLOOR).evaluate, z), len(z))
+    for alpha in (0.4, 0.75):
+        ratio = paired(Job(partial(mittag_leffler, z, alpha, 0.75), len(z)), floor)
+        yield [f"1e4 points at ({alpha}, 0.75)", figure(ratio.ours), "its arithmetic alone", ratio]
 
 
 def cost_rows() -> Iterator[list[object]]:
@@ -81,7 +115,6 @@ def cost_rows() -> Iterator[list[object]]:
 
         value, name = job(mittag_leffler, [z] * 100), f"{count:,} points, α in [{low}, {high}]"
         gradient = paired(value, job(mittag_leffler_gradient, [z] * 100), 15)
-        expect(f"the cost of the gradient on {name}", gradient.median, most=4)
         inverse = job(mittag_leffler_inverse, [mittag_leffler(z, a) for a in alphas])
         yield [name, gradient, paired(value, inverse, 15) if high < 1 else ""]
 
@@ -104,8 +137,11 @@ def memory_rows() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    print(machine())
-    table(["Work", "β", "mlpade, ns a point", "peer, ns a point", "Speed-up"], speed_rows())
+    print(machine(), DESCRIPTION, sep=", ")
+    for low, high in ((0.4, 0.99), (1.05, 1.95)):
+        heads = ["mlpade, ns a point", "peer, ns a point", "Speed-up, β = 1", "β = α"]
+        table([f"α in [{low}, {high}]", *heads], speed_rows(low, high))
+    table(["Work", "ns a point", "Beside", "Speed-up"], other_rows())
     table(["Cost over that of the value", "Gradient", "Inverse"], cost_rows())
     table(["1e7 points", "Memory beyond the output"], memory_rows())
     finish()

@@ -9,15 +9,19 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.parameters import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
+from mlpade.derive.scheme.free import free_program
 from mlpade.derive.scheme.inverse import invert
-from mlpade.derive.scheme.precision import Precision
+from mlpade.derive.scheme.precision import PRECISIONS, Precision
 
 from . import family
 from .header import header, title
 from .module import Module, fixed_program
 from .options import Options
 from .syntax import READERS, digest
-from .trial import try_family, try_program
+from .trial import free_errors, try_family, try_program
+
+# About a second of reference values.
+_FREE_POINTS = 1000
 
 
 def _request_flags(request: Request) -> list[str]:
@@ -134,6 +138,28 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     return _file(paragraphs, [pair.flags(), *choice], data, code, options, version)
 
 
+def free_source(options: Options, version: str) -> str:
+    """A module that takes α and β as arguments, at full accuracy."""
+    if options.inverse or options.precision == "faithful":
+        raise InputError(
+            "a free module has no inverse and no faithful precision; give --alpha for those"
+        )
+    program = free_program(PRECISIONS[options.precision])
+    relative, scaled = free_errors(program, _FREE_POINTS)
+    paragraphs = [
+        f"The Mittag-Leffler function {program.entries[0].comment}",
+        f"Measured on {_FREE_POINTS} seeded points with a normal result: a relative error of "
+        f"{stated(relative)} for x >= 0, alpha <= 1 and beta >= alpha. Elsewhere it is "
+        f"{stated(scaled)} times the larger of 1 and the condition number |x E'/E|. Nothing is "
+        "proved for this file.",
+        "Method: the inverse Laplace transform of s^(alpha - beta)/(s^alpha + x), by the trapezoid "
+        "rule on the parabola s = MU (1 + iu)^2. Where E is small, a model with a known transform "
+        "is subtracted. The tables hold u, log s and the weights, for two sets of nodes.",
+    ]
+    code = options.target.code(Module(program, options.name, options.raises, "free"))
+    return _file(paragraphs, ["--free"], {"kind": "free"}, code, options, version)
+
+
 def family_source(types: Sequence[Type], options: Options, version: str) -> str:
     """A module that takes α and β as arguments."""
     types = list(dict.fromkeys(types))
@@ -144,7 +170,7 @@ def family_source(types: Sequence[Type], options: Options, version: str) -> str:
     ):
         raise InputError(
             "a family module is for python or numpy in double: it has no C target or other, "
-            "and no inverse; give --alpha for those"
+            "and no inverse; give --alpha or --free for those"
         )
     for type in types:
         if degree_of(type) > family.MAX_FAMILY_DEGREE:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from mlpade.derive.errors import InputError
+from mlpade.derive.scheme.precision import PRECISIONS
 
 from .targets import OTHER_SUFFIXES, TARGETS, Target, implied_by
 
@@ -87,6 +88,8 @@ def read_options(
     """Validate the choices of a user. None is the default for the target."""
     file = PurePath(filename)
     chosen = _target(target, file)
+    if precision not in list(PRECISIONS):
+        raise InputError(f"precision {precision!r} is unknown; give double, single or faithful")
     if precision not in chosen.precisions:
         others = ", ".join(t.name for t in TARGETS.values() if precision in t.precisions)
         reason = (

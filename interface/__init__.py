@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._api import approximant, generate
+    from ._api import approximant, generate, generate_free
     from .derive.approximant import Approximant
     from .derive.errors import InputError
     from .derive.function.reference import reference
@@ -24,6 +24,7 @@ _HOMES = {
     "System": "derive.pade.symbolic",
     "approximant": "_api",
     "generate": "_api",
+    "generate_free": "_api",
     "mittag_leffler": "numeric.scalar.function",
     "mittag_leffler_gradient": "numeric.scalar.function",
     "mittag_leffler_inverse": "numeric.scalar.inverse",
@@ -39,6 +40,7 @@ __all__ = [
     "System",
     "approximant",
     "generate",
+    "generate_free",
     "mittag_leffler",
     "mittag_leffler_gradient",
     "mittag_leffler_inverse",

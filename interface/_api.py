@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ._version import VERSION
-from .codegen.generate import module_source
+from .codegen.generate import free_source, module_source
 from .codegen.options import Options, read_options
 from .codegen.targets import TARGETS
 from .derive.approximant import Approximant, derivation_of
@@ -72,6 +72,21 @@ def generate(
     options = _options(target, approximants[0].precision, inverse, invalid, name)
     evaluators = certify_all(list(map(derivation_of, approximants)), options.target.for_tensors)
     return module_source(evaluators, options, VERSION)
+
+
+def generate_free(
+    target: str = "python", name: str = "ml", *, precision: str = "double", invalid: str = "raise"
+) -> str:
+    """The source text of a standalone `evaluate(x, alpha, beta)`, which is E_{α,β}(−x).
+
+    It serves any real x, 0 < α ≤ 2 and 0 < β ≤ 4, with the measured errors that its header
+    states. Other parameters are treated as `generate` treats a negative x. `precision` is
+    "double" or "single", and the other arguments are those of `generate`.
+
+    >>> "def evaluate(x: float, alpha: float, beta: float)" in generate_free()
+    True
+    """
+    return free_source(_options(target, precision, False, invalid, name), VERSION)
 
 
 def _options(target: str, precision: str, inverse: bool, invalid: str, name: str) -> Options:

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from ._version import VERSION
 from .codegen.targets import TARGETS
+from .numeric.scalar.compiled import DESCRIPTION
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Start with: mlpade generate --alpha 0.75 --beta 1 -o ml.py",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"mlpade {VERSION}")
+    parser.add_argument("--version", action="version", version=f"mlpade {VERSION} ({DESCRIPTION})")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
@@ -49,6 +50,9 @@ def _parser() -> argparse.ArgumentParser:
     generate = command("generate", "write a standalone evaluator of E(-x), x >= 0")
     _parameters(generate, required=False)
     _choice(generate, "a Pade type; may repeat; without --alpha, for any parameters")
+    generate.add_argument(
+        "--free", action="store_true", help="evaluate(x, alpha, beta), for alpha <= 2, beta <= 4"
+    )
     generate.add_argument(
         "--target", choices=list(TARGETS), help="default by the file's ending, or python"
     )
@@ -86,6 +90,10 @@ def _parser() -> argparse.ArgumentParser:
 
     value = command("value", "print reference values of E(Z)")
     _parameters(value)
+    value.add_argument("--gamma", metavar="G", default="1", help="the third parameter; default 1")
+    value.add_argument(
+        "--engine", choices=["arb", "mpmath"], default="arb", help="default arb, where gamma is 1"
+    )
     value.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
     value.add_argument("z", metavar="Z", nargs="+", help="real or complex, such as -1e-3 or -3+2j")
 

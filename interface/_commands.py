@@ -9,7 +9,7 @@ from ._files import read_text, require_replaceable, require_writable, write_whol
 from ._progress import progress_bar
 from ._version import VERSION
 from .codegen.check import prove as checking
-from .codegen.generate import family_source, module_source, remarks
+from .codegen.generate import family_source, free_source, module_source, remarks
 from .codegen.options import read_options
 from .derive.certified import certify
 from .derive.derivation import Request
@@ -62,9 +62,19 @@ def generate(args: Namespace) -> None:
         require_writable(path)
         if not args.force:
             require_replaceable(path)
-    if args.alpha is None:
+    if args.free:
+        for flag in ("alpha", "beta", "tol", "degree", "type", "method"):
+            if getattr(args, flag) is not None:
+                raise InputError(
+                    f"a free module serves all parameters at full accuracy; leave out --{flag}, "
+                    "or --free"
+                )
+        source = free_source(options, VERSION)
+    elif args.alpha is None:
         if not args.type or args.method == "minimax" or any((args.beta, args.tol, args.degree)):
-            raise InputError("--alpha is missing; give it, or only --type for a family module")
+            raise InputError(
+                "--alpha is missing; give it, or --free, or only --type for a family module"
+            )
         source = family_source([read_type(t, equal=False) for t in args.type], options, VERSION)
     else:
         pair, requests = _requests(args)
@@ -129,7 +139,10 @@ def system(args: Namespace) -> None:
 def value(args: Namespace) -> None:
     """Print reference values, or none if one of them is refused."""
     digits = read_digits(args.digits)
-    values = [reference(z.strip(), args.alpha, _beta(args), digits) for z in args.z]
+    values = [
+        reference(z.strip(), args.alpha, _beta(args), digits, args.gamma, args.engine)
+        for z in args.z
+    ]
     print("\n".join(_reports.number(v, digits) for v in values))
 
 

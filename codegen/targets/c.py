@@ -1,11 +1,13 @@
 """The `c` target: C99 and C++, with array loops that vectorise without -ffast-math."""
 
+from collections.abc import Container
 from typing import ClassVar
 
 from mlpade.codegen.module import Module
-from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name
+from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name, Quadrature
 
-from .printer import Printer, indented, is_condition
+from . import c_plan
+from .printer import ELEMENTARY, Printer, indented, is_condition
 
 _INLINE = """\
 /* A loop vectorises only if all that it calls is inlined. */
@@ -13,9 +15,7 @@ _INLINE = """\
 #define INLINE static inline __attribute__((always_inline))
 #else
 #define INLINE static inline
-#endif
-
-enum { BLOCK = 64 };"""
+#endif"""
 
 _ARRAY = """\
 /* The same for n values. The two arrays may be one. */
@@ -54,11 +54,11 @@ class C(Printer):
     }
     comment_format = "/* {} */"
     inline = "INLINE"
-    indexed = ""
-    """The parameter that is an array, while a loop is printed."""
 
     def __init__(self, module: Module) -> None:
         super().__init__(module)
+        self.renamed: dict[str, str] = {}
+        """The variables that live in an array or a plan, while a loop is printed."""
         self.nan, self.infinity = (
             ("NAN", "INFINITY") if self.is_single else ("(double)NAN", "HUGE_VAL")
         )
@@ -72,13 +72,13 @@ class C(Printer):
         return self.decimal(value) + "f" * self.is_single
 
     def variable(self, name: str) -> str:
-        return f"{name}[i]" if name == self.indexed else name
+        return self.renamed.get(name) or super().variable(name)
 
     def call(self, value: Call) -> tuple[str, int]:
         if value.function == "sqrt":  # the sign is then known, so no check for errno stops a loop
             value = Call("sqrt", (Call("abs", value.arguments),))
         text, binding = super().call(value)
-        if value.function in ("abs", "sqrt"):
+        if value.function in ("abs", *ELEMENTARY):
             name = "fabs" if value.function == "abs" else value.function
             text = name + "f" * self.is_single + text[text.index("(") :]
         return text, binding
@@ -88,17 +88,25 @@ class C(Printer):
 
     def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
         kind = "int" if is_condition(let.value) else self._type(function, let.name)
-        return [f"{kind + ' ' if is_new else ''}{let.name} = {self.text(let.value)};"]
+        return [
+            f"{kind + ' ' if is_new else ''}{self.variable(let.name)} = {self.text(let.value)};"
+        ]
 
     def result(self, let: Let) -> list[str]:
         return [f"return {self.text(let.value)};"]
 
-    def declarations(self, routine: Function | Entry) -> list[str]:
-        """What comes first in a function."""
+    def declarations_for(self, names: Container[str]) -> list[str]:
+        """What comes first in a function that reads these names."""
         return []
 
-    def pair_type(self) -> list[str]:
-        """The type of pairs and its constructor, if the program has pairs."""
+    def table(self, name: str) -> list[str]:
+        """The definition of one table."""
+        return [f"static const {self.real} {name}[] = {{", *indented(self.table_rows(name)), "};"]
+
+    def support(self) -> list[str]:
+        """What the private functions need: the type of pairs, or the sum over nodes."""
+        if self.tables:
+            return [c_plan.lane_sum(self)]
         kind = f"{self.prefix}Pair"
         maker = f"{self.inline} {kind} {self.prefix}pair(double high, double low)"
         texts = [
@@ -109,10 +117,12 @@ class C(Printer):
 
     def function(self, function: Function) -> str:
         """A private function."""
+        if isinstance(function, Quadrature):
+            return c_plan.quadrature(self, function)
         parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
         kind = self._type(function, function.body[-1].name)
         first = f"{self.inline} {kind} {self.prefix}{function.name}({parameters})"
-        body = indented(self.declarations(function) + self.body(function))
+        body = indented(self.declarations_for(self.constants_of(function)) + self.body(function))
         return "\n".join([*self.comment(function.comment), first, "{", *body, "}"])
 
     def signature(self, entry: Entry) -> str:
@@ -122,7 +132,7 @@ class C(Printer):
 
     def entry(self, entry: Entry) -> str:
         """A public function on one value."""
-        lines = self.declarations(entry)
+        lines = self.declarations_for(self.constants_of(entry))
         for case in entry.cases:
             action = [*self.comment(case.comment), f"return {self.text(case.value)};"]
             lines += [f"if ({self.text(case.condition)}) {{", *indented(action), "}"]
@@ -137,7 +147,13 @@ class C(Printer):
         return f"void {self.name}_{entry.name}_array({', '.join(parameters)})"
 
     def _array(self, entry: Entry) -> str:
-        self.indexed = first = entry.parameters[0]
+        first = entry.parameters[0]
+        self.renamed = {first: f"{first}[i]"}
+        if self.tables:
+            comment = self.comment("The same for n values of x. The two arrays may be one.")
+            body = indented(c_plan.array_loop(self, entry))
+            self.renamed = {}
+            return "\n".join([*comment, self._array_signature(entry), "{", *body, "}"])
         text = _ARRAY.format(
             signature=self._array_signature(entry),
             x=first,
@@ -147,7 +163,7 @@ class C(Printer):
             usual=self.text(entry.usual),
             any=self.text(Call(f"{self.name}_{entry.name}", tuple(map(Name, entry.parameters)))),
         )
-        self.indexed = ""
+        self.renamed = {}
         return text
 
     def code(self) -> str:
@@ -158,14 +174,20 @@ class C(Printer):
             *prototypes,
             "#ifdef __cplusplus\n}\n#endif",
         ]
-        parts = ["#include <math.h>\n#include <stddef.h>", "\n".join(linkage), _INLINE]
+        parts = [
+            "#include <math.h>\n#include <stddef.h>",
+            *["\n".join(linkage)] * bool(entries),
+            _INLINE,
+        ]
+        parts += [] if self.tables else ["enum { BLOCK = 64 };"]
         parts += [
             "\n".join(
                 f"static const {self.real} {n} = {self.literal(v)};" for n, v in group.items()
             )
             for group in self.program.constants
         ]
-        parts += [*self.pair_type(), *map(self.function, self.functions.values())]
+        parts += ["\n".join(self.table(name)) for name in self.tables]
+        parts += [*self.support(), *map(self.function, self.functions.values())]
         parts += [printed(entry) for entry in entries for printed in (self.entry, self._array)]
         return "\n\n".join(parts) + "\n"
 

@@ -5,7 +5,7 @@ import textwrap
 from typing import ClassVar
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.scheme.program import Call, Entry, Function, Let, Operation
+from mlpade.derive.scheme.program import Call, Entry, Function, Let, Operation, Quadrature
 
 from .printer import Printer, indented, is_condition
 
@@ -37,6 +37,8 @@ end function {name}_vector"""
 
 def _continued(line: str) -> str:
     """A long statement on several lines."""
+    if line.lstrip().startswith("!"):
+        return line
     margin = line[: len(line) - len(line.lstrip())] + "    "
     return " &\n".join(
         textwrap.wrap(
@@ -48,7 +50,8 @@ def _continued(line: str) -> str:
 class Fortran(Printer):
     """Fortran may regroup operations unless brackets forbid it, so every chain has them."""
 
-    calls: ClassVar = {"where": "merge({1}, {2}, {0})"}
+    calls: ClassVar = {"where": "merge({1}, {2}, {0})", "floor": "aint({0})"}
+    table_entry = "{}(k)"
     symbols: ClassVar = {"&": ".and.", "|": ".or."}
     nan, infinity, comment_format = "NAN", "INFINITY", "! {}"
     subscript = ("", "")
@@ -64,7 +67,7 @@ class Fortran(Printer):
         return f"{self.decimal(value)}_wp"
 
     def variable(self, name: str) -> str:
-        return name + self.subscript[1] if name == self.subscript[0] else name
+        return name + self.subscript[1] if name == self.subscript[0] else super().variable(name)
 
     def operation(self, value: Operation) -> tuple[str, int]:
         text, binding = super().operation(value)
@@ -79,6 +82,13 @@ class Fortran(Printer):
 
     def result(self, let: Let) -> list[str]:
         return [f"output = {self.text(let.value)}"]
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        each = indented([*lines, f"terms(k) = {term}"])
+        return [f"do k = 1, {self.node_count}", *each, "end do", f"{total} = sum(terms)"]
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        return [f"if ({condition}) then", *indented(lines), "end if"]
 
     def _procedure(
         self, name: str, parameters: tuple[str, ...], comment: str, lines: list[str]
@@ -105,6 +115,8 @@ class Fortran(Printer):
 
     def _function(self, function: Function) -> list[str]:
         declarations = self._variables(function)
+        if isinstance(function, Quadrature):
+            declarations += [f"real(wp) :: terms({self.node_count})", "integer :: k"]
         return self._procedure(
             function.name, function.parameters, function.comment, declarations + self.body(function)
         )
@@ -144,9 +156,9 @@ class Fortran(Printer):
         entries, size = self.program.entries, 32 if self.is_single else 64
         names = [f"{self.name}_{entry.name}" for entry in entries]
         procedures = [*map(self._function, self.functions.values())]
-        procedures += [
-            printed(entry) for entry in entries for printed in (self._entry, self._vector)
-        ]
+        # A quadrature vectorises over its nodes, so the elemental function serves arrays too.
+        forms = [self._entry] if self.tables else [self._entry, self._vector]
+        procedures += [printed(entry) for entry in entries for printed in forms]
         # The bit patterns make constants, which ieee_value does not.
         patterns = {
             "NAN": ("7FF8000000000000", "7FC00000"),
@@ -169,11 +181,16 @@ class Fortran(Printer):
             *(
                 [f"interface {n}", f"    module procedure {n}, {e.name}_vector", "end interface"]
                 for n, e in zip(names, entries, strict=True)
+                if not self.tables
             ),
             [f"integer, parameter :: wp = real{size}", *special],
             *(
                 [f"real(wp), parameter :: {n} = {self.literal(v)}" for n, v in g.items()]
                 for g in self.program.constants
+            ),
+            *(
+                [f"real(wp), parameter :: {n}(*) = [{', '.join(map(self.literal, table))}]"]
+                for n, table in self.tables.items()
             ),
         ]
         declarations, bodies = (

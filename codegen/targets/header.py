@@ -1,9 +1,10 @@
 """The `header` target: inline functions for C, C++ and CUDA, with no name outside its prefix."""
 
 import zlib
+from collections.abc import Container
 
 from mlpade.codegen.module import Module
-from mlpade.derive.scheme.program import Entry, Function
+from mlpade.derive.scheme.program import Entry
 
 from .c import C
 
@@ -27,9 +28,10 @@ class Header(C):
         super().__init__(module)
         self.prefix, self.inline = f"{self.name}_", f"{self.name}_INLINE"
 
-    def declarations(self, routine: Function | Entry) -> list[str]:
-        constants = self.constants_of(routine).items()
-        return [f"const {self.real} {name} = {self.literal(value)};" for name, value in constants]
+    def declarations_for(self, names: Container[str]) -> list[str]:
+        constants = ((n, value) for n, value in self.program.values.items() if n in names)
+        lines = [f"const {self.real} {name} = {self.literal(value)};" for name, value in constants]
+        return lines + [line for name in self.tables if name in names for line in self.table(name)]
 
     def signature(self, entry: Entry) -> str:
         return f"{self.inline} {super().signature(entry)}"
@@ -40,7 +42,7 @@ class Header(C):
             f"{self.module.identity} {self.program.precision.name} {sorted(self.program.values)}"
         )
         guard = f"MLPADE_{self.name}_{zlib.crc32(identity.encode()):08X}"
-        parts = [_TOP.format(guard=guard, inline=self.inline), *self.pair_type()]
+        parts = [_TOP.format(guard=guard, inline=self.inline), *self.support()]
         parts += [
             *map(self.function, self.functions.values()),
             *map(self.entry, self.program.entries),

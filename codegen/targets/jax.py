@@ -2,6 +2,9 @@
 
 from typing import ClassVar
 
+from mlpade.derive.scheme.program import Call, Entry, Expression, Name
+
+from .printer import indented, library
 from .tensors import Tensors
 
 _READER = """\
@@ -18,13 +21,16 @@ _NEEDS_DOUBLE = """\
         )
     return"""
 
+_IF_ANY = """\
+def _if_any(chosen: Any, function: Any, *arguments: Any) -> Any:
+    return jax.lax.cond(chosen.any(), function, lambda *a: jnp.zeros_like(sum(a)), *arguments)"""
+
 
 class Jax(Tensors):
     """JAX turns float64 into float32 unless it is told not to, which a double module refuses."""
 
-    calls: ClassVar = {name: f"jnp.{name}({{0}})" for name in ("abs", "sqrt")} | {
-        "where": "jnp.where({0}, {1}, {2})"
-    }
+    calls: ClassVar = library("jnp.") | {"where": "jnp.where({0}, {1}, {2})"}
+    table_entry = "_read({})[k]"
     nan, infinity, kind = "jnp.nan", "jnp.inf", "jax.Array"
 
     def top(self) -> str:
@@ -32,6 +38,30 @@ class Jax(Tensors):
 
     def reader(self) -> str:
         return _READER if self.is_single else _READER.replace("    return", _NEEDS_DOUBLE)
+
+    def shared(self) -> list[list[str]]:
+        return super().shared() + [_IF_ANY.splitlines()] * bool(self.tables)
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        return [
+            "",
+            "@jax.checkpoint",
+            f"def add({total}: Any, k: Any) -> Any:",
+            *indented([*lines, f"return {total} + {term}, None"]),
+            "",
+            *self.comment("One node at a time, so that memory does not grow with their number."),
+            "start = jnp.zeros_like(x + alpha + beta)",
+            f"{total} = jax.lax.scan(add, start, jnp.arange({self.node_count}))[0]",
+        ]
+
+    def if_needed(self, chosen: Expression, value: Expression) -> Expression:
+        if self.tables and isinstance(value, Call):
+            return Call("if_any", (chosen, Name(f"_{value.function}"), *value.arguments))
+        return value
+
+    def entry(self, entry: Entry) -> list[str]:
+        # Without it, every call would compile its loops again.
+        return ["@jax.jit"] * bool(self.tables) + super().entry(entry)
 
 
 PRINTER = Jax

@@ -70,7 +70,7 @@ class Julia(Printer):
         return (text.replace("e", "f") if "e" in text else f"{text}f0") if self.is_single else text
 
     def variable(self, name: str) -> str:
-        return f"{name}[i]" if name == self.indexed else name
+        return f"{name}[i]" if name == self.indexed else super().variable(name)
 
     def pieces(self, let: Let) -> Iterable[Let]:
         rule = let.value
@@ -78,6 +78,13 @@ class Julia(Printer):
             coefficients = Call("", rule.coefficients)  # a tuple
             return [Let(let.name, Call("evalpoly", (rule.variable, coefficients)), let.comment)]
         return super().pieces(let)
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        first = f"@inbounds @simd for k in 1:{self.node_count}"
+        return [f"{total} = zero(x)", first, *indented([*lines, f"{total} += {term}"]), "end"]
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        return [f"if {condition}", *indented(lines), "end"]
 
     def _function(self, function: Function) -> list[str]:
         first = f"@inline function {function.name}({', '.join(function.parameters)})"
@@ -116,13 +123,14 @@ class Julia(Printer):
     def code(self) -> str:
         real, entries = "Float32" if self.is_single else "Float64", self.program.entries
         self.nan, self.infinity = ("NaN32", "Inf32") if self.is_single else ("NaN", "Inf")
-        sections = [
-            "using Base.Broadcast: Broadcasted, DefaultArrayStyle",
-            f"export {', '.join(e.name for e in entries)}",
-        ]
+        sections = [] if self.tables else ["using Base.Broadcast: Broadcasted, DefaultArrayStyle"]
+        sections.append(f"export {', '.join(e.name for e in entries)}")
         sections += [
             "\n".join(f"const {n} = {self.literal(v)}" for n, v in g.items())
             for g in self.program.constants
+        ]
+        sections += [
+            "\n".join([f"const {n} = [", *indented(self.table_rows(n)), "]"]) for n in self.tables
         ]
         sections += ["\n".join(self._function(f)) for f in self.functions.values()]
         sections += ["\n".join(self._entry(entry, real)) for entry in entries]

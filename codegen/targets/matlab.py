@@ -4,9 +4,9 @@ import re
 from typing import ClassVar
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.scheme.program import Call, Entry, Function, Let, Number
+from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name, Number, Quadrature
 
-from .printer import Printer, indented
+from .printer import Printer, indented, library
 
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "
@@ -24,11 +24,21 @@ function output = choose(condition, first, second)
     output(condition) = first(condition);
 end"""
 
+_SHARED = """\
+function values = shared(values)
+    % One value for all points, if they agree, so that the nodes are prepared once.
+    values = values(:);
+    if ~isempty(values) && all(values == values(1))
+        values = values(1);
+    end
+end"""
+
 
 class Matlab(Printer):
     """A file has one public function, so a last argument names any other."""
 
-    calls: ClassVar = {"where": "choose({0}, {1}, {2})"}
+    calls: ClassVar = library("") | {"where": "choose({0}, {1}, {2})"}
+    table_entry = "{}(k)"
     symbols: ClassVar = {"*": ".*", "/": "./"}
     nan, infinity, comment_format = "NaN", "Inf", "% {}"
 
@@ -45,6 +55,33 @@ class Matlab(Printer):
 
     def result(self, let: Let) -> list[str]:
         return [f"output = {self.text(let.value)};"]
+
+    def body(self, function: Function) -> list[str]:
+        if not isinstance(function, Quadrature):
+            return super().body(function)
+        lines = []
+        for name in self.tables:
+            opening, closing = ("single([", "])") if self.is_single else ("[", "]")
+            rows = [f"{row} ..." for row in self.table_rows(name)]
+            lines += [f"{name} = {opening} ...", *indented(rows), f"{closing};"]
+            lines[-2] = lines[-2].replace(", ...", " ...")
+        lines += ["shape = size(x);", "x = x(:);"]
+        lines += [f"{name} = shared({name});" for name in function.parameters[1:]]
+        return [*lines, *super().body(function), "output = reshape(output, shape);"]
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        count = self.node_count
+        each = [f"k = start:min(start + count - 1, {count});", *lines]
+        return [
+            f"{total} = 0;",
+            "count = max(1, floor(2^17 / max(1, numel(x))));",
+            f"for start = 1:count:{count}",
+            *indented([*each, f"{total} = {total} + sum({term}, 2);"]),
+            "end",
+        ]
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        return [f"if any({condition})", *indented(lines), "end"]
 
     def _local(self, routine: Function | Entry, name: str, lines: list[str]) -> str:
         """MATLAB has no constants outside functions."""
@@ -65,7 +102,10 @@ class Matlab(Printer):
                 action = f"output({case.name}) = {self.text(case.value)};"
             else:
                 assert isinstance(case.value, Call)
-                arguments = ", ".join(f"{self.text(a)}({case.name})" for a in case.value.arguments)
+                arguments = ", ".join(
+                    f"{a.text}({case.name})" if isinstance(a, Name) else self.text(a)
+                    for a in case.value.arguments
+                )
                 action = f"output({case.name}) = {case.value.function}({arguments});"
             lines += [
                 f"if any({case.name}(:))",
@@ -88,6 +128,9 @@ class Matlab(Printer):
                 "end",
                 f"{name} = {real}(full({name}));",
             ]
+        if len(parameters) > 1:
+            lines.append(f"blank = zeros(size({' + '.join(parameters)}), '{real}');")
+            lines += [f"{name} = {name} + blank;" for name in parameters]
         if len(entries) == 1:
             lines.append(f"output = evaluate_array({listed});")
         else:
@@ -112,6 +155,7 @@ class Matlab(Printer):
         local = [*map(self._entry, self.program.entries)]
         local += [self._local(f, f.name, self.body(f)) for f in self.functions.values()]
         local += [_CHOOSE.format(real=real)] * any("choose(" in text for text in local)
+        local += [_SHARED] * bool(self.tables)
         main, rest = self._main(real), "\n\n".join(local)
         words = re.findall(r"\w+", re.sub("%.*|'.*'", "", main.partition("\n")[2] + rest))
         if self.name in words:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import ClassVar
 
 from mlpade.derive.scheme.program import (
+    Call,
+    Case,
     Entry,
     Expression,
     Function,
@@ -14,10 +16,11 @@ from mlpade.derive.scheme.program import (
     Name,
     Number,
     Operation,
+    Quadrature,
     parts,
 )
 
-from .printer import indented
+from .printer import indented, library
 from .python import PAIRS, PythonFamily
 
 _TOP = """\
@@ -70,8 +73,21 @@ def _blockwise(kernel: Callable[..., Any], *values: Any) -> Any:
             return blocks.operands[-1][()]'''
 
 
+_FOR_NODES = '''\
+def _column(table: tuple[float, ...], k: slice) -> Any:
+    return np.array(table[k], "{dtype}")[:, None]
+
+
+def _shared(values: Any) -> Any:
+    """One value for all points, if they agree, so that the nodes are prepared once."""
+    values = np.array(values, "{dtype}", ndmin=1)
+    return values[:1] if (values == values[0]).all() else values'''
+
+
 def _with_reuse(function: Function) -> Function:
     """The same operations, into variables whose values are no longer needed, to save arrays."""
+    if isinstance(function, Quadrature):
+        return function
     body: list[Let] = []
     for k, let in enumerate(function.body):
         match let.value:
@@ -103,11 +119,8 @@ def _is_spent(function: Function, name: str, line: int) -> bool:
 class Numpy(PythonFamily):
     """The usual case runs on a whole block, and the rare ones only on a block that has one."""
 
-    calls: ClassVar = (
-        PAIRS
-        | {name: f"np.{name}({{0}})" for name in ("abs", "sqrt")}
-        | {"where": "np.where({0}, {1}, {2})"}
-    )
+    calls: ClassVar = PAIRS | library("np.") | {"where": "np.where({0}, {1}, {2})"}
+    table_entry = "_column({}, k)"
     nan, infinity, prefix = "np.nan", "np.inf", "_"
 
     def top(self) -> str:
@@ -127,11 +140,30 @@ class Numpy(PythonFamily):
         )
 
     def shared(self) -> list[list[str]]:
-        texts = [_HORNER] * self._has_rule() + [_BLOCKWISE]
+        texts = [_HORNER] * self._has_rule() + [_FOR_NODES] * bool(self.tables) + [_BLOCKWISE]
         helpers = [
             text.replace("{dtype}", self.program.precision.dtype).splitlines() for text in texts
         ]
         return helpers + [self.function(_with_reuse(f), "Any") for f in self.functions.values()]
+
+    def call(self, value: Call) -> tuple[str, int]:
+        if value.function == "flag":
+            return f"{self.text(value.arguments[0], 9)}.astype(x.dtype)", 9
+        return super().call(value)
+
+    def body(self, function: Function) -> list[str]:
+        shared = function.parameters[1:] if isinstance(function, Quadrature) else ()
+        return [f"{name} = _shared({name})" for name in shared] + super().body(function)
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        return [
+            f"{total}, count = np.zeros_like(x), max(1, BLOCK // len(x))",
+            f"for start in range(0, {self.node_count}, count):",
+            *indented(["k = slice(start, start + count)", *lines, f"{total} += {term}.sum(0)"]),
+        ]
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        return [f"if np.any({condition}):", *indented(lines)]
 
     def pieces(self, let: Let) -> Iterable[Let]:
         return [let] if self._is_rule(let) else super().pieces(let)
@@ -144,7 +176,7 @@ class Numpy(PythonFamily):
                     return [f"{let.name} = _horner({arguments})"]
                 return [f"{let.name} = _horner(", *indented(textwrap.wrap(arguments, 78)), ")"]
             case Operation("+" | "-" | "*" | "/" as symbol, Name(name), right) if (
-                name == let.name and name not in function.parameters
+                name == let.name and name not in function.parameters and not self.tables
             ):
                 return [f"{name} {symbol}= {self.text(right)}"]
         return super().assignment(function, let, is_new)
@@ -157,28 +189,36 @@ class Numpy(PythonFamily):
         end, opposite = _OPPOSITES[condition.symbol]
         return f"{self.text(condition.left, 9)}.{end}() {opposite} {self.text(condition.right)}"
 
+    def _case(self, case: Case) -> list[str]:
+        condition = self.text(case.condition)
+        if case.message and self.module.raises:
+            return [f"if np.any({condition}):", f'    raise ValueError("{case.message}")']
+        if isinstance(case.value, Number):
+            return [f"result[{condition}] = {self.text(case.value)}"]
+        if self.tables:  # a quadrature is too dear to run on points that do not need it
+            assert isinstance(case.value, Call)
+            arguments = (
+                f"{a.text}[{case.name}]" if isinstance(a, Name) else self.text(a)
+                for a in case.value.arguments
+            )
+            return [
+                f"if np.any({case.name} := {condition}):",
+                f"    result[{case.name}] = _{case.value.function}({', '.join(arguments)})",
+            ]
+        copy = f"np.copyto(result, {self.text(case.value)}, where={condition})"
+        return [*self.comment(case.comment), copy]
+
     def entry(self, entry: Entry) -> list[str]:
-        result = "result"
-        lines = [
-            f"{result} = {self.text(entry.usual)}",
-            f"if not ({self._is_ordinary(self.rare(entry))}):",
-        ]
-        for case in reversed(entry.cases):
-            condition = self.text(case.condition)
-            if case.message and self.module.raises:
-                action = [f"if np.any({condition}):", f'    raise ValueError("{case.message}")']
-            elif isinstance(case.value, Number):
-                action = [f"{result}[{condition}] = {self.text(case.value)}"]
-            else:
-                action = [
-                    *self.comment(case.comment),
-                    f"np.copyto({result}, {self.text(case.value)}, where={condition})",
-                ]
-            lines += indented(action)
+        lines = [f"result = {self.text(entry.usual)}"]
+        if len(entry.parameters) == 1:
+            lines.append(f"if not ({self._is_ordinary(self.rare(entry))}):")
+            lines += indented(line for case in entry.cases[::-1] for line in self._case(case))
+        else:
+            lines += [line for case in entry.cases[::-1] for line in self._case(case)]
         kernel = f"_{entry.name}_block"
         return [
             self.signature(kernel, entry.parameters, "Any"),
-            *indented([*lines, f"return {result}"]),
+            *indented([*lines, "return result"]),
             "",
             "",
             self.signature(entry.name, entry.parameters, "Any"),

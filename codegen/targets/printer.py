@@ -17,13 +17,26 @@ from mlpade.derive.scheme.program import (
     Name,
     Number,
     Operation,
+    Quadrature,
     parts_of,
+    where,
 )
 
 _ATOM = 9
 _BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*": 4, "/": 4}
 # Steps of Horner's rule that fit on a line.
 _STEPS_PER_LINE = 4
+
+
+ELEMENTARY = ("sqrt", "exp", "log", "cos", "sin", "floor")
+"""The functions that every language supplies, beside abs and where."""
+
+
+def library(module: str) -> dict[str, str]:
+    """The calls of a language for arrays, whose own expm1 and sin are as fast as any."""
+    names = {name: name for name in ("abs", *ELEMENTARY)}
+    names |= {"small_expm1": "expm1", "small_sin": "sin"}
+    return {ours: f"{module}{theirs}({{0}})" for ours, theirs in names.items()}
 
 
 def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
@@ -59,6 +72,7 @@ class Printer:
     """The operators that it spells differently."""
     nan = infinity = ""
     comment_format = "# {}"
+    table_entry = "{}[k]"
     prefix = ""
     """What the names of private functions start with."""
 
@@ -66,6 +80,8 @@ class Printer:
         self.module, self.program, self.name = module, module.program, module.name
         self.is_single = module.program.precision.bits == 24
         self.functions = {f.name: f for f in self.program.functions if f.name not in self.calls}
+        self.tables = self.program.tables
+        self.node_count = max(map(len, self.tables.values()), default=0)
 
     @classmethod
     def name_fault(cls, name: str) -> str:
@@ -86,7 +102,11 @@ class Printer:
 
     def variable(self, name: str) -> str:
         """A variable or a constant."""
-        return name
+        return self.table_entry.format(name) if name in self.tables else name
+
+    def table_rows(self, name: str) -> list[str]:
+        """The entries of a table, on lines that each end in a comma."""
+        return textwrap.wrap(" ".join(f"{self.literal(v)}," for v in self.tables[name]), 92)
 
     def operation(self, value: Operation) -> tuple[str, int]:
         """The text of an operation, and how tightly it binds."""
@@ -102,6 +122,8 @@ class Printer:
         """The same for a call."""
         if value.function == "negative":
             return f"-{self.text(value.arguments[0], _ATOM)}", 2
+        if value.function == "flag" and "flag" not in self.calls:
+            return self.text(where(value.arguments[0], 1, 0)), _ATOM
         arguments = [self.text(argument) for argument in value.arguments]
         if value.function in self.calls:
             return self.calls[value.function].format(*arguments), _ATOM
@@ -140,16 +162,48 @@ class Printer:
         """An assignment as the statements that it takes."""
         return _pieces(let)
 
+    def statements(self, function: Function, lets: Iterable[Let], known: set[str]) -> list[str]:
+        """Some assignments. Their variables join those that are `known`."""
+        lines = []
+        for let in lets:
+            lines += self.comment(let.comment)
+            lines += self.assignment(function, let, let.name not in known)
+            known.add(let.name)
+        return lines
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        """Run the lines for each node k, and sum the term."""
+        raise NotImplementedError
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        """Lines that change nothing where the condition is false."""
+        return lines
+
     def body(self, function: Function) -> list[str]:
         """The statements of a function."""
-        *lets, last = (piece for let in function.body for piece in self.pieces(let))
-        lines, known = [], set(function.parameters)
-        for let in lets:
-            lines += self.comment(let.comment) + self.assignment(
-                function, let, let.name not in known
+        known = set(function.parameters)
+        if isinstance(function, Quadrature):
+            stages, (total,) = function.stages, function.stages.sums
+            first, each, finish, poles = (
+                self.statements(function, lets, known)
+                for lets in (
+                    stages.setup + stages.point,
+                    stages.nodes + stages.terms,
+                    stages.finish,
+                    stages.poles,
+                )
             )
-            known.add(let.name)
-        return lines + self.comment(last.comment) + self.result(last)
+            return [
+                *first,
+                *self.loop(each, total.name, self.text(total.value)),
+                *finish,
+                *self.only_if(self.text(function.has_poles), poles),
+                *self.result(Let("", Name(function.results[0]))),
+            ]
+        *lets, last = (piece for let in function.body for piece in self.pieces(let))
+        return (
+            self.statements(function, lets, known) + self.comment(last.comment) + self.result(last)
+        )
 
     def needed(self, *routines: Function | Entry) -> list[Function]:
         """The functions that these call, directly or not, each after those that it calls."""
@@ -165,6 +219,12 @@ class Printer:
         """The constants that it names, for a language that declares them where they are used."""
         used = {part.text for part in parts_of(routine) if isinstance(part, Name)}
         return {name: value for name, value in self.program.values.items() if name in used}
+
+    def constant_groups(self) -> list[Mapping[str, float]]:
+        """The groups of constants, less one that only a function in `calls` would need."""
+        routines: list[Function | Entry] = [*self.functions.values(), *self.program.entries]
+        used = {name for routine in routines for name in self.constants_of(routine)}
+        return [group for group in self.program.constants if used & group.keys()]
 
     def rare(self, entry: Entry) -> Expression:
         """The condition that some case applies."""

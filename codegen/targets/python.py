@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from mlpade.derive.scheme.program import Call, Entry, Expression, Function, Name, parts_of
 
-from .printer import Printer, indented
+from .printer import ELEMENTARY, Printer, indented
 
 
 class PythonFamily(Printer):
@@ -47,10 +47,16 @@ class PythonFamily(Printer):
     def code(self) -> str:
         groups = (
             "\n".join(f"{name} = {self.decimal(value)}" for name, value in group.items())
-            for group in self.program.constants
+            for group in self.constant_groups()
         )
+        tables = ("\n".join([f"{n} = (", *indented(self.table_rows(n)), ")"]) for n in self.tables)
         parts = ["\n".join(lines) for lines in (*self.shared(), *self._entries())]
-        return "\n\n\n".join(["\n\n".join(filter(None, [self.top(), *groups])), *parts]) + "\n"
+        return (
+            "\n\n\n".join(
+                ["\n\n".join(filter(None, [self.top(), *groups, "\n".join(tables)])), *parts]
+            )
+            + "\n"
+        )
 
 
 PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]", "rounded_product": "{0} * {1}"}
@@ -62,7 +68,8 @@ class Python(PythonFamily):
 
     calls: ClassVar = PAIRS | {
         "abs": "abs({0})",
-        "sqrt": "math.sqrt({0})",
+        **{name: f"math.{name}({{0}})" for name in ELEMENTARY},
+        "floor": "{0} // 1.0",  # math.floor refuses NaN
         "where": "({1} if {0} else {2})",
     }
     symbols: ClassVar = {"&": "and", "|": "or"}
@@ -71,6 +78,13 @@ class Python(PythonFamily):
     def code(self) -> str:
         code = super().code()
         return f"import math\n\n{code}" if "math." in code else code
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        first = f"for k in range({self.node_count}):"
+        return [f"{total} = 0.0", first, *indented([*lines, f"{total} += {term}"])]
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        return [f"if {condition}:", *indented(lines)]
 
     def _inlined(self, entry: Entry, value: Expression) -> Function | None:
         """The function whose body can take the place of this call, which saves its cost."""

@@ -20,6 +20,10 @@ class Tensors(PythonFamily):
         reader = self.reader().replace("{dtype}", self.program.precision.dtype).splitlines()
         return [reader, *(self.function(f, "Any") for f in self.functions.values())]
 
+    def if_needed(self, chosen: Expression, value: Expression) -> Expression:
+        """A case's value, which a library may skip if no point is chosen."""
+        return value
+
     def entry(self, entry: Entry) -> list[str]:
         def guarded(
             value: Expression, where: Expression, safe: dict[str, Expression], flip: bool
@@ -41,6 +45,12 @@ class Tensors(PythonFamily):
         lines += self.comment(
             "A branch that is not chosen gets a safe argument: its NaN would enter the gradient."
         )
+        lines += [
+            f"{name} = {self.text(call('where', Name(case.name), safe, Name(name)))}"
+            for case in entry.cases
+            if case.message
+            for name, safe in case.safe.items()
+        ]
         lines.append(
             f"result = {self.text(guarded(entry.usual, Name('rare'), dict(entry.safe), True))}"
         )
@@ -49,7 +59,9 @@ class Tensors(PythonFamily):
             if not isinstance(case.value, Number):
                 earlier = "".join(f" & ~{c.name}" for c in entry.cases[:k])
                 chosen = Name(case.name + earlier)
-            value = guarded(case.value, chosen, dict(case.safe), False)
+            value = self.if_needed(
+                Name(case.name), guarded(case.value, chosen, dict(case.safe), False)
+            )
             lines += self.comment(case.comment)
             lines.append(
                 f"result = {self.text(call('where', Name(case.name), value, Name('result')))}"

@@ -2,8 +2,9 @@
 
 from typing import ClassVar
 
-from mlpade.derive.scheme.program import Call, Name, Operation
+from mlpade.derive.scheme.program import Call, Function, Name, Operation, Quadrature
 
+from .printer import indented, library
 from .tensors import Tensors
 
 _READER = """\
@@ -12,12 +13,18 @@ def _read(x: Any) -> torch.Tensor:
         raise TypeError("the argument is complex; give a real one")
     return torch.as_tensor(x, dtype=torch.{dtype})"""
 
+_COLUMN = """\
+def _column(table: tuple[float, ...], k: slice, like: Any) -> Any:
+    values = torch.tensor(table[k], dtype=like.dtype, device=like.device)
+    return values.reshape(-1, *[1] * like.ndim)"""
+
 
 class Torch(Tensors):
     """An input of another precision is converted, on its own device."""
 
-    calls: ClassVar = {
-        "sqrt": "torch.sqrt({0})",
+    table_entry = "_column({}, k, total)"
+    calls: ClassVar = library("torch.") | {
+        "flag": "({0}).to(x.dtype)",
         "abs": "_magnitude({0})",
         "where": "torch.where({0}, {1}, {2})",
         "div": "torch.div({0}, {1})",
@@ -36,8 +43,25 @@ class Torch(Tensors):
             '    """torch.abs, but with the derivative 1 at 0."""',
             "    return torch.where(x < 0.0, -x, x)",
         ]
-        shared = super().shared()
+        shared = super().shared() + [_COLUMN.splitlines()] * bool(self.tables)
         return [magnitude, *shared] if any("_magnitude" in s for f in shared for s in f) else shared
+
+    def body(self, function: Function) -> list[str]:
+        if not isinstance(function, Quadrature):
+            return super().body(function)
+        names = ", ".join(function.parameters)
+        moved = f"{names} = (_read(v).to(device) for v in ({names}))"
+        return ["device = (x + alpha + beta).device", moved, *super().body(function)]
+
+    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+        return [
+            f"{total} = torch.zeros_like(x + alpha + beta)",
+            *self.comment("All nodes at once for few points, and fewer for many, to save memory."),
+            f"count = max(1, 2**20 // max(1, {total}.numel()))",
+            f"for start in range(0, {self.node_count}, count):",
+            *indented(["k = slice(start, start + count)", *lines]),
+            f"    {total} = {total} + {term}.sum(0)",
+        ]
 
     def operation(self, value: Operation) -> tuple[str, int]:
         # PyTorch takes number / tensor as a product with the reciprocal, which rounds twice.

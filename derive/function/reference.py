@@ -11,10 +11,11 @@ from flint import acb, arb
 from mlpade.derive.balls import as_mpmath, ball, bits_for, log_size, precision
 from mlpade.derive.errors import InputError
 from mlpade.derive.parameters import MAX_DIGITS, Parameters, read_digits, read_parameters
-from mlpade.derive.parsing import Extended, complex_parts
+from mlpade.derive.parsing import Extended, brief, complex_parts, read_fraction
 
 from .expansions import reciprocal_gamma
 from .parabola import parabola
+from .prabhakar import prabhakar
 
 Point = tuple[Fraction, Fraction]
 """The real and imaginary parts of z."""
@@ -23,7 +24,14 @@ _MAX_LOG_RADIUS = 1000 * math.log(10) + 1
 _MAX_CANCELLATION = 20_000  # bits
 
 
-def reference(z: Any, alpha: Any, beta: Any = 1, digits: int | None = None) -> Any:
+def reference(
+    z: Any,
+    alpha: Any,
+    beta: Any = 1,
+    digits: int | None = None,
+    gamma: Any = 1,
+    engine: str = "arb",
+) -> Any:
     """E_{α,β}(z) as an mpmath number, with a relative error below 10^−digits.
 
     `digits` is 30 by default, or mpmath's working precision if that is higher, so that
@@ -32,6 +40,9 @@ def reference(z: Any, alpha: Any, beta: Any = 1, digits: int | None = None) -> A
     Strings and fractions are exact, and a float is its binary value. NaN gives NaN.
     The range is 1e-300 ≤ α ≤ 1e300 and −1e4 ≤ β ≤ 1e12, and, where the result goes
     like exp(z^(1/α)), |z|^(1/α) ≤ 1e1000. Past it, `InputError` is raised at once.
+
+    With `gamma` it is the three-parameter function, which mpmath computes. `engine="mpmath"`
+    uses that independent code for γ = 1 too. Its range is smaller: see docs/approximants.md.
 
     >>> import mpmath
     >>> mpmath.nstr(reference(-30, "1/2", 1, digits=30), 30)
@@ -44,8 +55,15 @@ def reference(z: Any, alpha: Any, beta: Any = 1, digits: int | None = None) -> A
             f"{pair} is out of range; give 1e-300 <= alpha <= 1e300 and -1e4 <= beta <= 1e12"
         )
     real, imag = complex_parts(z, "z")
+    if engine not in ("arb", "mpmath"):
+        raise InputError(f"engine {engine!r} is unknown; give arb or mpmath")
+    if (exponent := read_fraction(gamma, "gamma")) <= 0:
+        raise InputError(f"gamma = {brief(exponent)} is not positive; give gamma > 0")
     if isinstance(real, float) or isinstance(imag, float):
-        return _limit(pair, real, imag)
+        return _limit(pair, exponent, real, imag)
+    if exponent != 1 or engine == "mpmath":
+        found = prabhakar((real, imag or Fraction(0)), pair.alpha, pair.beta, exponent, digits)
+        return mpmath.mp.make_mpc((found._mpf_, mpmath.mpf(0)._mpf_)) if imag == 0 else found
     bits = bits_for(digits) + 20
     value = evaluate(pair, (real, imag or Fraction(0)), bits)
     if not imag:
@@ -62,12 +80,12 @@ def _working_digits() -> int:
     return max(30, int(mpmath.mp.dps))
 
 
-def _limit(pair: Parameters, real: Extended, imag: Extended | None) -> Any:
+def _limit(pair: Parameters, gamma: Fraction, real: Extended, imag: Extended | None) -> Any:
     if real != real or imag != imag:
         return mpmath.nan
     if not imag and real > 0:
         return mpmath.inf
-    if not imag and (pair.alpha < 2 or (pair.alpha == 2 and pair.beta > 1)):
+    if not imag and (pair.alpha < 2 or (pair.alpha == 2 and pair.beta > gamma)):
         return mpmath.mpf(0)
     raise InputError(f"at {pair} there is no limit to give for this infinite z; give a finite z")
 

@@ -5,7 +5,7 @@ functions. A language for scalars prints that choice as branches, and one for ar
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .precision import Precision
@@ -45,7 +45,7 @@ class Name(Expression):
 
 @dataclass(frozen=True)
 class Number(Expression):
-    """A literal that every precision holds exactly, or NaN or infinity."""
+    """A literal, which is exact or a mere threshold; or NaN or infinity."""
 
     value: float
 
@@ -108,6 +108,44 @@ class Function:
 
 
 @dataclass(frozen=True)
+class Stages:
+    """The parts of a quadrature, by what they depend on.
+
+    No two of them assign one variable, save that `poles` updates the results.
+    """
+
+    setup: tuple[Let, ...]
+    """On the parameters alone, which are all arguments but the first."""
+    nodes: tuple[Let, ...]
+    """On the parameters and the node. Here and in `terms`, a table stands for its entry."""
+    point: tuple[Let, ...]
+    """On the parameters and the first argument."""
+    terms: tuple[Let, ...]
+    sums: tuple[Let, ...]
+    """Each variable gets the sum of its value over the nodes."""
+    finish: tuple[Let, ...]
+    poles: tuple[Let, ...]
+
+    def in_order(self) -> tuple[Let, ...]:
+        """The assignments of all stages."""
+        return sum(vars(self).values(), ())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quadrature(Function):
+    """A function with a sum over nodes, in stages, so that points can share the first two."""
+
+    stages: Stages
+    has_poles: Expression
+    """Where this is false the last stage changes nothing, and may be skipped."""
+    results: tuple[str, ...] = ("result",)
+
+    def with_stages(self, name: str, stages: Stages, results: tuple[str, ...]) -> "Quadrature":
+        """A variant of this one."""
+        return replace(self, name=name, body=stages.in_order(), stages=stages, results=results)
+
+
+@dataclass(frozen=True)
 class Case:
     """Where the condition holds, the result is `value`. The first such case counts."""
 
@@ -116,7 +154,10 @@ class Case:
     value: Expression
     comment: str = ""
     safe: Mapping[str, Expression] = field(default_factory=dict)
-    """Arguments that `value` can take where it is not used, so that no NaN enters a gradient."""
+    """Arguments that `value` can take where it is not used, so that no NaN enters a gradient.
+
+    For a case with a message: what the other cases take in place of the bad argument.
+    """
     message: str = ""
     """For bad input, whose value is NaN: what to raise instead, in a module that raises."""
 
@@ -143,6 +184,8 @@ class Program:
     """In groups that belong together."""
     functions: tuple[Function, ...]
     entries: tuple[Entry, ...]
+    tables: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """For a quadrature: constants with an entry for each node."""
 
     def __add__(self, other: "Program") -> "Program":
         functions = {f.name: f for f in self.functions + other.functions}
@@ -176,8 +219,10 @@ class Recorder:
         self._comments.append(text)
 
     def recorded(self) -> tuple[Let, ...]:
-        """The assignments so far."""
-        return tuple(self._lets)
+        """The assignments since the last call."""
+        lets = tuple(self._lets)
+        self._lets.clear()
+        return lets
 
 
 NAN, INFINITY = Number(float("nan")), Number(float("inf"))
@@ -191,6 +236,26 @@ def expression(value: Operand) -> Expression:
 def call(function: str, *arguments: Operand) -> Expression:
     """A call by name."""
     return Call(function, tuple(map(expression, arguments)))
+
+
+def where(condition: Expression, chosen: Operand, otherwise: Operand) -> Expression:
+    """A choice. A language may evaluate both sides, so each must be harmless."""
+    return call("where", condition, chosen, otherwise)
+
+
+def flag(condition: Expression) -> Expression:
+    """1 where the condition holds, and 0 elsewhere. A product with it needs no branch."""
+    return call("flag", condition)
+
+
+def at_most(value: Expression, limit: Operand) -> Expression:
+    """The smaller of the two. NaN passes through."""
+    return where(value > limit, limit, value)
+
+
+def at_least(value: Expression, limit: Operand) -> Expression:
+    """The larger of the two. NaN passes through."""
+    return where(value < limit, limit, value)
 
 
 def parts(value: Expression) -> Iterator[Expression]:

@@ -1,39 +1,32 @@
 """The Mittag-Leffler function and its gradient in double precision.
 
-1. z = 0 or infinite: the first terms of the series, or the limit.
-2. Real z < 0, with 0 < α ≤ 1 and β ≥ α: the fast path, in axis.py.
-3. Any other z, α and β: plane.py, which has a map of its own.
+1. γ ≠ 1: prabhakar.py.
+2. Real z, 0 < α ≤ 2 and 0 < β ≤ 4: the compiled kernel, if it is built, and if it can vouch for
+   the point. derive/scheme/free.py defines it.
+3. Everything else: NumPy, in regions.py, which has a map of its own.
 
 Results are rows: the value, then for a gradient its derivatives in z, α and β.
 """
 
 import functools
-import itertools
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import psi, rgamma
+from scipy.special import cython_special, rgamma
 
 from mlpade.numeric.arguments import numbers, parameters
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.labels import require_aligned
 
-from . import axis, plane
-from .broadcast import broadcast
-from .columns import groups, rows
+from . import prabhakar, regions
+from .broadcast import CHUNK, broadcast, into
+from .columns import rows
+from .compiled import KERNEL
 
-SMALLEST_BETA = -1000
-"""The rule needs ever more nodes below it, and nearly every value overflows."""
-# A point has up to ceil(α) poles, and this many of them take a few MB.
-_POLES_AT_ONCE = 8192
-# Setting up one (α, β) pays if, on average, this many points in a row share it.
-_SHORTEST_RUN = 128
-# Below this x, E(−x) may be within rounding of E(0), even for the largest β.
-_NEAR_ZERO = 1e-9
 _REAL = (float, int)
-
-_axis_sum = functools.lru_cache(maxsize=64)(axis.AxisSum)
+_DOUBLE = np.dtype(float)
+# It takes a tenth of the time of the ufunc, on one number.
+_scalar_rgamma = cython_special.rgamma["double"]
 
 
 class Gradient(NamedTuple):
@@ -45,26 +38,60 @@ class Gradient(NamedTuple):
     dbeta: Any
 
 
-def mittag_leffler(z: Any, alpha: Any, beta: Any = 1) -> Any:
-    """E_{α,β}(z) for real or complex z, α > 0 and real β. The three broadcast.
+def mittag_leffler(
+    z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1, *, out: Any = None, where: Any = True
+) -> Any:
+    """E_{α,β}(z) for real or complex z, α > 0 and real β. All arguments broadcast.
 
     On z ≤ 0 with 0 < α ≤ 1 and β ≥ α, the measured relative error is below 1e-13. Elsewhere
     it is below 1e-13 times the larger of 1 and the condition number; docs/runtime.md has the
     limits. NaN passes through and overflow gives inf. A scalar α ≤ 0 raises `ValueError`;
-    in an array it gives NaN there.
+    in an array it gives NaN there. `out` and `where` are as for a NumPy ufunc.
+
+    With `gamma`, it is the three-parameter function Σ (γ)_k·z^k/(k!·Γ(αk + β)), for 0 < α ≤ 1,
+    0 < β ≤ 20 and 0 < γ ≤ 10.
 
     >>> mittag_leffler([0, -1, -1e15], 0.5).round(12).tolist()
     [1.0, 0.427583576156, 0.0]
     >>> complex(mittag_leffler(3.141592653589793j, 1).round(12)).real
     -1.0
+    >>> complex(mittag_leffler(-10 + 1j, 0.75, 1, 1.2).round(12))
+    (0.008722656512+0.001305489989j)
     """
-    if isinstance(z, _REAL) and isinstance(alpha, _REAL) and isinstance(beta, _REAL):
-        # Arrays would make one ordinary point several times slower.
-        x, a, b = -float(z), float(alpha), float(beta)
-        if _NEAR_ZERO <= x <= axis.LARGEST_X and axis.covers(a, b):
-            return np.float64(axis.terms_for(a, b).value(x))
-    require_aligned(z=z, alpha=alpha, beta=beta)
-    return broadcast(values, 1, numbers(z, "z", real=False), *parameters(alpha, beta))[0]
+    is_plain = isinstance(gamma, _REAL) and gamma == 1
+    has_one_pair = is_plain and isinstance(alpha, _REAL) and isinstance(beta, _REAL)
+    if has_one_pair and out is None and where is True:
+        result = _at_once(z, float(alpha), float(beta))
+        if result is not None:
+            return result
+    require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma, where=where)
+    arguments = [numbers(z, "z", real=False), *parameters(alpha, beta)]
+    if not is_plain:
+        arguments.append(numbers(gamma, "gamma"))
+        prabhakar.require_served(*arguments[1:])
+    kernel = values if is_plain else _with_gamma
+    if out is None and where is True:
+        result = broadcast(kernel, 1, *arguments)[0]
+        if not is_plain:
+            prabhakar.require_value(result, *arguments)
+        return result
+    return into(out, where, kernel, *arguments)
+
+
+def _at_once(z: Any, alpha: float, beta: float) -> Any:
+    """The usual small call, on which broadcasting would take most of the time; else None."""
+    if isinstance(z, _REAL):
+        value = KERNEL.evaluate(float(z), alpha, beta, _scalar_rgamma(beta)) if KERNEL else np.nan
+        if value != value:
+            value = regions.at_point(float(z), alpha, beta)
+        return np.float64(value) if value == value else None
+    if KERNEL and type(z) is np.ndarray and z.dtype is _DOUBLE and z.ndim and 0 < z.size <= CHUNK:
+        result = np.empty(z.shape)
+        if z.flags.aligned and not KERNEL.evaluate(
+            z.ravel(), alpha, beta, _scalar_rgamma(beta), result, False
+        ):
+            return result
+    return None
 
 
 def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
@@ -83,66 +110,22 @@ def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
 
 def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array:
     """Rows of results for a flat z, with α and β of its length or of length 1."""
-    if len(alpha) == 1:
-        return _for_one_pair(z, alpha, beta, gradient)
-    changes = np.flatnonzero((alpha[1:] != alpha[:-1]) | (beta[1:] != beta[:-1])) + 1
-    if len(changes) * _SHORTEST_RUN > len(z):
-        return _anywhere(z, alpha, beta, gradient)
-    runs = itertools.pairwise([0, *changes, len(z)])
-    return np.hstack([values(z[i:j], alpha[i : i + 1], beta[i : i + 1], gradient) for i, j in runs])
-
-
-def _for_one_pair(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
-    """The usual call is all on the fast path, and needs no sorting of its points."""
-    is_fast = z.dtype == float and axis.covers(float(alpha[0]), float(beta[0]))
-    if is_fast and z.max() <= 0 and z.min() >= -axis.LARGEST_X:
-        return _on_axis(-z, alpha, beta, gradient)
-    return _anywhere(z, alpha, beta, gradient)
-
-
-def _anywhere(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
-    """Send each point to its region. What is in none stays NaN."""
-    nan = complex(np.nan, np.nan) if z.dtype == complex else np.nan
-    result = np.full((4 if gradient else 1, len(z)), nan)
-    valid = (alpha > 0) & (alpha < np.inf) & (beta >= SMALLEST_BETA) & (beta < np.inf)
-    rest = ordinary = valid & np.isfinite(z) & (z != 0)
-    if len(special := np.flatnonzero(valid & ~ordinary & ~np.isnan(z))):
-        a, b = (np.broadcast_to(p, z.shape)[special] for p in (alpha, beta))
-        result[:, special] = _limits(z[special], a, b)[: len(result)]
-    if z.dtype == float:
-        fast = axis.covers(alpha, beta) & (z < 0) & (z >= -axis.LARGEST_X)
-        rest = ordinary & ~fast
-        for index in groups(np.flatnonzero(fast), axis.traits(alpha, beta)):
-            result[:, index] = _on_axis(-z[index], rows(alpha, index), rows(beta, index), gradient)
-    for members in groups(np.flatnonzero(rest), plane.traits(z, alpha, beta)) if rest.any() else ():
-        size = _POLES_AT_ONCE // math.ceil(min(rows(alpha, members).max(), plane.LARGEST_ALPHA))
-        for start in range(0, len(members), size):
-            index = members[start : start + size]
-            points, a, b = (rows(c, index)[:, None] for c in (z, alpha, beta))
-            found = plane.evaluate(points, a, b, gradient)
-            result[:, index] = found.real if z.dtype == float else found
+    if not KERNEL or z.dtype == complex:
+        return regions.values(z, alpha, beta, gradient)
+    result = np.empty((4 if gradient else 1, len(z)))
+    z, alpha, beta = (np.require(column, requirements=["C", "A"]) for column in (z, alpha, beta))
+    origin = rgamma(beta if (beta != beta[0]).any() else beta[:1])
+    if KERNEL.evaluate(z, alpha, beta, origin, result, gradient):
+        rest = np.flatnonzero(np.isnan(result[0]))
+        result[:, rest] = regions.values(z[rest], rows(alpha, rest), rows(beta, rest), gradient)
     return result
 
 
-def _on_axis(x: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
-    if len(alpha) == 1:
-        result = _axis_sum(float(alpha[0]), float(beta[0]), gradient)(x)
-    else:
-        result = axis.for_each_pair(x[:, None], alpha[:, None], beta[:, None], gradient)
-    if x.min() < _NEAR_ZERO:
-        # Rounding must not take a value above E(0), where the inverse is undefined.
-        origin = rgamma(beta)
-        result[0] = np.where(x == 0, origin, np.minimum(result[0], origin))
+def _with_gamma(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
+    """γ = 1 gives just what leaving it out does."""
+    result, is_plain = np.empty((1, len(z)), z.dtype), np.broadcast_to(gamma == 1, z.shape)
+    if len(index := np.flatnonzero(is_plain)):
+        result[:, index] = values(z[index], rows(alpha, index), rows(beta, index))
+    if len(index := np.flatnonzero(~is_plain)):
+        result[0, index] = prabhakar.values(*(rows(c, index) for c in (z, alpha, beta, gamma)))
     return result
-
-
-def _limits(z: Array, alpha: Array, beta: Array) -> Array:
-    """The four rows at z = 0 and at an infinite z."""
-    pole = (beta <= 0) & (beta == np.rint(beta))
-    slope = np.where(pole, (1 - 2 * (beta % 2)) / rgamma(1 - beta), -psi(beta) * rgamma(beta))
-    origin = np.array([rgamma(beta), rgamma(alpha + beta), 0 * alpha, slope])
-    edge = abs(np.angle(z)) - alpha * np.pi / 2
-    decays = (edge > 0) | ((edge == 0) & (beta > 1))
-    grows = np.array([[np.inf], [np.inf], [-np.inf], [-np.inf]])
-    far = np.where(decays, 0, np.where((z.imag == 0) & (z.real > 0), grows, np.nan))
-    return np.where(z == 0, origin, far)

@@ -140,9 +140,12 @@ def evaluate(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
         else:
             other, other_size = _integral(*arguments, gradient, method)
         better = (other_size < size[doubtful]) | (np.isnan(size[doubtful]) & (other_size < np.inf))
-        result[: len(other), doubtful[better]] = other[:, better]
+        result[0, doubtful[better]] = other[0, better]
         size[doubtful[better]] = other_size[better]
-        if gradient and not callable(method):
+        if len(other) > 1:
+            # The slope of a model's residues has a factor 1/z, and cancels for a small z.
+            better &= (method == 0) | (abs(z[doubtful, 0]) >= 1)
+            result[1, doubtful[better]] = other[1, better]
             slope_size[doubtful[better]] = other_size[better]
     if z.dtype == float:
         result.imag = 0

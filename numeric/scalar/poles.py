@@ -80,7 +80,7 @@ class Poles:
         terms = np.exp(exponent - largest) * share / self.alpha
         parts = [abs(terms), terms]
         if gradient:
-            rate = terms * (self.s + 1 - beta + share_rate) / self.alpha
+            rate = terms * (self.s + (1 - beta) + share_rate) / self.alpha
             parts += [rate / self.z, -rate * self.log - terms / self.alpha, -terms * self.log]
         sums = np.array([np.where(counts & (terms != 0), part, 0).sum(axis=1) for part in parts])
         return grown(sums, largest[:, 0])

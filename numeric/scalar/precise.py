@@ -1,5 +1,6 @@
 """The last resort: single points in high precision, at about a millisecond each."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -26,7 +27,8 @@ def _at(z: complex, alpha: float, beta: float, gradient: bool) -> list[complex]:
     from mlpade.derive.parameters import Parameters
 
     x, y, a, b = map(Fraction, (z.real, z.imag, alpha, beta))
-    bits = _BITS_FOR_DIFFERENCES if gradient else _BITS
+    # The step in z is relative, so a small z changes E by that much less.
+    bits = _BITS_FOR_DIFFERENCES - min(math.frexp(abs(z))[1], 0) if gradient else _BITS
 
     def moved(dz: Fraction, da: Fraction, db: Fraction) -> Any:
         return evaluate(Parameters(a * (1 + da), b + db), (x * (1 + dz), y * (1 + dz)), bits)

@@ -4,7 +4,8 @@ import pkgutil
 
 import mlpade
 
-MODULES = [module.name for module in pkgutil.walk_packages(mlpade.__path__, "mlpade.")]
+MODULES = {module.name for module in pkgutil.walk_packages(mlpade.__path__, "mlpade.")}
+MODULES -= {"mlpade.jax", "mlpade.torch"}
 
 
 def test_the_examples_in_docstrings_run():

@@ -15,6 +15,8 @@ from scipy.special import erfcx, rgamma, wofz
 
 from mlpade import mittag_leffler, mittag_leffler_gradient, reference
 
+pytestmark = pytest.mark.usefixtures("either_kernel")
+
 
 def every_path(z, alpha, beta):
     """The value as a scalar, in an array, and among points with other parameters."""
@@ -212,3 +214,60 @@ def test_the_gradient_off_the_negative_axis_is_that_of_the_series(case):
         orders = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
         truth = [complex(mpmath.diff(terms, (z, alpha, beta), n)) for n in orders]
     assert_allclose(mittag_leffler_gradient(*case), truth, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (-3.4e-133, 1.9999975, 0.338),
+        (-1e-223, 0.6945, 0.22),
+        (-1e-100, 1e-9, 1e-9),
+        (1e-99j, 1, 1e-9),
+    ],
+)
+def test_the_slope_at_a_tiny_z_is_the_second_coefficient(case):
+    assert_allclose(mittag_leffler_gradient(*case).dz, rgamma(case[1] + case[2]), rtol=1e-10)
+
+
+def test_out_and_where_work_as_for_a_ufunc():
+    x = np.linspace(0, 9, 40_002).reshape(2, -1)
+    for out in (
+        np.full(x.shape, 7.0),
+        np.full(x.shape, 7, np.float32),
+        np.full((3, 2, 20_001), 7j),
+    ):
+        expected = np.where(x > 2, erfcx(x), out)
+        assert mittag_leffler(-x, 0.5, out=out, where=x > 2) is out
+        assert_allclose(out, expected, rtol=1e-7 if out.dtype == np.float32 else 1e-13)
+    assert_allclose(mittag_leffler([-1, -2], 0.5, where=[True, False]), [erfcx(1), np.nan])
+    assert_allclose(mittag_leffler(-1, [0.5, 1], out=(np.empty(2),)), [erfcx(1), np.exp(-1)])
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_out_may_overlap_the_input(step):
+    x = np.linspace(0, 9, 40_000)
+    z = -x
+    mittag_leffler(z[::step], 0.5, out=z)
+    assert_allclose(z, erfcx(x[::step]), rtol=1e-13)
+
+
+def test_a_masked_out_gets_the_mask():
+    out = np.ma.zeros(2)
+    mittag_leffler(np.ma.array([-1, -2], mask=[0, 1]), 0.5, out=out)
+    assert out.tolist() == [pytest.approx(erfcx(1)), None]
+
+
+@pytest.mark.parametrize(
+    ("z", "options", "error"),
+    [
+        (1j, {"out": np.empty(())}, TypeError),
+        (1.0, {"out": np.empty(1, int)}, TypeError),
+        (1.0, {"out": [0.0]}, TypeError),
+        ([1.0, 2.0], {"out": np.empty(1)}, ValueError),
+        (1.0, {"out": np.broadcast_to(0.0, 2)}, ValueError),
+        (1.0, {"where": 0.5}, TypeError),
+    ],
+)
+def test_an_out_that_would_lose_something_is_refused(z, options, error):
+    with pytest.raises(error, match=next(iter(options))):
+        mittag_leffler(z, 0.5, **options)

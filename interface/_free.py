@@ -1,0 +1,17 @@
+"""The free kernel in a tensor library, printed from its one definition."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .codegen.module import Module
+from .codegen.targets import TARGETS
+from .codegen.trial import load
+from .derive.scheme.free import free_program
+from .derive.scheme.precision import Precision
+
+
+def kernel(target: str, precision: Precision) -> Callable[[Any, Any, Any], Any]:
+    """The `evaluate` of `mlpade generate --free`."""
+    code = TARGETS[target].code(Module(free_program(precision), "ml", raises=False))
+    function: Callable[[Any, Any, Any], Any] = load(code)["evaluate"]
+    return function

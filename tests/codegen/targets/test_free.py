@@ -1,0 +1,117 @@
+import ctypes
+import functools
+import itertools
+import shutil
+from fractions import Fraction
+
+import numba
+import numpy as np
+import pytest
+from languages import EVERY_TARGET, compile_c, execute, on_arrays, run_python
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import erfcx
+
+import mlpade
+from mlpade.codegen.check.prove import check, is_unedited
+from mlpade.codegen.targets import TARGETS
+from mlpade.derive.errors import ProofError
+
+free = functools.cache(mlpade.generate_free)
+
+
+@functools.cache
+def cases(dtype):
+    """x, α, β, the reference, the scale of the error, and whether E falls there."""
+    xs = [-30, -2, -0.01, 0, 1e-20, 0.1, 0.9, 3.5, 12, 35, 299, 301, 1e4, 1e15]
+    alphas = [0.05, 0.3, 0.5, 0.75, 1 - 1e-6, 1, 1 + 1e-6, 1.5, 1.91, 2]
+    rows = []
+    for x, alpha in itertools.product(xs, alphas):
+        for beta in (1e-3, alpha, 1, 2.5, 4):
+            x, a, b = (float(dtype(v)) for v in (x, alpha, beta))
+            if x < 0 and np.log(-x) / a > 4.3:
+                continue
+            truth, lower = (mlpade.reference(-x, a, Fraction(b) - k, 20) for k in (0, 1))
+            falls, slope = x >= 0 and a <= min(1, b), (lower - (b - 1) * truth) / a
+            if abs(truth) > 1e8 * np.finfo(dtype).tiny:
+                rows.append([x, a, b, truth, max(abs(truth), 0 if falls else abs(slope)), falls])
+    return np.array(rows, float).T
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+@pytest.mark.parametrize("target", EVERY_TARGET)
+def test_every_target_is_right_on_the_whole_range(target, precision):
+    if (target, precision) == ("python", "single"):
+        with pytest.raises(mlpade.InputError, match="no single"):
+            free(target, precision=precision)
+        return
+    text = free(target, precision=precision, invalid="nan")
+    x, alpha, beta, truth, scale, falls = cases(float if precision == "double" else np.float32)
+    nan, inf = np.nan, np.inf
+    special = np.array(
+        [
+            (nan, 1, 1, nan),
+            (1, nan, 1, nan),
+            (inf, 1, nan, nan),
+            (1, 0, 1, nan),
+            (1, 2.1, 1, nan),
+            (1, 1, 0, nan),
+            (1, 1, 4.1, nan),
+            (inf, 2, 1, nan),
+            (inf, 0.5, 1, 0),
+            (-inf, 0.5, 1, inf),
+            (-1e30, 0.5, 1, inf),
+        ]
+    ).T
+    found = on_arrays(text, target)(*np.hstack([[x, alpha, beta], special[:3]]))
+    limit = np.where(falls, 1e-13, 1e-11) if precision == "double" else 2e-5
+    assert (abs(found[: len(x)] - truth) <= limit * scale).all()
+    assert_array_equal(found[len(x) :], special[3])
+    assert text.count("\n") < 500
+
+
+def test_the_array_function_in_c_serves_each_region():
+    x = np.linspace(-5, 30, 200)
+    y, pointer = x.copy(), ctypes.c_void_p
+    compiled, numbers = compile_c(free("c"), "-O3"), map(ctypes.c_double, (0.5, 1))
+    place = pointer(y.ctypes.data)
+    compiled.ml_evaluate_array(place, *numbers, place, ctypes.c_size_t(len(y)))
+    assert_allclose(y, erfcx(x), rtol=1e-13)
+
+
+def test_python_compiles_under_numba():
+    evaluate = numba.njit(run_python(free("python")).evaluate)
+    assert_allclose(evaluate(3.5, 0.3, 1), float(mlpade.reference(-3.5, 0.3)), rtol=1e-13)
+    with pytest.raises(ValueError, match="alpha <= 2"):
+        evaluate(1.0, 3.0, 1)
+
+
+def test_numpy_broadcasts_and_raises_for_a_bad_parameter():
+    evaluate = run_python(free("numpy")).evaluate
+    assert_allclose(evaluate([[1], [2]], [0.5, 1], 1), np.c_[erfcx([1, 2]), np.exp([-1, -2])])
+    assert evaluate(np.empty((0, 2)), 0.5, 1).shape == (0, 2)
+    with pytest.raises(ValueError, match="beta <= 4"):
+        evaluate(1, 1, [1, 5])
+
+
+@pytest.mark.parametrize("target", list(TARGETS))
+def test_check_finds_no_bound_and_an_edit_is_noticed(target):
+    text = free(target)
+    with pytest.raises(ProofError, match="states no bound"):
+        check(text)
+    assert is_unedited(text) and not is_unedited(text.replace("700.0", "701.0"))
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="no nvcc")
+@pytest.mark.tools
+def test_the_header_compiles_as_cuda_device_code(tmp_path):
+    kernel = '#include "ml.h"\n__global__ void k(double *x) { *x = ml_evaluate(*x, x[1], x[2]); }'
+    execute(
+        tmp_path,
+        "nvcc",
+        "-Werror",
+        "all-warnings",
+        "-ptx",
+        "k.cu",
+        k_cu=kernel,
+        ml_h=free("header"),
+    )

@@ -1,0 +1,42 @@
+import cmath
+import subprocess
+import sys
+from fractions import Fraction
+
+import mpmath
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import error
+
+from mlpade import InputError, reference
+
+
+@given(st.floats(0.2, 3), st.integers(-30, 60), st.floats(-2, 2), st.floats(-3.14, 3.14))
+def test_the_two_engines_agree(alpha, tenths, decades, angle):
+    for z in (cmath.rect(10 ** (decades * alpha), angle), -(10 ** (4 * decades))):
+        arb, other = (
+            reference(z, alpha, Fraction(tenths, 10), 25, engine=e) for e in ("arb", "mpmath")
+        )
+        assert error(other, arb) < 2e-25
+
+
+@pytest.mark.parametrize("z", [-1e12, -50, -3 + 2j, 4])
+def test_gamma_two_is_a_combination_of_two_plain_functions(z):
+    """α·E²_{α,β} = E_{α,β−1} + (1 − β + α)·E_{α,β}."""
+    with mpmath.workdps(80):
+        truth = (reference(z, "0.75", "0.5") + reference(z, "0.75", "1.5") / 4) / 0.75
+    assert error(reference(z, "0.75", "1.5", 40, gamma=2), truth) < 1e-40
+
+
+@pytest.mark.parametrize(
+    "options", [{"gamma": 0}, {"gamma": 1e3}, {"engine": "x"}, {"engine": "mpmath", "digits": 999}]
+)
+def test_past_its_range_it_refuses(options):
+    with pytest.raises(InputError, match="give"):
+        reference(-1, 0.5, **options)
+
+
+def test_it_does_not_load_arb():
+    script = "import sys, mlpade.derive.function.prabhakar; print('flint' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"False"

@@ -1,0 +1,76 @@
+import cmath
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mlpade import mittag_leffler, reference
+
+
+def assert_right(z, alpha, beta, gamma):
+    truth = complex(reference(z, alpha, beta, 16, gamma))
+    slope = gamma * reference(z, alpha, Fraction(alpha) + Fraction(beta), 16, Fraction(gamma) + 1)
+    scale = max(abs(truth), abs(z * complex(slope)))
+    assert abs(mittag_leffler(z, alpha, beta, gamma) - truth) <= 1e-12 * scale
+
+
+def test_the_published_example():
+    found = mittag_leffler(-10 + 1j, 0.75, 1, 1.2)
+    assert_allclose(found, 0.00872265651199320 + 0.00130548998870915j, rtol=1e-13)
+
+
+@pytest.mark.parametrize(("beta", "gamma"), [(0.6, 0.6), (2.5, 0.3), (1, 3), (20, 10), (0.2, 7.5)])
+def test_at_alpha_one_it_is_kummers_function(beta, gamma):
+    z = np.array([-1e12, -300, -30, -2.1, 0, 0.5, 40, 3j, -30 + 0j])
+    with mpmath.workdps(40):
+        truth = [complex(mpmath.hyp1f1(gamma, beta, v) * mpmath.rgamma(beta)) for v in z]
+    assert_allclose(mittag_leffler(z, 1, beta, gamma), truth, rtol=1e-12)
+
+
+@settings(max_examples=40)
+@given(
+    st.floats(0.02, 0.99),
+    st.floats(1e-6, 20) | st.none(),
+    st.floats(0.01, 10),
+    st.floats(-6, 12),
+    st.floats(0.001, 1),
+)
+def test_outside_the_sector_it_has_twelve_digits(alpha, beta, gamma, decades, place):
+    beta = beta or alpha * gamma
+    for z in (-(10**decades), cmath.rect(10**decades, np.pi * (alpha + place * (1 - alpha)))):
+        assert_right(z, alpha, beta, gamma)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (-1e12, 0.75, 0.75 * 0.5, 0.5),
+        (-2.277e-157 - 1.69e-158j, 0.01216, 7.19e-10, 4.92),
+        (-1.635e-6, 0.865, 3.9e-6, 0.0798),
+        (-35.0, 1 - 1e-9, 0.7, 0.7),
+        (5.0, 0.6, 1, 2.5),
+        (3 + 4j, 0.6, 1, 2.5),
+    ],
+)
+def test_digits_survive_where_leading_terms_vanish_and_inside_the_sector(case):
+    assert_right(*case)
+
+
+def test_gamma_broadcasts_and_one_changes_nothing():
+    z = np.ma.array([-3.0, 0, -np.inf, 9], mask=[0, 0, 0, 1])[:, None]
+    found = mittag_leffler(z, 0.5, 2, [1, 2, -1])
+    assert_array_equal(found[:, 0], mittag_leffler(z[:, 0], 0.5, 2))
+    assert_allclose(found[:3, 1], [float(reference(-3, 0.5, 2, gamma=2)), 1, 0], rtol=1e-12)
+    assert np.isnan(found[:3, 2]).all() and found.mask[3].all()
+
+
+def test_what_cannot_be_vouched_for_is_refused_or_nan():
+    with pytest.raises(ValueError, match="alpha <= 1"):
+        mittag_leffler(-1, 1.5, 1, 2)
+    with pytest.raises(ValueError, match="sector"):
+        mittag_leffler(1e9 * cmath.exp(0.7j), 0.5, 1, 2.5)
+    assert np.isnan(mittag_leffler([1e9 * cmath.exp(0.7j)], 0.5, 1, 2.5)).all()
