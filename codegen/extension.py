@@ -1,6 +1,6 @@
 """The free kernel as C for mlpade's own extension, with its gradient and the size of its terms.
 
-Usage: python -m mlpade.codegen.extension > numeric/scalar/kernel.h
+Usage: python -m mlpade.codegen.extension > kernel.h && mv kernel.h numeric/scalar/
 """
 
 from dataclasses import replace
@@ -15,7 +15,7 @@ from .targets import TARGETS
 
 _HEADER = """\
 /* Generated from derive/scheme/free.py. Do not edit it; write it again with
- *     python -m mlpade.codegen.extension > numeric/scalar/kernel.h
+ *     python -m mlpade.codegen.extension > kernel.h && mv kernel.h numeric/scalar/
  */
 
 enum { BLOCK = 32 };

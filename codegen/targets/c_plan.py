@@ -3,7 +3,7 @@
 Both loops over the nodes have no branch and no call of the C library, so they vectorise.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from mlpade.derive.scheme.program import Call, Entry, Let, Name, Number, Quadrature, parts
@@ -62,6 +62,33 @@ def _each_node(c: "C", lines: list[str]) -> list[str]:
     return _braced(f"for (int k = 0; k < {c.node_count}; k++)", lines)
 
 
+def _leading_to(names: Iterable[str], lets: Sequence[Let]) -> list[Let]:
+    """The assignments that these variables need."""
+    wanted, found = set(names), list[Let]()
+    for let in reversed(lets):
+        if let.name in wanted:
+            wanted |= _read([let])
+            found.insert(0, let)
+    return found
+
+
+def _node_loops(c: "C", q: Quadrature, kept: list[str], known: set[str]) -> list[str]:
+    """What may vanish at all nodes gets a loop of its own, which is then skipped."""
+    lines, rest = [], list(q.stages.nodes)
+    for factor, names in q.vanishing.items():
+        lets, rest = _leading_to(names, rest), [let for let in rest if let.name not in names]
+        c.renamed |= {name: f"{name}[k]" for name in names}
+        zeros = [f"{name}[k] = {c.literal(0.0)};" for name in names]
+        lines += [
+            f"{c.real} {', '.join(f'{name}[{c.node_count}]' for name in names)};",
+            f"if ({factor} != 0) {{",
+            *indented(_each_node(c, c.statements(q, lets, known | set(names)))),
+            *_braced("} else", _each_node(c, zeros)),
+        ]
+    stored = [f"plan->{n}[k] = {n};" for n in kept]
+    return lines + _each_node(c, c.statements(q, _leading_to(kept, rest), known) + stored)
+
+
 def _prepare(c: "C", q: Quadrature) -> list[list[str]]:
     """The type of the plan, and the function that fills it."""
     stages, name, (_, *parameters) = q.stages, c.prefix + q.name, q.parameters
@@ -70,8 +97,7 @@ def _prepare(c: "C", q: Quadrature) -> list[list[str]]:
     fields += [f"{c.real} {n};" for n in scalars]
     lines, known = c.declarations_for(_read(stages.setup + stages.nodes)), set(parameters)
     lines += c.statements(q, stages.setup, known) + [f"plan->{n} = {n};" for n in scalars]
-    stored = [f"plan->{n}[k] = {n};" for n in arrays]
-    lines += _each_node(c, c.statements(q, stages.nodes, known) + stored)
+    lines += _node_loops(c, q, arrays, known)
     typed = ", ".join(f"{c.real} {p}" for p in parameters)
     return [
         [*c.comment(q.comment), "typedef struct {", *indented(fields), f"}} {name}_plan;"],

@@ -4,6 +4,7 @@ None stands for a derivative that is known to be 0, which then costs nothing.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from .elementary import small_sin
 from .program import (
@@ -84,4 +85,6 @@ def differentiated(quadrature: Quadrature, name: str, by: Sequence[str]) -> Quad
 
     stages = Stages(*map(extended, vars(quadrature.stages).values()))
     (result,) = quadrature.results
-    return quadrature.with_stages(name, stages, (result, *(f"{result}_by_{each}" for each in by)))
+    results = (result, *(f"{result}_by_{each}" for each in by))
+    # Where a variable vanishes, its derivatives need not.
+    return replace(quadrature, vanishing={}).with_stages(name, stages, results)

@@ -153,10 +153,11 @@ def _nodes() -> tuple[Let, ...]:
     for name in "ef":
         power = Name(f"{name}_power")
         v.comment(f"{name} = s^{name}_power - 1")
-        v.rise = small_expm1(power * v.log_re)
-        v.half = small_sin(0.5 * (power * v.log_im))
-        turned = (1 + v.rise) * small_sin(power * v.log_im)
-        assign(name, (v.rise - (1 + v.rise) * (2 * v.half * v.half), turned))
+        rise, half = Name(f"{name}_rise"), Name(f"{name}_half")
+        setattr(v, rise.text, small_expm1(power * v.log_re))
+        setattr(v, half.text, small_sin(0.5 * (power * v.log_im)))
+        turned = (1 + rise) * small_sin(power * v.log_im)
+        assign(name, (rise - (1 + rise) * (2 * half * half), turned))
     v.comment("tau = s^m, and sigma = s^alpha is a quotient of the two powers.")
     assign("tau", (v.m0 + v.m1 * v.s_re + v.m2 * v.s2_re, v.m1 * v.s_im + v.m2 * v.s2_im))
     assign("g", (1 + v.model * v.e_re, v.model * v.e_im))
@@ -229,8 +230,16 @@ def _quadrature() -> Quadrature:
     stages = Stages(_setup(), _nodes(), point, terms, sums, v.recorded(), _poles())
     parameters = ("x", "alpha", "beta", "region")
     text = "The inverse Laplace transform, by the trapezoid rule on a parabola."
+    # One of the two powers is s^0 for β = 1 and for β = α, which are the usual cases.
+    vanishing = {f"{name}_power": (f"{name}_re", f"{name}_im") for name in "ef"}
     return Quadrature(
-        "integrate", parameters, stages.in_order(), text, stages=stages, has_poles=_HAS_POLES
+        "integrate",
+        parameters,
+        stages.in_order(),
+        text,
+        stages=stages,
+        has_poles=_HAS_POLES,
+        vanishing=vanishing,
     )
 
 

@@ -139,6 +139,8 @@ class Quadrature(Function):
     has_poles: Expression
     """Where this is false the last stage changes nothing, and may be skipped."""
     results: tuple[str, ...] = ("result",)
+    vanishing: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Variables of the setup, each with those of the nodes that are 0 where it is 0."""
 
     def with_stages(self, name: str, stages: Stages, results: tuple[str, ...]) -> "Quadrature":
         """A variant of this one."""

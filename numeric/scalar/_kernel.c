@@ -86,6 +86,18 @@ INLINE int is_vouched(double value, double z_slope, double size)
     return size <= MOST_LOSS * fabs(value) || size <= MOST_LOSS * fabs(z_slope);
 }
 
+/* Where E falls from E(0) to 0, nothing cancels. */
+INLINE int falls(double z, double alpha, double beta)
+{
+    return alpha <= 1 && alpha <= beta && z <= 0;
+}
+
+/* There, rounding must not take a value above E(0), where the inverse is undefined. */
+INLINE double capped(double value, double origin)
+{
+    return value > origin ? origin : value;
+}
+
 /* Point i. `value` or `slopes` may hold its results, as if it were in the usual region. */
 INLINE void point(const Job *job, Py_ssize_t i, Plans *plans, double *value, double *slopes,
                   int is_known)
@@ -105,23 +117,22 @@ INLINE void point(const Job *job, Py_ssize_t i, Plans *plans, double *value, dou
         plans->alpha = alpha, plans->beta = beta, plans->has_value = plans->has_slopes = 0;
     }
     int region = (int)region_of(-z, alpha, beta);
-    int falls = alpha <= 1 && alpha <= beta && z <= 0; /* there, nothing cancels */
+    int is_falling = falls(z, alpha, beta);
     is_known = is_known && region == 0;
     if (!job->gradient && !is_known) {
         value_at(value_plan_for(plans, region), -z, value);
     }
-    if (!job->gradient && (falls || is_vouched(value[0], 0, value[1]))) {
+    if (!job->gradient && (is_falling || is_vouched(value[0], 0, value[1]))) {
         result = value[0];
     } else { /* next to a zero of E, the error is judged by the slope */
         if (!job->gradient || !is_known) {
             slopes_at(slopes_plan_for(plans, region), -z, slopes);
         }
-        int is_sure = falls || is_vouched(slopes[0], z * slopes[1], slopes[4]);
+        int is_sure = is_falling || is_vouched(slopes[0], z * slopes[1], slopes[4]);
         result = is_sure && isfinite(slopes[1] + slopes[2] + slopes[3]) ? slopes[0] : NAN;
     }
-    /* Rounding must not take a value above E(0), where the inverse is undefined. */
     double origin = at(job->origin, i);
-    job->out[i] = (z == 0 && !isnan(result)) || (falls && result > origin) ? origin : result;
+    job->out[i] = z == 0 && !isnan(result) ? origin : is_falling ? capped(result, origin) : result;
     if (job->gradient) {
         job->out[job->n + i] = -slopes[1];
         job->out[2 * job->n + i] = slopes[2];
@@ -147,14 +158,25 @@ INLINE Py_ssize_t run(const Job *given)
             if (start == 0) {
                 plans.alpha = alpha, plans.beta = beta, plans.has_value = plans.has_slopes = 0;
             }
+            long long ordinary = 0;
             for (int i = 0; i < BLOCK; i++) {
                 x[i] = i < count ? -at(job.z, start + i) : 0;
+            }
+            for (int i = 0; i < BLOCK; i++) {
                 x[i] = region_of(x[i], alpha, beta) == 0 ? x[i] : 0;
+                ordinary += (x[i] > 0) & (x[i] <= DBL_MAX);
             }
             if (job.gradient) {
                 slopes_block(slopes_plan_for(&plans, 0), x, slopes);
             } else {
                 value_block(value_plan_for(&plans, 0), x, values);
+            }
+            /* The usual block needs none of the tests in `point`. */
+            if (!job.gradient && ordinary == BLOCK && falls(-1, alpha, beta)) {
+                for (int i = 0; i < BLOCK; i++) {
+                    job.out[start + i] = capped(values[i][0], job.origin.values[0]);
+                }
+                continue;
             }
         }
         for (int i = 0; i < count; i++) {

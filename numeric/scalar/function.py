@@ -79,19 +79,20 @@ def mittag_leffler(
 
 
 def _at_once(z: Any, alpha: float, beta: float) -> Any:
-    """The usual small call, on which broadcasting would take most of the time; else None."""
+    """The usual call, without the cost of broadcasting; None for any other."""
     if isinstance(z, _REAL):
         value = KERNEL.evaluate(float(z), alpha, beta, _scalar_rgamma(beta)) if KERNEL else np.nan
         if value != value:
             value = regions.at_point(float(z), alpha, beta)
         return np.float64(value) if value == value else None
-    if KERNEL and type(z) is np.ndarray and z.dtype is _DOUBLE and z.ndim and 0 < z.size <= CHUNK:
-        result = np.empty(z.shape)
-        if z.flags.aligned and not KERNEL.evaluate(
-            z.ravel(), alpha, beta, _scalar_rgamma(beta), result, False
-        ):
-            return result
-    return None
+    is_doubles = type(z) is np.ndarray and z.dtype is _DOUBLE and z.ndim and z.flags.aligned
+    # A long array is not copied whole to make it contiguous.
+    if not (KERNEL and is_doubles and (z.size <= CHUNK or z.flags.c_contiguous) and 0 < alpha <= 2):
+        return None
+    result = np.empty(z.shape)
+    if KERNEL.evaluate(z.ravel(), alpha, beta, _scalar_rgamma(beta), result, False):
+        into(result, np.isnan(result), regions.values, z, *parameters(alpha, beta))
+    return result
 
 
 def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:

@@ -1,5 +1,5 @@
 /* Generated from derive/scheme/free.py. Do not edit it; write it again with
- *     python -m mlpade.codegen.extension > numeric/scalar/kernel.h
+ *     python -m mlpade.codegen.extension > kernel.h && mv kernel.h numeric/scalar/
  */
 
 enum { BLOCK = 32 };
@@ -274,9 +274,41 @@ INLINE void value_prepare(value_plan *plan, double alpha, double beta, double re
     plan->cos_half = cos_half;
     plan->second = second;
     plan->first = first;
+    double e_re[40], e_im[40];
+    if (e_power != 0) {
+        for (int k = 0; k < 40; k++) {
+            double log_re = first * LOG1_RE[k] + second * LOG2_RE[k];
+            double log_im = first * LOG1_IM[k] + second * LOG2_IM[k];
+            /* e = s^e_power - 1 */
+            double e_rise = small_expm1(e_power * log_re);
+            double e_half = small_sin(0.5 * (e_power * log_im));
+            e_re[k] = e_rise - (1.0 + e_rise) * (2.0 * e_half * e_half);
+            e_im[k] = (1.0 + e_rise) * small_sin(e_power * log_im);
+        }
+    } else {
+        for (int k = 0; k < 40; k++) {
+            e_re[k] = 0.0;
+            e_im[k] = 0.0;
+        }
+    }
+    double f_re[40], f_im[40];
+    if (f_power != 0) {
+        for (int k = 0; k < 40; k++) {
+            double log_re = first * LOG1_RE[k] + second * LOG2_RE[k];
+            double log_im = first * LOG1_IM[k] + second * LOG2_IM[k];
+            /* f = s^f_power - 1 */
+            double f_rise = small_expm1(f_power * log_re);
+            double f_half = small_sin(0.5 * (f_power * log_im));
+            f_re[k] = f_rise - (1.0 + f_rise) * (2.0 * f_half * f_half);
+            f_im[k] = (1.0 + f_rise) * small_sin(f_power * log_im);
+        }
+    } else {
+        for (int k = 0; k < 40; k++) {
+            f_re[k] = 0.0;
+            f_im[k] = 0.0;
+        }
+    }
     for (int k = 0; k < 40; k++) {
-        double log_re = first * LOG1_RE[k] + second * LOG2_RE[k];
-        double log_im = first * LOG1_IM[k] + second * LOG2_IM[k];
         double w_re = first * WEIGHT1_RE[k] + second * WEIGHT2_RE[k];
         double w_im = first * WEIGHT1_IM[k] + second * WEIGHT2_IM[k];
         double u = HEIGHT[k] - second * (0.5 * STEP);
@@ -284,24 +316,14 @@ INLINE void value_prepare(value_plan *plan, double alpha, double beta, double re
         double s_im = 2.0 * MU * u;
         double s2_re = s_re * s_re - s_im * s_im;
         double s2_im = s_re * s_im + s_im * s_re;
-        /* e = s^e_power - 1 */
-        double rise = small_expm1(e_power * log_re);
-        double half = small_sin(0.5 * (e_power * log_im));
-        double e_re = rise - (1.0 + rise) * (2.0 * half * half);
-        double e_im = (1.0 + rise) * small_sin(e_power * log_im);
-        /* f = s^f_power - 1 */
-        rise = small_expm1(f_power * log_re);
-        half = small_sin(0.5 * (f_power * log_im));
-        double f_re = rise - (1.0 + rise) * (2.0 * half * half);
-        double f_im = (1.0 + rise) * small_sin(f_power * log_im);
         /* tau = s^m, and sigma = s^alpha is a quotient of the two powers. */
         double tau_re = m0 + m1 * s_re + m2 * s2_re;
         double tau_im = m1 * s_im + m2 * s2_im;
-        double g_re = 1.0 + model * e_re;
-        double g_im = model * e_im;
-        double over = 1.0 / ((1.0 + f_re) * (1.0 + f_re) + f_im * f_im);
-        double h_re = (1.0 + f_re) * over;
-        double h_im = (-f_im) * over;
+        double g_re = 1.0 + model * e_re[k];
+        double g_im = model * e_im[k];
+        double over = 1.0 / ((1.0 + f_re[k]) * (1.0 + f_re[k]) + f_im[k] * f_im[k]);
+        double h_re = (1.0 + f_re[k]) * over;
+        double h_im = (-f_im[k]) * over;
         double ratio_re = g_re * h_re - g_im * h_im;
         double ratio_im = g_re * h_im + g_im * h_re;
         double sigma_re = ratio_re * tau_re - ratio_im * tau_im;
@@ -311,14 +333,14 @@ INLINE void value_prepare(value_plan *plan, double alpha, double beta, double re
         double sn_im = n1 * s_im + n2 * s2_im;
         double ws_re = w_re * sn_re - w_im * sn_im;
         double ws_im = w_re * sn_im + w_im * sn_re;
-        double sf_re = sigma_re * f_re - sigma_im * f_im;
-        double sf_im = sigma_re * f_im + sigma_im * f_re;
-        double j_re = model * sf_re + (1.0 - model) * (1.0 + e_re);
-        double j_im = model * sf_im + (1.0 - model) * e_im;
+        double sf_re = sigma_re * f_re[k] - sigma_im * f_im[k];
+        double sf_im = sigma_re * f_im[k] + sigma_im * f_re[k];
+        double j_re = model * sf_re + (1.0 - model) * (1.0 + e_re[k]);
+        double j_im = model * sf_im + (1.0 - model) * e_im[k];
         double a_re = ws_re * j_re - ws_im * j_im;
         double a_im = ws_re * j_im + ws_im * j_re;
-        double b_re = model * (ws_re * e_re - ws_im * e_im);
-        double b_im = model * (ws_re * e_im + ws_im * e_re);
+        double b_re = model * (ws_re * e_re[k] - ws_im * e_im[k]);
+        double b_im = model * (ws_re * e_im[k] + ws_im * e_re[k]);
         double c_re = sigma_re * tau_re - sigma_im * tau_im;
         double c_im = sigma_re * tau_im + sigma_im * tau_re;
         double d_re = sigma_re + tau_re;
@@ -567,30 +589,30 @@ INLINE void slopes_prepare(slopes_plan *plan, double alpha, double beta, double 
         double s_im = 2.0 * MU * u;
         double s2_re = s_re * s_re - s_im * s_im;
         double s2_im = s_re * s_im + s_im * s_re;
-        double rise_by_alpha = e_power_by_alpha * log_re * (1.0 + small_expm1(e_power * log_re));
-        double rise_by_beta = e_power_by_beta * log_re * (1.0 + small_expm1(e_power * log_re));
-        double rise = small_expm1(e_power * log_re);
-        double half_by_alpha = e_power_by_alpha * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (e_power * log_im))) * small_sin(0.5 * (0.5 * (e_power * log_im))));
-        double half_by_beta = e_power_by_beta * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (e_power * log_im))) * small_sin(0.5 * (0.5 * (e_power * log_im))));
-        double half = small_sin(0.5 * (e_power * log_im));
-        double e_re_by_alpha = rise_by_alpha - (rise_by_alpha * (2.0 * half * half) + (half_by_alpha * 2.0 * half + half_by_alpha * (2.0 * half)) * (1.0 + rise));
-        double e_re_by_beta = rise_by_beta - (rise_by_beta * (2.0 * half * half) + (half_by_beta * 2.0 * half + half_by_beta * (2.0 * half)) * (1.0 + rise));
-        double e_re = rise - (1.0 + rise) * (2.0 * half * half);
-        double e_im_by_alpha = rise_by_alpha * small_sin(e_power * log_im) + e_power_by_alpha * log_im * (1.0 - 2.0 * small_sin(0.5 * (e_power * log_im)) * small_sin(0.5 * (e_power * log_im))) * (1.0 + rise);
-        double e_im_by_beta = rise_by_beta * small_sin(e_power * log_im) + e_power_by_beta * log_im * (1.0 - 2.0 * small_sin(0.5 * (e_power * log_im)) * small_sin(0.5 * (e_power * log_im))) * (1.0 + rise);
-        double e_im = (1.0 + rise) * small_sin(e_power * log_im);
-        rise_by_alpha = f_power_by_alpha * log_re * (1.0 + small_expm1(f_power * log_re));
-        rise_by_beta = f_power_by_beta * log_re * (1.0 + small_expm1(f_power * log_re));
-        rise = small_expm1(f_power * log_re);
-        half_by_alpha = f_power_by_alpha * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (f_power * log_im))) * small_sin(0.5 * (0.5 * (f_power * log_im))));
-        half_by_beta = f_power_by_beta * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (f_power * log_im))) * small_sin(0.5 * (0.5 * (f_power * log_im))));
-        half = small_sin(0.5 * (f_power * log_im));
-        double f_re_by_alpha = rise_by_alpha - (rise_by_alpha * (2.0 * half * half) + (half_by_alpha * 2.0 * half + half_by_alpha * (2.0 * half)) * (1.0 + rise));
-        double f_re_by_beta = rise_by_beta - (rise_by_beta * (2.0 * half * half) + (half_by_beta * 2.0 * half + half_by_beta * (2.0 * half)) * (1.0 + rise));
-        double f_re = rise - (1.0 + rise) * (2.0 * half * half);
-        double f_im_by_alpha = rise_by_alpha * small_sin(f_power * log_im) + f_power_by_alpha * log_im * (1.0 - 2.0 * small_sin(0.5 * (f_power * log_im)) * small_sin(0.5 * (f_power * log_im))) * (1.0 + rise);
-        double f_im_by_beta = rise_by_beta * small_sin(f_power * log_im) + f_power_by_beta * log_im * (1.0 - 2.0 * small_sin(0.5 * (f_power * log_im)) * small_sin(0.5 * (f_power * log_im))) * (1.0 + rise);
-        double f_im = (1.0 + rise) * small_sin(f_power * log_im);
+        double e_rise_by_alpha = e_power_by_alpha * log_re * (1.0 + small_expm1(e_power * log_re));
+        double e_rise_by_beta = e_power_by_beta * log_re * (1.0 + small_expm1(e_power * log_re));
+        double e_rise = small_expm1(e_power * log_re);
+        double e_half_by_alpha = e_power_by_alpha * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (e_power * log_im))) * small_sin(0.5 * (0.5 * (e_power * log_im))));
+        double e_half_by_beta = e_power_by_beta * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (e_power * log_im))) * small_sin(0.5 * (0.5 * (e_power * log_im))));
+        double e_half = small_sin(0.5 * (e_power * log_im));
+        double e_re_by_alpha = e_rise_by_alpha - (e_rise_by_alpha * (2.0 * e_half * e_half) + (e_half_by_alpha * 2.0 * e_half + e_half_by_alpha * (2.0 * e_half)) * (1.0 + e_rise));
+        double e_re_by_beta = e_rise_by_beta - (e_rise_by_beta * (2.0 * e_half * e_half) + (e_half_by_beta * 2.0 * e_half + e_half_by_beta * (2.0 * e_half)) * (1.0 + e_rise));
+        double e_re = e_rise - (1.0 + e_rise) * (2.0 * e_half * e_half);
+        double e_im_by_alpha = e_rise_by_alpha * small_sin(e_power * log_im) + e_power_by_alpha * log_im * (1.0 - 2.0 * small_sin(0.5 * (e_power * log_im)) * small_sin(0.5 * (e_power * log_im))) * (1.0 + e_rise);
+        double e_im_by_beta = e_rise_by_beta * small_sin(e_power * log_im) + e_power_by_beta * log_im * (1.0 - 2.0 * small_sin(0.5 * (e_power * log_im)) * small_sin(0.5 * (e_power * log_im))) * (1.0 + e_rise);
+        double e_im = (1.0 + e_rise) * small_sin(e_power * log_im);
+        double f_rise_by_alpha = f_power_by_alpha * log_re * (1.0 + small_expm1(f_power * log_re));
+        double f_rise_by_beta = f_power_by_beta * log_re * (1.0 + small_expm1(f_power * log_re));
+        double f_rise = small_expm1(f_power * log_re);
+        double f_half_by_alpha = f_power_by_alpha * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (f_power * log_im))) * small_sin(0.5 * (0.5 * (f_power * log_im))));
+        double f_half_by_beta = f_power_by_beta * log_im * 0.5 * (1.0 - 2.0 * small_sin(0.5 * (0.5 * (f_power * log_im))) * small_sin(0.5 * (0.5 * (f_power * log_im))));
+        double f_half = small_sin(0.5 * (f_power * log_im));
+        double f_re_by_alpha = f_rise_by_alpha - (f_rise_by_alpha * (2.0 * f_half * f_half) + (f_half_by_alpha * 2.0 * f_half + f_half_by_alpha * (2.0 * f_half)) * (1.0 + f_rise));
+        double f_re_by_beta = f_rise_by_beta - (f_rise_by_beta * (2.0 * f_half * f_half) + (f_half_by_beta * 2.0 * f_half + f_half_by_beta * (2.0 * f_half)) * (1.0 + f_rise));
+        double f_re = f_rise - (1.0 + f_rise) * (2.0 * f_half * f_half);
+        double f_im_by_alpha = f_rise_by_alpha * small_sin(f_power * log_im) + f_power_by_alpha * log_im * (1.0 - 2.0 * small_sin(0.5 * (f_power * log_im)) * small_sin(0.5 * (f_power * log_im))) * (1.0 + f_rise);
+        double f_im_by_beta = f_rise_by_beta * small_sin(f_power * log_im) + f_power_by_beta * log_im * (1.0 - 2.0 * small_sin(0.5 * (f_power * log_im)) * small_sin(0.5 * (f_power * log_im))) * (1.0 + f_rise);
+        double f_im = (1.0 + f_rise) * small_sin(f_power * log_im);
         double tau_re = m0 + m1 * s_re + m2 * s2_re;
         double tau_im = m1 * s_im + m2 * s2_im;
         double g_re_by_alpha = e_re_by_alpha * model;

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from languages import library
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -16,8 +17,17 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(read(p))], ids=lambda p: p.name)
+WITH_EXAMPLES = [
+    pytest.param(page, id=page.name, marks=[pytest.mark.tools] * ("import jax" in read(page)))
+    for page in PAGES
+    if BLOCK.search(read(page))
+]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
+    if "import jax" in read(page):
+        library("jax"), library("torch")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {}

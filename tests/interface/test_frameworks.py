@@ -101,6 +101,12 @@ def test_no_nan_leaks_into_a_gradient_in_jax():
         function(1j, 0.5)
 
 
+def test_jax_takes_more_points_than_a_block():
+    x = np.linspace(0, 9, 300_001)
+    found = ours("jax")[1](-x, np.array([[0.5], [1]]))
+    assert_allclose(found, [erfcx(x), np.exp(-x)], rtol=1e-5)
+
+
 def test_no_nan_leaks_into_a_gradient_in_torch():
     torch, function = ours("torch")
     inputs = [torch.tensor(v, requires_grad=True) for v in (Z, ALPHA, 1.0)]
