@@ -30,6 +30,7 @@ X = 10 ** np.random.default_rng(2026).uniform(-3, 3, 10**6)
 SCALARS = X[:4000].tolist()
 CHECKED = 1000
 TARGETS = {"python": 6, "numpy": 120, "c": 1500}
+LEAST = {(0.75, 1): TARGETS, (1.5, 1): {"numpy": 60, "c": 100}}
 PEER_POINTS = 4000
 
 # The loop's arithmetic alone: as many multiply-adds, one division, and no check or branch.
@@ -111,9 +112,10 @@ def speed_rows(alpha: float, beta: float) -> Iterator[list[object]]:
     for name, function in functions.items():
         ours, theirs = job(function, name), peer_job(alpha, beta, scalars=name == "python")
         ratio = paired(ours, theirs)
-        if (alpha, beta) == (0.75, 1):
-            expect(f"the speed-up of {name}", ratio.median, least=TARGETS[name])
-        label = f"{name}, degree {r.degree}" if name in TARGETS else name
+        least = LEAST.get((alpha, beta), {}).get(name, 0)
+        expect(f"the speed-up of {name} at α = {alpha}", ratio.median, least=least)
+        form = r.method if r.method == "two pieces" else f"degree {r.degree}"
+        label = f"{name}, {form}" if name in TARGETS else name
         errors = (f"{error(side.work()):.0e}" for side in (ours, theirs))
         yield [f"({alpha}, {beta:g})", label, figure(ratio.ours), ratio, *errors]
 
@@ -191,7 +193,9 @@ if __name__ == "__main__":
     parser.add_argument("--picture", metavar="FILE", help="also draw error against time")
     options = parser.parse_args()
     print(machine())
-    rows = (row for pair in [(0.75, 1), (0.5, 1), (0.9, 0.9)] for row in speed_rows(*pair))
+    rows = (
+        row for pair in [(0.75, 1), (0.5, 1), (0.9, 0.9), (1.5, 1)] for row in speed_rows(*pair)
+    )
     table(["(α, β)", "Code", "ns a point", "Speed-up", "Measured error", "The peer's error"], rows)
     table(["`inverse` over `evaluate`", *TARGETS], inverse_rows())
     table(["At (0.75, 1)", "Figure"], limit_rows())

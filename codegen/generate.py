@@ -39,7 +39,7 @@ def remarks(certified: Certified) -> list[str]:
     """What a user must be told beside the errors."""
     r = certified.derivation
     tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
-    if tol and Fraction(stated_bound(certified.bound.total)) > tol:
+    if tol and certified.bound and Fraction(stated_bound(certified.bound.total)) > tol:
         notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
     return notes
 
@@ -58,7 +58,8 @@ def _by_suffix(evaluators: Sequence[Certified]) -> dict[str, Certified]:
 
 def errors(certified: Certified) -> str:
     """The measured error and the proved bound, in words."""
-    bound = certified.bound
+    if (bound := certified.bound) is None:
+        return f"Scaled error: measured {stated(certified.measured)}."
     text = (
         f"Relative error: measured {stated(certified.measured)}, proved bound "
         f"{stated_bound(bound.total)}."
@@ -75,9 +76,16 @@ def _ulps(error: float) -> str:
     return f"{float(stated(error)):g}"
 
 
-def _scope(precision: Precision) -> str:
-    """Where the bound applies."""
+def _scope(precision: Precision, is_proved: bool) -> str:
+    """Where the stated errors apply."""
     kind = "float32" if precision.bits == 24 else "double"
+    if not is_proved:
+        return (
+            f"That is the error over the larger of |E| and |x E'|, rounding included, at seeded "
+            f"{kind} x >= 0 of all sizes with |E(-x)| of at least {stated(precision.floor)}. "
+            "Nothing is proved for this file. Next to an x at which E and E' both nearly vanish, "
+            "the scaled error may be larger."
+        )
     if precision.for_tensors:
         scope = (
             f"That is for every {kind} x >= 0 at which E(-x) is at least "
@@ -112,7 +120,7 @@ def _file(
 
 
 def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
-    """A module for fixed α and β: proved, printed, and tried against the reference."""
+    """A module for fixed α and β: printed, and tried against the reference."""
     functions, first = _by_suffix(evaluators), evaluators[0]
     pair, paragraphs = first.derivation.pair, [title(first.derivation.pair)]
     data: dict[str, object] = {"alpha": spell(pair.alpha), "beta": spell(pair.beta)}
@@ -120,19 +128,24 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
         paragraphs.append(
             "\n".join([f"evaluate{suffix}: {c.derivation.description}.", errors(c), *remarks(c)])
         )
-        data[f"bound{suffix}"] = stated_bound(c.bound.total)
-        data |= {"ulps": _ulps(1.03 * c.bound.ulps)} if c.bound.ulps else {}
-    paragraphs.append(_scope(first.scheme.precision))
+        if c.bound:
+            data[f"bound{suffix}"] = stated_bound(c.bound.total)
+            data |= {"ulps": _ulps(1.03 * c.bound.ulps)} if c.bound.ulps else {}
+        else:
+            data[f"measured{suffix}"] = stated(c.measured)
+    paragraphs.append(_scope(first.scheme.precision, bool(first.bound)))
     inversion = None
     if options.inverse:
-        inversion, error = invert(pair, first.derivation.rational, first.scheme)
+        inversion, error = invert(pair, first.derivation.form, first.scheme)
         paragraphs.append(
             f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
             f"condition number, after {inversion.steps} steps."
         )
         data |= {"root": inversion.root, "steps": inversion.steps}
     program = fixed_program({suffix: c.scheme for suffix, c in functions.items()}, inversion)
-    try_program(program, pair, {suffix: c.bound.total for suffix, c in functions.items()})
+    # Another point may have a somewhat larger error than any that was measured.
+    limits = {k: c.bound.total if c.bound else 10 * c.measured for k, c in functions.items()}
+    try_program(program, pair, limits)
     code = options.target.code(Module(program, options.name, options.raises, pair.flags()))
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
     return _file(paragraphs, [pair.flags(), *choice], data, code, options, version)

@@ -28,8 +28,18 @@ def load(source: str) -> dict[str, Any]:
     return namespace
 
 
-def _expect(name: str, x: float, got: float, truth: Any, error: float) -> None:
-    if not abs(got - truth) <= error * abs(truth):
+def _truth_and_scale(pair: Parameters, x: float) -> tuple[Any, Any]:
+    """The reference, and what an error is divided by; see derive/function/goal.py."""
+    truth = reference(-x, pair.alpha, pair.beta, 25)
+    if x >= 0 and pair.in_a:
+        return truth, truth
+    # α·z·E′ = E_{α,β−1} − (β − 1)·E, which cancels only where it does not matter.
+    slope = reference(-x, pair.alpha, pair.beta - 1, 25) - float(pair.beta - 1) * truth
+    return truth, max(abs(truth), abs(slope) / float(pair.alpha))
+
+
+def _expect(name: str, x: float, got: float, truth: Any, error: Any) -> None:
+    if not abs(got - truth) <= error:
         raise ProofError(f"{name}({x}) gave {got}, not {truth}; this is a fault in mlpade")
 
 
@@ -43,16 +53,17 @@ def try_program(program: Program, pair: Parameters, bounds: Mapping[str, float])
         program.precision,
     )
     for x in (precision.nearest(x) for x in _POINTS if x < precision.largest):
-        truth = reference(-x, pair.alpha, pair.beta, digits=25)
-        if truth >= precision.floor:
+        truth, scale = _truth_and_scale(pair, x)
+        if abs(truth) >= precision.floor and scale <= precision.largest:
             for suffix, bound in bounds.items():
                 name = f"evaluate{suffix}"
-                _expect(name, x, float(module[name](x)), truth, bound)
+                _expect(name, x, float(module[name](x)), truth, bound * scale)
             if "inverse" in module:
                 y = float(module["evaluate"](x))
                 back = float(module["evaluate"](module["inverse"](y)))
-                _expect("evaluate∘inverse", y, back, y, 1000 * precision.unit)
-    _expect("evaluate", math.inf, float(module["evaluate"](math.inf)), 0.0, 0.0)
+                _expect("evaluate∘inverse", y, back, y, 1000 * precision.unit * y)
+    if pair.alpha < 2:
+        _expect("evaluate", math.inf, float(module["evaluate"](math.inf)), 0.0, 0.0)
 
 
 def _free_points(dtype: str) -> Iterator[tuple[float, ...]]:
@@ -79,12 +90,10 @@ def free_errors(program: Program, count: int) -> tuple[float, float]:
     points = [point for point in points if min(point[1:]) > 0]
     evaluate = load(TARGETS["numpy"].code(Module(program, "ml", raises=True)))["evaluate"]
     for (x, alpha, beta), got in zip(points, evaluate(*zip(*points, strict=True)), strict=True):
-        truth, falls = reference(-x, alpha, beta, 20), x >= 0 and alpha <= min(1, beta)
+        pair = Parameters(Fraction(alpha), Fraction(beta))
+        (truth, scale), falls = _truth_and_scale(pair, x), x >= 0 and pair.in_a
         if floats.normal <= abs(truth) <= floats.largest:
-            # α·z·E′ = E_{α,β−1} − (β − 1)·E, which cancels only where it does not matter.
-            lower = 0 if falls else reference(-x, alpha, Fraction(beta) - 1, 20)
-            slope = 0 if falls else abs(lower - (beta - 1) * truth) / alpha
-            error = float(abs(float(got) - truth) / max(abs(truth), slope))
+            error = float(abs(float(got) - truth) / scale)
             if not error <= (1e3 if falls else 1e5) * floats.unit:
                 raise ProofError(f"the kernel fails at {x, alpha, beta}; this is a fault in mlpade")
             worst[not falls] = max(worst[not falls], error)
@@ -100,4 +109,4 @@ def try_family(source: str, types: Sequence[Type]) -> None:
             truth = reference(-x, pair.alpha, pair.beta, digits=20)
             with precision(exact.bits):
                 error = abs(as_mpmath(exact(x)) / truth - 1)
-            _expect(name, x, float(module[name](x, 0.25, 2.0)), truth, 2 * error + 1e-12)
+            _expect(name, x, float(module[name](x, 0.25, 2.0)), truth, (2 * error + 1e-12) * truth)

@@ -10,7 +10,7 @@ import mpmath
 from flint import arb
 
 from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fractions
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.two_pieces import AnyScheme
 
 from .balls import as_mpmath, ball, precision
 from .certified import rounded
@@ -18,7 +18,7 @@ from .derivation import Derivation
 from .errors import InputError
 from .parameters import Type, name_of
 from .parsing import extended
-from .rational_function import nonnegative_roots, roots
+from .rational_function import RationalFunction, nonnegative_roots, roots
 
 SIGN_CONVENTION = "x must be >= 0: this is E(-x), so pass x = -z for E(z)"
 
@@ -27,14 +27,25 @@ SIGN_CONVENTION = "x must be >= 0: this is E(-x), so pass x = -z for E(z)"
 class Approximant:
     """A rational approximant r(x) to E_{α,β}(−x) on x ≥ 0. `mlpade.approximant` makes one.
 
-    Errors are those of the exact coefficients, measured at their located peaks.
+    Errors are those of the exact coefficients, measured at their located peaks. Past
+    0 < α ≤ 1, β ≥ α, `error` is the scaled error, and the approximant may have two pieces. It then
+    has no single numerator, denominator, poles or inverse; `as_sympy` shows it whole.
     """
 
     _derivation: Derivation
 
     @property
+    def _quotient(self) -> RationalFunction:
+        if self._derivation.far:
+            raise InputError(
+                "this approximant has two pieces, and is no single quotient; see as_sympy(), or "
+                "ask for a degree or a type"
+            )
+        return self._derivation.rational
+
+    @property
     def type(self) -> Type | None:
-        """The Padé type (m,n); None for a minimax approximant."""
+        """The Padé type (m,n); None for any other approximant."""
         return self._derivation.type
 
     @property
@@ -54,8 +65,8 @@ class Approximant:
 
     @property
     def method(self) -> str:
-        """Either "pade" or "minimax"."""
-        return "pade" if self.type else "minimax"
+        """One of "pade" and "minimax"; past A, a fit is "near-minimax" or "two pieces"."""
+        return self._derivation.method
 
     @property
     def precision(self) -> str:
@@ -64,24 +75,24 @@ class Approximant:
 
     @property
     def degree(self) -> int:
-        """The degree of the denominator."""
+        """The degree of the denominator; for two pieces, of the first."""
         return self._derivation.degree
 
     @property
     def numerator(self) -> tuple[Any, ...]:
         """The coefficients, lowest power first, as mpmath numbers."""
-        return tuple(map(as_mpmath, self._derivation.rational.numerator.coeffs()))
+        return tuple(map(as_mpmath, self._quotient.numerator.coeffs()))
 
     @property
     def denominator(self) -> tuple[Any, ...]:
         """The coefficients, lowest power first, as mpmath numbers. The last is 1."""
-        return tuple(map(as_mpmath, self._derivation.rational.denominator.coeffs()))
+        return tuple(map(as_mpmath, self._quotient.denominator.coeffs()))
 
     @cached_property
     def poles(self) -> tuple[Any, ...]:
         """The roots of the denominator, as complex mpmath numbers."""
         with precision(self._derivation.bits):
-            return tuple(map(as_mpmath, roots(self._derivation.rational.denominator)))
+            return tuple(map(as_mpmath, roots(self._quotient.denominator)))
 
     @property
     def error(self) -> float:
@@ -109,11 +120,11 @@ class Approximant:
         return self._derivation.has_pole
 
     @cached_property
-    def _scheme(self) -> Scheme:
+    def _scheme(self) -> AnyScheme:
         return rounded(self._derivation)
 
     def __repr__(self) -> str:
-        kind = f"Padé type {name_of(self.type)}" if self.type else "minimax"
+        kind = f"Padé type {name_of(self.type)}" if self.type else self.method
         pair = self._derivation.pair
         return f"<Approximant at {pair}: {kind}, degree {self.degree}, error {self.error:.2g}>"
 
@@ -127,9 +138,13 @@ class Approximant:
         if not hasattr(x, "_mpf_"):
             return float(self._scheme(float(value)))
         if isinstance(value, float):
-            return 1 / mpmath.mpf(value)
+            return (
+                mpmath.mpf(float(self._scheme(value)))
+                if self._derivation.far
+                else 1 / mpmath.mpf(value)
+            )
         with precision(self._derivation.bits):
-            return as_mpmath(self._derivation.rational(ball(value)))
+            return as_mpmath(self._derivation.form(ball(value)))
 
     def _on_array(self, x: Any) -> Any:
         import numpy as np  # only a caller who brings an array pays for it
@@ -147,13 +162,13 @@ class Approximant:
 
     def as_sympy(self) -> Any:
         """r as a SymPy expression in the symbol x."""
-        from mlpade.derive.pade.symbolic import quotient
+        from mlpade.derive.fit.formula import formula
 
-        return quotient(self.numerator, self.denominator, self.digits)
+        return formula(self._derivation.form, self.digits)
 
     def partial_fractions(self) -> PartialFractions:
         """The weights and poles, with conjugate pairs folded (the paper's Algorithm 1)."""
-        return partial_fractions(self._derivation.rational)
+        return partial_fractions(self._quotient)
 
     def inverse(self, y: Any) -> Any:
         """The x ≥ 0 with r(x) = y, as a root of y·q − p (the paper's Algorithm 2).
@@ -166,13 +181,13 @@ class Approximant:
             if isinstance(y, np.ma.MaskedArray):
                 return np.ma.array(self.inverse(y.filled(0)), mask=y.mask, copy=True)
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
-        value, r = extended(y, "y"), self._derivation.rational
+        value, r = extended(y, "y"), self._quotient
         convert: Any = as_mpmath if hasattr(y, "_mpf_") else float
-        if value != value or value == 0:
+        if value != value or (value == 0 and self._derivation.pair.in_a):
             return (mpmath.mpf if hasattr(y, "_mpf_") else float)("inf" if value == 0 else "nan")
         found: list[arb] = []
         with precision(self._derivation.bits):
-            if isinstance(value, Fraction) and value > 0:
+            if isinstance(value, Fraction) and (value > 0 or not self._derivation.pair.in_a):
                 equation = r.denominator * ball(value) - r.numerator
                 # r(0) is irrational, so a y that is r(0) up to rounding stands for it.
                 rounding = 2.0**-52 if convert is float else 10.0**-self.digits
@@ -180,7 +195,8 @@ class Approximant:
                     equation[0] = 0
                 found = nonnegative_roots(equation)
         if not found:
-            raise InputError(f"no x >= 0 has r(x) = {y}; give y in (0, 1/Gamma(beta)]")
+            span = "(0, 1/Gamma(beta)]" if self._derivation.pair.in_a else "the range of r"
+            raise InputError(f"no x >= 0 has r(x) = {y}; give y in {span}")
         if len(found) > 1:
             listed = ", ".join(f"{float(x):.6g}" for x in found)
             raise InputError(

@@ -57,6 +57,6 @@ def ratio_bound(
     return -worst
 
 
-def is_positive(p: arb_poly) -> bool:
-    """True only if p > 0 on all of [0, ∞) is proved."""
-    return ratio_bound(p, p, 0.0, math.inf, slack=1e9) < math.inf
+def is_positive(p: arb_poly, end: float = math.inf) -> bool:
+    """True only if p > 0 from 0 to the end is proved."""
+    return ratio_bound(p, p, 0.0, end, slack=1e9) < math.inf

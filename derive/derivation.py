@@ -1,7 +1,7 @@
 """An approximant as it was derived: exact coefficients, measured errors, and the request."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +13,9 @@ from .bernstein import is_positive
 from .errors import ConvergenceError
 from .fit.peaks import Measured, Peak, measure
 from .fit.remez import Refined, polish, resolving_digits
+from .fit.two_pieces import Form, TwoPieces
 from .function.enclosure import enclosure
+from .function.goal import goal
 from .pade.solve import global_pade
 from .parameters import Parameters, Type, name_of
 from .rational_function import RationalFunction, nonnegative_roots, roots
@@ -21,6 +23,8 @@ from .scheme.precision import DOUBLE, Precision
 
 # Errors are doubles, so one that would underflow is reported as this.
 _SMALLEST_ERROR = 1e-300
+# A scaled error past this is plain to see in a plot of the last swings.
+_LOST = 0.01
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,9 @@ class Request:
     precision: Precision = DOUBLE
 
 
+Coefficients = tuple[Fraction, ...]
+
+
 @dataclass(frozen=True)
 class Derivation:
     """The coefficients are fractions, lowest power first, so that the value hashes and pickles."""
@@ -42,8 +49,8 @@ class Derivation:
     type: Type | None
     """None for a minimax approximant."""
     digits: int
-    top: tuple[Fraction, ...]
-    bottom: tuple[Fraction, ...]
+    top: Coefficients
+    bottom: Coefficients
     bits: int
     """The precision at which to work on `rational`."""
     measured: Measured
@@ -53,6 +60,8 @@ class Derivation:
     """Where the error of a minimax approximant alternates."""
     note: str = field(default="", compare=False)
     """How the result falls short of the request, if it does."""
+    far: tuple[float, Coefficients, Coefficients] | None = None
+    """For two pieces: the switch and the second quotient. `rational` is then the first."""
 
     @property
     def degree(self) -> int:
@@ -67,24 +76,54 @@ class Derivation:
     @property
     def rational(self) -> RationalFunction:
         """The approximant in ball arithmetic."""
+        return self._quotient(self.top, self.bottom)
+
+    def _quotient(self, *parts: Coefficients) -> RationalFunction:
         with balls.precision(self.bits):
-            p, q = (arb_poly([ball(c).mid() for c in part]) for part in (self.top, self.bottom))
+            p, q = (arb_poly([ball(c).mid() for c in part]) for part in parts)
         return RationalFunction(p, q, self.bits)
+
+    @property
+    def form(self) -> Form:
+        """The whole approximant: `rational`, or two pieces."""
+        if self.far is None:
+            return self.rational
+        return TwoPieces(self.pair, self.rational, self.far[0], self._quotient(*self.far[1:]))
+
+    @property
+    def method(self) -> str:
+        """Its public name."""
+        fitted = "two pieces" if self.far else "minimax" if self.pair.in_a else "near-minimax"
+        return "pade" if self.type else fitted
 
     @property
     def description(self) -> str:
         """The method and the degree, in words."""
         if self.type:
             return f"global Pade approximant of type {name_of(self.type)}, degree {self.degree}"
-        return f"minimax approximant of degree {self.degree}"
+        if self.far:
+            return (
+                f"two pieces, of degree {self.degree} up to x = {self.far[0]:g}, and beyond of "
+                f"degree {len(self.far[2]) - 1} with the residues in closed form"
+            )
+        return f"{self.method} approximant of degree {self.degree}"
+
+
+def _coefficients(r: RationalFunction) -> tuple[Coefficients, Coefficients]:
+    top, bottom = (tuple(map(as_fraction, p.coeffs())) for p in (r.numerator, r.denominator))
+    return top, bottom
 
 
 def _build(
     pair: Parameters, type: Type | None, digits: int, r: RationalFunction, **rest: Any
 ) -> Derivation:
-    top, bottom = (tuple(map(as_fraction, p.coeffs())) for p in (r.numerator, r.denominator))
+    if pair.oscillates and _LOST < (error := rest["measured"].relative) < math.inf:
+        rest["note"] = (
+            f"this approximant cannot follow the oscillation: its scaled error is {error:.2g}, "
+            "while the default approximant has full precision"
+        ) * (rest["request"].tol is None)
     return Derivation(
-        pair, type, digits, top, bottom, r.bits, precision=rest["request"].precision, **rest
+        pair, type, digits, *_coefficients(r), r.bits, precision=rest["request"].precision, **rest
     )
 
 
@@ -105,7 +144,7 @@ def from_type(pair: Parameters, type: Type, digits: int, request: Request) -> De
             pole = _first_pole(r)
             measured = Measured(math.inf, pole, math.inf, pole)
             break
-        measured = measure(r, enclosure(pair, resolution))
+        measured = measure(r, goal(pair, resolution))
         if measured.relative > 10.0 ** (6 - resolution):
             break
         if resolution > 300:
@@ -124,3 +163,15 @@ def from_refined(pair: Parameters, refined: Refined, digits: int, request: Reque
     return _build(
         pair, None, digits, best.rational, measured=measured, request=request, peaks=best.peaks
     )
+
+
+def from_fit(pair: Parameters, r: Form, digits: int, request: Request) -> Derivation:
+    """A fit past A."""
+    measured = measure(r, goal(pair))
+    if resolving_digits(measured.relative) > 30:
+        measured = measure(r, goal(pair, 30 + 15 * (r.degree // 10)))
+    if isinstance(r, RationalFunction):
+        return _build(pair, None, digits, r, measured=measured, request=request)
+    far = (r.switch, *_coefficients(r.far))
+    near = replace(r.near, bits=max(r.near.bits, r.far.bits))
+    return _build(pair, None, digits, near, measured=measured, request=request, far=far)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, arb_poly, fmpq_poly
 
-from .balls import as_fmpq, as_fraction, leading
+from .balls import as_fmpq, as_fraction, leading, midpoints, precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,13 @@ class RationalFunction:
             return leading(self.numerator) / leading(self.denominator)
         point = arb(x)
         return self.numerator(point) / self.denominator(point)
+
+    def monic(self) -> "RationalFunction":
+        """The same with exact coefficients, of which the denominator's last is 1."""
+        with precision(self.bits):
+            unit = 1 / leading(self.denominator)
+            bottom = arb_poly([*(self.denominator * unit).coeffs()[:-1], 1])
+            return RationalFunction(midpoints(self.numerator * unit), midpoints(bottom), self.bits)
 
     def slope(self) -> arb_poly:
         """The derivative times the squared denominator."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._api import approximant, generate, generate_free
+    from ._sympy import MittagLeffler
     from .derive.approximant import Approximant
     from .derive.errors import InputError
     from .derive.function.reference import reference
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Approximant": "derive.approximant",
     "InputError": "derive.errors",
+    "MittagLeffler": "_sympy",
     "System": "derive.pade.symbolic",
     "approximant": "_api",
     "generate": "_api",
@@ -37,6 +39,7 @@ _HOMES = {
 __all__ = [
     "Approximant",
     "InputError",
+    "MittagLeffler",
     "System",
     "approximant",
     "generate",

@@ -25,12 +25,15 @@ def approximant(
     digits: int = 30,
     precision: str = "double",
 ) -> Approximant:
-    """A rational approximant to E_{α,β}(−x) on x ≥ 0, for 0 < α ≤ 1 and β ≥ α, save (1,1).
+    """An approximant to E_{α,β}(−x) on x ≥ 0, for 0 < α ≤ 2, save where that is elementary.
 
     Give at most one of `tol` (the relative error, rounding in double included), `degree`,
     and `type` (the paper's Padé type (m,n)); with none, it has full double precision.
     `method` is "minimax", the default, or "pade". Each coefficient is right to `digits`.
     `precision` is that of its floats and its modules: "double", "single" or "faithful".
+
+    Outside 0 < α ≤ 1, β ≥ α, errors are scaled by the condition number and are not proved, β must
+    be in [−2, 20] unless a type is given, and a function that oscillates may get two pieces.
 
     A type may have a pole on x ≥ 0: see `has_pole`. If minimax refinement fails, the result is
     a Padé type and a warning says so.
@@ -56,7 +59,7 @@ def generate(
     invalid: str = "raise",
     name: str = "ml",
 ) -> str:
-    """The source text of a standalone evaluator, with a proved error bound in its header.
+    """The source text of a standalone evaluator, with its errors in its header.
 
     `r` is an approximant, or a list of Padé types at the same parameters. `target` is "python",
     "numpy", "jax", "torch", "c", "header", "fortran", "julia" or "matlab". The last five name

@@ -12,6 +12,8 @@ from ._version import VERSION
 from .codegen.targets import TARGETS
 from .numeric.scalar.compiled import DESCRIPTION
 
+_FRAGMENT = "print the LaTeX formula alone, for \\input"
+
 
 class _Parser(argparse.ArgumentParser):
     def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
@@ -28,7 +30,7 @@ def _parameters(parser: argparse.ArgumentParser, required: bool = True) -> None:
 
 
 def _choice(parser: argparse.ArgumentParser, types: str) -> None:
-    parser.add_argument("--tol", metavar="T", help="relative error; default full double precision")
+    parser.add_argument("--tol", metavar="T", help="largest error; default full double precision")
     parser.add_argument("--degree", metavar="D", help="the best approximant of this degree, <= 100")
     parser.add_argument("--type", metavar="M,N", action="append", help=types)
     parser.add_argument("--method", choices=["minimax", "pade"], help="default minimax")
@@ -81,12 +83,18 @@ def _parser() -> argparse.ArgumentParser:
     style = derive.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="print JSON")
     style.add_argument("--latex", action="store_true", help="print a LaTeX document")
+    derive.add_argument("--fragment", action="store_true", help=_FRAGMENT)
+    derive.add_argument("--partial-fractions", action="store_true", help="show poles and weights")
     derive.add_argument("--plot", metavar="FILE", help="draw the function and the error")
 
     system = command("system", "show the matching conditions of a type, in symbols")
     system.add_argument("--type", metavar="M,N", required=True, help="such as 7,2")
     system.add_argument("--equal", action="store_true", help="the case beta = alpha")
-    system.add_argument("--format", choices=["text", "latex", "json"], default="text")
+    system.add_argument("--format", choices=["text", "latex", "json"], help="default text")
+    system.add_argument("--alpha", metavar="A", help="put this number in; default the symbol")
+    system.add_argument("--beta", metavar="B", help="put this number in; default the symbol")
+    system.add_argument("--solve", action="store_true", help="show the unknowns in closed form")
+    system.add_argument("--fragment", action="store_true", help=_FRAGMENT)
 
     value = command("value", "print reference values of E(Z)")
     _parameters(value)

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from . import _reports
+from . import _latex, _reports
 from ._files import read_text, require_replaceable, require_writable, write_whole
 from ._progress import progress_bar
 from ._version import VERSION
@@ -24,6 +24,7 @@ from .derive.parameters import (
 )
 from .derive.parsing import brief
 from .derive.proof.certificate import stated, stated_bound
+from .derive.scheme.inverse import require_monotone
 from .derive.search import certify_all, find, pole_message, read_request
 
 
@@ -75,20 +76,20 @@ def generate(args: Namespace) -> None:
             raise InputError(
                 "--alpha is missing; give it, or --free, or only --type for a family module"
             )
-        source = family_source([read_type(t, equal=False) for t in args.type], options, VERSION)
+        source = family_source([read_type(t) for t in args.type], options, VERSION)
     else:
         pair, requests = _requests(args)
         require_floats(pair)
+        if options.inverse:
+            require_monotone(pair)
         with progress_bar() as progress:
             derivations = [find(pair, request, progress=progress) for request in requests]
             progress("proving, and trying the code", 0.9)
             evaluators = certify_all(derivations, options.target.for_tensors)
             source = module_source(evaluators, options, VERSION)
         for r in evaluators:
-            measured, bound = stated(r.measured), stated_bound(r.bound.total)
-            summary += [
-                f"{r.derivation.description}: measured error {measured}, proved bound {bound}"
-            ]
+            bound = f"proved bound {stated_bound(r.bound.total)}" if r.bound else "no proof"
+            summary += [f"{r.derivation.description}: measured error {stated(r.measured)}, {bound}"]
             summary += remarks(r)
     if path:
         write_whole(path, source.encode())
@@ -104,6 +105,8 @@ def derive(args: Namespace) -> None:
     (pair, requests), digits = _requests(args), read_digits(args.digits)
     if len(requests) > 1:
         raise InputError("derive shows one approximant; give one --type")
+    if args.fragment and args.json:
+        raise InputError("--fragment is LaTeX; leave out --json, or --fragment")
     if args.plot is not None:
         from . import _plots
 
@@ -113,12 +116,15 @@ def derive(args: Namespace) -> None:
         require_floats(pair)
     with progress_bar() as progress:
         r = find(pair, requests[0], digits, progress)
+    if args.partial_fractions and r.far:
+        raise InputError("two pieces have no partial fractions; give a --degree or a --type")
+    if args.latex or args.fragment:
+        report = _latex.wrapped(_reports.as_latex(r, args.partial_fractions), args.fragment)
+    else:
+        report = (_reports.as_json if args.json else _reports.as_text)(r, args.partial_fractions)
     if args.plot is not None:
         write_whole(path, _plots.picture(r, kind))
-    report = (
-        _reports.as_json if args.json else _reports.as_latex if args.latex else _reports.as_text
-    )
-    print(report(r))
+    print(report)
     if r.has_pole:
         _tell(f"warning: {pole_message(r)}")
     elif r.request.tol:
@@ -130,10 +136,14 @@ def derive(args: Namespace) -> None:
 
 def system(args: Namespace) -> None:
     """Show a symbolic system."""
-    type = read_type(args.type, args.equal)
+    type, style = read_type(args.type), args.format or ("latex" if args.fragment else "text")
+    if args.fragment and style != "latex":
+        raise InputError(f"--fragment is LaTeX; leave out --format {style}, or --fragment")
+    from ._system_reports import system_report
     from .derive.pade.symbolic import system
 
-    print(_reports.system_report(system(*type, args.equal), args.format))
+    found = system(*type, args.equal, alpha=args.alpha, beta=args.beta)
+    print(system_report(found, style, args.solve, args.fragment))
 
 
 def value(args: Namespace) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from .derive.balls import precision
 from .derive.derivation import Derivation
 from .derive.errors import InputError
 from .derive.fit.remez import resolving_digits
-from .derive.function.enclosure import enclosure
+from .derive.function.goal import error_at, goal, value_at
 
 
 def image_format(path: Path) -> str:
@@ -24,26 +25,25 @@ def image_format(path: Path) -> str:
 
 
 def picture(r: Derivation, kind: str) -> bytes:
-    """The function beside the approximant, over the signed relative error."""
-    f, rational = enclosure(r.pair, resolving_digits(min(r.measured.relative, 1))), r.rational
+    """The function beside the approximant, over the signed error."""
+    f, form = goal(r.pair, resolving_digits(min(r.measured.relative, 1))), r.form
     marks = [
         r.pair.scale,
         *(x for x in (r.measured.relative_at, *dict(r.peaks)) if 0 < x < math.inf),
     ]
     x = np.geomspace(min(min(marks) / 10, 1e-3), max(max(marks) * 10, 1e4), 1500).tolist()
-    with precision(max(f.bits, rational.bits)):
-        truth, values = [f(v) for v in x], [rational(v) for v in x]
-        errors = [float(a / b - 1) for a, b in zip(values, truth, strict=True)]
+    with precision(max(f.bits, form.bits)):
+        truth, values = [value_at(f, v) for v in x], [form(v) for v in x]
+        errors = [error_at(f, *point) for point in zip(x, values, strict=True)]
     figure = Figure(figsize=(7, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
-    above.loglog(
-        x, list(map(float, truth)), linewidth=3, alpha=0.5, label=r"$E_{\alpha,\beta}(-x)$"
-    )
-    above.loglog(x, list(map(float, values)), "k--", linewidth=1, label=r.description)
+    draw = above.loglog if r.pair.in_a else above.semilogx
+    draw(x, list(map(float, truth)), linewidth=3, alpha=0.5, label=r"$E_{\alpha,\beta}(-x)$")
+    draw(x, list(map(float, values)), "k--", linewidth=1, label=textwrap.fill(r.description, 60))
     above.set(title=str(r.pair))
     above.legend()
     below.semilogx(x, errors)
-    below.set(xlabel="x", ylabel="relative error")
+    below.set(xlabel="x", ylabel=f"{r.pair.yardstick} error")
     below.grid(alpha=0.3)
     if r.has_pole:
         below.axvline(r.measured.relative_at, color="red", linestyle=":", label="pole")

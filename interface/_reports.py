@@ -1,37 +1,28 @@
-"""Approximants, systems and verdicts as text, JSON and LaTeX."""
+"""Approximants and verdicts as text, JSON and LaTeX."""
 
 import json
 import math
-import re
 from dataclasses import asdict
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import mpmath
 
+from . import _latex
 from .derive.approximant import Approximant
 from .derive.balls import as_mpmath, precision
 from .derive.derivation import Derivation
+from .derive.fit.two_pieces import TwoPieces
 from .derive.pade.solve import scale_constant
 from .derive.parsing import spell
 from .derive.proof.certificate import stated
+from .derive.rational_function import RationalFunction
+from .derive.scheme.constants import tail_in_double
 
 if TYPE_CHECKING:
-    from .derive.pade.symbolic import System
     from .paper.verdict import Check
 
 JSON_FORMAT = 1
-
-# The page takes the size of its formula, which outgrows any paper from about degree 5.
-_DOCUMENT = r"""\documentclass{article}
-\begin{document}
-\setbox0=\hbox{$\displaystyle
-FORMULA
-$}
-\ifdefined\pdfpagewidth
-  \pdfpagewidth=\dimexpr\wd0+2in\relax \pdfpageheight=\dimexpr\ht0+\dp0+2in\relax
-\fi
-\shipout\box0
-\end{document}"""
 
 
 def number(value: Any, digits: int) -> str:
@@ -67,14 +58,30 @@ def _pole_digits(d: Derivation) -> int:
     return min(d.digits, 20)
 
 
-def as_json(d: Derivation) -> str:
-    """The JSON document of `derive`."""
-    r = Approximant(d)
-    errors = {
-        name: value if math.isfinite(value := getattr(r, name)) else str(value)
-        for name in ("error", "error_at", "absolute_error", "absolute_error_at")
+def _parts(r: RationalFunction, digits: int) -> dict[str, list[str]]:
+    parts = {"numerator": r.numerator, "denominator": r.denominator}
+    return {name: _numbers(map(as_mpmath, p.coeffs()), digits) for name, p in parts.items()}
+
+
+def _fractions(d: Derivation) -> dict[str, list[dict[str, str]]]:
+    found = Approximant(d).partial_fractions()
+    return {
+        name: [{"weight": number(w, d.digits), "pole": number(z, d.digits)} for w, z in terms]
+        for name, terms in {"pairs": found.pairs, "real": found.real}.items()
     }
-    document = {
+
+
+def _tail(d: Derivation) -> dict[str, Any]:
+    """Past the switch, r(x) is Σ tail[k]/x^(tail_power + k) to double precision."""
+    switch, series = tail_in_double(d.rational) or (None, [])
+    tail = _numbers(map(as_mpmath, series), d.digits)
+    return {"switch": switch, "tail": tail, "tail_power": d.pair.decay}
+
+
+def as_json(d: Derivation, with_fractions: bool) -> str:
+    """The JSON document of `derive`."""
+    r, form = Approximant(d), d.form
+    document: dict[str, Any] = {
         "format": JSON_FORMAT,
         "alpha": spell(r.alpha),
         "beta": spell(r.beta),
@@ -82,12 +89,20 @@ def as_json(d: Derivation) -> str:
         "type": r.type,
         "degree": r.degree,
         "digits": r.digits,
-        "numerator": _numbers(r.numerator, r.digits),
-        "denominator": _numbers(r.denominator, r.digits),
-        "poles": _numbers(r.poles, _pole_digits(d)),
-        "has_pole": r.has_pole,
     }
-    return json.dumps(document | errors | (_papers_form(d) if r.type else {}), indent=2)
+    if isinstance(form, TwoPieces):
+        document |= {"near": _parts(form.near, r.digits), "far": _parts(form.far, r.digits)}
+        document |= {"switch": form.switch, "tail_power": d.pair.decay}
+    else:
+        document |= (
+            _parts(form, r.digits) | {"poles": _numbers(r.poles, _pole_digits(d))} | _tail(d)
+        )
+    document |= {"has_pole": r.has_pole, "error_kind": d.pair.yardstick}
+    for name in ("error", "error_at", "absolute_error", "absolute_error_at"):
+        document[name] = value if math.isfinite(value := getattr(r, name)) else str(value)
+    document |= _papers_form(d) if r.type else {}
+    document |= {"partial_fractions": _fractions(d)} if with_fractions else {}
+    return json.dumps(document, indent=2)
 
 
 def _column(title: str, entries: list[str], label: str = "") -> list[str]:
@@ -99,7 +114,7 @@ def _column(title: str, entries: list[str], label: str = "") -> list[str]:
     ]
 
 
-def as_text(d: Derivation) -> str:
+def as_text(d: Derivation, with_fractions: bool) -> str:
     """The report of `derive`."""
     r = Approximant(d)
     lines = [f"E(-x) at {d.pair}: {d.description}"]
@@ -108,57 +123,78 @@ def as_text(d: Derivation) -> str:
     else:
         lines += [
             "It has no pole on x >= 0.",
-            f"Measured relative error {stated(r.error)}, at x = {r.error_at:.4g}",
+            f"Measured {d.pair.yardstick} error {stated(r.error)}, at x = {r.error_at:.4g}",
             f"Measured absolute error {stated(r.absolute_error)}, at x = {r.absolute_error_at:.4g}",
         ]
     if d.peaks:
         lines.append(f"The relative error alternates in sign at {len(d.peaks)} equal peaks.")
-    lines += _column("Numerator", _numbers(r.numerator, r.digits), "x^")
-    lines += _column("Denominator", _numbers(r.denominator, r.digits), "x^")
+    if isinstance(pieces := d.form, TwoPieces):
+        lines += [
+            f"It is near(x) up to x = {pieces.switch:g}, and beyond that",
+            f"t^{d.pair.decay} far(t) + (2/alpha) Re[s^(1-beta) exp(s)],",
+            f"with t = {pieces.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
+        ]
+        for name, piece, label in (("Near", pieces.near, "x^"), ("Far", pieces.far, "t^")):
+            for part, entries in _parts(piece, r.digits).items():
+                lines += _column(f"{name} {part}", entries, label)
+        return "\n".join(lines)
+    for part, entries in _parts(pieces, r.digits).items():
+        lines += _column(part.title(), entries, "x^")
     if r.type:
         form = _papers_form(d)
-        s = f"{form['scale']} * x{'^2' if d.pair.equal else ''}"
+        s = f"{form['scale']} * x{'^2' if d.pair.decay == 2 else ''}"
         lines += _column(
             f"In the paper's form p/(s q), with q the denominator and s = {s}", form["p"], "p"
         )
-    return "\n".join(lines + _column("Poles", _numbers(r.poles, _pole_digits(d))))
+    lines += _column("Poles", _numbers(r.poles, _pole_digits(d)))
+    if with_fractions:
+        sums = {"pairs": "2 Re[w/(x - z)] for each pair", "real": "w/(x - z) for each real pole"}
+        for name, terms in _fractions(d).items():
+            entries = [f"w = {term['weight']}, z = {term['pole']}" for term in terms]
+            lines += _column(f"Partial fractions: {sums[name]}", entries) if entries else []
+    return "\n".join(lines)
 
 
-def as_latex(d: Derivation) -> str:
-    """A LaTeX document with the quotient and a table of its coefficients."""
-    r = Approximant(d)
-
-    def entry(values: Any, k: int) -> str:
-        text = number(values[k], r.digits) if k < len(values) else ""
-        return re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", text)
-
-    top, bottom = r.numerator, r.denominator
-    rows = "".join(f"{k} & {entry(top, k)} & {entry(bottom, k)} \\\\\n" for k in range(len(bottom)))
-    formula = (
-        rf"E_{{{spell(r.alpha)},\,{spell(r.beta)}}}(-x) \approx"
-        r" \frac{\sum_k a_k x^k}{\sum_k b_k x^k}, \qquad"
-        "\n\\begin{array}{rll}\nk & a_k & b_k \\\\ \\hline\n" + rows + "\\end{array}"
-    )
-    return _DOCUMENT.replace("FORMULA", formula)
+def _coefficient_table(digits: int, **quotients: RationalFunction) -> str:
+    """Each keyword has the letters of a numerator and a denominator."""
+    columns = [
+        map(_latex.decimal, c) for r in quotients.values() for c in _parts(r, digits).values()
+    ]
+    rows = ([k, *row] for k, row in enumerate(zip_longest(*columns, fillvalue="")))
+    head = ["k", *(f"{letter}_k" for letter in "".join(quotients))]
+    return _latex.array("r" + "l" * len(columns), rows, head)
 
 
-def system_report(system: "System", style: str) -> str:
-    """The output of `system`."""
-    if style == "latex":
-        from .derive.pade.symbolic import latex_of
-
-        return _DOCUMENT.replace("FORMULA", latex_of(system).replace("\\\\", "\\\\[1ex]\n"))
-    if style == "text":
-        return repr(system)
-    document = {
-        "format": JSON_FORMAT,
-        "type": system.type,
-        "equal": system.equal,
-        "unknowns": list(map(str, system.unknowns)),
-        "matrix": [list(map(str, row)) for row in system.matrix.tolist()],
-        "rhs": list(map(str, system.rhs)),
-    }
-    return json.dumps(document, indent=2)
+def as_latex(d: Derivation, with_fractions: bool) -> str:
+    """The formula, and a table of its numbers."""
+    form, formula = d.form, r"\frac{\sum_k a_k x^k}{\sum_k b_k x^k}"
+    if with_fractions:
+        found, sums, rows = _fractions(d), [], list[list[object]]()
+        for name, term in (("pairs", r"2\,\mathrm{Re}"), ("real", "")):
+            first = len(rows) + 1
+            rows += [
+                [k, *map(_latex.decimal, t.values())] for k, t in enumerate(found[name], first)
+            ]
+            sums += [rf"{term}\sum_{{k={first}}}^{{{len(rows)}}} \frac{{w_k}}{{x - z_k}}"] * bool(
+                found[name]
+            )
+        formula, table = " + ".join(sums), _latex.array("rll", rows, ["k", "w_k", "z_k"])
+    elif isinstance(form, TwoPieces):
+        far = (
+            rf"t^{d.pair.decay}\,\frac{{\sum_k c_k t^k}}{{\sum_k d_k t^k}}"
+            r" + \frac{2}{\alpha}\,\mathrm{Re}\,s^{1-\beta} e^s"
+        )
+        where = rf"t = {form.switch:g}/x < 1,\ s = x^{{1/\alpha}} e^{{\mathrm{{i}}\pi/\alpha}}"
+        cases = [
+            [rf"\displaystyle {formula}", rf"x \le {form.switch:g}"],
+            [rf"\displaystyle {far}", where],
+        ]
+        formula = rf"\left\{{{_latex.array('ll', cases)}\right."
+        table = _coefficient_table(d.digits, ab=form.near, cd=form.far)
+    else:
+        table = _coefficient_table(d.digits, ab=form)
+    name = rf"E_{{{spell(d.pair.alpha)},\,{spell(d.pair.beta)}}}(-x)"
+    return f"{name} \\approx {formula}, \\qquad\n{table}"
 
 
 def verdicts(checks: "list[Check]", as_json: bool) -> str:

@@ -23,9 +23,12 @@ class Claim:
 def read_pair(alpha: str, beta: str) -> Parameters:
     """The parameters in a header."""
     try:
-        return admissible(read_spelled(alpha, "alpha"), read_spelled(beta, "beta"))
+        pair = admissible(read_spelled(alpha, "alpha"), read_spelled(beta, "beta"))
     except InputError as error:
         raise ProofError(f"the header was edited: {error}") from None
+    if not pair.in_a:
+        raise ProofError(f"the header was edited: no bound is proved at {pair}")
+    return pair
 
 
 def read_bound(text: str) -> Fraction:

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar
 
-from mlpade.derive.scheme.program import Call, Entry, Expression, Function, Name, parts_of
+from mlpade.derive.scheme.program import (
+    Call,
+    Entry,
+    Expression,
+    Function,
+    Name,
+    Operation,
+    parts_of,
+)
 
 from .printer import ELEMENTARY, Printer, indented
 
@@ -78,6 +86,15 @@ class Python(PythonFamily):
     def code(self) -> str:
         code = super().code()
         return f"import math\n\n{code}" if "math." in code else code
+
+    def call(self, value: Call) -> tuple[str, int]:
+        match value:
+            case Call("where", (Operation("<" | ">" as symbol, a, limit), *sides)) if sides == [
+                limit,
+                a,
+            ]:
+                return f"{'max' if symbol == '<' else 'min'}({self.text(a)}, {self.text(limit)})", 9
+        return super().call(value)
 
     def loop(self, lines: list[str], total: str, term: str) -> list[str]:
         first = f"for k in range({self.node_count}):"

@@ -11,19 +11,25 @@ from mlpade.derive.rational_function import RationalFunction
 
 
 def lawson(
-    points: Sequence[float], values: Sequence[arb], origin: arb, top: int, start: arb_poly
+    points: Sequence[float],
+    values: Sequence[arb],
+    origin: arb,
+    top: int,
+    start: arb_poly,
+    sizes: Sequence[arb] = (),
 ) -> Iterator[tuple[RationalFunction, list[float]]]:
-    """Successive fits with their relative errors at the points.
+    """Successive fits with their errors at the points, over the sizes, or else over the values.
 
     Each has r(0) = origin, a numerator of degree `top`, and a denominator of the degree of
     `start`, which is the first guess at it.
     """
     degree, nodes = start.degree(), [arb(x) for x in points]
+    samples = list(zip(nodes, values, sizes or values, strict=True))
     rows = [
-        [x**k / y for k in range(1, top + 1)]
-        + [-(x**k) for k in range(1, degree + 1)]
-        + [1 - origin / y]
-        for x, y in zip(nodes, values, strict=True)
+        [x**k / size for k in range(1, top + 1)]
+        + [-(x**k) * y / size for k in range(1, degree + 1)]
+        + [(y - origin) / size]
+        for x, y, size in samples
     ]
     weights, q = [1.0] * len(nodes), start
     for round_number in range(1, 1000):
@@ -34,7 +40,7 @@ def lawson(
         solution = matrix.solve(rhs, algorithm="approx").entries()
         q = arb_poly([1, *solution[top:]])
         fit = RationalFunction(arb_poly([origin, *solution[:top]]), q, ctx.prec)
-        errors = [float(fit(x) / y - 1) for x, y in zip(nodes, values, strict=True)]
+        errors = [float((fit(x) - y) / size) for x, y, size in samples]
         yield fit, errors
         if round_number > 2:
             weights = [w * abs(e) for w, e in zip(weights, errors, strict=True)]

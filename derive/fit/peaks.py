@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from mlpade.derive.balls import precision
-from mlpade.derive.function.enclosure import Enclosure, value_at
+from mlpade.derive.function.goal import Goal, error_at, scale_at
 from mlpade.derive.function.samples import grid
 from mlpade.derive.rational_function import RationalFunction, roots
+
+from .two_pieces import Form
 
 Curve = Callable[[float], float]
 Peak = tuple[float, float]
@@ -18,7 +20,7 @@ Peak = tuple[float, float]
 
 @dataclass(frozen=True)
 class Measured:
-    """The largest errors that were found, and where."""
+    """The largest errors that were found, and where. Past A, `relative` is the scaled error."""
 
     relative: float
     relative_at: float
@@ -26,9 +28,9 @@ class Measured:
     absolute_at: float
 
 
-def relative_error(r: RationalFunction, f: Enclosure) -> Curve:
-    """x ↦ r(x)/f(x) − 1, for use inside `precision`."""
-    return lambda x: float(r(x) / value_at(f, x) - 1)
+def error_curve(r: Form, f: Goal) -> Curve:
+    """The signed error of r over the scale of f, for use inside `precision`."""
+    return lambda x: error_at(f, x, r(x))
 
 
 def _climb(error: Curve, bracket: list[Peak], steps: int) -> Peak:
@@ -81,18 +83,20 @@ def near_roots(r: RationalFunction) -> Iterable[float]:
             yield from (z.real + width * k / 2 for k in range(-8, 9))
 
 
-def measure(r: RationalFunction, f: Enclosure) -> Measured:
-    """The largest relative and absolute errors of r, which has no pole on x ≥ 0."""
-    points = [x for x in itertools.chain(grid(f.pair, 8 + r.degree), near_roots(r)) if x > 0]
+def measure(r: Form, f: Goal) -> Measured:
+    """The largest errors of r, which has no pole on x ≥ 0."""
+    spikes = near_roots(r) if isinstance(r, RationalFunction) else [r.switch]
+    points = [x for x in itertools.chain(grid(f.pair, 8 + r.degree), spikes) if x > 0]
     with precision(r.bits):
-        relative = functools.cache(relative_error(r, f))
-        origin = value_at(f, 0.0)
+        relative = functools.cache(error_curve(r, f))
+        # In this unit, absolute errors are doubles even where the values are not.
+        unit = scale_at(f, f.pair.scale)
 
         def absolute(x: float) -> float:
-            return 0.0 if x == math.inf else relative(x) * float(value_at(f, x) / origin)
+            return 0.0 if x == math.inf else relative(x) * float(scale_at(f, x) / unit)
 
         (x, e), (y, d) = (
             max([(0.0, curve(0.0)), *peaks(curve, points)], key=lambda peak: abs(peak[1]))
             for curve in (relative, absolute)
         )
-        return Measured(abs(e), x, float(abs(d) * origin), y)
+        return Measured(abs(e), x, float(abs(d) * unit), y)

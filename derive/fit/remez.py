@@ -8,7 +8,7 @@ import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import arb, arb_mat, arb_poly
@@ -16,15 +16,16 @@ from flint import arb, arb_mat, arb_poly
 from mlpade.derive.balls import bits_for, leading, midpoints, precision
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import ConvergenceError, SingularError
-from mlpade.derive.function.enclosure import Enclosure, enclosure, value_at
+from mlpade.derive.function.enclosure import Enclosure, enclosure
 from mlpade.derive.function.expansions import reciprocal_gamma
+from mlpade.derive.function.goal import value_at
 from mlpade.derive.function.samples import grid
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.parameters import Parameters, types_of_degree
 from mlpade.derive.rational_function import RationalFunction
 
 from .lawson import lawson
-from .peaks import Peak, near_roots, peaks, relative_error
+from .peaks import Peak, error_curve, near_roots, peaks
 
 # Errors are compared as doubles, and this leaves room for their differences.
 _SMALLEST_ERROR = 1e-250
@@ -123,7 +124,7 @@ def _exchange(f: Enclosure, points: list[float], q: arb_poly, guess: float = 0.0
             steps = 3
             if abs(height) > 0.5:  # then some peaks are narrow spikes, which take more care
                 between, steps = between + [x for x in near_roots(r) if x > 0], 12
-            found = peaks(relative_error(r, f), background + finite + between, steps)
+            found = peaks(error_curve(r, f), background + finite + between, steps)
             chosen = _alternating(found, len(points))
             sizes = [abs(e) for _, e in chosen]
             if max(sizes) - min(sizes) < 0.01 * min(max(sizes), 1 - max(sizes)):
@@ -157,7 +158,7 @@ def _continued(pair: Parameters, lower: Refined, degree: int) -> Refined:
 
 def _pade_denominator(pair: Parameters, degree: int) -> arb_poly:
     """The denominator of a Padé type without a pole, preferring n near (m+n)/3."""
-    types = types_of_degree(degree, pair.equal)
+    types = types_of_degree(degree, pair.decay)
     for type in sorted(types, key=lambda t: abs(2 * t[1] - t[0])):
         try:
             q = global_pade(pair, type, 20).denominator
@@ -177,7 +178,7 @@ def _from_pade(pair: Parameters, degree: int, expected: float) -> Refined:
         fits = lawson(points, values, origin, degree - pair.decay, _pade_denominator(pair, degree))
         for fit, _ in itertools.islice(fits, 5, 60, 6):
             try:
-                found = peaks(relative_error(fit, f), points, steps=3)
+                found = peaks(error_curve(fit, f), points, steps=3)
                 chosen = _alternating(found, _peak_count(pair, degree))
                 return _exchange(f, [x for x, _ in chosen], fit.denominator)
             except (ConvergenceError, ZeroDivisionError):
@@ -276,13 +277,6 @@ def _peak_step(
     return moved
 
 
-def _monic(p: arb_poly, q: arb_poly, bits: int) -> RationalFunction:
-    unit = 1 / leading(q)
-    return RationalFunction(
-        midpoints(p * unit), midpoints(arb_poly([*(q * unit).coeffs()[:-1], 1])), bits
-    )
-
-
 def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
     """Carry the exchange on, in high precision, until `digits` of every coefficient stand.
 
@@ -305,7 +299,7 @@ def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
                 if not (is_positive(q) and abs(height) < refined.error * 1.01):
                     break
                 level = [(float(x), (-1) ** i * float(height)) for i, x in enumerate(points)]
-                return Refined(_monic(p, q, bits), tuple(level))
+                return Refined(RationalFunction(p, q, bits).monic(), tuple(level))
         if refined.error > 0.5:
-            return Refined(_monic(r.numerator, r.denominator, bits), refined.peaks)
+            return Refined(replace(r, bits=bits).monic(), refined.peaks)
     raise ConvergenceError(f"the coefficients did not settle at degree {r.degree}")

@@ -66,24 +66,27 @@ def _sum(fractions: list[tuple[arb_poly, arb_poly]]) -> tuple[arb_poly, arb_poly
     return a * d + b * c, b * d
 
 
+def node_sum(pair: Parameters, rule: Parabola) -> tuple[arb_poly, arb_poly]:
+    """The rule's sum as a quotient in x, with a term in 1/(1 + x) that makes it exact at ∞."""
+    alpha, power = ball(pair.alpha), ball(pair.alpha - pair.beta)
+    tail = defect = reciprocal_gamma(pair.beta - pair.alpha)
+    fractions = []
+    for s, log_s, step in rule.nodes():
+        weight, pole = 2 * step * (s + power * log_s).exp(), (alpha * log_s).exp()
+        defect -= weight.real
+        top = arb_poly([(weight * pole.conjugate()).real, weight.real])
+        fractions.append((top, arb_poly([abs(pole) ** 2, 2 * pole.real, 1])))
+    numerator, denominator = _sum([*fractions, (arb_poly([defect]), arb_poly([1, 1]))])
+    # By the choice of the defect, the leading coefficient is exactly this, which may be 0.
+    return arb_poly([*numerator.coeffs()[: denominator.degree() - 1], tail]), denominator
+
+
 def _enclose(pair: Parameters, digits: int, nats: float) -> Enclosure:
     rule = parabola(float(pair.beta - pair.alpha), nats)
     # The weights cancel, and so do the expanded polynomials when α is near 1.
     bits = int(1.9 * nats + 3 * rule.count + 64)
     with precision(bits):
-        alpha, power = ball(pair.alpha), ball(pair.alpha - pair.beta)
-        tail = defect = reciprocal_gamma(pair.beta - pair.alpha)
-        fractions = []
-        for s, log_s, step in rule.nodes():
-            weight, pole = 2 * step * (s + power * log_s).exp(), (alpha * log_s).exp()
-            defect -= weight.real
-            top = arb_poly([(weight * pole.conjugate()).real, weight.real])
-            fractions.append((top, arb_poly([abs(pole) ** 2, 2 * pole.real, 1])))
-        numerator, denominator = _sum([*fractions, (arb_poly([defect]), arb_poly([1, 1]))])
-        # By the choice of the defect, the leading coefficient is exactly this, which may be 0.
-        numerator = arb_poly([*numerator.coeffs()[: denominator.degree() - 1], tail])
-        radius = _quadrature_error(pair, rule)
-    return Enclosure(pair, numerator, denominator, radius, digits, bits)
+        return Enclosure(pair, *node_sum(pair, rule), _quadrature_error(pair, rule), digits, bits)
 
 
 @functools.lru_cache(maxsize=32)
@@ -99,10 +102,3 @@ def enclosure(pair: Parameters, digits: int = 30) -> Enclosure:
         if missing <= 0:
             return f
         nats += math.ceil(min(missing, nats)) + 5
-
-
-@functools.lru_cache(maxsize=40_000)
-def value_at(f: Enclosure, x: float) -> arb:
-    """f(x), remembered: a search visits the same grid and samples for every candidate."""
-    with precision(f.bits):
-        return f(x)

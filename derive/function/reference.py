@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -13,6 +14,7 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.parameters import MAX_DIGITS, Parameters, read_digits, read_parameters
 from mlpade.derive.parsing import Extended, brief, complex_parts, read_fraction
 
+from .exact_numbers import at_exact_numbers, is_irrational
 from .expansions import reciprocal_gamma
 from .parabola import parabola
 from .prabhakar import prabhakar
@@ -37,7 +39,8 @@ def reference(
     `digits` is 30 by default, or mpmath's working precision if that is higher, so that
     `mpmath.diff` and `mpmath.taylor` work.
 
-    Strings and fractions are exact, and a float is its binary value. NaN gives NaN.
+    Strings, fractions and SymPy numbers such as `-pi` are exact, and a float is its binary value.
+    NaN gives NaN.
     The range is 1e-300 ≤ α ≤ 1e300 and −1e4 ≤ β ≤ 1e12, and, where the result goes
     like exp(z^(1/α)), |z|^(1/α) ≤ 1e1000. Past it, `InputError` is raised at once.
 
@@ -48,8 +51,14 @@ def reference(
     >>> mpmath.nstr(reference(-30, "1/2", 1, digits=30), 30)
     '0.0187958888614167514971253290494'
     """
-    pair = read_parameters(alpha, beta)
     digits = _working_digits() if digits is None else read_digits(digits)
+    if any(map(is_irrational, (z, alpha, beta, gamma))):
+        return at_exact_numbers(partial(_at_rationals, engine), (z, alpha, beta, gamma), digits)
+    return _at_rationals(engine, z, alpha, beta, gamma, digits)
+
+
+def _at_rationals(engine: str, z: Any, alpha: Any, beta: Any, gamma: Any, digits: int) -> Any:
+    pair = read_parameters(alpha, beta)
     if not (Fraction(1, 10**300) <= pair.alpha <= 10**300 and -(10**4) <= pair.beta <= 10**12):
         raise InputError(
             f"{pair} is out of range; give 1e-300 <= alpha <= 1e300 and -1e4 <= beta <= 1e12"

@@ -1,7 +1,8 @@
-"""Comparing two symbolic linear systems, up to the order and scaling of rows.
+"""Comparing two symbolic linear systems, up to the order, scaling and combination of rows.
 
-Values at one generic point pair the rows and show that entries differ.
-That two entries are equal is only ever decided symbolically.
+Values at one generic point pair the rows and show that entries differ. That two entries are equal
+is only ever decided symbolically. A row that pairs with none may still be a combination of the
+right ones, which combinations.py tests by its values.
 """
 
 from collections.abc import Sequence
@@ -13,9 +14,14 @@ import sympy
 
 from mlpade.derive.errors import InputError
 
+from .combinations import Span
+
 ALPHA, BETA = sympy.symbols("alpha beta")
-_GENERIC = {ALPHA: sympy.Rational(3779, 10007), BETA: sympy.Rational(13669, 10009)}
-_DIGITS = 50
+_GENERIC = [
+    {ALPHA: sympy.Rational(a, 10007), BETA: sympy.Rational(b, 10009)}
+    for a, b in ((3779, 13669), (8923, 27449), (1433, 6101))
+]
+_DIGITS = 100
 
 
 @dataclass(frozen=True)
@@ -35,12 +41,12 @@ class Difference:
         return f"row {self.row + 1}, {place}: {self.given} should be {self.expected}"
 
 
-def _value(expression: Any) -> Any:
-    return expression.xreplace(_GENERIC).evalf(_DIGITS, chop=1e-300)
+def _value(expression: Any, point: int = 0) -> Any:
+    return expression.xreplace(_GENERIC[point]).evalf(_DIGITS, chop=1e-300)
 
 
 def _close(a: Any, b: Any) -> bool:
-    return bool(abs(a - b) <= 1e-35 * (abs(a) + abs(b)))
+    return bool(abs(a - b) <= 1e-70 * (abs(a) + abs(b)))
 
 
 def identical(a: Any, b: Any) -> bool:
@@ -59,12 +65,12 @@ def identical(a: Any, b: Any) -> bool:
     )
 
 
-def _entry(value: Any, equal: bool) -> Any:
+def _entry(value: Any, parameters: Sequence[Any]) -> Any:
     try:
         expression = sympy.sympify(value, strict=True)
     except sympy.SympifyError:
         raise InputError(f"entry {value!r} is no SymPy expression; parse text first") from None
-    names = {"alpha": ALPHA, "α": ALPHA} | dict.fromkeys(["beta", "β"], ALPHA if equal else BETA)
+    names = dict(zip(["alpha", "beta", "α", "β"], [*parameters] * 2, strict=True))
     for symbol in expression.free_symbols:
         if symbol.name not in names:
             raise InputError(f"entry {value} has the symbol {symbol}; use only alpha and beta")
@@ -75,17 +81,33 @@ def _entry(value: Any, equal: bool) -> Any:
     return expression
 
 
-def _rows(matrix: Any, rhs: Any, size: int, equal: bool) -> list[list[Any]]:
+def _listed(matrix: Any, rhs: Any) -> tuple[list[Any], list[Any]]:
     rows, right = (
         part.tolist() if hasattr(part, "tolist") else list(part) for part in (matrix, rhs)
     )
-    right = [c for item in right for c in (item if isinstance(item, list | tuple) else [item])]
-    if len(rows) != size or len(right) != size or any(len(row) != size for row in rows):
+    return rows, [c for item in right for c in (item if isinstance(item, list | tuple) else [item])]
+
+
+def mentions_beta(matrix: Any, rhs: Any) -> bool:
+    """Whether some entry has that symbol."""
+    rows, right = _listed(matrix, rhs)
+    entries = (c for row in (*rows, right) for c in row)
+    return any(s.name in ("beta", "β") for c in entries for s in getattr(c, "free_symbols", ()))
+
+
+def _rows(
+    matrix: Any, rhs: Any, size: int, decay: int, parameters: Sequence[Any]
+) -> list[list[Any]]:
+    """The augmented rows. There may be up to `decay` more columns, each with or without a row."""
+    rows, right = _listed(matrix, rhs)
+    width = len(rows[0]) if rows else 0
+    is_whole = len(right) == len(rows) and all(len(row) == width for row in rows)
+    if not (is_whole and size <= len(rows) <= width <= size + decay):
         raise InputError(
             f"this system has {size} unknowns; "
             f"give a {size} x {size} matrix and {size} right-hand sides"
         )
-    return [[_entry(c, equal) for c in (*row, b)] for row, b in zip(rows, right, strict=True)]
+    return [[_entry(c, parameters) for c in (*row, b)] for row, b in zip(rows, right, strict=True)]
 
 
 def _best_scaling(given: Sequence[Any], right: Sequence[Any]) -> tuple[int, bool, int]:
@@ -99,32 +121,61 @@ def _best_scaling(given: Sequence[Any], right: Sequence[Any]) -> tuple[int, bool
     return min(options)
 
 
-def compare(
-    augmented: Any, unknowns: Sequence[Any], equal: bool, matrix: Any, rhs: Any
-) -> list[Difference]:
-    """The entries in which matrix | rhs differs from the augmented matrix."""
-    size, right = len(unknowns), augmented.tolist()
-    given = _rows(matrix, rhs, size, equal)
-    with mpmath.workprec(4 * _DIGITS):
-        given_values, right_values = (
-            [[_value(c)._to_mpmath(4 * _DIGITS) for c in row] for row in rows]
-            for rows in (given, right)
-        )
-        pairings = sorted(
-            (*_best_scaling(given_values[i], right_values[k]), i, k)
-            for i in range(size)
-            for k in range(size)
-        )
-    names, differences = [*map(str, unknowns), "rhs"], []
-    free_given, free_right = set(range(size)), set(range(size))
+def _values(rows: Sequence[Sequence[Any]], point: int) -> list[list[Any]]:
+    known = {c: _value(c, point)._to_mpmath(4 * _DIGITS) for c in {c for row in rows for c in row}}
+    return [[known[c] for c in row] for row in rows]
+
+
+def _paired(given: list[list[Any]], right: list[list[Any]]) -> list[list[Any]]:
+    """For each given row, the nearest right one that is still free, in the given one's scaling."""
+    given_values, right_values = _values(given, 0), _values(right, 0)
+    pairings = sorted(
+        (*_best_scaling(ours, theirs), i, k)
+        for i, ours in enumerate(given_values)
+        for k, theirs in enumerate(right_values)
+    )
+    found, taken = {}, set()
     for _, _, column, i, k in pairings:
-        if i in free_given and k in free_right:
-            free_given.remove(i)
-            free_right.remove(k)
+        if i not in found and k not in taken:
             scale = 1 if column < 0 else given[i][column] / right[k][column]
+            found[i] = [scale * entry for entry in right[k]]
+            taken.add(k)
+    return [found[i] for i in range(len(given))]
+
+
+def compare(
+    augmented: Any,
+    unknowns: Sequence[Any],
+    decay: int,
+    parameters: Sequence[Any],
+    matrix: Any,
+    rhs: Any,
+) -> list[Difference]:
+    """The entries in which matrix | rhs differs from the augmented matrix at these parameters."""
+    given = _rows(matrix, rhs, len(unknowns), decay, parameters)
+    # Coefficients that are 0 (eq:initial p values) get the equations that say so.
+    extra = len(given[0]) - len(unknowns) - 1
+    right = sympy.diag(sympy.eye(extra), augmented).tolist()
+    names = [*(f"p{k}" for k in range(extra)), *map(str, unknowns), "rhs"]
+    # Without such equations, the given system takes them for granted.
+    assumed = right[: len(right) - len(given)]
+    differences = []
+    with mpmath.workprec(4 * _DIGITS):
+        points = range(len(_GENERIC))
+        span = Span(right, [_values(right, k) for k in points])
+        values = list(zip(*(_values(assumed + given, k) for k in points), strict=True))
+        valid = span.independent_members(values)[len(assumed) :]
+        paired = _paired(given, right[len(assumed) :])
+        for i, (row, expected) in enumerate(zip(given, paired, strict=True)):
+            columns = range(len(row))
+            wrong = sum(not _close(_value(row[j]), _value(expected[j])) for j in columns)
+            if wrong and valid[i]:
+                continue
+            if wrong > 1:
+                expected = span.with_one_change(row, values[len(assumed) + i]) or expected
             differences += [
-                Difference(i, j, names[j], g, scale * r)
-                for j, (g, r) in enumerate(zip(given[i], right[k], strict=True))
-                if not identical(g, scale * r)
+                Difference(i, j, names[j], row[j], expected[j])
+                for j in columns
+                if not identical(row[j], expected[j])
             ]
-    return sorted(differences, key=lambda d: (d.row, d.column))
+    return differences

@@ -52,6 +52,22 @@ def scale_constant(pair: Parameters) -> arb:
     return 1 / asymptotic_coefficients(pair.alpha, pair.beta, pair.decay)[-1]
 
 
+def lost_bits(pair: Parameters, type: Type) -> tuple[int, float]:
+    """The bits that solving usually loses, and the number past which the system is singular."""
+    # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
+    small, near = (-math.log2(min(float(d), 1)) for d in (pair.alpha, pair.from_exponential))
+    usual = 64 * math.ceil(1 + (degree_of(type) * (8 + 2 * small) + 2 * near) / 64)
+    return usual, 4 * usual + 4 * degree_of(type) * near + 2000
+
+
+def singular(type: Type, where: object) -> SingularError:
+    """The error for a system that has no unique solution."""
+    return SingularError(
+        f"the system of type {name_of(type)} is singular at {where}; "
+        "try a type with a larger m, or ask for a tolerance"
+    )
+
+
 def global_pade(pair: Parameters, type: Type, digits: int = 40) -> RationalFunction:
     """R^{m,n} (eq:rmn) with a monic denominator and every coefficient right to `digits`.
 
@@ -59,10 +75,7 @@ def global_pade(pair: Parameters, type: Type, digits: int = 40) -> RationalFunct
     system that they do not solve is singular.
     """
     degree, wanted = degree_of(type), bits_for(digits)
-    # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
-    small, near = (-math.log2(min(float(d), 1)) for d in (pair.alpha, pair.from_exponential))
-    guard = 64 * math.ceil(1 + (degree * (8 + 2 * small) + 2 * near) / 64)
-    limit = 4 * guard + 4 * degree * near + 2000
+    guard, limit = lost_bits(pair, type)
     while True:
         with precision(wanted + guard):
             solution = _solve(pair, type)
@@ -75,8 +88,5 @@ def global_pade(pair: Parameters, type: Type, digits: int = 40) -> RationalFunct
                     numerator = arb_poly(p) * (1 / scale_constant(pair))
                     return RationalFunction(numerator, arb_poly(q), wanted + 8 * degree + 32)
         if guard > limit:
-            raise SingularError(
-                f"the system of type {name_of(type)} is singular at {pair}; "
-                "try a type with a larger m, or ask for a tolerance"
-            )
+            raise singular(type, pair)
         guard *= 2

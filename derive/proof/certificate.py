@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import precision
-from mlpade.derive.function.enclosure import enclosure, value_at
+from mlpade.derive.function.goal import error_at, goal, scale_at, value_at
 from mlpade.derive.parameters import Parameters
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.two_pieces import AnyScheme
 
 
 def stated(error: float) -> str:
@@ -27,14 +27,14 @@ def stated_bound(bound: float) -> str:
 
 
 def measured_errors(
-    pair: Parameters, scheme: Scheme, points: Sequence[float]
+    pair: Parameters, scheme: AnyScheme, points: Sequence[float]
 ) -> tuple[float, float]:
-    """The largest relative error, and the largest in ulps, where the bound applies."""
-    f, floats, relative, ulps = enclosure(pair), scheme.precision, 0.0, 0.0
+    """The largest error over the scale, and the largest in ulps, where E is a normal float."""
+    f, floats, relative, ulps = goal(pair), scheme.precision, 0.0, 0.0
     with precision(f.bits):
         for x, y in zip(points, scheme(points).tolist(), strict=True):
-            if (truth := value_at(f, x)) >= floats.floor:
-                error = abs(float(y / truth - 1))
+            if abs(value_at(f, x)) >= floats.floor and scale_at(f, x) <= floats.largest:
+                error = abs(error_at(f, x, y)) if math.isfinite(y) else math.inf
                 relative = max(relative, error)
-                ulps = max(ulps, error * (y / floats.ulp(y)))
+                ulps = max(ulps, error * abs(y / floats.ulp(y)))
     return relative, ulps

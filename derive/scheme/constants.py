@@ -46,6 +46,9 @@ def _quadratic(a: Constant, b: Constant, precision: Precision) -> tuple[Constant
 def factor(polynomial: arb_poly, precision: Precision) -> tuple[arb_poly, Product]:
     """Take out zeros, nearest to the positive axis first, until the coefficients have one sign."""
     rest, quadratics, zeros = midpoints(polynomial), [], []
+    if rest[0].is_zero():  # as the last factor, a tiny x cannot underflow before the result does
+        rest, product = factor(rest.right_shift(1), precision)
+        return rest, replace(product, zeros=(*product.zeros, 0.0))
     remaining = None
     while any(c.mid() * leading(rest).mid() < 0 for c in rest.coeffs()):
         remaining = remaining or (z for z in roots(polynomial) if z.imag >= 0)
@@ -138,23 +141,44 @@ def _does_not_fit(pair: Parameters, r: RationalFunction, precision: Precision) -
     )
 
 
-def round_scheme(pair: Parameters, r: RationalFunction, precision: Precision) -> Scheme:
-    """The scheme of r, with each constant rounded to nearest, and the latest switch that fits."""
-    require_floats(pair, precision.dtype)
-    with balls.precision(r.bits):
+def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Product], arb]:
+    """The numerator and the denominator, and the factor by which both are scaled."""
+    # Dividing out a zero that is far beyond the others costs its size in bits for each degree.
+    sizes = [log_size(c) for c in r.numerator.coeffs() if not c.is_zero()]
+    jump = max((a - b for a, b in itertools.pairwise(sizes)), default=0)
+    with balls.precision(r.bits + 1.5 * r.degree * max(jump - 10, 0)):
         top, bottom = factor(r.numerator, precision), factor(r.denominator, precision)
         (p, _), (q, _) = top, bottom
         # q(0) is 1, or a larger power of two that keeps small coefficients well clear of underflow.
         smallest = min(log_size(c / q[0]) for c in p.coeffs() + q.coeffs() if not c.is_zero())
         room = math.floor(-0.88 * precision.least_exponent)
         unit = arb(2) ** max(0, math.ceil(-smallest / math.log(2)) - room) / q[0]
-        # Rounding needs a little room below overflow, and Dekker's product a factor 2^27.
-        most, magnify = precision.largest / 2**10, 1.0
         if precision.paired:
-            most, magnify = most / 2**30, MAGNIFY
-            parts = [scaled(top, unit * magnify, precision), scaled(bottom, unit, precision)]
-        else:
-            parts = _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision)
+            return [scaled(top, unit * MAGNIFY, precision), scaled(bottom, unit, precision)], unit
+        return _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision), unit
+
+
+def tail_in_double(r: RationalFunction) -> tuple[float, list[arb]] | None:
+    """The latest switch up to which r's own polynomials are doubles, and its series past that."""
+    with balls.precision(r.bits):
+        sizes = arb_poly(
+            [abs(a) + abs(r.numerator[k]) for k, a in enumerate(r.denominator.coeffs())]
+        )
+        for switch in reversed(_SWITCHES):
+            if sizes(arb(switch)) < 1e300 and (series := tail_series(r, switch, 1e-19)):
+                return switch, series
+    return None
+
+
+def round_scheme(pair: Parameters, r: RationalFunction, precision: Precision) -> Scheme:
+    """The scheme of r, with each constant rounded to nearest, and the latest switch that fits."""
+    require_floats(pair, precision.dtype)
+    parts, unit = rounded_quotient(r, precision)
+    # Rounding needs a little room below overflow, and Dekker's product a factor 2^27.
+    most, magnify = precision.largest / 2**10, 1.0
+    if precision.paired:
+        most, magnify = most / 2**30, MAGNIFY
+    with balls.precision(r.bits):
         for switch in map(precision.nearest, reversed(_SWITCHES)):
             size = abs(r.numerator(arb(switch))) * magnify + abs(r.denominator(arb(switch)))
             if size * abs(unit) < most > switch**2 and (tail := _tail(r, switch, precision)):

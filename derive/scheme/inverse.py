@@ -11,12 +11,12 @@ from mlpade.derive.balls import precision
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.lawson import lawson
-from mlpade.derive.function.enclosure import enclosure
+from mlpade.derive.fit.two_pieces import Form, TwoPieces
+from mlpade.derive.function.goal import goal, value_at
 from mlpade.derive.function.samples import grid, sample_points
 from mlpade.derive.parameters import Parameters
 from mlpade.derive.rational_function import RationalFunction
 
-from .evaluator import Scheme
 from .precision import Precision
 from .program import (
     INFINITY,
@@ -34,6 +34,7 @@ from .program import (
     numbered,
 )
 from .run import on_arrays
+from .two_pieces import AnyScheme
 
 Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"
 
@@ -82,7 +83,7 @@ class Inversion:
             v.x = call("where", v.x >= 0, v.x, INFINITY)
         return Function(name, ("y",), v.recorded())
 
-    def program(self, scheme: Scheme, suffix: str = "") -> Program:
+    def program(self, scheme: AnyScheme, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
         # The slope's relative step is near the root of the rounding error, which balances the two.
         unit, y, v = scheme.precision.unit, Name("y"), Recorder()
@@ -111,7 +112,7 @@ class Inversion:
         )
 
 
-def _abscissae(pair: Parameters, r: RationalFunction) -> Iterator[float]:
+def _abscissae(pair: Parameters, r: Form) -> Iterator[float]:
     """Points that are dense in log x and, where r falls like exp(−x), in log r too."""
     for a, b in itertools.pairwise(grid(pair, 2)):
         fall = float((r(a) / r(b)).log())
@@ -122,16 +123,15 @@ def _abscissae(pair: Parameters, r: RationalFunction) -> Iterator[float]:
     yield from (b * 1e3, b * 1e30)
 
 
-def _fit(
-    pair: Parameters, r: RationalFunction, root: int, most: int
-) -> list[tuple[float, ...]] | None:
+def _fit(pair: Parameters, r: Form, root: int, most: int) -> list[tuple[float, ...]] | None:
     """G and H of the lowest degree that guess well enough, fitted in u = (1 − t)/t ≥ 0."""
     points, values = [], []
     for x in _abscissae(pair, r):
         t = (r(x) / r(0.0)).root(root)
         points.append(float(1 / t - 1))
         values.append((x * t ** (root // pair.decay) / (1 - t)).mid())
-    origin = (-root * r.numerator[0] * r.denominator[0] / r.slope()[0]).mid()
+    near = r.near if isinstance(r, TwoPieces) else r
+    origin = (-root * near.numerator[0] * near.denominator[0] / near.slope()[0]).mid()
     t, rest = arb_poly([0, 1]), arb_poly([1, -1])
     for degree in range(1, most + 1):
         fits = lawson(points, values, origin, degree, arb_poly([1, 1]) ** degree)
@@ -150,7 +150,7 @@ def _fit(
 
 def _samples(pair: Parameters, floats: Precision) -> list[tuple[float, arb, arb]]:
     """A normal y, the x with f(x) = y, and x times the larger of 1 and the condition."""
-    f, samples = enclosure(pair), []
+    f, samples = goal(pair), []
     with precision(f.bits):
         # At the largest x, rounding y may take the answer past overflow.
         for x in sample_points(pair, 3000, floats.dtype)[:-1]:
@@ -161,10 +161,25 @@ def _samples(pair: Parameters, floats: Precision) -> list[tuple[float, arb, arb]
     return samples
 
 
-def invert(pair: Parameters, r: RationalFunction, scheme: Scheme) -> tuple[Inversion, float]:
+def require_monotone(pair: Parameters) -> None:
+    """On A that is a theorem. Past it, E(−x) must be seen to be positive and to fall."""
+    if pair.in_a:
+        return
+    f = goal(pair)
+    values = [value_at(f, x) for x in grid(pair, 24)]
+    if not (values[-1] > 0 and all(a > b for a, b in itertools.pairwise(values))):
+        raise InputError(
+            f"at {pair} E(-x) is not both monotone and positive, so no inverse is written; "
+            "leave out --inverse"
+        )
+
+
+def invert(pair: Parameters, r: Form, scheme: AnyScheme) -> tuple[Inversion, float]:
     """The inversion of a scheme, and its measured relative error over max(1, condition)."""
+    require_monotone(pair)
+    cure = "use mlpade.mittag_leffler_inverse" if pair.in_a else "use a root finder on evaluate"
     with precision(max(r.bits, 800)):
-        if not is_positive(-r.slope()):
+        if isinstance(r, RationalFunction) and not is_positive(-r.slope()):
             raise InputError(
                 "this approximant is not monotone, so it has no inverse; "
                 "ask for a smaller tolerance or another type"
@@ -174,7 +189,7 @@ def invert(pair: Parameters, r: RationalFunction, scheme: Scheme) -> tuple[Inver
         fits = ((root, _fit(pair, r, root, most)) for root, most in options)
         root, fit = next(((root, fit) for root, fit in fits if fit), (0, None))
     if fit is None:
-        raise InputError("no first guess fits this inverse; use mlpade.mittag_leffler_inverse")
+        raise InputError(f"no first guess fits this inverse; {cure}")
     top, bottom = (tuple(map(scheme.precision.nearest, part)) for part in fit)
     inversion = Inversion(root, top, bottom, 0, *scheme([0.0, scheme.switch]).tolist())
     samples = _samples(pair, scheme.precision)
@@ -188,7 +203,7 @@ def invert(pair: Parameters, r: RationalFunction, scheme: Scheme) -> tuple[Inver
     if not residual < 1000 * scheme.precision.unit:
         raise InputError(
             f"the inverse does not converge in {scheme.precision.dtype} at {pair}; "
-            "use double precision, or mlpade.mittag_leffler_inverse"
+            f"{cure}{', or double precision' * (scheme.precision.bits < 53)}"
         )
     with precision(128):
         pairs = zip(found.tolist(), samples, strict=True)

@@ -58,7 +58,7 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
     dtype = np.dtype(program.precision.dtype)
     constants = {key: np.asarray(value, dtype)[()] for key, value in program.values.items()}
     functions: dict[str, Callable[..., Any]] = {
-        key: getattr(np, key) for key in ("negative", "abs", "sqrt", "where")
+        key: getattr(np, key) for key in ("negative", "abs", "sqrt", "where", "exp", "log", "cos")
     }
     functions |= {"high": operator.itemgetter(0), "low": operator.itemgetter(1)}
     functions |= {"pair": lambda *two: two, "rounded_product": operator.mul}

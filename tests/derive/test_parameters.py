@@ -39,9 +39,9 @@ def test_complex_numbers_are_read(text, parts):
 
 
 def test_a_float_that_is_the_other_parameter_rounded_equals_it():
-    assert admissible("0.9", 0.9).equal
-    assert admissible(0.9, "0.9").equal
-    assert not admissible("0.9", "0.90000000000000000001").equal
+    assert admissible("0.9", 0.9).gap == 0
+    assert admissible(0.9, "0.9").gap == 0
+    assert admissible("0.9", "0.90000000000000000001").gap > 0
 
 
 @pytest.mark.parametrize(
@@ -53,8 +53,8 @@ def test_a_float_that_is_the_other_parameter_rounded_equals_it():
         ("1e999999999", 1, "out of range"),
         ("__import__('os')", 1, "not a real number"),
         (0, 1, "not positive"),
-        (1.5, 2, "outside"),
-        (0.5, 0.4, "outside"),
+        (2.5, 2, "outside"),
+        (0.5, -2000, "outside"),
         (1, 1, r"math\.exp"),
         (0.5, 10**6, "underflows"),
     ],
@@ -66,7 +66,7 @@ def test_bad_parameters_name_their_cause(alpha, beta, message):
 
 @pytest.mark.parametrize("text", ["7,2", "7, 2", "(7,2)", " ( 7 , 2 ) ", (7, 2), [7, 2]])
 def test_every_spelling_of_a_type_is_read(text):
-    assert read_type(text, equal=False) == (7, 2)
+    assert read_type(text) == (7, 2)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_every_spelling_of_a_type_is_read(text):
 )
 def test_a_bad_type_names_the_cure(type, equal, message):
     with pytest.raises(InputError, match=message):
-        read_type(type, equal)
+        read_type(type, 1 + equal)
 
 
 def test_digits_have_a_stated_limit():

@@ -57,7 +57,7 @@ def test_a_tolerance_is_met_by_the_bound_at_the_lowest_degree_or_the_next(tol):
 
 def test_no_pade_type_of_a_lower_degree_meets_the_tolerance():
     r = approximant("0.7", 1, tol=1e-5, method="pade")
-    lower = types_of_degree(r.degree - 1, equal=False)
+    lower = types_of_degree(r.degree - 1, decay=1)
     assert r.error <= 1e-5 < min(approximant("0.7", 1, type=t).error for t in lower)
 
 

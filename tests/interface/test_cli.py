@@ -75,7 +75,7 @@ def test_check_gives_status_1_and_the_reason(run):
     ("line", "message"),
     [
         ("generate --alpha 1 --beta 1 -o ml.py", "math.exp"),
-        ("generate --alpha 1.5 -o ml.py", "outside"),
+        ("generate --alpha 2.5 -o ml.py", "outside"),
         ("generate --alpha -0.5 -o ml.py", "not positive"),
         ("generate --alpha 0,9 -o ml.py", "comma"),
         ("generate --alpha nan -o ml.py", "NaN"),
@@ -111,6 +111,14 @@ def test_check_gives_status_1_and_the_reason(run):
         ("system --type 2,1 --equal", "m >= 3"),
         ("check absent.py", "cannot read"),
         ("derive", "--alpha"),
+        ("generate --alpha 2 -o ml.py", "math.cos"),
+        ("generate --alpha 1.5 --inverse -o ml.py", "monotone"),
+        ("generate --alpha 1.5 --precision faithful -o ml.py", "needs a proof"),
+        ("generate --alpha 1.5 --beta 21 -o ml.py", "beta <= 20"),
+        ("derive --alpha 2 --beta 1.5 --type 3,2", "never dies down"),
+        ("derive --alpha 0.5 --json --fragment", "is LaTeX"),
+        ("system --type 31,12 --solve", "stop at 20"),
+        ("system --type 3,2 --equal --alpha 0.5 --beta 1", "differ"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2_and_leaves_the_file(run, line, message):
@@ -188,12 +196,60 @@ def test_the_json_of_a_system_reads_back(run):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
 @pytest.mark.parametrize(
-    "line", ["system --type 13,8 --format latex", "derive --alpha 1/3 --degree 4 --latex"]
+    "line",
+    [
+        "system --type 13,8 --format latex",
+        "system --type 9,4 --solve --format latex",
+        "system --type 10,5 --beta 1 --solve --format latex",
+        "derive --alpha 1/3 --degree 4 --latex",
+        "derive --alpha 1/2 --type 5,2 --partial-fractions --latex",
+        "derive --alpha 1.8 --tol 1e-5 --latex",
+    ],
 )
-def test_latex_compiles(run, line):
-    Path("out.tex").write_text(run(line)[1])
-    subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "out.tex"], check=True)
-    assert Path("out.pdf").read_bytes().startswith(b"%PDF")
+def test_latex_compiles_as_a_document_and_as_a_fragment_in_text_or_a_display(run, line):
+    Path("part.tex").write_text(run(f"{line} --fragment")[1])
+    outer = r"\documentclass{article}\begin{document}\input{part} \[\input{part}\]\end{document}"
+    for text in (run(line)[1], outer):
+        Path("out.tex").write_text(text)
+        subprocess.run(
+            ["pdflatex", "-halt-on-error", "-interaction=batchmode", "out.tex"], check=True
+        )
+        assert Path("out.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_json_of_derive_has_what_a_large_x_and_a_resolvent_need(run):
+    document = json.loads(run("derive --alpha 1/2 --type 21,10 --partial-fractions --json")[1])
+    x = 3 * document["switch"]
+    terms = enumerate(document["tail"], document["tail_power"])
+    assert sum(float(c) * x**-k for k, c in terms) == pytest.approx(erfcx(x), rel=1e-15, abs=0)
+    assert (
+        sum(float(c) * document["switch"] ** k for k, c in enumerate(document["denominator"]))
+        < 1e301
+    )
+    found = document["partial_fractions"]
+    total = sum(
+        count * (complex(term["weight"]) / (2 - complex(term["pole"]))).real
+        for count, name in ((2, "pairs"), (1, "real"))
+        for term in found[name]
+    )
+    assert total == pytest.approx(erfcx(2), rel=1e-9)
+
+
+def test_the_printed_closed_forms_solve_the_printed_system(run):
+    document = json.loads(run("system --type 5,2 --beta 1 --solve --format json")[1])
+    point = {"alpha": sympy.Rational(3, 10)}
+    matrix, rhs, solution = (
+        sympy.Matrix(sympy.sympify(part, locals=point)).evalf(30)
+        for part in (document["matrix"], document["rhs"], list(document["solution"].values()))
+    )
+    assert (matrix * solution - rhs).norm() < 1e-25
+    names = {"g": {k: 1 / sympy.gamma(1 + k * point["alpha"]).evalf(30) for k in range(-5, 6)}}
+    for line in (
+        run("system --type 5,2 --beta 1 --solve")[1].replace("\n    ", " ").splitlines()[2:]
+    ):
+        left, right = line.split(" = ")
+        names[left.removeprefix("D*")] = eval(right, names) / (names["D"] if "*" in left else 1)
+    assert (sympy.Matrix([names[u] for u in document["unknowns"]]) - solution).norm() < 1e-25
 
 
 def test_help_loads_no_heavy_library():

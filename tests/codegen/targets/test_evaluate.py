@@ -129,6 +129,7 @@ def test_modules_pass_ruff_and_mypy(tmp_path):
         (tmp_path / f"{target}_faithful.py").write_text(
             source("0.75", "1", target, precision="faithful")
         )
+        (tmp_path / f"{target}_pieces.py").write_text(source("1.5", "1", target))
         (tmp_path / f"{target}_free.py").write_text(mlpade.generate_free(target))
         family = ["generate", "--type", "7,2", "--target", target, "-o", f"{target}_family.py"]
         subprocess.run([sys.executable, "-m", "mlpade", *family], cwd=tmp_path, check=True)

@@ -1,0 +1,36 @@
+"""An approximant as a SymPy expression in x."""
+
+from typing import Any
+
+import sympy
+
+from mlpade.derive.balls import as_mpmath
+from mlpade.derive.rational_function import RationalFunction
+
+from .two_pieces import Form
+
+
+def _quotient(r: RationalFunction, x: Any, digits: int) -> Any:
+    top, bottom = (
+        sympy.Add(
+            *(
+                (1 if c == 1 else sympy.Float(as_mpmath(c), digits)) * x**k
+                for k, c in enumerate(part.coeffs())
+            )
+        )
+        for part in (r.numerator, r.denominator)
+    )
+    return top / bottom
+
+
+def formula(r: Form, digits: int) -> Any:
+    """A quotient, or for two pieces a `Piecewise`."""
+    x = sympy.Symbol("x")
+    if isinstance(r, RationalFunction):
+        return _quotient(r, x, digits)
+    alpha, beta, switch = map(sympy.Rational, (r.pair.alpha, r.pair.beta, r.switch))
+    radius, angle = x ** (1 / alpha), sympy.pi / alpha
+    envelope = 2 / alpha * x ** ((1 - beta) / alpha) * sympy.exp(radius * sympy.cos(angle))
+    wave = envelope * sympy.cos(radius * sympy.sin(angle) + (1 - beta) * angle)
+    far = (switch / x) ** r.pair.decay * _quotient(r.far, switch / x, digits) + wave
+    return sympy.Piecewise((_quotient(r.near, x, digits), x <= switch), (far, True))

@@ -1,0 +1,80 @@
+"""f(x) = E(−x) past A, quickly and in high precision, but with no proof.
+
+It is the sum of enclosure.py, and the share of the wave that this sum misses.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, arb, arb_poly
+
+from mlpade.derive.balls import bits_for, leading, log_size, precision
+from mlpade.derive.parameters import Parameters
+
+from .enclosure import node_sum
+from .expansions import reciprocal_gamma
+from .parabola import Parabola, parabola
+from .wave import log_pole, wave
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """It has the members of an `Enclosure`, save the radius."""
+
+    pair: Parameters
+    numerator: arb_poly
+    denominator: arb_poly
+    rule: Parabola
+    digits: int
+    bits: int
+
+    def __call__(self, x: float | arb) -> arb:
+        """About f(x); at x = ∞, the leading coefficient of the algebraic tail."""
+        if isinstance(x, float) and x == math.inf:
+            return leading(self.numerator).mid()
+        # The phase of the wave costs as many bits as it has before the point.
+        with precision(self.bits + max(math.frexp(float(x))[1], 0)):
+            point = arb(x)
+            value = self.numerator(point) / self.denominator(point)
+            if self.pair.oscillates and point > 0:
+                value += (wave(self.pair, point) * self._missed_share(point)).real
+            return value.mid()
+
+    def _missed_share(self, x: arb) -> acb:
+        w = (log_pole(self.pair, x) / 2).exp() / arb(self.rule.mu).sqrt()
+        if not w.real > self.rule.inner:
+            return acb(0)
+        return 1 / (1 + (2 * arb.pi() * (1 - w) / self.rule.step).exp())
+
+
+def _transform(pair: Parameters, digits: int, nats: float) -> Transform:
+    rule = parabola(float(pair.beta), nats)
+    bits = int(1.9 * nats + 3 * rule.count + 128)
+    with precision(bits):
+        numerator, denominator = node_sum(pair, rule)
+        # A term c/(1 + x)² makes the value at 0 exact as well, which may be 0.
+        origin, square = reciprocal_gamma(pair.beta), arb_poly([1, 1]) ** 2
+        numerator = numerator * square + denominator * (origin - numerator[0] / denominator[0])
+        denominator *= square
+        numerator[0] = origin * denominator[0]
+    return Transform(pair, numerator, denominator, rule, digits, bits)
+
+
+@functools.lru_cache(maxsize=32)
+def transform(pair: Parameters, digits: int = 30) -> Transform:
+    """The first of ever finer rules that agrees with the one before to this many digits."""
+    wanted = bits_for(digits) * math.log(2)
+    nats = wanted + 20 - math.log(min(pair.from_exponential, pair.alpha, Fraction(1)))
+    points = [1e-9, 1e9, *(1.1 * 2.0**k for k in range(-3, 14))]
+    coarse = _transform(pair, digits, nats)
+    while True:
+        fine = _transform(pair, digits, nats := nats + 10)
+        with precision(fine.bits):
+            missing = wanted + max(
+                log_size(coarse(x) - fine(x)) - log_size(fine(x)) for x in points
+            )
+        if missing <= 0:
+            return fine
+        coarse = _transform(pair, digits, nats := nats + math.ceil(min(missing, nats)) + 5)

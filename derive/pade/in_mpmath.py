@@ -1,0 +1,47 @@
+"""Solving the whole SymPy system in mpmath, as a reader of the paper would."""
+
+from typing import Any
+
+import mpmath
+import sympy
+
+from mlpade.derive.parameters import Parameters, Type
+
+from .compare import ALPHA, BETA
+from .solve import lost_bits, singular
+
+
+def _solution(mp: Any, augmented: Any, values: dict[Any, Any]) -> list[Any] | None:
+    """At the precision of this context; None where the matrix seems singular there."""
+    numbers = {
+        entry: mp.mpf(value.evalf(mp.dps + 5)._to_mpmath(mp.prec))
+        for entry, value in values.items()
+    }
+    rows = mp.matrix([[numbers[entry] for entry in row] for row in augmented.tolist()])
+    try:
+        return list(mp.lu_solve(rows[:, : rows.rows], rows[:, rows.rows]))
+    except (ZeroDivisionError, TypeError):  # mpmath 1.3 raises the latter for a column of zeros
+        return None
+
+
+def solve_in_mpmath(augmented: Any, type: Type, pair: Parameters, digits: int) -> list[Any]:
+    """The precision rises until two solutions agree to the digits in every unknown."""
+    # The parameters go in exactly, so SymPy makes 1/Γ zero at its poles.
+    point = {ALPHA: sympy.Rational(pair.alpha), BETA: sympy.Rational(pair.beta)}
+    values = {entry: entry.xreplace(point) for entry in set(augmented)}
+    guard, limit = lost_bits(pair, type)
+    # Next to a pole, Γ needs every bit of its argument.
+    exact = (pair.alpha.denominator * pair.beta.denominator).bit_length()
+    mp, before = mpmath.mp.clone(), None
+    while True:
+        mp.prec = 4 * digits + exact + guard
+        found = _solution(mp, augmented, values)
+        if found and before:
+            pairs = list(zip(found, before, strict=True))
+            if guard > limit:  # what only shrinks as the precision rises is 0
+                pairs = [(a, b) if abs(a) > abs(b) / 2**50 else (mp.zero, 0) for a, b in pairs]
+            if all(abs(a - b) * 10 ** (digits + 1) <= abs(a) for a, b in pairs):
+                return [mpmath.mp.make_mpf(a._mpf_) for a, _ in pairs]
+        if guard > limit:
+            raise singular(type, pair)
+        before, guard = found, 2 * guard

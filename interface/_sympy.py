@@ -1,0 +1,188 @@
+"""The Mittag-Leffler function for SymPy."""
+
+from typing import Any
+
+import sympy
+from mpmath.libmp import prec_to_dps
+from sympy.core.function import ArgumentIndexError, PoleError
+from sympy.printing.pretty.stringpict import prettyForm, stringPict
+
+from ._lambdified import in_mpmath
+from .derive.errors import InputError
+
+_HALF = sympy.S.Half
+# By α and β: the cases from which the others follow, as E_{α,β} = 1/Γ(β) + z·E_{α,α+β}.
+_ELEMENTARY = {
+    (1, 1): sympy.exp,
+    (2, 1): lambda z: sympy.cosh(sympy.sqrt(z)),
+    (2, 2): lambda z: sympy.sinh(sympy.sqrt(z)) / sympy.sqrt(z),
+    (_HALF, 1): lambda z: sympy.exp(z**2) * sympy.erfc(-z),
+}
+_RULES = (sympy.exp, sympy.cosh, sympy.sinh, sympy.cos, sympy.sin, sympy.erfc, sympy.erf)
+
+
+def _exact(number: Any) -> Any:
+    """A float such as 0.5 or 1.0 is as good as the rational."""
+    return sympy.Rational(number) if number.is_Float else number
+
+
+class MittagLeffler(sympy.Function):
+    """MittagLeffler(z, alpha, beta=1, gamma=1) is Σ (γ)_k·z^k/(k!·Γ(αk + β)), for α > 0.
+
+    It has `evalf`, `diff` and `series` in z, and `lambdify` for NumPy and mpmath. The elementary
+    cases come out under `rewrite`, `expand_func` and `simplify`.
+
+    >>> z, alpha = sympy.symbols("z alpha")
+    >>> MittagLeffler(z, alpha).series(z, 0, 2)
+    1 + z/gamma(alpha + 1) + O(z**2)
+    >>> MittagLeffler(-z, sympy.S.Half).rewrite(sympy.erfc)
+    exp(z**2)*erfc(z)
+    >>> MittagLeffler(-sympy.pi, sympy.Rational(3, 4)).evalf(20)
+    0.11903996829467571919
+    """
+
+    nargs = 4
+
+    def __new__(cls, z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1, **options: Any) -> Any:
+        return super().__new__(cls, z, alpha, beta, gamma, **options)
+
+    @classmethod
+    def eval(cls, z: Any, alpha: Any, beta: Any, gamma: Any) -> Any:
+        """cosh √z and exp(z²)·erfc(−z) wait for `rewrite`: in floats they fail for z < 0."""
+        if alpha.is_extended_positive is False and alpha is not sympy.nan:
+            raise InputError(f"alpha = {alpha} is not positive; give alpha > 0")
+        if sympy.nan in (z, alpha, beta, gamma):
+            return sympy.nan
+        if z.is_zero or gamma.is_zero:
+            return 1 / sympy.gamma(beta)
+        if _exact(alpha) == 1 and _exact(beta) == _exact(gamma):
+            return sympy.exp(z) / sympy.gamma(beta)
+        if z is sympy.oo and gamma.is_positive:
+            return sympy.oo
+        if z is -sympy.oo and (alpha - 2).is_negative and gamma.is_positive:
+            return sympy.S.Zero
+        if z.is_Float and all(v.is_number for v in (alpha, beta, gamma)):
+            return cls(z, alpha, beta, gamma, evaluate=False)._eval_evalf(z._prec)
+        return None
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        """The derivative in z is a three-parameter function, which is regular at z = 0."""
+        if argindex != 1:
+            raise ArgumentIndexError(self, argindex)
+        z, alpha, beta, gamma = self.args
+        return gamma * self.func(z, alpha, alpha + beta, gamma + 1)
+
+    def _eval_evalf(self, prec: int) -> Any:
+        z, alpha, beta, gamma = self.args
+        if not (self.is_number and all(v.is_extended_real for v in (alpha, beta, gamma))):
+            return None
+        value = in_mpmath(z, alpha, beta, gamma, prec_to_dps(prec) + 1)
+        return sympy.Expr._from_mpmath(value, prec)
+
+    def _coefficient(self, k: Any) -> Any:
+        _, alpha, beta, gamma = self.args
+        return sympy.rf(gamma, k) / sympy.factorial(k) / sympy.gamma(beta + k * alpha)
+
+    def _vanishes_at_zero(self, x: Any) -> bool:
+        if any(v.has(x) for v in self.args[1:]):
+            raise PoleError(f"{self} has a series in its first argument only")
+        limit = self.args[0].limit(x, 0)
+        if limit.is_infinite:
+            raise PoleError(f"{self} has no power series where its argument is infinite")
+        return bool(limit.is_zero)
+
+    def _eval_nseries(self, x: Any, n: int, logx: Any, cdir: int = 0) -> Any:
+        if not self._vanishes_at_zero(x):
+            return super()._eval_nseries(x, n, logx, cdir)
+        z = self.args[0]
+        power = z.leadterm(x)[1]
+        if not (power.is_number and power > 0):
+            raise PoleError(f"{z} is no fixed power of {x}; expand in a symbol that stands for it")
+        inner, rest = z.nseries(x, n=n, logx=logx), sympy.Order(x**n, x)
+        terms = (
+            self._coefficient(k) * (inner**k).expand() for k in range(sympy.ceiling(n / power))
+        )
+        return sympy.Add(*terms).expand(power_base=False, func=False) + rest
+
+    def _eval_as_leading_term(self, x: Any, logx: Any = None, cdir: int = 0) -> Any:
+        if not self._vanishes_at_zero(x):
+            return self.func(self.args[0].limit(x, 0), *self.args[1:])
+        k = 0
+        while self._coefficient(k).is_zero:
+            k += 1
+        return self._coefficient(k) * self.args[0].as_leading_term(x) ** k
+
+    def _eval_expand_func(self, **hints: Any) -> Any:
+        z, (alpha, beta, gamma) = self.args[0], map(_exact, self.args[1:])
+        if not (gamma.is_Integer and gamma > 0):
+            return self
+        for (order, first), function in _ELEMENTARY.items():
+            # E^γ is a derivative of the function with γ = 1 and this β.
+            steps = (beta - (gamma - 1) * alpha - first) / order
+            if alpha == order and steps.is_Integer:
+                t = sympy.Dummy()
+                value = function(t)
+                for k in range(steps):
+                    value = (value - 1 / sympy.gamma(first + k * order)) / t
+                for k in range(-1, steps - 1, -1):
+                    value = 1 / sympy.gamma(first + k * order) + t * value
+                return (value.diff(t, gamma - 1) / sympy.factorial(gamma - 1)).subs(t, z)
+        return self
+
+    def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> Any:
+        same = self.func(*args)
+        if not isinstance(same, MittagLeffler):
+            return same
+        if rule is sympy.Sum:
+            k = sympy.Dummy("k", integer=True, nonnegative=True)
+            return sympy.Sum(same._coefficient(k) * args[0] ** k, (k, 0, sympy.oo))
+        if rule in _RULES and (found := same._eval_expand_func()) != same:
+            return found if found.has(rule) or rule is not sympy.exp else found.rewrite(rule)
+        return None
+
+    def _eval_simplify(self, **options: Any) -> Any:
+        found = self._eval_expand_func()
+        is_shorter = options["measure"](found) <= options["ratio"] * options["measure"](self) + 4
+        return found if is_shorter else self
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return all(v.is_extended_real for v in self.args) or None
+
+    def _eval_conjugate(self) -> Any:
+        return self.func(*(v.conjugate() for v in self.args))
+
+    def _shown(self) -> tuple[Any, ...]:
+        """The arguments, less those at the end that are 1."""
+        return tuple(self.args[: 4 if self.args[3] != 1 else 3 if self.args[2] != 1 else 2])
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"MittagLeffler({', '.join(map(printer._print, self._shown()))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        z, *parameters = map(printer._print, self._shown())
+        upper = "".join(f"^{{{gamma}}}" for gamma in parameters[2:])
+        text = rf"E_{{{','.join(parameters[:2])}}}{upper}\left({z}\right)"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        z, *parameters = self._shown()
+        upper = [printer._print(gamma) for gamma in parameters[2:]]
+        lower = printer._print_seq(parameters[:2], delimiter=",")
+        indices = stringPict(
+            stringPict.stack(*upper, " ", lower)[0], sum(g.height() for g in upper)
+        )
+        argument = stringPict(*printer._print(z).parens())
+        return prettyForm(*stringPict.next("E", indices, argument), binding=prettyForm.FUNC)
+
+    def _call_of(self, name: str, printer: Any) -> str:
+        """`lambdify` imports what a printer names."""
+        function = printer._module_format(f"mlpade._lambdified.{name}")
+        return f"{function}({', '.join(map(printer._print, self.args))})"
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._call_of("in_numpy", printer)
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._call_of("in_mpmath", printer)
+
+    _pythoncode = _numpycode
