@@ -8,11 +8,13 @@ Each case runs in a process of its own, so that the peak memory is that of the c
 import resource
 import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from typing import Any
 
-from timing import expect, figure, finish, machine, table
+from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
 import numpy as np
@@ -29,6 +31,18 @@ def laplacian(side: int) -> Any:
     """Dirichlet conditions, with side × side inner points."""
     line = scipy.sparse.diags_array([1.0, -2.0, 1.0], offsets=[-1, 0, 1], shape=(side, side))
     return (side + 1) ** 2 * scipy.sparse.kronsum(line, line, format="csc")
+
+
+def peak_memory() -> float:
+    """Of this process, in GB."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def complex_factorisation(matrix: Any) -> Job:
+    """The unit of cost, with the ordering that is fastest for these matrices."""
+    shifted = ((1 + 1j) * scipy.sparse.eye_array(matrix.shape[0]) - matrix).tocsc()
+    return Job(partial(splu, shifted, "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True}))
 
 
 def by_sines(v: Any, side: int, t: float) -> Any:
@@ -61,12 +75,11 @@ def case(side: int, method: str) -> tuple[list[str], float, float]:
             matrix, v, ALPHA, tol=TOL, times=times, solver=counting
         )
     seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
+    peak = peak_memory()
     error = max(np.linalg.norm(u - by_sines(v, side, t)) for u, t in zip(found, times, strict=True))
     error /= np.linalg.norm(v)
     factorisations = f"{len(kinds)} {' and '.join(sorted(set(kinds)))}" if kinds else ""
-    return [f"{side} × {side}", method, factorisations, figure(seconds)], peak / 1e9, error
+    return [f"{side} × {side}", method, factorisations, figure(seconds)], peak, error
 
 
 def judged(cells: list[str], peak: float, error: float) -> list[str]:
@@ -76,6 +89,30 @@ def judged(cells: list[str], peak: float, error: float) -> list[str]:
     return [*cells, f"{figure(peak)} GB", f"{error:.0e}"]
 
 
+def upwind(side: int, speed: float) -> Any:
+    """t^α times Δu − speed·(u_x + u_y/2)."""
+    back = (side + 1) * scipy.sparse.diags_array([-1.0, 1.0], offsets=[-1, 0], shape=(side, side))
+    return TIME**ALPHA * (laplacian(side) - speed * scipy.sparse.kronsum(back, back / 2))
+
+
+def advection_rows() -> Iterator[list[object]]:
+    """The error is against the dense method on the small grid, and a smaller tol on the large."""
+    for side, speed in ((40, 100), (300, 100), (300, 10_000)):
+        matrix, v = upwind(side, speed), np.random.default_rng(2026).random(side**2)
+        run = partial(mlpade.mittag_leffler_multiply, matrix, v, ALPHA)
+        if side < 100:
+            truth = mlpade.mittag_leffler_matrix(matrix, ALPHA) @ v
+        else:
+            truth = run(tol=TOL / 100)
+        error = np.linalg.norm(run(tol=TOL) - truth) / np.linalg.norm(v)
+        ratio = paired(complex_factorisation(matrix), Job(partial(run, tol=TOL)), 3)
+        expect(
+            f"the factorisations at side {side}", ratio.median, most=30 if side > 100 else np.inf
+        )
+        cells = [f"{side} × {side}", f"{speed:,}", str(ratio), figure(ratio.theirs / 1e9)]
+        yield [*judged(cells, peak_memory(), error)]
+
+
 if __name__ == "__main__":
     print(machine())
     sparse = [(side, method) for side in (500, 158) for method in ("one time", "100 times")]
@@ -83,4 +120,5 @@ if __name__ == "__main__":
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         heads = ["Grid", "Work", "Factorisations", "Seconds", "Peak memory", "Error over ‖v‖"]
         table(heads, (judged(*found) for found in pool.map(case, *zip(*cases, strict=True))))
+    table(["Grid", "Speed", "Time over one complex factorisation", *heads[3:]], advection_rows())
     finish()

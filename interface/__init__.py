@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .derive.function.reference import reference
     from .derive.pade.symbolic import System, system
     from .numeric.dense.matrix import mittag_leffler_matrix
+    from .numeric.equations.solve import solve_fde
     from .numeric.scalar.function import mittag_leffler, mittag_leffler_gradient
     from .numeric.scalar.inverse import mittag_leffler_inverse
     from .numeric.sparse.action import mittag_leffler_multiply, mittag_leffler_operator
@@ -34,6 +35,7 @@ _HOMES = {
     "mittag_leffler_multiply": "numeric.sparse.action",
     "mittag_leffler_operator": "numeric.sparse.action",
     "reference": "derive.function.reference",
+    "solve_fde": "numeric.equations.solve",
     "system": "derive.pade.symbolic",
 }
 __all__ = [
@@ -51,6 +53,7 @@ __all__ = [
     "mittag_leffler_multiply",
     "mittag_leffler_operator",
     "reference",
+    "solve_fde",
     "system",
 ]
 

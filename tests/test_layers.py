@@ -26,6 +26,7 @@ MAY_IMPORT = {
     "numeric.scalar": [FUNCTION, "derive.balls", "derive.errors", "derive.parameters"],
     "numeric.dense": ["numeric.scalar", FUNCTION, "derive.errors"],
     "numeric.sparse": ["numeric.scalar", "numeric.dense"],
+    "numeric.equations": ["numeric.scalar", "numeric.sparse"],
     "paper": ["derive"],
     "paper.printed": ["derive"],
     "paper.checks": ["derive", "numeric", "paper.printed"],

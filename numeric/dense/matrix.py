@@ -25,7 +25,7 @@ from .schur import by_schur
 PROMISE = 1e-12
 """The relative error in norm that docs/matrices.md promises."""
 # An estimate this large is itself unreliable.
-_NO_DIGITS = 1e-3
+NO_DIGITS = 1e-3
 # High precision costs about rows³·bits. This is 24 rows at 150 bits, or half a second.
 _MOST_WORK = 24**3 * 150
 
@@ -77,7 +77,7 @@ def with_error(matrix: Array, alpha: float, beta: float) -> Estimate:
         raise OverflowError("E(A) overflows in double precision; scale A down, or check its sign")
     if norm(result) + error < np.finfo(float).tiny:  # it underflows, and has no digits to lose
         error = 0.0
-    if not error <= _NO_DIGITS * norm(result):
+    if not error <= NO_DIGITS * norm(result):
         raise ValueError(
             "no digit of E(A) can be trusted: A is too far from normal, or its eigenvalues differ "
             "too widely in size; scale A down, or split it into smaller blocks"

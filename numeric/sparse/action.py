@@ -1,7 +1,8 @@
 """E(A)·v for a large sparse A, without forming E(A).
 
 1. A Hermitian and negative semidefinite, and α < 2: a Chebyshev series in one resolvent.
-2. Anything else, or a small matrix for which that series would miss `tol`: the dense method.
+2. Any other large A: a Krylov space of one resolvent.
+3. A small matrix, or one of middling size on which method 2 misses `tol`: the dense method.
 
 Each method estimates its error, and a missed tolerance gives a warning.
 """
@@ -18,16 +19,21 @@ from scipy.special import rgamma
 
 from mlpade.numeric.arguments import in_double, numbers, scalar_parameters
 from mlpade.numeric.arrays import Array, norm
-from mlpade.numeric.dense.matrix import rounding_allowance, with_error
+from mlpade.numeric.dense.matrix import NO_DIGITS, rounding_allowance, with_error
 from mlpade.numeric.labels import Axis, axes_of, require_same
 
-from .chebyshev import ChebyshevSum, chebyshev_sums
+from .chebyshev import ChebyshevSum, chebyshev_sums, scale_groups
+from .krylov import Space, krylov_action
 from .pencil import Pencil, Resolvent, Solve
 
 LARGEST_DENSE = 2000
 """The dense method takes about a minute at this size."""
 # Up to this size the dense method takes milliseconds, so it is worth trying for its last digits.
 _SMALL = 100
+_NO_CONVERGENCE = (
+    "E(A)·v did not converge: on this spectrum it oscillates too long, or overflows; give a "
+    "smaller A, check its sign, or call mittag_leffler_matrix if you can afford it"
+)
 
 Action = Callable[[Array], tuple[Array, float]]
 """From a block of vectors to one block for each time, and the error over ‖v‖ that counts."""
@@ -46,8 +52,8 @@ def mittag_leffler_multiply(
 ) -> Array:
     """E_{α,β}(A)·v to within tol·‖v‖, for one vector or for the columns of a matrix.
 
-    A is symmetric (or Hermitian) and negative semidefinite, which is checked. Any other matrix
-    goes to the dense method up to 2000 rows, and is refused beyond that.
+    A is any square matrix; it is fastest if symmetric and negative semidefinite. The error is
+    estimated, and a missed `tol` gives a `LinAlgWarning`, or a `ValueError` if no digit is left.
 
     `times` gives E(t^α·A)·v for each t ≥ 0, along a new first axis. `mass` gives E(M⁻¹A)·v,
     with the error in the norm of M. `solver` replaces SciPy's sparse LU: it takes a shifted
@@ -83,21 +89,20 @@ def mittag_leffler_operator(
     """
     a, b = scalar_parameters(alpha, beta)
     pencil, tol = Pencil.read(A, mass, solver), _tolerance(tol)
-    action = _action(pencil, functools.cache(pencil.resolvent), a, b, tol, np.ones(1))
 
-    def forward(v: Array) -> Array:
-        return _checked(action, _vectors(v, pencil), tol)[0]
+    def product_with(own: Pencil) -> Solve:
+        action = _action(own, functools.cache(own.resolvent), a, b, tol, np.ones(1))
+        return lambda v: _checked(action, _vectors(v, own), tol)[0]
+
+    forward = product_with(pencil)
 
     @functools.cache
     def adjoint() -> Callable[[Array], Array]:
-        if pencil.obstacle():
-            dense = with_error(pencil.dense(), a, b)[0].conj().T
-            return lambda v: dense @ v
+        other = forward if pencil.is_negative else product_with(pencil.adjoint())
         if mass is None:
-            return forward
-        # E(M⁻¹A) is self-adjoint in the inner product of M.
+            return other
         divide = pencil.factorise(pencil.mass)
-        return lambda v: pencil.mass @ forward(divide(v))
+        return lambda v: pencil.mass @ other(divide(v))
 
     return _Operator(pencil, forward, lambda v: adjoint()(_vectors(v, pencil)))
 
@@ -166,20 +171,38 @@ def _action(
     scales: Array,
 ) -> Action:
     """The cheapest method that is valid for this spectrum and these parameters."""
-    obstacle = pencil.obstacle()
     with np.errstate(all="ignore"):
         # Where c·A is this small, E(c·A) is E(0) far beyond any tolerance.
         scales = np.where(scales * pencil.stiffness < 1e-30, 0, scales)
-    sums = None if obstacle or alpha >= 2 else chebyshev_sums(scales, alpha, beta, tol)
+    sums = chebyshev_sums(scales, alpha, beta, tol) if pencil.is_negative and alpha < 2 else None
     if sums is not None and (pencil.size > _SMALL or all(s.error <= tol for _, s in sums)):
         return functools.partial(_by_series, pencil, resolvents, sums, scales, rgamma(beta))
-    if pencil.size > LARGEST_DENSE:
-        reason = obstacle or f"at alpha = {alpha} the function oscillates too long to expand"
-        raise ValueError(
-            f"{reason}, and {pencil.size} rows are too many to switch to the dense method; "
-            "call mittag_leffler_matrix if you can afford it"
-        )
-    return _by_dense(pencil.dense(), alpha, beta, scales)
+    dense = functools.cache(lambda: _by_dense(pencil.dense(), alpha, beta, scales))
+    if pencil.size <= _SMALL:
+        return dense()
+    spaces = [
+        (rows, Space.choose(pencil, unit)) for rows, unit in scale_groups(scales, alpha, beta)
+    ]
+
+    def action(v: Array) -> tuple[Array, float]:
+        result, worst = np.zeros((len(scales), *v.shape), v.dtype), 0.0
+        result[scales == 0] = rgamma(beta) * v
+        for rows, space in spaces:
+            resolvent = resolvents(space.step)
+            for k, column in enumerate(v.T):
+                with np.errstate(all="ignore"):
+                    found, error = krylov_action(
+                        space, resolvent, column, scales[rows], alpha, beta, tol
+                    )
+                error = error if np.isfinite(found).all() else np.inf
+                if error > tol and pencil.size <= LARGEST_DENSE:
+                    return dense()(v)
+                if error > max(NO_DIGITS, tol):
+                    raise ValueError(_NO_CONVERGENCE)
+                result[rows, :, k], worst = found, max(worst, error)
+        return result, worst
+
+    return action
 
 
 def _by_series(

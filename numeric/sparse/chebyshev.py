@@ -81,18 +81,27 @@ def _fit(scales: Array, step: float, alpha: float, beta: float, tol: float) -> C
     return None
 
 
-def chebyshev_sums(
-    scales: Array, alpha: float, beta: float, tol: float
-) -> list[tuple[Array, ChebyshevSum]] | None:
-    """Sums that cover the positive scales c, with the indices of each; None if they are slow."""
-    remaining, sums = np.flatnonzero(scales > 0), []
+def scale_groups(scales: Array, alpha: float, beta: float) -> Iterator[tuple[Array, float]]:
+    """The positive scales c that share a factorisation: their indices, and a unit for its h."""
+    remaining = np.flatnonzero(scales > 0)
     natural = poch(max(beta, 1.0), alpha)  # the x at which E(−x) starts to fall
     while len(remaining):
         least = scales[remaining].min()
         inside = scales[remaining] / _SCALES_PER_STEP <= least
         rows, remaining = remaining[inside], remaining[~inside]
-        ends = np.array([least, scales[rows].max()])
-        steps = math.sqrt(ends[0]) * math.sqrt(ends[1]) / natural / 2.0 ** np.arange(12)
+        yield rows, math.sqrt(least) * math.sqrt(scales[rows].max()) / natural
+
+
+def chebyshev_sums(
+    scales: Array, alpha: float, beta: float, tol: float
+) -> list[tuple[Array, ChebyshevSum]] | None:
+    """Sums that cover the positive scales c, with the indices of each; None if they are slow."""
+    sums = []
+    for rows, unit in scale_groups(scales, alpha, beta):
+        ends, steps = (
+            np.array([scales[rows].min(), scales[rows].max()]),
+            unit / 2.0 ** np.arange(12),
+        )
         trials = [t for step in steps if step and (t := _fit(ends, step, alpha, beta, tol))]
         if not trials:
             return None

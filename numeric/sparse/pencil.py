@@ -1,5 +1,6 @@
 """A sparse matrix with its mass matrix: where the spectrum lies, and shifted solves."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,7 +39,8 @@ def _is_hermitian(matrix: Any) -> bool:
     return bool((defect <= _ROUNDING * abs(matrix).sum(axis=1)).all())
 
 
-def _symmetric_lu(matrix: Any, pivoting: float) -> Any:
+def sparse_lu(matrix: Any, pivoting: float = 0.1) -> Any:
+    """Pivots may be a tenth of their column's largest entry, which keeps the fill low."""
     return splu(matrix, "MMD_AT_PLUS_A", pivoting, options={"SymmetricMode": True})
 
 
@@ -50,7 +52,7 @@ def _is_positive_definite(matrix: Any) -> bool:
     if not (diagonal > 0).all():
         return False
     try:
-        lu = _symmetric_lu(matrix.tocsc(), 0.0)
+        lu = sparse_lu(matrix.tocsc(), 0.0)
     except RuntimeError:  # a zero pivot
         return False
     return bool((lu.perm_r == lu.perm_c).all() and (lu.U.diagonal().real > 0).all())
@@ -116,16 +118,28 @@ class Pencil:
         """float64 or complex128."""
         return np.result_type(self.matrix.dtype, self.mass.dtype)
 
-    def obstacle(self) -> str:
-        """Why the spectrum is not known to lie on (−∞, 0], up to rounding; empty if it does."""
-        if not _is_hermitian(self.matrix):
-            return "A is not symmetric, so its spectrum may be off the negative axis"
+    @functools.cached_property
+    def is_negative(self) -> bool:
+        """Whether the matrix is Hermitian with its spectrum on (−∞, 0], up to rounding."""
         # An empty row is an eigenvalue of exactly 0, and takes any allowance.
         rows = abs(self.matrix).sum(axis=1)
         allowance = scipy.sparse.diags_array(np.where(rows > 0, _ROUNDING * rows, 1.0))
-        if not _is_positive_definite(allowance - self.matrix):
-            return "A has a positive eigenvalue (for a stiffness matrix K, pass -K)"
-        return ""
+        return _is_hermitian(self.matrix) and _is_positive_definite(allowance - self.matrix)
+
+    def field_is_left_of(self, edge: float) -> bool:
+        """Whether the field of values, and so the spectrum, has real parts below the edge."""
+        return _is_positive_definite(edge * self.mass - (self.matrix + self.matrix.conj().T) / 2)
+
+    def discs_are_left_of(self, edge: float) -> bool:
+        """The same for Gershgorin's discs, by rows or by columns. It needs a diagonal mass."""
+        shifted = edge * self.mass - self.matrix
+        return self.mass.count_nonzero() == self.size and any(
+            (2 * shifted.diagonal().real > abs(shifted).sum(axis=axis)).all() for axis in (0, 1)
+        )
+
+    def adjoint(self) -> "Pencil":
+        """The adjoint in the inner product of the mass."""
+        return Pencil(self.matrix.conj().T.tocsc(), self.mass, self.solver)
 
     def dense(self) -> Array:
         """mass⁻¹·matrix as an array."""
@@ -149,11 +163,8 @@ class Pencil:
     def factorise(self, matrix: Any) -> Solve:
         """v ↦ matrix⁻¹·v for a real or complex block of vectors."""
         try:
-            # Pivots may be a tenth of their column's largest entry, which keeps the fill low.
             solve = (
-                self._users_solve(matrix)
-                if self.solver is not None
-                else _symmetric_lu(matrix, 0.1).solve
+                self._users_solve(matrix) if self.solver is not None else sparse_lu(matrix).solve
             )
         except RuntimeError as error:
             raise ValueError(

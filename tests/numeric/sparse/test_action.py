@@ -95,15 +95,11 @@ def test_a_complex_hermitian_matrix_works():
     assert_within(mittag_leffler_multiply(matrix, V, 0.5), truth, 1e-12)
 
 
-@pytest.mark.parametrize(
-    ("diagonals", "reason"), [((-1.0, -0.1, 1.0), "not symmetric"), ((1.0, -1.5, 1.0), "positive")]
-)
-def test_another_spectrum_goes_dense_when_small_and_is_refused_when_large(diagonals, reason):
+@pytest.mark.parametrize("diagonals", [(-1.0, -0.1, 1.0), (1.0, -1.5, 1.0)])
+def test_a_small_matrix_may_have_any_spectrum(diagonals):
     small = tridiagonal(6, *diagonals)
     truth = matrix_series(small.toarray(), 0.9, 1).real @ V[:6]
     assert_within(mittag_leffler_multiply(small, V[:6], 0.9), truth, 1e-12, V[:6])
-    with pytest.raises(ValueError, match=reason):
-        mittag_leffler_multiply(tridiagonal(2001, *diagonals), np.ones(2001), 0.9)
 
 
 def test_the_users_arrays_are_not_changed():

@@ -1,0 +1,1 @@
+"""Fractional differential equations. solve.py has the map."""
