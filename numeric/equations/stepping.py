@@ -20,6 +20,9 @@ _LONGEST_STEP = 0.25
 _FIRST_STEP = 1e-3
 # The share of the gap that a smooth error keeps. With it, measured errors are below the tolerance.
 _SMOOTH = 0.1
+_TOP = 0.5
+# `fun` sees rounded times, so no error is below that of a shift by some units in their last place.
+_TIME_ROUNDINGS = 30
 
 
 class Step(NamedTuple):
@@ -57,6 +60,8 @@ class March:
         """
         p = self.problem
         gap = abs(self.rule.at_start @ derivatives - before)
+        # For some places of a jump the gap vanishes by chance. The top coefficient then does not.
+        gap += _TOP * abs(self.rule.to_legendre[-1] @ derivatives)
         roughness = gap / (abs(derivatives - before).max(axis=0) + gap + np.finfo(float).tiny)
         lasting = step ** np.minimum(p.orders, 1) * p.span ** np.maximum(p.orders - 1, 0)
         return gap * (_SMOOTH * step**p.orders + roughness * lasting)
@@ -74,7 +79,10 @@ class March:
         y, error = np.concatenate([last.y[-1:], y]), self._error(step, derivatives, before)
         if time:  # the dense output of the first step is exact
             error += abs(rule.highest @ y).sum(axis=0)
-        largest = float((error / p.tolerance(y)).max())
+        shift = _TIME_ROUNDINGS * math.ulp(p.start + time + step) / step
+        largest = float(
+            (error / (p.tolerance(y) + min(shift, 1) * abs(y - y[0]).max(axis=0))).max()
+        )
         return _Attempt(derivatives, y, largest if largest < math.inf else math.inf)
 
     def _start(self) -> _Attempt:

@@ -22,7 +22,7 @@ from .pencil import Pencil, Resolvent
 _SIZES = (9, 12, 16, 22, 30, 40, 54, 72, 96, 128, 170, 226, 300)
 # The pole is this many times the x at which E(−x) starts to fall. Of 2 to 32, it needs the fewest
 # solves for diffusion and advection.
-_POLE = 8
+_POLE = 4
 # Below this share of a new vector, what is left after orthogonalisation is rounding.
 _EXHAUSTED = 1e-14
 

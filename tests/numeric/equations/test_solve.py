@@ -55,6 +55,18 @@ def test_a_stiff_nonlinear_equation_follows_its_manufactured_solution(
     )
 
 
+@pytest.mark.parametrize("start", [0, 3])
+@pytest.mark.parametrize(("alpha", "rate"), [(0.2, 1e5), (0.5, 1), (1, 4e4)])
+def test_a_force_that_starts_like_a_root_is_followed_despite_rounded_times(alpha, rate, start):
+    def fun(t, y):
+        return rate * (np.sqrt(max(t - start - 0.7, 0)) - y)
+
+    result = solve_fde(fun, (start, start + 2), 0, alpha, rtol=1e-10, atol=1e-12)
+    s, power = np.geomspace(1e-3, 1.29, 99), alpha + 0.5
+    truth = rate * gamma(1.5) * s**power * mittag_leffler(-rate * s**alpha, alpha, power + 1)
+    assert_allclose(result.sol(start + 0.7 + s)[0], truth, rtol=1e-9, atol=1e-11)
+
+
 def test_the_brusselator_has_its_published_value():
     result = solve_fde(**equations.brusselator(220), t_eval=[220])
     assert_allclose(result.y[:, 0], [1.0097684171, 2.1581264031], rtol=0, atol=1e-8)

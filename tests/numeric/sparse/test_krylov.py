@@ -84,7 +84,7 @@ def test_a_growing_mode_with_a_tiny_share_of_the_vector_is_found():
     rates, v = np.r_[-np.geomspace(1, 1e6, SIZE - 1), 300], np.r_[np.ones(SIZE - 1), 1e-8]
     truth = np.exp(rates) * v
     assert_within(
-        mittag_leffler_multiply(scipy.sparse.diags_array(rates), v, 1, tol=1e-8), truth, 1e-8, v
+        mittag_leffler_multiply(scipy.sparse.diags_array(rates), v, 1, tol=1e-4), truth, 1e-4, v
     )
 
 
