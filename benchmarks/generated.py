@@ -196,7 +196,7 @@ if __name__ == "__main__":
     rows = (
         row for pair in [(0.75, 1), (0.5, 1), (0.9, 0.9), (1.5, 1)] for row in speed_rows(*pair)
     )
-    table(["(α, β)", "Code", "ns a point", "Speed-up", "Measured error", "The peer's error"], rows)
+    table(["(α, β)", "Code", "ns a point", "Speed-up", "Relative error", "The peer's error"], rows)
     table(["`inverse` over `evaluate`", *TARGETS], inverse_rows())
     table(["At (0.75, 1)", "Figure"], limit_rows())
     if options.picture:

@@ -97,7 +97,7 @@ def upwind(side: int, speed: float) -> Any:
 
 def advection_rows() -> Iterator[list[object]]:
     """The error is against the dense method on the small grid, and a smaller tol on the large."""
-    for side, speed in ((40, 100), (300, 100), (300, 10_000)):
+    for side, speed in ((24, 100), (300, 100), (300, 10_000)):
         matrix, v = upwind(side, speed), np.random.default_rng(2026).random(side**2)
         run = partial(mlpade.mittag_leffler_multiply, matrix, v, ALPHA)
         if side < 100:

@@ -17,6 +17,24 @@ _INLINE = """\
 #define INLINE static inline
 #endif"""
 
+_UNIT_SQRT = """\
+/* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
+INLINE double unit_sqrt(double t)
+{
+    const double big = 1125899906842624.0; /* 2^50 */
+    unsigned long long bits;
+    double r;
+    t *= big * big; /* no longer subnormal */
+    memcpy(&bits, &t, sizeof t);
+    bits = 6910469410427058089 - (bits >> 1); /* 1/sqrt(t), within 4% */
+    memcpy(&r, &bits, sizeof r);
+    for (int step = 0; step < 3; step++) {
+        r *= 1.5 - 0.5 * t * r * r;
+    }
+    double s = t * r;
+    return (s + 0.5 * r * (t - s * s)) / big;
+}"""
+
 _ARRAY = """\
 /* The same for n values. The two arrays may be one. */
 {signature}
@@ -54,6 +72,7 @@ class C(Printer):
     }
     comment_format = "/* {} */"
     inline = "INLINE"
+    has_own_root = True
 
     def __init__(self, module: Module) -> None:
         super().__init__(module)
@@ -75,8 +94,9 @@ class C(Printer):
         return self.renamed.get(name) or super().variable(name)
 
     def call(self, value: Call) -> tuple[str, int]:
-        if value.function == "sqrt":  # the sign is then known, so no check for errno stops a loop
-            value = Call("sqrt", (Call("abs", value.arguments),))
+        if value.function == "unit_sqrt" and self.has_own_root:
+            form = "(float)unit_sqrt((double)({}))" if self.is_single else "unit_sqrt({})"
+            return form.format(self.text(value.arguments[0])), 9
         text, binding = super().call(value)
         if value.function in ("abs", *ELEMENTARY):
             name = "fabs" if value.function == "abs" else value.function
@@ -187,7 +207,11 @@ class C(Printer):
             for group in self.program.constants
         ]
         parts += ["\n".join(self.table(name)) for name in self.tables]
-        parts += [*self.support(), *map(self.function, self.functions.values())]
+        functions = [*map(self.function, self.functions.values())]
+        if any("unit_sqrt" in text for text in functions):
+            parts[0] += "\n#include <string.h>"
+            parts.append(_UNIT_SQRT)
+        parts += [*self.support(), *functions]
         parts += [printed(entry) for entry in entries for printed in (self.entry, self._array)]
         return "\n\n".join(parts) + "\n"
 

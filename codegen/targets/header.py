@@ -24,6 +24,8 @@ _TOP = """\
 class Header(C):
     """Constants are local to their functions, which is also what device code needs."""
 
+    has_own_root = False
+
     def __init__(self, module: Module) -> None:
         super().__init__(module)
         self.prefix, self.inline = f"{self.name}_", f"{self.name}_INLINE"

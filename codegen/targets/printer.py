@@ -122,6 +122,8 @@ class Printer:
         """The same for a call."""
         if value.function == "negative":
             return f"-{self.text(value.arguments[0], _ATOM)}", 2
+        if value.function == "unit_sqrt" and "unit_sqrt" not in self.calls:  # of a number up to 2
+            return self.call(Call("sqrt", value.arguments))
         if value.function == "flag" and "flag" not in self.calls:
             return self.text(where(value.arguments[0], 1, 0)), _ATOM
         arguments = [self.text(argument) for argument in value.arguments]

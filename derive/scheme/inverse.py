@@ -72,7 +72,7 @@ class Inversion:
 
     def _chord(self, name: str, forward: str, may_overflow: bool) -> Function:
         v = Recorder()
-        v.t = v.y / v.ORIGIN if self.root == 1 else call("sqrt", v.y / v.ORIGIN)
+        v.t = v.y / v.ORIGIN if self.root == 1 else call("unit_sqrt", v.y / v.ORIGIN)
         v.x = call("guess", v.t)
         v.rate = (v.x - call("guess", v.t + v.NUDGE * v.t)) * v.SLOPE
         v.comment("Chord steps. Next to 0, rounding may give a tiny x the wrong sign.")

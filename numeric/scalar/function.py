@@ -115,7 +115,8 @@ def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array
         return regions.values(z, alpha, beta, gradient)
     result = np.empty((4 if gradient else 1, len(z)))
     z, alpha, beta = (np.require(column, requirements=["C", "A"]) for column in (z, alpha, beta))
-    origin = rgamma(beta if (beta != beta[0]).any() else beta[:1])
+    # E(0) costs as much as a tenth of a point, and only matters next to z = 0.
+    origin = rgamma(beta) if len(beta) == 1 or (abs(z) < regions.NEAR_ZERO).any() else np.inf
     if KERNEL.evaluate(z, alpha, beta, origin, result, gradient):
         rest = np.flatnonzero(np.isnan(result[0]))
         result[:, rest] = regions.values(z[rest], rows(alpha, rest), rows(beta, rest), gradient)

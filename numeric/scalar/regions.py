@@ -26,14 +26,14 @@ _POLES_AT_ONCE = 8192
 # Setting up one (α, β) pays if, on average, this many points in a row share it.
 _SHORTEST_RUN = 128
 # Below this x, E(−x) may be within rounding of E(0), even for the largest β.
-_NEAR_ZERO = 1e-9
+NEAR_ZERO = 1e-9
 
 _axis_sum = functools.lru_cache(maxsize=64)(axis.AxisSum)
 
 
 def at_point(z: float, alpha: float, beta: float) -> float:
     """One value on the fast path, without the cost of arrays; NaN elsewhere."""
-    is_fast = _NEAR_ZERO <= -z <= axis.LARGEST_X and axis.covers(alpha, beta)
+    is_fast = NEAR_ZERO <= -z <= axis.LARGEST_X and axis.covers(alpha, beta)
     return axis.terms_for(alpha, beta).value(-z) if is_fast else math.nan
 
 
@@ -85,7 +85,7 @@ def _on_axis(x: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
         result = _axis_sum(float(alpha[0]), float(beta[0]), gradient)(x)
     else:
         result = axis.for_each_pair(x[:, None], alpha[:, None], beta[:, None], gradient)
-    if x.min() < _NEAR_ZERO:
+    if x.min() < NEAR_ZERO:
         # Rounding must not take a value above E(0), where the inverse is undefined.
         origin = rgamma(beta)
         result[0] = np.where(x == 0, origin, np.minimum(result[0], origin))
