@@ -119,8 +119,8 @@ def _build(
 ) -> Derivation:
     if pair.oscillates and _LOST < (error := rest["measured"].relative) < math.inf:
         rest["note"] = (
-            f"this approximant cannot follow the oscillation: its scaled error is {error:.2g}, "
-            "while the default approximant has full precision"
+            f"this approximant cannot follow the oscillation: its scaled error is {error:.2g}; "
+            "a tolerance would give two pieces, which can"
         ) * (rest["request"].tol is None)
     return Derivation(
         pair, type, digits, *_coefficients(r), r.bits, precision=rest["request"].precision, **rest

@@ -172,7 +172,7 @@ class MittagLeffler(sympy.Function):
             stringPict.stack(*upper, " ", lower)[0], sum(g.height() for g in upper)
         )
         argument = stringPict(*printer._print(z).parens())
-        return prettyForm(*stringPict.next("E", indices, argument), binding=prettyForm.FUNC)
+        return prettyForm(*stringPict.next("E", indices, argument), binding=prettyForm.MUL)
 
     def _call_of(self, name: str, printer: Any) -> str:
         """`lambdify` imports what a printer names."""

@@ -21,6 +21,8 @@ Solve = Callable[[Array], Array]
 
 # What is left of the iteration's error, over the tolerance. These errors add up over the steps.
 _SHARE = 0.003
+# Moves below this share of the tolerance that do not fall are taken for rounding.
+_NOISE = 0.1
 _MOST_ITERATIONS = 20
 # After more iterations than this, a fresh Jacobian usually pays.
 _SLOW = 4
@@ -54,6 +56,8 @@ class Newton:
         self.met_nan = False
         """Whether the last attempt ended on a value of `fun` that is not finite."""
         self._jacobian, self._is_stale, self._nfev_then = problem.linear, True, 0
+        self._is_old = False
+        """Whether the Jacobian of `fun` is from an earlier attempt."""
         self._step, self._solve = math.nan, factorised(np.eye(1))
         values, self._vectors = np.linalg.eig(rule.at_nodes[:, :, 0])
         self._values, self._inverse = values, np.linalg.inv(self._vectors)
@@ -98,7 +102,7 @@ class Newton:
         self._nfev_then = self.nfev
         if not np.isfinite(slopes.sum()):
             return False
-        self._jacobian, self._step = p.linear + slopes, math.nan
+        self._jacobian, self._step, self._is_old = p.linear + slopes, math.nan, False
         return True
 
     def _by_eigenvectors(self, power: float) -> Solve:
@@ -140,9 +144,10 @@ class Newton:
             self._step = step
         derivatives = np.tile(guess, (len(times), 1))
         y, before = past + weighted(weights, derivatives), math.nan
+        residuals: list[Array] = []
         for count in range(_MOST_ITERATIONS):
             residual = self.right_side(times, y) - _times_rows(p.mass, derivatives)
-            self.met_nan = not np.isfinite(residual).all()
+            self.met_nan, residuals = not np.isfinite(residual).all(), [*residuals[:1], residual]
             change = self._solve(residual)
             derivatives, y = derivatives + change, y + (move := weighted(weights, change))
             size = float((abs(move) / p.tolerance(y)).max())
@@ -150,16 +155,20 @@ class Newton:
                 return None
             self._is_stale, rate = count >= _SLOW, size / before
             # The errors that are left form a geometric series; or rounding has stopped the fall.
-            if (
-                size == 0
-                or size * rate < _SHARE * (1 - rate)
-                or (rate > 0.5 and size < 30 * _SHARE)
-            ):
-                return derivatives
+            if size == 0 or size * rate < _SHARE * (1 - rate) or (rate > 0.5 and size < _NOISE):
+                return None if self._may_hide_error(step, residuals, y) else derivatives
             if count > 1 and size * min(rate, 1) ** (_MOST_ITERATIONS - count) > _SHARE:
                 break
             before = size
         return None
+
+    def _may_hide_error(self, step: float, residuals: list[Array], y: Array) -> bool:
+        """An old Jacobian that is far too stiff makes every move tiny, and leaves the residual."""
+        if not self._is_old:
+            return False
+        p, (first, last) = self.problem, (abs(residuals[k]).max(axis=0) for k in (0, -1))
+        effect = step**p.orders * last / abs(p.mass.diagonal())
+        return bool(((last > first / 2) & (effect > p.tolerance(y))).any())
 
     def solve(self, time: float, step: float, past: Array, guess: Array) -> Array | None:
         """D^α y at the nodes, from a constant guess at it; None if the iteration fails."""
@@ -173,4 +182,5 @@ class Newton:
         if found is None and not is_fresh and self._refresh(times[middle], y):
             found = self._iterate(times, step, past, guess)
         self._is_stale |= found is None
+        self._is_old = self._jacobian is not self.problem.linear
         return found

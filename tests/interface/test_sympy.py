@@ -79,6 +79,7 @@ def test_it_prints_and_pickles():
     assert sympy.latex(f) == r"E_{\alpha,\beta}\left(z\right)"
     assert sympy.latex(f.diff(z) ** 2).startswith(r"\left(E_{\alpha,\alpha + \beta}^{2}")
     assert sympy.pretty(f, use_unicode=True).split() == ["E", "(z)", "α,β"]
+    assert sympy.pretty(f.diff(z) ** 2).count("2") == 2
     assert str(MittagLeffler(z, alpha)) == "MittagLeffler(z, alpha)"
     assert pickle.loads(pickle.dumps(f)) == f
     assert f.diff(alpha).has(sympy.Derivative)

@@ -67,6 +67,14 @@ def test_a_force_that_starts_like_a_root_is_followed_despite_rounded_times(alpha
     assert_allclose(result.sol(start + 0.7 + s)[0], truth, rtol=1e-9, atol=1e-11)
 
 
+def test_a_stiffness_that_ends_leaves_no_stale_jacobian():
+    def fun(t, y):
+        return [np.cos(t), 1e13 * (1 - y[1]) if t < 0.5 else t - 0.5]
+
+    result = solve_fde(fun, (0, 2), [0, 1], 1, rtol=1e-4)
+    assert_allclose(result.y[:, -1], [np.sin(2), 1 + 1.5**2 / 2], rtol=1e-3)
+
+
 def test_the_brusselator_has_its_published_value():
     result = solve_fde(**equations.brusselator(220), t_eval=[220])
     assert_allclose(result.y[:, 0], [1.0097684171, 2.1581264031], rtol=0, atol=1e-8)
