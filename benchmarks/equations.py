@@ -77,6 +77,7 @@ def cases() -> Iterator[tuple[str, dict[str, Solver], Any]]:
 def curve(solver: Solver, truth: Any, settings: Any, last: float) -> list[tuple[Any, float, float]]:
     """Settings with their seconds and errors, up to the first whose error is within the last."""
     found = []
+    solver(settings[0])  # the first call loads libraries
     for setting in settings:
         start = time.perf_counter()
         error = float(abs(solver(setting) - truth).max())
@@ -92,7 +93,6 @@ def peer_rows(picture: Figure) -> Iterator[list[object]]:
         cases(), picture.subplots(1, 2, sharey=True), strict=True
     ):
         mine = solvers.pop("mlpade")
-        mine(1e-3)
         curves = {"mlpade": curve(mine, truth, 10.0 ** -np.arange(2, 13), 1e-13)}
         counts = np.geomspace(32, 2**15, 41).astype(int).tolist()
         curves |= {mesh: curve(solver, truth, counts, 1e-7) for mesh, solver in solvers.items()}

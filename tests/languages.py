@@ -84,7 +84,8 @@ def _jax(text, name, columns, flags):
 
 
 def _torch(text, name, columns, flags):
-    return getattr(run_python(text), name)(*library("torch").tensor(columns)).numpy()
+    tensors = library("torch").tensor(columns)
+    return getattr(run_python(text), name)(*tensors).numpy()
 
 
 def _c(text, name, columns, flags):

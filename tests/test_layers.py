@@ -78,9 +78,9 @@ def test_no_module_reads_a_private_member_that_another_defines():
             for n in nodes
             if isinstance(getattr(n, "ctx", None), ast.Store) and hasattr(n, "attr")
         }
-        # mpmath's and SymPy's documented hooks have an underscore too.
+        # The documented hooks of mpmath, SymPy and named tuples have an underscore too.
         allowed = own | {"_mpf_", "_to_mpmath", "_from_mpmath", "_prec", "_module_format"}
-        allowed |= {"_print", "_print_seq"}
+        allowed |= {"_print", "_print_seq", "_replace"}
         read = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
         assert not {a for a in read - allowed if a.startswith("_") and a[1] != "_"}, path
 

@@ -46,10 +46,10 @@ class TwoPieceScheme:
         first, *rest = (term for name, term in terms.items() if name in self.wave)
         v.comment("The envelope is in two halves, so that it overflows no sooner than E does.")
         v.half = call("exp", sum(rest, first))
-        v.swing = v.AMPLITUDE * call(
+        v.scaled_cosine = v.AMPLITUDE * call(
             "cos", v.phase + v.OFFSET if "OFFSET" in self.wave else v.phase
         )
-        v.y = call("algebraic", 1 / v.u) + v.half * v.swing * v.half
+        v.y = call("algebraic", 1 / v.u) + v.half * v.scaled_cosine * v.half
         return Function("tail", ("x",), v.recorded())
 
     def program(self, suffix: str = "") -> Program:

@@ -41,6 +41,7 @@ def test_full_precision_is_met_measured_and_proved(alpha, beta, degree):
     assert worst_error(on_arrays(text, "python"), alpha, beta) <= min(bound, 2.5e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "beta"), [("0.5", "1"), ("0.99", "0.99"), ("1", "1.001")])
 def test_pade_types_reach_full_precision(alpha, beta):
     assert approximant(alpha, beta, method="pade").type
@@ -127,6 +128,7 @@ def test_refinement_converges_where_the_error_is_nearly_one():
     assert r.error < mlpade.approximant(alpha, alpha, degree=5, method="pade").error
 
 
+@pytest.mark.slow
 def test_next_to_the_exponential_the_best_module_is_given_with_a_note():
     beta = "1." + "0" * 28 + "1"
     with pytest.warns(UserWarning, match="above the usual"):

@@ -33,6 +33,7 @@ def run(capsys, tmp_path, monkeypatch):
     return command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [

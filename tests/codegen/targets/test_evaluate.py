@@ -122,6 +122,7 @@ def test_a_module_runs_where_there_is_no_mlpade(target, tmp_path):
     assert float(output) == pytest.approx(erfcx(2), rel=2.5e-15, abs=0)
 
 
+@pytest.mark.slow
 def test_modules_pass_ruff_and_mypy(tmp_path):
     for target in ("python", "numpy"):
         (tmp_path / f"{target}_plain.py").write_text(source("0.75", "1", target))

@@ -78,6 +78,7 @@ def test_the_array_function_in_c_serves_each_region():
     assert_allclose(y, erfcx(x), rtol=1e-13)
 
 
+@pytest.mark.slow
 def test_python_compiles_under_numba():
     evaluate = numba.njit(run_python(free("python")).evaluate)
     assert_allclose(evaluate(3.5, 0.3, 1), float(mlpade.reference(-3.5, 0.3)), rtol=1e-13)

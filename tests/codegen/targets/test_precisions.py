@@ -38,6 +38,7 @@ def test_single_precision_has_an_inverse(target):
     np.testing.assert_allclose(found, x, rtol=3e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.floats(0.01, 0.9999), st.sampled_from([0, 1e-6, 0.3, 2, 33]))
 def test_single_precision_serves_any_parameters_that_it_can_hold(alpha, gap):
