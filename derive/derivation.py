@@ -11,6 +11,7 @@ from . import balls
 from .balls import as_fraction, ball
 from .bernstein import is_positive
 from .errors import ConvergenceError
+from .fit.past_a import digits_for_degree
 from .fit.peaks import Measured, Peak, measure
 from .fit.remez import Refined, polish, resolving_digits
 from .fit.two_pieces import Form, TwoPieces
@@ -117,11 +118,12 @@ def _coefficients(r: RationalFunction) -> tuple[Coefficients, Coefficients]:
 def _build(
     pair: Parameters, type: Type | None, digits: int, r: RationalFunction, **rest: Any
 ) -> Derivation:
-    if pair.oscillates and _LOST < (error := rest["measured"].relative) < math.inf:
+    error = rest["measured"].relative
+    if pair.oscillates and rest["request"].tol is None and _LOST < error < math.inf:
         rest["note"] = (
             f"this approximant cannot follow the oscillation: its scaled error is {error:.2g}; "
             "a tolerance would give two pieces, which can"
-        ) * (rest["request"].tol is None)
+        )
     return Derivation(
         pair, type, digits, *_coefficients(r), r.bits, precision=rest["request"].precision, **rest
     )
@@ -169,7 +171,7 @@ def from_fit(pair: Parameters, r: Form, digits: int, request: Request) -> Deriva
     """A fit past A."""
     measured = measure(r, goal(pair))
     if resolving_digits(measured.relative) > 30:
-        measured = measure(r, goal(pair, 30 + 15 * (r.degree // 10)))
+        measured = measure(r, goal(pair, digits_for_degree(r.degree)))
     if isinstance(r, RationalFunction):
         return _build(pair, None, digits, r, measured=measured, request=request)
     far = (r.switch, *_coefficients(r.far))

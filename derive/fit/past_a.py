@@ -126,9 +126,14 @@ def one_quotient(pair: Parameters, aim: float) -> RationalFunction:
     return _meeting(f, _whole_axis(f), aim)
 
 
+def digits_for_degree(degree: int) -> int:
+    """The digits of f at which a fit of this degree is made and measured."""
+    return 30 + 15 * (degree // 10)
+
+
 def quotient_of_degree(pair: Parameters, degree: int) -> RationalFunction:
     """About the best quotient of this degree."""
-    f = goal(pair, 30 + 15 * (degree // 10))
+    f = goal(pair, digits_for_degree(degree))
     for fit, _ in _rising(f, _whole_axis(f), 10.0**-f.digits, degree):
         if fit.degree == degree:
             return fit.monic()

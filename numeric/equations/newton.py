@@ -4,7 +4,6 @@ The unknowns F are D^α y at the nodes. With Y = past + h^α·W·F, they solve M
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,10 @@ import scipy.sparse
 from scipy.linalg import get_lapack_funcs
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.sparse.pencil import sparse_lu
+from mlpade.numeric.sparse.pencil import Solve, sparse_lu
 
 from .problem import SMALL, Problem, matrix_of
 from .rule import Rule, weighted
-
-Solve = Callable[[Array], Array]
 
 # What is left of the iteration's error, over the tolerance. These errors add up over the steps.
 _SHARE = 0.003
@@ -123,7 +120,7 @@ class Newton:
         count, size = len(weights), len(self.problem.y0)
         mass, jacobian = self.problem.mass, self._jacobian
         if size <= SMALL:
-            matrix = -weights[:, None, :, :] * jacobian[:, None, :] + 0 * self.problem.y0
+            matrix = (-weights[:, None, :, :] * jacobian[:, None, :]).astype(self.problem.y0.dtype)
             matrix[np.arange(count), :, np.arange(count), :] += mass
             solve = factorised(matrix.reshape(count * size, -1))
         else:

@@ -110,12 +110,10 @@ class March:
                 step *= control.after_rejection(found.error)
                 continue
             watch.after_step(end, step / shortest, found.error, self.newton.met_nan)
-            first = (
-                step**p.orders * weighted(self.rule.at_points, found.derivatives)
-                if not time
-                else None
-            )
-            yield Step(end, found.y if first is None else first)
+            if time:
+                yield Step(end, found.y)
+            else:
+                yield Step(end, step**p.orders * weighted(self.rule.at_points, found.derivatives))
             self._memory.advance(step / p.span, found.derivatives)
             time, last, growth = end, found, control.after_step(step, found.error)
             # An unchanged step keeps its factorisations.

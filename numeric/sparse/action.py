@@ -177,9 +177,20 @@ def _action(
     sums = chebyshev_sums(scales, alpha, beta, tol) if pencil.is_negative and alpha < 2 else None
     if sums is not None and (pencil.size > _SMALL or all(s.error <= tol for _, s in sums)):
         return functools.partial(_by_series, pencil, resolvents, sums, scales, rgamma(beta))
-    dense = functools.cache(lambda: _by_dense(pencil.dense(), alpha, beta, scales))
     if pencil.size <= _SMALL:
-        return dense()
+        return _by_dense(pencil.dense(), alpha, beta, scales)
+    return _by_krylov(pencil, resolvents, alpha, beta, tol, scales)
+
+
+def _by_krylov(
+    pencil: Pencil,
+    resolvents: Callable[[float], Resolvent],
+    alpha: float,
+    beta: float,
+    tol: float,
+    scales: Array,
+) -> Action:
+    dense = functools.cache(lambda: _by_dense(pencil.dense(), alpha, beta, scales))
     spaces = [
         (rows, Space.choose(pencil, unit)) for rows, unit in scale_groups(scales, alpha, beta)
     ]
