@@ -8,8 +8,11 @@ import numpy as np
 from .arrays import Array
 
 
-def numbers(value: Any, name: str, real: bool = True) -> Array:
-    """An array of numbers, not yet converted to double. A masked array keeps its mask."""
+def numbers(value: Any, name: str, real: bool = True, gaps: bool = False) -> Array:
+    """An array of numbers, not yet converted to double. A masked array keeps its mask.
+
+    `gaps` says that the caller lets NaN pass through.
+    """
     array = value if isinstance(value, np.ma.MaskedArray) else np.asarray(value)
     if array.dtype.kind == "O":
         if isinstance(array, np.ma.MaskedArray):
@@ -17,7 +20,8 @@ def numbers(value: Any, name: str, real: bool = True) -> Array:
         for entry in np.asarray(array).flat:
             # NumPy would read None as NaN, and text as the number that it spells.
             if entry is None or isinstance(entry, str | bytes):
-                raise TypeError(f"{name} must hold numbers, not {entry!r}; use NaN for a gap")
+                cure = "use NaN for a gap" if gaps and entry is None else "give a number there"
+                raise TypeError(f"{name} must hold numbers, not {entry!r}; {cure}")
         try:
             array = array.astype(complex)
         except (TypeError, ValueError):
@@ -28,9 +32,9 @@ def numbers(value: Any, name: str, real: bool = True) -> Array:
     return array
 
 
-def parameters(alpha: Any, beta: Any) -> tuple[Array, Array]:
+def parameters(alpha: Any, beta: Any, gaps: bool = True) -> tuple[Array, Array]:
     """α and β as arrays. One α ≤ 0 is a mistake; in an array it marks a missing entry."""
-    a, b = numbers(alpha, "alpha"), numbers(beta, "beta")
+    a, b = numbers(alpha, "alpha", gaps=gaps), numbers(beta, "beta", gaps=gaps)
     if a.ndim == 0 and a <= 0:
         raise ValueError(f"alpha = {alpha} is not positive; give alpha > 0")
     return a, b
@@ -43,7 +47,7 @@ def is_monotone(alpha: Any, beta: Any) -> Any:
 
 def scalar_parameters(alpha: Any, beta: Any) -> tuple[float, float]:
     """One finite α > 0 and one finite β."""
-    a, b = parameters(alpha, beta)
+    a, b = parameters(alpha, beta, gaps=False)
     if not all(p.ndim == 0 and np.isfinite(p) for p in (a, b)):
         raise ValueError("for a matrix, alpha and beta must each be one finite number")
     return float(a), float(b)

@@ -6,14 +6,24 @@ import numpy as np
 
 from mlpade.numeric.arrays import Array
 
+from .memory import SHORTEST_STEP
+from .output import Interval
 from .problem import Problem
 
 # The estimate that a step aims at, over the tolerance. A rejection costs more than this margin.
 _AIM = 0.2
-# y is y0 plus an integral, so it carries some roundings of its largest value so far.
-_ROUNDING, _ROUNDING_OF_PEAK = 1e-14, 1e-15
-# A jump in `fun` takes a few steps that cannot be made shorter. A blow-up takes no end of them.
+# No step can keep y to a smaller share of its size than this.
+_ROUNDING = 1e-14
+# Errors are promised to ten tolerances, which leaves room for a tolerance this much looser.
+_NOTABLE = 1.5
+# A singular point takes a few steps that cannot be made shorter. A blow-up takes no end of steps
+# that shrink while y grows and t stands still.
 _MOST_FORCED = 40
+_IS_NAN = "fun is NaN or infinite however short the step"
+_BLOWS_UP = "the solution blows up, or no step can follow it"
+# A force like t^−p hides part of its integral before the first time that `fun` can see. Next to
+# t = 0 that part is negligible up to the second p. Below the first, the growth is no pole.
+_FAINTEST_POLE, _STRONGEST_POLE = 0.02, 0.905
 # A singular start or a jump is passed in fewer attempts than a window. If a whole one gains less
 # than this share of what is left, the rest would take hours.
 _WINDOW, _LEAST_PROGRESS = 2000, 1e-3
@@ -38,6 +48,11 @@ class Control:
         self._count, self._order = count, order
         self._step = self._error = 0.0
 
+    @property
+    def is_new(self) -> bool:
+        """Whether it has accepted no step yet."""
+        return not self._step
+
     def after_rejection(self, error: float) -> float:
         """The factor for the next attempt. The error is inf if Newton's method failed."""
         if error == math.inf:
@@ -57,39 +72,74 @@ class Control:
 
 
 class Watch:
-    """It raises `Failure` as soon as going on is of no use."""
+    """It raises `Failure` as soon as going on is of no use, and notes a loosened tolerance."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._peak = problem, abs(problem.y0)
-        self._attempts = self._forced = 0
-        self._window_start = self._gained = self._trusted = 0.0
+    def __init__(self, problem: Problem, longest_step: float) -> None:
+        self._problem, self._longest = problem, longest_step
+        self._attempts = self._forced = self._runaway = self._nans = 0
+        self._window_start = self._trusted = problem.start
+        self._gained = self._length = self._size = self._size_before = 0.0
+        self.looser_atol = 0.0
+        """The largest tolerance that rounding has put in place of the user's; 0 if none."""
 
     def before_attempt(self, time: float, y: Array) -> None:
         """y has the rows of the last step."""
-        p, sizes = self._problem, abs(y).max(axis=0)
-        self._peak, self._attempts = np.maximum(self._peak, sizes), self._attempts + 1
-        if (p.tolerance(y) < np.maximum(_ROUNDING * sizes, _ROUNDING_OF_PEAK * self._peak)).any():
-            raise Failure(
-                time,
-                f"the tolerance is below rounding; give rtol >= {_ROUNDING}, and an atol of at "
-                f"least {_ROUNDING_OF_PEAK} times the largest |y|",
-            )
+        p, self._attempts = self._problem, self._attempts + 1
+        if p.rtol < _ROUNDING and (p.tolerance(y) < _ROUNDING * abs(y).max(axis=0)).any():
+            raise Failure(time, f"the tolerance is below rounding; give rtol >= {_ROUNDING}")
+        self._size = max(self._size, float(abs(y[-1]).max()))
         if self._attempts % _WINDOW == 0:
             gained = time - self._window_start
-            if gained <= min(_LEAST_PROGRESS * (p.span - time), 2 * self._gained):
+            least = min(_LEAST_PROGRESS * (p.end - time), 0.1 * _WINDOW * self._longest)
+            is_dying_out = self._size < self._size_before / 2  # so the steps will grow
+            if gained <= min(least, 2 * self._gained) and not is_dying_out:
                 raise Failure(
                     time,
                     "the steps are too short to reach the end; fun may be noisy or may chatter, "
                     "or the tolerance may be too small",
                 )
             self._window_start, self._gained = time, gained
+            self._size, self._size_before = 0.0, self._size
 
-    def after_step(self, end: float, room: float, error: float, met_nan: bool) -> None:
-        """For a step that is accepted, or is `room` = 1 times the shortest and must be."""
+    def after_given_break(self, time: float) -> None:
+        """The user's own breaks may be as dense as they like."""
+        self._attempts, self._window_start, self._gained = 0, time, 0.0
+
+    def _stands_still(self, interval: Interval) -> bool:
+        """Whether the step hardly changes the time since the start."""
+        p = self._problem
+        return interval.length < 1e3 * max(math.ulp(interval.end - p.start), SHORTEST_STEP * p.span)
+
+    def after_rejection(self, interval: Interval, met_nan: bool) -> None:
+        """Steps can creep towards the edge of the domain of `fun` without end."""
+        self._nans += met_nan and self._stands_still(interval)
+        if self._nans > _MOST_FORCED:
+            raise Failure(self._trusted, _IS_NAN)
+
+    def after_unresolved(self, error: float, pole: float, is_noisy: bool, met_nan: bool) -> None:
+        """For a step that is the shortest and still too long, or that meets noise in t."""
         self._forced += error > 1
         if met_nan:
-            raise Failure(self._trusted, "fun is NaN or infinite however short the step")
+            raise Failure(self._trusted, _IS_NAN)
+        if pole > (_FAINTEST_POLE if is_noisy else _STRONGEST_POLE):
+            raise Failure(
+                self._trusted,
+                f"fun has a singularity like |t - t0|^-{pole:.2g}, whose integral diverges or "
+                "cannot be followed in double; put t0 at t = 0 if the power is above -0.9, or "
+                "subtract the fractional integral of this force from y and solve for the rest",
+            )
         if error == math.inf or self._forced > _MOST_FORCED:
-            raise Failure(self._trusted, "the solution blows up, or no step can follow it")
-        if room > 1e3:
-            self._trusted, self._forced = end, 0
+            raise Failure(self._trusted, _BLOWS_UP)
+
+    def after_step(self, interval: Interval, y: Array, tolerance: Array) -> None:
+        """For an accepted step, with the tolerance that it met."""
+        p = self._problem
+        is_loosened = tolerance > _NOTABLE * p.tolerance(y)
+        self.looser_atol = float(tolerance[is_loosened].max(initial=self.looser_atol))
+        if not self._stands_still(interval):
+            self._trusted, self._forced, self._runaway, self._nans = interval.end, 0, 0, 0
+        elif interval.length < self._length and abs(y[-1]).max() > 1.001 * abs(y[0]).max():
+            self._runaway += 1
+            if self._runaway > _MOST_FORCED:
+                raise Failure(self._trusted, _BLOWS_UP)
+        self._length = interval.length

@@ -69,8 +69,11 @@ class Memory:
         by_parts = (1 / fast[:, None]) ** np.arange(1, len(self._at_end) + 1) @ self._at_end
         return self._step * np.vstack([by_gauss, by_parts]) @ self._source
 
-    def ahead(self, times: Array) -> Array:
-        """The past's share of the integral, at these positive times after the present."""
+    def ahead(self, times: Array) -> tuple[Array, Array]:
+        """The past's share of the integral at these positive times after the present, in rows.
+
+        The size of the terms of the first row comes with it.
+        """
         count = int(np.searchsorted(_RATES, _FORGOTTEN / times.min()))
         if count > len(self._modes):
             # These modes were too fast to matter, so they have forgotten all but the last step.
@@ -79,12 +82,13 @@ class Memory:
         self._count = count
         decays, weights = np.exp(-times[:, None] * _RATES[:count]), self._weights[:count]
         if weights.shape[1] == 1:
-            share = decays * weights.T @ self._modes[:count]
+            decays, terms = decays * weights.T, self._modes[:count]
         else:
-            share = decays @ (weights[:, self._columns] * self._modes[:count])
+            terms = weights[:, self._columns] * self._modes[:count]
+        share = decays @ terms
         if self._is_second.any():
             share += self._integral * times[:, None] ** self._orders * rgamma(1 + self._orders)
-        return share
+        return share, np.maximum(abs(decays[0]) @ abs(terms), abs(share).max(axis=0))
 
     def advance(self, step: float, derivatives: Array) -> None:
         """Take in a step for which `ahead` was called, with D^α y at its nodes."""

@@ -1,183 +1,172 @@
 """Newton's method for one step, with one Jacobian for all its nodes.
 
 The unknowns F are D^α y at the nodes. With Y = past + h^α·W·F, they solve M·F = L·Y + fun(t, Y).
+
+Small moves do not show that F is right, since a Jacobian that is far too stiff makes every move
+tiny. So the residual must be small too, or the iteration must be seen to undo an error.
 """
 
 import math
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
-from scipy.linalg import get_lapack_funcs
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.sparse.pencil import Solve, sparse_lu
 
-from .problem import SMALL, Problem, matrix_of
+from .forcing import Forcing, Sampler
+from .jacobian import Differences, Slopes, given_slopes
+from .linear import factorised, step_solver
+from .problem import Problem
 from .rule import Rule, weighted
 
+STIFF = 10
+"""Past this product of h^α and the Jacobian, a step damps what is stiff."""
 # What is left of the iteration's error, over the tolerance. These errors add up over the steps.
 _SHARE = 0.003
-# Moves below this share of the tolerance that do not fall are taken for rounding.
-_NOISE = 0.1
+# The last move is at most this share of the tolerance, as a quick fall of one mode can hide a slow
+# mode. Smaller moves that do not fall are taken for rounding.
+_LAST_MOVE = 0.3
 _MOST_ITERATIONS = 20
+# Once y moves by less than this share of itself, its tolerance is as good as known.
+_SETTLED = 1e-3
 # After more iterations than this, a fresh Jacobian usually pays.
 _SLOW = 4
-_EPSILON = np.finfo(float).eps
+# A planted error counts as stuck if an iteration changes it by less than this share.
+_STUCK = 0.3
+# A stuck mode comes to dominate within this many iterations.
+_MOST_PROBES = 4
 
 
-def factorised(matrix: Any) -> Solve:
-    """v ↦ matrix⁻¹·v for a vector. A singular matrix gives NaN, which makes the step shorter."""
-    if scipy.sparse.issparse(matrix):
-        try:
-            solve: Solve = sparse_lu(matrix.tocsc()).solve
-        except RuntimeError:
-            return lambda v: v * np.nan
-        return solve
-    # SciPy's wrappers would take as long as a small factorisation does.
-    factor, substitute = get_lapack_funcs(("getrf", "getrs"), (matrix,))
-    lu, pivots, _ = factor(matrix)
-    return lambda v: substitute(lu, pivots, v)[0]
+class Equation(NamedTuple):
+    """That of one step."""
 
-
-def _times_rows(matrix: Any, rows: Array) -> Array:
-    return (matrix @ rows.T).T
+    step: float
+    times: Array
+    """Of the nodes, rounded."""
+    fun: Sampler
+    past: Array
+    tolerance: Callable[[Array], Array]
 
 
 class Newton:
     """It keeps its Jacobian and its factorisations for as long as they serve."""
 
-    def __init__(self, problem: Problem, rule: Rule) -> None:
-        self.problem, self.rule = problem, rule
-        self.nfev = 0
+    def __init__(self, problem: Problem, rule: Rule, forcing: Forcing) -> None:
+        self._problem, self._rule, self._forcing = problem, rule, forcing
+        self._differences = Differences(problem, forcing)
+        self._masses = abs(problem.mass.diagonal())
+        self._random = np.random.default_rng(0)
         self.met_nan = False
         """Whether the last attempt ended on a value of `fun` that is not finite."""
-        self._jacobian, self._is_stale, self._nfev_then = problem.linear, True, 0
-        self._is_old = False
-        """Whether the Jacobian of `fun` is from an earlier attempt."""
-        self._step, self._solve = math.nan, factorised(np.eye(1))
-        values, self._vectors = np.linalg.eig(rule.at_nodes[:, :, 0])
-        self._values, self._inverse = values, np.linalg.inv(self._vectors)
-        if problem.y0.dtype == float:  # each eigenvalue above the axis stands for its conjugate too
-            kept = values.imag >= 0
-            self._values, self._inverse = values[kept], self._inverse[kept]
-            self._vectors = (self._vectors * np.where(values.imag > 0, 2, 1))[:, kept]
+        self._slopes: Slopes | None = None
+        self._stiffness: Array = np.zeros(1)
+        self._stiffness_of_linear = abs(problem.linear).sum(axis=1) / self._masses
+        self._is_stale, self._nfev_then = True, 0
+        self._step = math.nan
+        self.response = factorised(np.eye(1))
+        """From a change of the right side at the nodes to that of F, for the last attempt."""
 
-    def right_side(self, times: Array, rows: Array) -> Array:
-        """L·y + fun(t, y) for each time and row."""
-        self.nfev += len(rows)
-        return self.problem.forcing(times, rows) + _times_rows(self.problem.linear, rows)
+    def residual(self, values: Array, y: Array, derivatives: Array) -> Array:
+        """From rows of `fun`, y and F."""
+        return values + (self._problem.linear @ y.T - self._problem.mass @ derivatives.T).T
 
-    def _differences(self, time: float, y: Array) -> Any:
-        """The Jacobian of `fun`, a column at a time. A large one is kept sparse."""
-        p, times = self.problem, np.array([time])
-        # Below atol/rtol a component counts as small, and its own size is no guide.
-        small = np.minimum(p.atol / max(p.rtol, _EPSILON), abs(y).max() or np.inf)
-        sizes = np.maximum(abs(y), small)
-        steps = math.sqrt(_EPSILON) * np.where(sizes > 0, sizes, abs(y).max() or 1)
-        here, blocks = p.forcing(times, y[None]), []
-        for first in range(0, len(y), SMALL):
-            columns = np.arange(first, min(first + SMALL, len(y)))
-            moved = np.tile(y, (len(columns), 1))
-            moved[columns - first, columns] += steps[columns]
-            block = (p.forcing(times.repeat(len(moved)), moved) - here) / steps[columns, None]
-            blocks.append(block if len(y) <= SMALL else scipy.sparse.csr_array(block))
-        self.nfev += len(y) + 1
-        return blocks[0].T if len(y) <= SMALL else scipy.sparse.vstack(blocks).T
+    @property
+    def stiffness(self) -> Array:
+        """For each component, about the most that F changes if y does by 1."""
+        return self._stiffness + self._stiffness_of_linear
 
-    def _refresh(self, time: float, y: Array) -> bool:
-        """Take a new Jacobian, unless differences would outweigh the work since the last."""
-        p = self.problem
-        if p.jac is None and len(y) > 4 * (self.nfev - self._nfev_then) + 10:
+    def _take(self, slopes: Slopes) -> bool:
+        if not np.isfinite(sizes := slopes.row_sizes()).all():
             return False
-        if p.jac is None:
-            slopes = self._differences(time, y)
-        else:
-            slopes = matrix_of(
-                p.jac(p.start + time, y.copy()) if callable(p.jac) else p.jac, "jac", len(y)
-            )
-        self._nfev_then = self.nfev
-        if not np.isfinite(slopes.sum()):
-            return False
-        self._jacobian, self._step, self._is_old = p.linear + slopes, math.nan, False
+        self._slopes, self._stiffness, self._step = slopes, sizes / self._masses, math.nan
         return True
 
-    def _by_eigenvectors(self, power: float) -> Solve:
-        """With one order, the eigenvectors of W split the system into one for each node."""
-        solves = [
-            factorised(self.problem.mass - power * v * self._jacobian) for v in self._values + 0j
-        ]
+    def _fresh_jacobians(self, time: float, y: Array) -> Iterator[bool]:
+        """Take the user's; then differences, unless they would outweigh the work since the last."""
+        p = self._problem
+        if p.jac is not None and self._take(given_slopes(p, time, y)):
+            yield True
+        if self._differences.count <= 4 * (self._forcing.nfev - self._nfev_then) + 10:
+            slopes, self._nfev_then = self._differences.slopes(time, y), self._forcing.nfev
+            if self._take(slopes):
+                yield True
 
-        def solve(residual: Array) -> Array:
-            parts = [each(row) for each, row in zip(solves, self._inverse @ residual, strict=True)]
-            change = self._vectors @ np.array(parts)
-            return change if residual.dtype == complex else change.real
-
-        return solve
-
-    def _coupled(self, weights: Array) -> Solve:
-        """One system for all nodes, with the unknowns node by node."""
-        count, size = len(weights), len(self.problem.y0)
-        mass, jacobian = self.problem.mass, self._jacobian
-        if size <= SMALL:
-            matrix = (-weights[:, None, :, :] * jacobian[:, None, :]).astype(self.problem.y0.dtype)
-            matrix[np.arange(count), :, np.arange(count), :] += mass
-            solve = factorised(matrix.reshape(count * size, -1))
-        else:
-            spread = scipy.sparse.block_array(
-                [[scipy.sparse.diags_array(w) for w in row] for row in weights]
-            )
-            mass, jacobian = (scipy.sparse.block_diag([m] * count) for m in (mass, jacobian))
-            solve = factorised((mass - jacobian @ spread).astype(self.problem.y0.dtype))
-        return lambda residual: solve(residual.ravel()).reshape(residual.shape)
-
-    def _iterate(self, times: Array, step: float, past: Array, guess: Array) -> Array | None:
-        p, weights = self.problem, step**self.problem.orders * self.rule.at_nodes
+    def _iterate(self, equation: Equation, guess: Array) -> Array | None:
+        p, step = self._problem, equation.step
         if not math.isclose(step, self._step, rel_tol=1e-6):
-            is_split = len(p.orders) == 1 and past.size > SMALL / 2
-            self._solve = (
-                self._by_eigenvectors(step ** p.orders[0]) if is_split else self._coupled(weights)
-            )
-            self._step = step
-        derivatives = np.tile(guess, (len(times), 1))
-        y, before = past + weighted(weights, derivatives), math.nan
-        residuals: list[Array] = []
+            self.response, self._step = step_solver(p, self._rule, step, self._slopes), step
+        weights, derivatives = step**p.orders * self._rule.at_nodes, guess
+        y, before = equation.past + weighted(weights, derivatives), math.nan
+        share = _SHARE
+        if p.orders.max() > 1 and (step**p.orders * self.stiffness).max() > STIFF:
+            # What is left starts a ringing that the next step's error estimate magnifies.
+            share /= 3 * len(guess) ** (2 * p.orders.max() - 2)
         for count in range(_MOST_ITERATIONS):
-            residual = self.right_side(times, y) - _times_rows(p.mass, derivatives)
-            self.met_nan, residuals = not np.isfinite(residual).all(), [*residuals[:1], residual]
-            change = self._solve(residual)
-            derivatives, y = derivatives + change, y + (move := weighted(weights, change))
-            size = float((abs(move) / p.tolerance(y)).max())
+            values = equation.fun(y)
+            residual = self.residual(values, y, derivatives)
+            change = self.response(residual)
+            derivatives, move = derivatives + change, weighted(weights, change)
+            moved = y + move
+            if not before * p.rtol < _SETTLED:
+                tolerance = equation.tolerance(moved)
+            size = float((abs(move) / tolerance).max())
             if not size < math.inf:
+                self.met_nan = not np.isfinite(values).all()
                 return None
             self._is_stale, rate = count >= _SLOW, size / before
             # The errors that are left form a geometric series; or rounding has stopped the fall.
-            if size == 0 or size * rate < _SHARE * (1 - rate) or (rate > 0.5 and size < _NOISE):
-                return None if self._may_hide_error(step, residuals, y) else derivatives
+            has_settled = size == 0 or size * rate < share * (1 - rate) or rate > 0.5
+            if has_settled and size < _LAST_MOVE:
+                is_right = self._hides_nothing(step, residual, tolerance)
+                is_right = is_right or self._undoes_errors(equation, y, values, tolerance)
+                return derivatives if is_right else None
             if count > 1 and size * min(rate, 1) ** (_MOST_ITERATIONS - count) > _SHARE:
                 break
-            before = size
+            y, before = moved, size
         return None
 
-    def _may_hide_error(self, step: float, residuals: list[Array], y: Array) -> bool:
-        """An old Jacobian that is far too stiff makes every move tiny, and leaves the residual."""
-        if not self._is_old:
-            return False
-        p, (first, last) = self.problem, (abs(residuals[k]).max(axis=0) for k in (0, -1))
-        effect = step**p.orders * last / abs(p.mass.diagonal())
-        return bool(((last > first / 2) & (effect > p.tolerance(y))).any())
+    def _hides_nothing(self, step: float, residual: Array, tolerance: Array) -> bool:
+        """Whether the Jacobian is too mild to shrink a move, or y needs no shrinking of it."""
+        power = step**self._problem.orders
+        if (power * self._stiffness).max() <= 1:
+            return True
+        return bool((power * abs(residual) <= _LAST_MOVE * tolerance * self._masses).all())
 
-    def solve(self, time: float, step: float, past: Array, guess: Array) -> Array | None:
-        """D^α y at the nodes, from a constant guess at it; None if the iteration fails."""
-        times, middle = time + step * self.rule.nodes, 2 * len(past) // 3
-        y = (
-            past[middle]
-            + step**self.problem.orders * self.rule.at_nodes[middle].sum(axis=0) * guess
-        )
-        is_fresh = self._is_stale and self._refresh(times[middle], y)
-        found = self._iterate(times, step, past, guess)
-        if found is None and not is_fresh and self._refresh(times[middle], y):
-            found = self._iterate(times, step, past, guess)
+    def _undoes_errors(self, equation: Equation, y: Array, values: Array, tolerance: Array) -> bool:
+        """Plant a random error of the tolerance's size, and follow it through a few iterations."""
+        assert self._slopes is not None
+        weights = equation.step**self._problem.orders * self._rule.at_nodes
+        error = self._random.uniform(0.5, 1, y.shape) * self._random.choice([-1, 1], y.shape)
+        if y.dtype == complex:
+            error = error * np.exp(2j * np.pi * self._random.random(y.shape))
+        # One mode that is spread over all components has about 1/√size of a random error.
+        negligible = 0.2 / math.sqrt(len(tolerance))
+        for count in range(_MOST_PROBES):
+            change = equation.fun(y + error * tolerance) - values
+            if not np.isfinite(change).all():  # y is at the edge of the domain of `fun`
+                error = abs(error) * np.where(y.real < 0, -1, 1)
+                change = equation.fun(y + error * tolerance) - values
+            unforeseen = change - self._slopes.times(error * tolerance)
+            left = weighted(weights, self.response(unforeseen)) / tolerance
+            largest = float(abs(left).max())
+            if not negligible < largest < math.inf:
+                return largest <= negligible
+            if count and ((abs(left - error) < _STUCK * abs(error)) & (abs(error) > 0.5)).any():
+                return False
+            negligible /= min(largest, 1)
+            error = left / np.maximum(abs(left), min(largest, 1))
+        return True
+
+    def solve(self, equation: Equation, guess: Array) -> Array | None:
+        """D^α y at the nodes, from a guess at it; None if the iteration fails."""
+        middle = 2 * len(guess) // 3
+        weights = equation.step**self._problem.orders * self._rule.at_nodes[middle, None]
+        y = equation.past[middle] + weighted(weights, guess)[0]
+        jacobians, self.met_nan = self._fresh_jacobians(float(equation.times[middle]), y), False
+        if self._is_stale:
+            next(jacobians, False)
+        while (found := self._iterate(equation, guess)) is None and next(jacobians, False):
+            self.met_nan = False
         self._is_stale |= found is None
-        self._is_old = self._jacobian is not self.problem.linear
         return found

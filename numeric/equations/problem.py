@@ -1,5 +1,6 @@
 """The equation M·D^α y = L·y + fun(t, y), read from the user's arguments."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,14 +14,18 @@ from mlpade.numeric.sparse.pencil import Pencil
 
 SMALL = 100
 """Up to this many components, dense matrices are faster than sparse ones."""
+# Shares of the interval. A longer step could pass over a feature of `fun` between two nodes.
+_FIRST_STEP, _LONGEST_STEP = 1e-3, 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """All arrays are private copies. Times are counted from `start`."""
+    """All arrays are private copies."""
 
     fun: Callable[[float, Array], Any] | None
     jac: Any
+    sparsity: Any
+    """Where the Jacobian of `fun` may be nonzero, or None."""
     start: float
     end: float
     y0: Array
@@ -41,19 +46,48 @@ class Problem:
         """For each component, from rows of its values. It is never 0."""
         return np.maximum(self.atol + self.rtol * abs(y).max(axis=0), np.finfo(float).tiny)
 
-    def forcing(self, times: Array, rows: Array) -> Array:
+    def fun_rows(self, times: list[float], rows: Array) -> Array:
         """`fun` at each time and row. It gets copies, and may reuse the array that it returns."""
         assert self.fun is not None
         result, size = np.empty_like(rows), rows.shape[1]
-        for k, (t, y) in enumerate(zip((self.start + times).tolist(), rows.copy(), strict=True)):
-            value = np.asarray(self.fun(t, y))
+        for k, (t, y) in enumerate(zip(times, rows.copy(), strict=True)):
+            value = _value(self.fun, t, y)
             if value.dtype != result.dtype or value.shape != (size,):
                 _require_fit(value, result[k])
             result[k] = value
         return result
 
 
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """What the user says about the steps."""
+
+    first: float
+    longest: float
+    breaks: Array
+    """Sorted, and strictly inside the interval."""
+    t_eval: Array | None
+
+    def outputs_in(self, after: float, end: float) -> Array:
+        """The times of `t_eval` in (after, end]."""
+        if self.t_eval is None:
+            return self.breaks[:0]
+        return self.t_eval[slice(*np.searchsorted(self.t_eval, [after, end], "right"))]
+
+
+def _value(fun: Callable[[float, Array], Any], t: float, y: Array) -> Array:
+    """At a pole in t, as of t**-0.3 at 0, Python raises an error where NumPy gives inf."""
+    try:
+        return np.asarray(fun(t, y))
+    except ZeroDivisionError:
+        # Any other such error is raised again here. No power of this neighbour of 0 overflows.
+        beside = np.asarray(fun(math.nextafter(t, math.inf) if t else 1e-100, y))
+        return np.full_like(beside, np.inf, np.result_type(beside, float))
+
+
 def _require_fit(value: Array, like: Array) -> None:
+    if value.shape == () and value.item() is None:
+        raise TypeError("fun returned None, and no numbers; end it with a return statement")
     if numbers(value, "the result of fun", real=False).shape not in ((), like.shape):
         raise ValueError(f"fun returned the shape {value.shape}; return {like.shape}, as y has")
     if np.iscomplexobj(value) and not np.iscomplexobj(like):
@@ -118,6 +152,7 @@ def read_problem(
     mass: Any,
     dy0: Any,
     jac: Any,
+    jac_sparsity: Any,
     rtol: Any,
     atol: Any,
 ) -> Problem:
@@ -140,12 +175,16 @@ def read_problem(
         Pencil.read(mass := _finite_matrix(mass, "mass", size), mass, None)
     mass = matrix_of(1, "mass", size) if mass is None else mass
     with np.errstate(all="ignore"):
-        is_complex = fun is not None and np.iscomplexobj(fun(float(ends[0]), y0.copy()))
+        is_complex = fun is not None and np.iscomplexobj(_value(fun, float(ends[0]), y0.copy()))
     dtype = np.result_type(y0, slopes, linear.dtype, mass.dtype, complex if is_complex else float)
     y0, slopes = y0.astype(dtype), np.broadcast_to(slopes, size).astype(dtype)
+    if jac_sparsity is not None:
+        pattern = _finite_matrix(jac_sparsity, "jac_sparsity", size)
+        jac_sparsity = scipy.sparse.csr_array(pattern != 0, dtype=float)
     return Problem(
         fun,
         jac,
+        jac_sparsity,
         float(ends[0]),
         float(ends[1]),
         y0,
@@ -156,3 +195,35 @@ def read_problem(
         float(relative[0]),
         absolute,
     )
+
+
+def read_times(value: Any, name: str, start: float, end: float) -> Array:
+    """Finite times between these two."""
+    t = in_double(numbers(value, name), name)
+    if ((t < start) | (t > end)).any():
+        raise ValueError(f"{name} has a time outside [{start}, {end}]; give times inside")
+    return t
+
+
+def _step_length(value: Any, name: str, least: float) -> float:
+    length = numbers(value, name)
+    if length.ndim or not length > least:
+        raise ValueError(f"{name} = {value} is no usable length; give one number above {least:g}")
+    return float(length)
+
+
+def read_schedule(p: Problem, t_eval: Any, first_step: Any, max_step: Any, breaks: Any) -> Schedule:
+    """Breaks outside the interval do no harm, so one list can serve several intervals."""
+    if t_eval is not None:
+        t_eval = read_times(t_eval, "t_eval", p.start, p.end)
+        if t_eval.ndim != 1 or (np.diff(t_eval) < 0).any():
+            raise ValueError("t_eval is not a sorted list of times; give one")
+    first = (
+        _FIRST_STEP * p.span if first_step is None else _step_length(first_step, "first_step", 0)
+    )
+    if first > p.span:
+        raise ValueError(f"first_step = {first_step} is past the end; give at most {p.span}")
+    # A billion steps would take days, and more memory than there is.
+    longest = min(_step_length(max_step, "max_step", 1e-9 * p.span), _LONGEST_STEP * p.span)
+    times = np.unique(in_double(numbers(() if breaks is None else breaks, "breaks"), "breaks"))
+    return Schedule(first, longest, times[(times > p.start) & (times < p.end)], t_eval)

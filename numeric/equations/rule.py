@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from numpy.polynomial.legendre import legvander
-from scipy.special import eval_jacobi, poch, roots_jacobi
+from numpy.polynomial.legendre import legder, legval, legvander
+from scipy.special import eval_jacobi, factorial, poch, roots_jacobi
 
 from mlpade.numeric.arrays import Array
+
+_GUESS_TERMS, _LONGEST_GUESS = 4, 2
 
 
 def weighted(weights: Array, rows: Array) -> Array:
@@ -38,6 +40,28 @@ class Rule:
     """The integral there, over s^α."""
     highest: Array
     """From values at the points to their two highest Chebyshev coefficients."""
+
+    @functools.cached_property
+    def eigensystem(self) -> tuple[Array, Array, Array]:
+        """The eigenvalues of `at_nodes` for one order, its eigenvectors, and their inverse."""
+        values, vectors = np.linalg.eig(self.at_nodes[:, :, 0])
+        return values, vectors, np.linalg.inv(vectors)
+
+    @functools.cached_property
+    def _taylor_at_end(self) -> Array:
+        """A few terms only, as higher ones magnify the errors of the values."""
+        derivatives = [legval(1, legder(self.to_legendre, k, 2)) for k in range(_GUESS_TERMS)]
+        return np.array(derivatives) / factorial(np.arange(_GUESS_TERMS))[:, None]
+
+    def continued(self, values: Array, ratio: float) -> Array:
+        """A guess for the nodes of a next step that is this many times as long."""
+        # Over a much longer step, the last value is a better guess.
+        reach = ratio * self.nodes[:, None] if ratio < _LONGEST_GUESS else 0 * self.nodes[:, None]
+        return reach ** np.arange(_GUESS_TERMS) @ (self._taylor_at_end @ values)
+
+    def through_nodes(self, s: Array) -> Array:
+        """From values at the nodes to those of their polynomial at s."""
+        return legvander(2 * s - 1, len(self.nodes) - 1) @ self.to_legendre
 
 
 def _integrals(s: Array, orders: Array, to_legendre: Array) -> Array:

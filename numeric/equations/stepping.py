@@ -1,4 +1,8 @@
-"""The march through time: attempt a step, estimate its error, and choose the next."""
+"""The march through time: attempt a step, estimate its error, and choose the next.
+
+The start and the jumps of `fun` cut the interval into pieces. In each, the steps grow from a short
+first one. They may be shorter than the gap between two doubles, so no jump goes unresolved.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,112 +13,199 @@ import scipy.sparse
 
 from mlpade.numeric.arrays import Array
 
-from .control import Control, Failure, Watch
+from .control import Control, Watch
+from .errors import ROUNDING, from_gap, lasting, may_hide_kink
+from .forcing import FEW_DOUBLES, Forcing
+from .linear import factorised
 from .memory import SHORTEST_STEP, Memory
-from .newton import Newton, factorised
-from .problem import Problem
+from .newton import Equation, Newton
+from .output import Interval, Output, Step
+from .problem import Problem, Schedule
 from .rule import rule_for, weighted
 
-# A longer step could pass over a feature of `fun` between two nodes.
-_LONGEST_STEP = 0.25
-_FIRST_STEP = 1e-3
-# The share of the gap that a smooth error keeps. With it, measured errors are below the tolerance.
-_SMOOTH = 0.1
-_TOP = 0.5
-# `fun` sees rounded times, so no error is below that of a shift by some units in their last place.
-_TIME_ROUNDINGS = 30
-
-
-class Step(NamedTuple):
-    """y at the rule's points of a step. For the first step, (y − y0 − t·dy0)/s^α instead."""
-
-    end: float
-    values: Array
+# A residual between the nodes oscillates, so only about this share of it reaches y.
+_RESIDUAL_SHARE = 0.3
+# Times are coarse if rounding them moves y by more than this share of the tolerance.
+_COARSE = 0.01
+# The error estimate magnifies noise in D^α y by up to this factor.
+_NOISE_GAIN = 10
 
 
 class _Attempt(NamedTuple):
+    equation: Equation
     derivatives: Array
     """D^α y at the nodes."""
     y: Array
     """At the points."""
-    error: float
-    """Over the tolerance."""
+    errors: Array
+    """For each component; inf if Newton's method failed."""
+    tolerance: Array
+
+    def error(self, allowance: Array | float = 0.0) -> float:
+        """The largest, over the tolerance."""
+        largest = float((self.errors / (self.tolerance + allowance)).max())
+        return largest if largest < math.inf else math.inf
+
+
+def _interval(time: float, lag: float, step: float, stop: float) -> Interval:
+    """A step of at most this length, cut at the last double that it reaches."""
+    end = min(time + (lag + step), stop)
+    if end - time > lag + step:
+        end = math.nextafter(end, time)
+    return Interval(time, lag, end - time - lag if end > time else step, end)
 
 
 class March:
     """Collocation, at an order that rises as the tolerance falls."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
         # From 6 nodes at four digits to 12 at eleven. An even count makes conjugate pairs.
         digits = -math.log10(min(max(problem.rtol, 1e-12), 1e-4))
-        self.problem = problem
-        self.rule = rule_for(2 * round(2 + digits / 3), tuple(problem.orders.tolist()))
-        self.newton = Newton(problem, self.rule)
-        self._memory = Memory(self.rule, problem.orders, problem.y0)
+        p, self._problem, self._schedule = problem, problem, schedule
+        self._rule = rule_for(2 * round(2 + digits / 3), tuple(p.orders.tolist()))
+        self._memory = Memory(self._rule, p.orders, p.y0)
+        self.forcing, self.watch = Forcing(p), Watch(p, schedule.longest)
+        self._newton = Newton(p, self._rule, self.forcing)
+        self._over_mass = factorised(p.mass.astype(p.y0.dtype))
+        self.output = Output(p.start, p.y0, p.dy0, p.orders, self._rule.points)
+        # The last step: y at its points, D^α y at its nodes, and its length.
+        self._y, self._derivatives, self._length = p.y0[None], np.zeros((0, len(p.y0))), 0.0
 
-    def _error(self, step: float, derivatives: Array, before: Array) -> Array:
-        """From the gap between this polynomial and the last, where they meet.
+    def _is_coarse(self, interval: Interval) -> bool:
+        share, y = math.ulp(interval.end) / interval.length, self._y[-1:]
+        return bool((share * abs(y[0]) > _COARSE * self._problem.tolerance(y)).any())
 
-        A smooth D^α y leaves an error that oscillates, and mostly cancels in the integral. Across a
-        jump nothing cancels, and for α > 1 the error in the slope lasts to the end.
-        """
-        p = self.problem
-        gap = abs(self.rule.at_start @ derivatives - before)
-        # For some places of a jump the gap vanishes by chance. The top coefficient then does not.
-        gap += _TOP * abs(self.rule.to_legendre[-1] @ derivatives)
-        roughness = gap / (abs(derivatives - before).max(axis=0) + gap + np.finfo(float).tiny)
-        lasting = step ** np.minimum(p.orders, 1) * p.span ** np.maximum(p.orders - 1, 0)
-        return gap * (_SMOOTH * step**p.orders + roughness * lasting)
-
-    def _attempt(self, time: float, step: float, last: _Attempt) -> _Attempt:
-        p, rule, before = self.problem, self.rule, last.derivatives[-1]
-        ahead = step * np.concatenate([rule.nodes, rule.points[1:]])
-        past = p.y0 + p.span**p.orders * self._memory.ahead(ahead / p.span)
-        past += (time + ahead)[:, None] * p.dy0
-        derivatives = self.newton.solve(time, step, past[: len(rule.nodes)], before)
-        if derivatives is None:
-            return last._replace(error=math.inf)
-        powers = (step * rule.points[1:, None]) ** p.orders
-        y = past[len(rule.nodes) :] + powers * weighted(rule.at_points[1:], derivatives)
-        y, error = np.concatenate([last.y[-1:], y]), self._error(step, derivatives, before)
-        if time:  # the dense output of the first step is exact
-            error += abs(rule.highest @ y).sum(axis=0)
-        shift = _TIME_ROUNDINGS * math.ulp(p.start + time + step) / step
-        largest = float(
-            (error / (p.tolerance(y) + min(shift, 1) * abs(y - y[0]).max(axis=0))).max()
+    def _attempt(self, interval: Interval, begins_piece: bool) -> _Attempt:
+        p, rule, (time, lag, step, _) = self._problem, self._rule, interval
+        count, ahead = len(rule.nodes), step * np.concatenate([rule.nodes, rule.points[1:]])
+        shares, sizes = self._memory.ahead(ahead / p.span)
+        drift = (time - p.start + lag + ahead)[:, None] * p.dy0
+        past = p.y0 + p.span**p.orders * shares + drift
+        floor = ROUNDING * (abs(p.y0) + p.span**p.orders * sizes + abs(drift[-1]))
+        offsets = lag + ahead[:count]
+        fun = self.forcing.sampler(time, offsets, self._is_coarse(interval))
+        equation = Equation(
+            step, time + offsets, fun, past[:count], lambda y: np.maximum(p.tolerance(y), floor)
         )
-        return _Attempt(derivatives, y, largest if largest < math.inf else math.inf)
+        guess = rule.continued(self._derivatives, math.inf if begins_piece else step / self._length)
+        if (derivatives := self._newton.solve(equation, guess)) is None:
+            errors = np.full(len(p.y0), np.inf)
+            return _Attempt(equation, guess, self._y, errors, equation.tolerance(self._y))
+        powers = (step * rule.points[1:, None]) ** p.orders
+        y = past[count:] + powers * weighted(rule.at_points[1:], derivatives)
+        y = np.concatenate([self._y[-1:], y])
+        errors = from_gap(p, rule, self._newton, step, derivatives, self._derivatives[-1], floor)
+        if not self._is_first(interval):  # whose dense output is exact
+            # After a jump y starts like s^α, whose Chebyshev coefficients fall only slowly.
+            tail = len(y) / np.minimum(p.orders, 1) if begins_piece else 1
+            errors += tail * abs(rule.highest @ y).sum(axis=0)
+        found = _Attempt(equation, derivatives, y, errors, equation.tolerance(y))
+        if found.error() > 1 or not len(times := self._test_times(interval, found)):
+            return found
+        return found._replace(errors=np.maximum(errors, self._errors_at(times, interval, found)))
 
-    def _start(self) -> _Attempt:
-        p = self.problem
-        right = self.newton.right_side(np.zeros(1), p.y0[None])[0]
-        if not np.isfinite(right).all():
-            raise Failure(0, "fun is NaN or infinite at the start")
-        return _Attempt(factorised(p.mass.astype(p.y0.dtype))(right)[None], p.y0[None], 0)
+    def _is_first(self, interval: Interval) -> bool:
+        return interval.time == self._problem.start and not interval.lag
+
+    def _step_of(self, interval: Interval, found: _Attempt) -> Step:
+        if not self._is_first(interval):
+            return Step(interval, found.y, False)
+        power = interval.length**self._problem.orders
+        return Step(interval, power * weighted(self._rule.at_points, found.derivatives), True)
+
+    def _test_times(self, interval: Interval, found: _Attempt) -> Array:
+        """Those of `t_eval`, which may show a pulse, and more if there may be a kink."""
+        times = self._schedule.outputs_in(interval.time, interval.end)
+        if len(times):  # a pulse that ends at such a time is seen only just before it
+            times = np.r_[np.nextafter(times, interval.time), times]
+        p, rule, nodes = self._problem, self._rule, found.equation.times
+        if may_hide_kink(p, rule, interval.length, found.derivatives, found.tolerance):
+            between = nodes - np.diff(nodes, prepend=interval.time) / 2
+            times = np.r_[between[(between > interval.time) & (between < interval.end)], times]
+        return times
+
+    def _errors_at(self, times: Array, interval: Interval, found: _Attempt) -> Array:
+        """From the residual of the equation at times between the nodes."""
+        rule, count, step = self._rule, len(self._rule.nodes), self._step_of(interval, found)
+        weights, largest = interval.length**self._problem.orders * rule.at_nodes, 0 * found.errors
+        for batch in np.split(times, range(count, len(times), count)):
+            y = self.output.within(step, batch)
+            derivatives = rule.through_nodes(interval.fractions(batch)) @ found.derivatives
+            values = self.forcing.sampler(0.0, batch, self._is_coarse(interval))(y)
+            # Put at the nodes, a residual is damped by the stiff components as a force would be.
+            residual = np.resize(self._newton.residual(values, y, derivatives), (count, y.shape[1]))
+            moves = weighted(weights, self._newton.response(residual))
+            largest = np.maximum(largest, abs(moves).max(axis=0))
+        return _RESIDUAL_SHARE * largest
+
+    def _time_noise(self, interval: Interval, found: _Attempt) -> Array | float:
+        """The error that no step can avoid, as `fun` is unknown between two doubles."""
+        is_short = interval.length < FEW_DOUBLES * math.ulp(interval.end)
+        is_doubtful = is_short or (found.error() > 1 and self._is_coarse(interval))
+        if not is_doubtful or found.error() == math.inf:
+            return 0.0
+        weights = interval.length**self._problem.orders * self._rule.at_nodes
+        y = found.equation.past + weighted(weights, found.derivatives)
+        noise = abs(self._newton.response(self.forcing.bends(found.equation.times, y))).max(axis=0)
+        return (
+            _NOISE_GAIN
+            * np.where(noise < np.inf, noise, 0)
+            * lasting(self._problem, interval.length)
+        )
+
+    def _begin_piece(self, time: float, lag: float, stop: float) -> Control:
+        """D^α y starts afresh. Where `fun` is infinite, the gap from 0 shortens the first step."""
+        self.forcing.confine(time, stop)
+        y = self._y[-1:]
+        values = self.forcing.sampler(time, np.array([lag]), True)(y)
+        right = self._newton.residual(values, y, 0 * y)[0]
+        derivative = self._over_mass(np.where(np.isfinite(right), right, 0))
+        self._derivatives = np.tile(derivative, (len(self._rule.nodes), 1))
+        return Control(len(self._rule.nodes), float(self._problem.orders.min()))
 
     def steps(self) -> Iterator[Step]:
-        """The accepted steps, up to the end or to a `Failure`."""
-        p, time, last = self.problem, 0.0, self._start()
-        control, watch = Control(len(self.rule.nodes), float(p.orders.min())), Watch(p)
-        step = _FIRST_STEP * p.span
-        while time < p.span:
-            watch.before_attempt(time, last.y)
-            shortest = max(4 * math.ulp(time), SHORTEST_STEP * p.span)
-            step = min(step, _LONGEST_STEP * p.span)
-            end = time + max(step, shortest)
-            # No sliver is left over, and the step is the exact difference of two doubles.
-            end = p.span if end + 0.1 * step >= p.span else end
-            is_shortest, step = step <= shortest, end - time
-            found = self._attempt(time, step, last)
-            if found.error > 1 and not is_shortest:
-                step *= control.after_rejection(found.error)
-                continue
-            watch.after_step(end, step / shortest, found.error, self.newton.met_nan)
-            if time:
-                yield Step(end, found.y)
-            else:
-                yield Step(end, step**p.orders * weighted(self.rule.at_points, found.derivatives))
-            self._memory.advance(step / p.span, found.derivatives)
-            time, last, growth = end, found, control.after_step(step, found.error)
-            # An unchanged step keeps its factorisations.
-            step *= 1 if 1 < growth < 1.2 and scipy.sparse.issparse(p.mass) else growth
+        """The accepted steps that end at a double, up to the end or to a `Failure`."""
+        p, schedule, watch = self._problem, self._schedule, self.watch
+        time, lag, step = p.start, 0.0, schedule.first
+        stops, shortest = [p.end, *schedule.breaks[::-1].tolist()], SHORTEST_STEP * p.span
+        while time < p.end:
+            begin, control = time, self._begin_piece(time, lag, stops[-1])
+            while time < stops[-1]:
+                watch.before_attempt(time, self._y)
+                # No sliver is left over.
+                step = max(step if 1.1 * step < stops[-1] - time - lag else 1.1 * step, shortest)
+                step = min(step, schedule.longest)
+                interval = _interval(time, lag, step, stops[-1])
+                found = self._attempt(interval, control.is_new)
+                noise = self._time_noise(interval, found)
+                tolerance, y = found.tolerance, self._y[-1]
+                is_noisy, error = bool((noise > tolerance).any()), found.error(noise)
+                if found.error() > 1 or is_noisy:
+                    reach = math.nextafter(interval.end, math.inf)
+                    if (jump := self.forcing.jump(time, reach, y, tolerance)) is not None:
+                        stops.append(jump)
+                        self.forcing.confine(begin, jump)
+                        continue
+                if error > 1 and interval.length > shortest:
+                    watch.after_rejection(interval, self._newton.met_nan)
+                    step = interval.length * control.after_rejection(error)
+                    continue
+                if error > 1 or is_noisy:
+                    order = self.forcing.pole_order(time, interval.length, y)
+                    watch.after_unresolved(error, order, is_noisy, self._newton.met_nan)
+                watch.after_step(interval, found.y, tolerance + noise)
+                if interval.end > time:
+                    yield self._step_of(interval, found)
+                self._memory.advance(interval.length / p.span, found.derivatives)
+                self._y, self._derivatives, self._length = (
+                    found.y,
+                    found.derivatives,
+                    interval.length,
+                )
+                time, lag = interval.end, 0.0 if interval.end > time else lag + interval.length
+                growth = control.after_step(interval.length, error)
+                # An unchanged step keeps its factorisations.
+                growth = 1 if 1 < growth < 1.2 and scipy.sparse.issparse(p.mass) else growth
+                step = growth * max(interval.length, step / 2)
+            if stops.pop() in schedule.breaks:
+                watch.after_given_break(time)

@@ -65,9 +65,9 @@ def mittag_leffler(
         if result is not None:
             return result
     require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma, where=where)
-    arguments = [numbers(z, "z", real=False), *parameters(alpha, beta)]
+    arguments = [numbers(z, "z", real=False, gaps=True), *parameters(alpha, beta)]
     if not is_plain:
-        arguments.append(numbers(gamma, "gamma"))
+        arguments.append(numbers(gamma, "gamma", gaps=True))
         prabhakar.require_served(*arguments[1:])
     kernel = values if is_plain else _with_gamma
     if out is None and where is True:
@@ -106,7 +106,9 @@ def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
     """
     require_aligned(z=z, alpha=alpha, beta=beta)
     kernel = functools.partial(values, gradient=True)
-    return Gradient(*broadcast(kernel, 4, numbers(z, "z", real=False), *parameters(alpha, beta)))
+    return Gradient(
+        *broadcast(kernel, 4, numbers(z, "z", real=False, gaps=True), *parameters(alpha, beta))
+    )
 
 
 def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array:

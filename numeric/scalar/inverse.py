@@ -38,7 +38,7 @@ def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
             f"at alpha = {alpha}, beta = {beta} the function is not monotone, so it has no "
             "inverse; give 0 < alpha <= 1 and beta >= alpha"
         )
-    return broadcast(_inverse, 1, numbers(y, "y"), a, b)[0]
+    return broadcast(_inverse, 1, numbers(y, "y", gaps=True), a, b)[0]
 
 
 def _rounded_origin(beta: Array) -> Array:

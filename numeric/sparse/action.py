@@ -64,6 +64,22 @@ def mittag_leffler_multiply(
     >>> mittag_leffler_multiply(A, [1, 1], 0.5, times=[0, 1]).round(9).tolist()
     [[1.0, 1.0], [1.0, 0.427583576]]
     """
+    return _checked(*_product(A, v, alpha, beta, tol, times, mass, solver), tol)
+
+
+def multiply_or_refuse(
+    A: Any, v: Array, alpha: float, beta: float, *, tol: float, times: Array, mass: Any
+) -> Array:
+    """The same with an error for the warning, as no thread can safely catch a warning."""
+    result, error = _product(A, v, alpha, beta, tol, times, mass, None)
+    if not error <= tol:
+        raise ValueError(f"its error is about {error:.0e} of the norm of the start")
+    return result
+
+
+def _product(
+    A: Any, v: Any, alpha: Any, beta: Any, tol: Any, times: Any, mass: Any, solver: Any
+) -> tuple[Array, float]:
     a, b = scalar_parameters(alpha, beta)
     pencil, tol = Pencil.read(A, mass, solver), _tolerance(tol)
     for columns, rows in zip(axes_of(A)[1:], axes_of(v), strict=False):
@@ -71,9 +87,10 @@ def mittag_leffler_multiply(
     vectors, scales = _vectors(v, pencil), _scales(1 if times is None else times, a)
     shape = vectors.shape if times is None else (*np.shape(times), *vectors.shape)
     if not vectors.size or not scales.size:
-        return np.zeros(shape, vectors.dtype)
+        return np.zeros(shape, vectors.dtype), 0.0
     action = _action(pencil, pencil.resolvent, a, b, tol, scales)
-    return _checked(action, vectors.reshape(pencil.size, -1), tol).reshape(shape)
+    result, error = action(vectors.reshape(pencil.size, -1))
+    return result.reshape(shape), error
 
 
 def mittag_leffler_operator(
@@ -92,7 +109,7 @@ def mittag_leffler_operator(
 
     def product_with(own: Pencil) -> Solve:
         action = _action(own, functools.cache(own.resolvent), a, b, tol, np.ones(1))
-        return lambda v: _checked(action, _vectors(v, own), tol)[0]
+        return lambda v: _checked(*action(_vectors(v, own)), tol)[0]
 
     forward = product_with(pencil)
 
@@ -151,11 +168,10 @@ def _scales(times: Any, alpha: float) -> Array:
     return scales
 
 
-def _checked(action: Action, v: Array, tol: float) -> Array:
-    result, error = action(v)
-    if not error <= tol:
+def _checked(result: Array, error: float, tol: float) -> Array:
+    if not error <= float(tol):
         message = (
-            f"tol = {tol:g} was missed: the error is about {error:.0e} of the norm of v; "
+            f"tol = {float(tol):g} was missed: the error is about {error:.0e} of the norm of v; "
             "ask for a larger tol, or use an exact solver and a less stiff matrix"
         )
         warnings.warn(message, LinAlgWarning, stacklevel=3)

@@ -13,7 +13,8 @@ def test_the_integral_of_a_power_is_right_on_steps_of_any_size(alpha):
     memory, powers = Memory(rule, orders, np.zeros(2)), np.array([0, 3])
     for step in (1e-60, 1e-9, 0.3, 1e-12, 1e-3, 0.2, 0.4):
         t = time + step * rule.nodes[:, None]
-        found = memory.ahead(step * rule.nodes) + step**alpha * weighted(rule.at_nodes, t**powers)
+        past, _ = memory.ahead(step * rule.nodes)
+        found = past + step**alpha * weighted(rule.at_nodes, t**powers)
         truth = t ** (powers + alpha) * rgamma(powers + alpha + 1) * [1, 6]
         assert (abs(found - truth) <= 1e-13 * truth[-1]).all()
         memory.advance(step, t**powers)
