@@ -85,7 +85,10 @@ def by_taylor(block: Array, alpha: float, beta: float) -> Estimate:
         coefficients, height = np.fft.fft(values / len(values)), abs(values).max()
         # Once the series has died out, the later coefficients show the error of them all.
         noise = max(abs(coefficients[terms:]).max(), 1e-17 * height)
-        if noise <= 1e-15 * height * math.sqrt(1 + abs(centre) + radius) < np.inf:
+        # The values carry the rounding of their points, times the slope of E on the circle.
+        slope = abs(values - np.roll(values, 1)).max() * terms / (np.pi * radius)
+        rounding = max(height * math.sqrt(1 + abs(centre) + radius), slope * abs(centre))
+        if noise <= 1e-15 * rounding < np.inf:
             sizes = abs(coefficients[:terms]) * powers
             # Rounding in a power is at most that of |block|^k, and about that of the largest power.
             unsigned = _log_power_norms(abs(shifted), terms) - np.log(radius) * np.arange(terms)

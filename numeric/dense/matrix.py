@@ -1,6 +1,6 @@
 """The Mittag-Leffler function of a dense matrix.
 
-1. Hermitian: its eigenvectors.
+1. Normal, or wanted at several scales and well conditioned: its eigenvectors, in eigen.py.
 2. Any other: Schur–Parlett, in schur.py.
 3. Where the estimated error is above the promise, and the matrix is small: high precision.
 
@@ -17,9 +17,10 @@ import scipy.sparse
 
 from mlpade.numeric.arguments import in_double, numbers, require_square, scalar_parameters
 from mlpade.numeric.arrays import Array, norm
-from mlpade.numeric.scalar.function import mittag_leffler
+from mlpade.numeric.scalar.function import mittag_leffler_gradient
 
 from .cluster import Estimate
+from .eigen import Diagonalised
 from .schur import by_schur
 
 PROMISE = 1e-12
@@ -45,8 +46,9 @@ def mittag_leffler_matrix(A: Any, alpha: Any, beta: Any = 1) -> Array:
     matrix = numbers(A.toarray() if scipy.sparse.issparse(A) else A, "A", real=False)
     require_square(matrix.shape, "A")
     matrix = in_double(matrix, "A")
-    result, error = with_error(matrix, a, b)
-    if error > max(PROMISE, rounding_allowance(norm(matrix))) * norm(result):
+    function = MatrixFunction(matrix, a, b)
+    result, error = function.at(1.0)
+    if error > PROMISE * norm(result) and not function.is_inherent(error / norm(result), 1.0):
         message = (
             "A is far from normal, or its eigenvalues differ widely in size: "
             f"E(A) has a relative error of about {error / norm(result):.0e}"
@@ -64,38 +66,58 @@ def rounding_allowance(size: float) -> float:
     return min(1e-15 * size, 1e-8)
 
 
-def with_error(matrix: Array, alpha: float, beta: float) -> Estimate:
-    """E of a finite square matrix of doubles, and its estimated absolute error."""
-    if not matrix.size:
-        return matrix, 0.0
-    with np.errstate(all="ignore"):
-        method = _by_eigenvectors if np.array_equal(matrix, matrix.conj().T) else by_schur
-        result, error = method(matrix, alpha, beta)
+class MatrixFunction:
+    """E(c·A) for a finite square matrix of doubles, with its estimated absolute error."""
+
+    def __init__(self, matrix: Array, alpha: float, beta: float, is_reused: bool = False) -> None:
+        self._matrix, self._alpha, self._beta = matrix, alpha, beta
+        with np.errstate(all="ignore"):
+            self._diagonal = Diagonalised.of(matrix, is_reused) if matrix.size else None
+
+    def is_inherent(self, relative_error: float, scale: float) -> bool:
+        """Whether rounding A does as much. That is more where E is steeper than exp."""
+        size = scale * norm(self._matrix)
+        if relative_error <= rounding_allowance(size):
+            return True
+        known = self._diagonal
+        z = scale * (known.eigenvalues if known else np.linalg.eigvals(self._matrix))
+        slopes = mittag_leffler_gradient(z, self._alpha, self._beta)
+        steepness = float(abs(slopes.dz).max()) / (float(abs(slopes.value).max()) or math.inf)
+        return relative_error <= rounding_allowance(size * steepness)
+
+    def _best(self, scale: float) -> Estimate:
+        """Each method is tried only while the promise is not kept."""
+        matrix, parameters = scale * self._matrix, (self._alpha, self._beta)
+        result, error = matrix + math.inf, math.inf
+        if self._diagonal:
+            result, error = self._diagonal.at(scale, *parameters)
+        is_hermitian = self._diagonal is not None and np.array_equal(matrix, matrix.conj().T)
+        if not error <= PROMISE * norm(result) < np.inf and not is_hermitian:
+            other, other_error = by_schur(matrix, *parameters)
+            if not error < other_error:
+                result, error = other, other_error
         if not error <= PROMISE * norm(result) < np.inf:
-            result, error = _in_high_precision(matrix, alpha, beta) or (result, error)
-    if not np.isfinite(result).all():
-        raise OverflowError("E(A) overflows in double precision; scale A down, or check its sign")
-    if norm(result) + error < np.finfo(float).tiny:  # it underflows, and has no digits to lose
-        error = 0.0
-    if not error <= NO_DIGITS * norm(result):
-        raise ValueError(
-            "no digit of E(A) can be trusted: A is too far from normal, or its eigenvalues differ "
-            "too widely in size; scale A down, or split it into smaller blocks"
-        )
-    return (result.real.copy() if matrix.dtype == float else result), error
+            return _in_high_precision(matrix, *parameters) or (result, error)
+        return result, error
 
-
-def _by_eigenvectors(matrix: Array, alpha: float, beta: float) -> Estimate:
-    """The error is the eigenvectors' residual times the divided differences of E."""
-    eigenvalues, vectors = np.linalg.eigh(matrix)
-    values = mittag_leffler(eigenvalues, alpha, beta)
-    residual = abs(vectors.conj().T @ (matrix @ vectors - vectors * eigenvalues))
-    # The share is capped at 1, since no perturbation does more than swap two values.
-    shares = np.minimum(residual / abs(eigenvalues[:, None] - eigenvalues), 1)
-    coupling = np.where(residual > 0, shares * (values[:, None] - values), 0)
-    reach = residual.diagonal()
-    moves = [mittag_leffler(eigenvalues + s * reach, alpha, beta) - values for s in (1, -1)]
-    return (vectors * values) @ vectors.conj().T, norm(coupling) + max(map(norm, moves))
+    def at(self, scale: float) -> Estimate:
+        """It refuses a result that overflows, or has no digit left."""
+        if not self._matrix.size:
+            return self._matrix, 0.0
+        with np.errstate(all="ignore"):
+            result, error = self._best(scale)
+        if not np.isfinite(result).all():
+            raise OverflowError(
+                "E(A) overflows in double precision; scale A down, or check its sign"
+            )
+        if norm(result) + error < np.finfo(float).tiny:  # it underflows, and has no digits to lose
+            error = 0.0
+        if not error <= NO_DIGITS * norm(result):
+            raise ValueError(
+                "no digit of E(A) can be trusted: A is too far from normal, or its eigenvalues "
+                "differ too widely in size; scale A down, or split it into smaller blocks"
+            )
+        return (result.real.copy() if self._matrix.dtype == float else result), error
 
 
 def _in_high_precision(matrix: Array, alpha: float, beta: float) -> Estimate | None:

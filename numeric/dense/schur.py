@@ -29,7 +29,7 @@ _MAGNIFICATION = 256
 _WORTH_BALANCING = 4
 
 
-def _schur(matrix: Array) -> tuple[Array, Array]:
+def complex_schur(matrix: Array) -> tuple[Array, Array]:
     """The complex Schur form. At a norm near 1, the squares in rsf2csf stay in range."""
     exponent = int(np.frexp(abs(matrix).max())[1])
     t, q = scipy.linalg.schur(times_power_of_two(matrix, -exponent))
@@ -88,12 +88,12 @@ def _with_scaling(
     matrix: Array, exponents: Array, alpha: float, beta: float, most: int
 ) -> Estimate:
     scaled = _similar(matrix, -exponents)
-    t, q = _schur(scaled)
+    t, q = complex_schur(scaled)
     result, error = _from_schur(t, q, exponents, alpha, beta, most)
     residual = (scaled @ q - q @ t) @ q.conj().T
     if residual.any() and error < np.inf:
         nearby = scaled + _MAGNIFICATION * (residual.real if matrix.dtype == float else residual)
-        moved, _ = _from_schur(*_schur(nearby), exponents, alpha, beta, most)
+        moved, _ = _from_schur(*complex_schur(nearby), exponents, alpha, beta, most)
         change = norm(moved - result)
         error += change / _MAGNIFICATION if change < np.inf else np.inf
     return result, error

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from mlpade.numeric.arrays import Array
 
 from .memory import SHORTEST_STEP

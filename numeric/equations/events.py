@@ -42,8 +42,8 @@ def read_events(events: Any, with_args: Callable[[Any], Any]) -> list[Event]:
         terminal = getattr(function, "terminal", None) or 0
         if (
             not isinstance(terminal, int | float | np.number | np.bool_)
-            or terminal < 0
-            or terminal % 1
+            or float(terminal) < 0
+            or float(terminal) % 1
         ):
             raise ValueError(f"an event has terminal = {terminal!r}; give True, False or a count")
         direction = float(numbers(getattr(function, "direction", 0), "an event's direction"))

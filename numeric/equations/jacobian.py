@@ -29,7 +29,7 @@ class Slopes(NamedTuple):
 
     def row_sizes(self) -> Array:
         """The most that each component changes for a δ with entries up to 1."""
-        return sum(abs(part).sum(axis=1) for part in self if part is not None)
+        return np.sum([abs(part).sum(axis=1) for part in self if part is not None], axis=0)
 
 
 def given_slopes(p: Problem, time: float, y: Array) -> Slopes:

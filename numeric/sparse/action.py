@@ -19,7 +19,7 @@ from scipy.special import rgamma
 
 from mlpade.numeric.arguments import in_double, numbers, scalar_parameters
 from mlpade.numeric.arrays import Array, norm
-from mlpade.numeric.dense.matrix import NO_DIGITS, rounding_allowance, with_error
+from mlpade.numeric.dense.matrix import NO_DIGITS, MatrixFunction, rounding_allowance
 from mlpade.numeric.labels import Axis, axes_of, require_same
 
 from .chebyshev import ChebyshevSum, chebyshev_sums, scale_groups
@@ -28,10 +28,12 @@ from .pencil import Pencil, Resolvent, Solve
 
 LARGEST_DENSE = 2000
 """The dense method takes about a minute at this size."""
-# Up to this size the dense method takes milliseconds, so it is worth trying for its last digits.
-_SMALL = 100
+# Up to this size the dense method takes no longer than the fit of a series, or a few Krylov spaces.
+_SMALL, _SMALL_FOR_KRYLOV = 100, 200
+# A Krylov space with more than this share of the rows costs more than the dense method.
+_LARGEST_SHARE = 0.2
 _NO_CONVERGENCE = (
-    "E(A)·v did not converge: on this spectrum it oscillates too long, or overflows; give a "
+    "E(A)·v did not converge: on this spectrum it may oscillate too long, or overflow; give a "
     "smaller A, check its sign, or call mittag_leffler_matrix if you can afford it"
 )
 
@@ -169,6 +171,11 @@ def _scales(times: Any, alpha: float) -> Array:
 
 
 def _checked(result: Array, error: float, tol: float) -> Array:
+    if not error <= max(NO_DIGITS, float(tol)):
+        raise ValueError(
+            "no digit of E(A)·v can be trusted: t^alpha·A is so large that rounding hides its "
+            "small eigenvalues, or the solver is too rough; give a smaller t or A, or another solver"
+        )
     if not error <= float(tol):
         message = (
             f"tol = {float(tol):g} was missed: the error is about {error:.0e} of the norm of v; "
@@ -190,10 +197,16 @@ def _action(
     with np.errstate(all="ignore"):
         # Where c·A is this small, E(c·A) is E(0) far beyond any tolerance.
         scales = np.where(scales * pencil.stiffness < 1e-30, 0, scales)
+    # Beside huge eigenvalues, a series keeps the small ones better than the dense method does.
+    is_mild = (
+        scales.max() * pencil.stiffness < tol / rounding_allowance(1) or not pencil.is_negative
+    )
+    if pencil.size <= _SMALL and is_mild:
+        return _by_dense(pencil.dense(), alpha, beta, scales)
     sums = chebyshev_sums(scales, alpha, beta, tol) if pencil.is_negative and alpha < 2 else None
     if sums is not None and (pencil.size > _SMALL or all(s.error <= tol for _, s in sums)):
         return functools.partial(_by_series, pencil, resolvents, sums, scales, rgamma(beta))
-    if pencil.size <= _SMALL:
+    if pencil.size <= _SMALL or pencil.size * len(scales) <= _SMALL_FOR_KRYLOV:
         return _by_dense(pencil.dense(), alpha, beta, scales)
     return _by_krylov(pencil, resolvents, alpha, beta, tol, scales)
 
@@ -207,6 +220,9 @@ def _by_krylov(
     scales: Array,
 ) -> Action:
     dense = functools.cache(lambda: _by_dense(pencil.dense(), alpha, beta, scales))
+    has_dense = pencil.size <= LARGEST_DENSE
+    # With several times, each costs the dense method as much again.
+    most = int(_LARGEST_SHARE * pencil.size * len(scales) ** (1 / 3)) if has_dense else pencil.size
     spaces = [
         (rows, Space.choose(pencil, unit)) for rows, unit in scale_groups(scales, alpha, beta)
     ]
@@ -219,10 +235,10 @@ def _by_krylov(
             for k, column in enumerate(v.T):
                 with np.errstate(all="ignore"):
                     found, error = krylov_action(
-                        space, resolvent, column, scales[rows], alpha, beta, tol
+                        space, resolvent, column, scales[rows], alpha, beta, tol, most
                     )
                 error = error if np.isfinite(found).all() else np.inf
-                if error > tol and pencil.size <= LARGEST_DENSE:
+                if error > tol and has_dense:
                     return dense()(v)
                 if error > max(NO_DIGITS, tol):
                     raise ValueError(_NO_CONVERGENCE)
@@ -242,25 +258,28 @@ def _by_series(
 ) -> tuple[Array, float]:
     result, errors = np.zeros((len(scales), *v.shape), v.dtype), [0.0]
     result[scales == 0] = origin * v
+    mixture = np.random.default_rng(0).uniform(0.5, 1, (v.shape[1], 1))
     for rows, series in sums:
         resolvent = resolvents(series.step)
         series.apply(resolvent, v, result, rows)
-        # One column shows how good the solves are.
-        solving = series.sensitivity * resolvent.error(v[:, :1])
+        # One mixture of the columns shows how good the solves are.
+        solving = series.sensitivity * resolvent.error(v @ mixture)
         is_inherent = solving <= rounding_allowance(float(scales[rows].max()) * pencil.stiffness)
         errors += [series.error / max(1.0, abs(origin)), 0.0 if is_inherent else solving]
     return result, float(np.max(errors))
 
 
 def _by_dense(matrix: Array, alpha: float, beta: float, scales: Array) -> Action:
+    with np.errstate(over="ignore"):
+        in_double(scales.max() * matrix, "t^alpha·A")
+    dense = MatrixFunction(matrix, alpha, beta, is_reused=len(scales) > 1)
+
     @functools.lru_cache(maxsize=1)
     def function(scale: float) -> tuple[Array, float]:
-        with np.errstate(over="ignore"):
-            scaled = in_double(scale * matrix, "t^alpha·A")
-        value, error = with_error(scaled, alpha, beta)
+        value, error = dense.at(scale)
         # Where E(A) is large, no tolerance can be met on the scale of v alone.
         error /= max(1.0, norm(value))
-        return value, 0.0 if error <= rounding_allowance(norm(scaled)) else error
+        return value, 0.0 if dense.is_inherent(error, scale) else error
 
     def action(v: Array) -> tuple[Array, float]:
         products = [(value @ v, error) for value, error in map(function, scales.tolist())]

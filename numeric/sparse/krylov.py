@@ -2,20 +2,27 @@
 
 The pole 1/h is first shown to be well right of the spectrum, so that no eigenvalue at which E is
 huge hides among the stiff ones. The space then grows until two results agree.
+
+That is not enough: R takes every far eigenvalue next to 0, where the space tells an undamped mode
+from a stiff one only slowly. So it also grows until no eigenvalue that spectrum.py allows could
+hide a share of v that matters.
 """
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mlpade.numeric.arrays import Array, norm
-from mlpade.numeric.dense.matrix import rounding_allowance
+from mlpade.numeric.dense.matrix import NO_DIGITS, rounding_allowance
 from mlpade.numeric.dense.schur import by_schur
 from mlpade.numeric.scalar.function import mittag_leffler
 
 from .pencil import Pencil, Resolvent
+from .spectrum import Enclosure
 
 # The sizes at which results are compared. Each is a third more than the last, so that a slow
 # convergence still shows. The basis of the last takes 2.4 kB a row.
@@ -25,6 +32,35 @@ _SIZES = (9, 12, 16, 22, 30, 40, 54, 72, 96, 128, 170, 226, 300)
 _POLE = 4
 # Below this share of a new vector, what is left after orthogonalisation is rounding.
 _EXHAUSTED = 1e-14
+# Eigenvalues that R takes farther from 0 than this stand apart, and are the first to be found.
+_FAR = 0.5
+# The smallest length in the plane that matters, over the pole. E(c·z) changes little over it.
+_FINEST = 0.01
+
+
+class Projection(NamedTuple):
+    """B on one space."""
+
+    rows: Array
+    """The basis, orthonormal under M."""
+    small: Array
+    hessenberg: Array
+    """R·row_k = Σ_j hessenberg[j, k]·row_j, with one row more for the next vector."""
+    is_exact: bool
+
+    def polynomials(self, mu: Array) -> tuple[Array, Array]:
+        """Row k is p_k(R)·v. For each eigenvalue μ of R, this gives p_k(μ)/‖p(μ)‖, and 1/‖p(μ)‖.
+
+        The latter is the largest share of v that an eigenvector at μ can have.
+        """
+        values, share = np.zeros((len(self.hessenberg), len(mu)), complex), np.ones(len(mu))
+        values[0] = 1
+        for k, column in enumerate(self.hessenberg.T):
+            new = (mu * values[k] - column[: k + 1] @ values[: k + 1]) / column[k + 1]
+            values[k + 1], length = new, np.hypot(1, abs(new))
+            values[: k + 2] /= length
+            share /= length
+        return values[:-1], share
 
 
 @dataclass(frozen=True)
@@ -51,10 +87,15 @@ class Space:
                 return cls(pencil, step, False)
             step /= 4
 
-    def projections(self, resolvent: Resolvent, v: Array) -> Iterator[tuple[Array, Array, bool]]:
-        """Ever larger bases in rows, orthonormal under M; B in each; and whether that is exact."""
+    @functools.cached_property
+    def enclosure(self) -> Enclosure:
+        """Of the spectrum."""
+        return Enclosure(self.pencil, 0.5 / self.step, _FINEST / self.step)
+
+    def projections(self, resolvent: Resolvent, v: Array, most: int) -> Iterator[Projection]:
+        """On ever larger spaces, of at most this size."""
         mass, basis, hessenberg = self.pencil.mass, v[None], np.zeros((1, 0), v.dtype)
-        for size in _SIZES:
+        for size in (size for size in _SIZES if size <= most):
             done, is_exact = len(basis) - 1, False
             basis = np.pad(basis, ((0, size - done), (0, 0)))
             hessenberg = np.pad(hessenberg, (0, size - done))
@@ -74,7 +115,7 @@ class Space:
                 small = rows.conj() @ (self.pencil.matrix @ rows.T)
             else:
                 small = (np.eye(k + 1) - np.linalg.inv(hessenberg[: k + 1, : k + 1])) / self.step
-            yield rows, small, is_exact
+            yield Projection(rows, small, hessenberg[: k + 2, : k + 1], is_exact)
 
     def length(self, v: Array) -> float:
         """The norm of M, for a vector of moderate size."""
@@ -92,6 +133,31 @@ def _first_columns(small: Array, alpha: float, beta: float, tol: float) -> Calla
     return lambda scales: np.array([by_schur(c * small, alpha, beta)[0][:, 0] for c in scales])
 
 
+def _hidden_error(
+    space: Space,
+    projection: Projection,
+    found: Array,
+    function: Callable[[Array], Array],
+    enough: float,
+) -> float:
+    """The most that one far eigenvalue can add to the error, for these rows of coefficients.
+
+    The result is r(B)·v for a rational r, so that is |E − r| there, times its share of v.
+    """
+
+    def largest(z: Array) -> float:
+        if not np.isfinite(z).all():
+            return math.inf
+        z = z[abs(1 - space.step * z) * _FAR > 1]
+        values, share = projection.polynomials(1 / (1 - space.step * z))
+        errors = abs(function(z) * share - found @ values).max(axis=1, initial=0)
+        worst = float((errors / np.maximum(np.linalg.norm(found, axis=1), 1)).max())
+        return worst if worst < math.inf else math.inf
+
+    rough = largest(space.enclosure.rough)
+    return rough if rough <= enough else largest(space.enclosure.tight)
+
+
 def krylov_action(
     space: Space,
     resolvent: Resolvent,
@@ -100,6 +166,7 @@ def krylov_action(
     alpha: float,
     beta: float,
     tol: float,
+    most: int,
 ) -> tuple[Array, float]:
     """One row for each scale, and the estimated error over the larger of ‖v‖ and the result."""
     if not (size := norm(v)):
@@ -107,20 +174,31 @@ def krylov_action(
     length = space.length(v := v / size)
     ends, before = np.unique([scales.min(), scales.max()]), np.zeros((1, 0))
     inherent = rounding_allowance(float(ends[-1]) * space.pencil.stiffness)
-    best, least = None, math.inf
-    for rows, small, is_exact in space.projections(resolvent, v / length):
-        at = _first_columns(small, alpha, beta, tol)
+    best, least, least_change = None, math.inf, math.inf
+
+    def function(z: Array) -> Array:
+        return mittag_leffler(ends[:, None] * z, alpha, beta)
+
+    for projection in space.projections(resolvent, v / length, most):
+        at = _first_columns(projection.small, alpha, beta, tol)
         found = at(ends)
-        change = found - np.pad(before, ((0, 0), (0, len(rows) - before.shape[1])))
+        change = found - np.pad(before, ((0, 0), (0, len(projection.rows) - before.shape[1])))
         errors = np.linalg.norm(change, axis=1) / np.maximum(np.linalg.norm(found, axis=1), 1)
-        error = 0.0 if is_exact else float(errors.max()) if before.size else math.inf
+        error = float(errors.max()) if before.size else math.inf
         # In a stiff matrix, rounding sets a floor at which the changes stop falling.
-        has_stalled = least / 3 < error <= inherent
-        if error < least or has_stalled:
-            best, least = (at, rows), 0.0 if has_stalled else error
-        if least <= tol / 2 or is_exact:
+        enough = max(inherent if least_change / 3 < error else 0, tol / 2)
+        least_change, before = min(least_change, error), found
+        if projection.is_exact:
+            error = 0.0
+        elif error <= max(NO_DIGITS, tol):  # else it is refused in any case
+            error = max(
+                error, _hidden_error(space, projection, found, function, max(error, enough))
+            )
+        if error <= enough:
+            best, least = (at, projection.rows), 0.0
             break
-        before = found
+        if error < least:
+            best, least = (at, projection.rows), error
     if best is None:
         return np.full((len(scales), len(v)), np.nan), least
     at, rows = best

@@ -44,7 +44,7 @@ def sparse_lu(matrix: Any, pivoting: float = 0.1) -> Any:
     return splu(matrix, "MMD_AT_PLUS_A", pivoting, options={"SymmetricMode": True})
 
 
-def _is_positive_definite(matrix: Any) -> bool:
+def is_positive_definite(matrix: Any) -> bool:
     """By Gershgorin's discs if they tell; else by the signs of the pivots (Sylvester's law)."""
     diagonal = matrix.diagonal().real
     if (2 * diagonal > abs(matrix).sum(axis=1)).all():
@@ -70,18 +70,22 @@ def _takes_two_arguments(solver: Any) -> bool:
 
 @dataclass(frozen=True)
 class Resolvent:
-    """v ↦ shifted⁻¹·mass·v for a block of vectors."""
+    """v ↦ (mass − matrix)⁻¹·mass·v for a block of vectors."""
 
     mass: Any
-    shifted: Any
+    matrix: Any
     solve: Solve
 
     def __call__(self, v: Array) -> Array:
         return self.solve(self.mass @ v)
 
     def error(self, v: Array) -> float:
-        """The error of one solve over ‖v‖, measured by a step of iterative refinement."""
-        return norm(self.solve(self.mass @ v - self.shifted @ self(v))) / (norm(v) or 1.0)
+        """The error of one solve over ‖v‖, measured by a step of iterative refinement.
+
+        The two matrices are applied apart, since their difference may have lost the mass.
+        """
+        x = self(v)
+        return norm(self.solve(self.mass @ (v - x) + self.matrix @ x)) / (norm(v) or 1.0)
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,7 @@ class Pencil:
             raise ValueError(
                 f"mass has shape {mass.shape}, but A has {matrix.shape}; they must match"
             )
-        if not (_is_hermitian(mass) and _is_positive_definite(mass)):
+        if not (_is_hermitian(mass) and is_positive_definite(mass)):
             raise ValueError("mass is not symmetric positive definite; give a mass matrix that is")
         if solver is not None and not callable(solver):
             raise TypeError("solver must be a function, such as scipy.sparse.linalg.splu")
@@ -124,11 +128,11 @@ class Pencil:
         # An empty row is an eigenvalue of exactly 0, and takes any allowance.
         rows = abs(self.matrix).sum(axis=1)
         allowance = scipy.sparse.diags_array(np.where(rows > 0, _ROUNDING * rows, 1.0))
-        return _is_hermitian(self.matrix) and _is_positive_definite(allowance - self.matrix)
+        return _is_hermitian(self.matrix) and is_positive_definite(allowance - self.matrix)
 
     def field_is_left_of(self, edge: float) -> bool:
         """Whether the field of values, and so the spectrum, has real parts below the edge."""
-        return _is_positive_definite(edge * self.mass - (self.matrix + self.matrix.conj().T) / 2)
+        return is_positive_definite(edge * self.mass - (self.matrix + self.matrix.conj().T) / 2)
 
     def discs_are_left_of(self, edge: float) -> bool:
         """The same for Gershgorin's discs, by rows or by columns. It needs a diagonal mass."""
@@ -157,8 +161,7 @@ class Pencil:
         mass, matrix = (
             (self.mass, step * self.matrix) if abs(step) < 1 else (self.mass / step, self.matrix)
         )
-        shifted = (mass - matrix).tocsc()
-        return Resolvent(mass, shifted, self.factorise(shifted))
+        return Resolvent(mass, matrix, self.factorise((mass - matrix).tocsc()))
 
     def factorise(self, matrix: Any) -> Solve:
         """v ↦ matrix⁻¹·v for a real or complex block of vectors."""

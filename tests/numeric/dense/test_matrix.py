@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
+import scipy.special
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import matrix_series
@@ -152,3 +153,20 @@ def test_an_empty_matrix_gives_an_empty_one():
 def test_bad_input_names_its_cause(matrix, alpha, kind, message):
     with pytest.raises(kind, match=message):
         mittag_leffler_matrix(matrix, alpha)
+
+
+@pytest.mark.parametrize("size", [2, 30, 90])
+@pytest.mark.parametrize("is_rotated", [False, True])
+def test_a_normal_matrix_works_with_repeated_eigenvalues_where_e_is_steep(size, is_rotated):
+    draw, z = np.random.default_rng(size), (-1j) ** 0.5 * np.resize([50, 50, 50.01, 7], size)
+    q = np.linalg.qr(draw.normal(size=(size, size)) + 1j)[0] if is_rotated else np.eye(size)
+    found = mittag_leffler_matrix(q * z @ q.conj().T, 0.5)
+    # The condition number is 2|z|², or 5,000.
+    assert distance(found, q * scipy.special.wofz(-1j * z) @ q.conj().T) <= 1e-11
+
+
+def test_a_jordan_block_works_where_e_is_steep():
+    z, block = (-1j) ** 0.5 * 50, np.kron(np.eye(15), [[0, 1e-2], [0, 0]])
+    value = scipy.special.wofz(-1j * z)
+    truth = value * np.eye(30) + (2 * z * value + 2 / np.sqrt(np.pi)) * block
+    assert distance(mittag_leffler_matrix(z * np.eye(30) + block, 0.5), truth) <= 1e-11

@@ -201,3 +201,26 @@ def test_labels_that_disagree_are_refused():
     frame = pandas.DataFrame(np.diag([0.0, -1]), list("ab"), list("ab"))
     with pytest.raises(ValueError, match="different indexes"):
         mittag_leffler_multiply(frame, pandas.Series([1, 2], list("ba")), 1)
+
+
+@pytest.mark.parametrize("rows", [50, 400])
+@pytest.mark.parametrize("time", [1e9, 1e12, 1e14, 1e18, 1e30])
+def test_a_neumann_laplacian_at_a_huge_time_keeps_its_constant_or_says_so(rows, time):
+    matrix = tridiagonal(rows, 1.0, -2.0, 1.0).tolil()
+    matrix[0, 0] = matrix[-1, -1] = -1
+    block = np.c_[np.zeros(rows), np.ones(rows)]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            found = mittag_leffler_multiply(matrix, block, 1, times=time)
+        except (ValueError, OverflowError):
+            assert time > 1e9
+            return
+    assert abs(found - block).max() <= (3e-3 if caught else 1e-8)
+
+
+@pytest.mark.parametrize("matrix", [[[-1, 5], [0, -2]], [[0, 1], [-1, 0]], [[-1, 1], [0, -1]]])
+def test_a_small_matrix_at_many_times_is_its_exponential(matrix):
+    times = np.linspace(0, 9, 20)
+    truth = [expm(t * np.array(matrix)) @ [1, 2] for t in times]
+    found = mittag_leffler_multiply(matrix, [1, 2], 1, times=times)
+    np.testing.assert_allclose(found, truth, rtol=0, atol=2e-12)

@@ -5,9 +5,10 @@ import warnings
 import numpy as np
 import pytest
 import scipy.sparse
+from equations import laplacian
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.fft import dct, fft, idct, ifft
+from scipy.fft import dct, dst, fft, idct, idst, ifft
 from scipy.linalg import LinAlgWarning
 
 from mlpade import (
@@ -15,7 +16,9 @@ from mlpade import (
     mittag_leffler_matrix,
     mittag_leffler_multiply,
     mittag_leffler_operator,
+    solve_fde,
 )
+from mlpade.numeric.sparse import action
 
 SIZE = 2400
 V = np.random.default_rng(3).normal(size=SIZE) + 1
@@ -72,7 +75,9 @@ def test_the_operator_and_its_adjoint_take_a_mass_and_a_block():
     assert_within(operator.H @ V, by_waves(matrix.T, V, 0.6, mass=mass), 2e-12)
 
 
-def test_upwind_advection_agrees_with_the_dense_method():
+def test_upwind_advection_agrees_with_the_dense_method(monkeypatch):
+    for limit in ("LARGEST_DENSE", "_SMALL_FOR_KRYLOV"):  # or it would answer for the Krylov space
+        monkeypatch.setattr(action, limit, 0)
     line = scipy.sparse.diags_array([60.0, -70.0, 10.0], offsets=[-1, 0, 1], shape=(13, 13))
     matrix, v = scipy.sparse.kronsum(line, line / 2), V[:169]
     assert_within(
@@ -106,3 +111,57 @@ def test_undamped_waves_that_are_too_many_are_refused_and_not_damped():
     rough = V * (-1.0) ** np.arange(SIZE) + np.cos(np.pi / 2 * np.arange(SIZE))
     with pytest.raises(ValueError, match="did not converge"):
         mittag_leffler_multiply(periodic(1e3, 0.0, -1e3), rough, 1, tol=1e-4)
+
+
+def with_far_modes(size, pairs):
+    """A stiff Laplacian beside rotations, and E of it on the ones, block by block."""
+    blocks = [[[z.real, z.imag], [-z.imag, z.real]] for z in pairs]
+    matrix = scipy.sparse.block_diag([laplacian(size), *blocks], format="csr")
+    rates = -4 * (size + 1) ** 2 * np.sin(np.pi * np.arange(1, size + 1) / (2 * size + 2)) ** 2
+
+    def truth(alpha):
+        stiff = idst(mittag_leffler(rates, alpha) * dst(np.ones(size), 1), 1)
+        return np.r_[stiff, *(mittag_leffler_matrix(b, alpha).sum(axis=1) for b in blocks)]
+
+    return matrix, np.ones(matrix.shape[0]), truth
+
+
+def test_an_undamped_mode_among_stiff_ones_is_kept_by_every_entry():
+    matrix, v, _ = with_far_modes(200, [1e4j])
+    truth = np.cos(1e4) + np.sin(1e4) * np.array([1, -1])
+    for found in (
+        mittag_leffler_multiply(matrix, v, 1),
+        mittag_leffler_operator(matrix, 1) @ v,
+        solve_fde(None, (0, 1), v, 1, linear=matrix).y[:, -1],
+    ):
+        np.testing.assert_allclose(found[-2:], truth, rtol=1e-9)
+
+
+@settings(max_examples=14)
+@given(
+    st.sampled_from([210, SIZE]),
+    st.sampled_from([0.6, 1, 1.3, 1.7]),
+    st.lists(st.tuples(st.floats(1, 4), st.floats(-30, 3)), min_size=1, max_size=3),
+    st.integers(4, 9),
+)
+def test_far_complex_eigenvalues_are_kept_or_reported(size, alpha, modes, digits):
+    # Each mode goes like exp(s·t), for s = growth + i·frequency.
+    pairs = [complex(growth, 10**decades) ** alpha for decades, growth in modes]
+    (matrix, v, truth), tol = with_far_modes(size, pairs), 10.0**-digits
+    with warnings.catch_warnings(action="error", category=LinAlgWarning):
+        try:
+            found = mittag_leffler_multiply(matrix, v, alpha, tol=tol)
+        except (LinAlgWarning, ValueError):
+            assert size == SIZE and alpha >= 1
+            return
+    assert_within(found, truth(alpha), tol, v)
+
+
+@pytest.mark.parametrize("alpha", [1, 1.5])
+def test_scaled_rows_do_not_pass_for_a_complex_spectrum(alpha):
+    masses, stiffness = 1.0 + np.arange(SIZE) % 3, laplacian(SIZE) / 100
+    scaled = scipy.sparse.diags_array(1 / masses) @ stiffness
+    truth = mittag_leffler_multiply(
+        stiffness, V, alpha, mass=scipy.sparse.diags_array(masses), tol=1e-9
+    )
+    assert_within(mittag_leffler_multiply(scaled, V, alpha, tol=1e-8), truth, 1e-8)
