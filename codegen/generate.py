@@ -134,6 +134,8 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
         else:
             data[f"measured{suffix}"] = stated(c.measured)
     paragraphs.append(_scope(first.scheme.precision, bool(first.bound)))
+    if first.bound and options.target.printer.needs:
+        paragraphs.append(options.target.printer.needs)
     inversion = None
     if options.inverse:
         inversion, error = invert(pair, first.derivation.form, first.scheme)
@@ -146,7 +148,8 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     # Another point may have a somewhat larger error than any that was measured.
     limits = {k: c.bound.total if c.bound else 10 * c.measured for k, c in functions.items()}
     try_program(program, pair, limits)
-    code = options.target.code(Module(program, options.name, options.raises, pair.flags()))
+    module = Module(program, options.name, options.raises, pair.flags(), bool(first.bound))
+    code = options.target.code(module)
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
     return _file(paragraphs, [pair.flags(), *choice], data, code, options, version)
 

@@ -7,6 +7,8 @@ from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.program import Program
 from mlpade.derive.scheme.two_pieces import AnyScheme
 
+from .formats import FORMAT
+
 
 @dataclass(frozen=True)
 class Module:
@@ -19,6 +21,8 @@ class Module:
     """Whether bad input raises an error, or gives NaN."""
     identity: str = ""
     """Text that differs between modules for different parameters."""
+    is_proved: bool = False
+    format: int = FORMAT
 
 
 def fixed_program(schemes: Mapping[str, AnyScheme], inversion: Inversion | None) -> Program:

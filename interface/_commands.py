@@ -167,7 +167,8 @@ def verify(args: Namespace) -> None:
 
 def check(args: Namespace) -> None:
     """Prove a file's bounds."""
-    for claim, bound in checking.check(read_text(Path(args.file).expanduser())):
+    text = read_text(Path(args.file).expanduser())
+    for claim, bound in checking.check(text):
         claimed = f"{float(claim.bound):.3g}" if claim.bound < 10**300 else brief(claim.bound)
         ulps = f", and so do {brief(claim.ulps)} ulp" if claim.ulps else ""
         print(
@@ -175,3 +176,5 @@ def check(args: Namespace) -> None:
             f"(approximation {stated(bound.approximation)}, rounding {stated(bound.rounding)}), "
             f"so the stated {claimed} holds{ulps}"
         )
+    if caveat := checking.caveat(text):
+        print(caveat)

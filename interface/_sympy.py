@@ -10,13 +10,21 @@ from sympy.printing.pretty.stringpict import prettyForm, stringPict
 from ._lambdified import in_mpmath
 from .derive.errors import InputError
 
+
+class _Erfc(sympy.Function):
+    """It stands for erfc(−z), which SymPy would make 2 − erfc(z). That cancels for z < 0."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return -2 * sympy.exp(-(self.args[0] ** 2)) / sympy.sqrt(sympy.pi)
+
+
 _HALF = sympy.S.Half
 # By α and β: the cases from which the others follow, as E_{α,β} = 1/Γ(β) + z·E_{α,α+β}.
 _ELEMENTARY = {
     (1, 1): sympy.exp,
     (2, 1): lambda z: sympy.cosh(sympy.sqrt(z)),
     (2, 2): lambda z: sympy.sinh(sympy.sqrt(z)) / sympy.sqrt(z),
-    (_HALF, 1): lambda z: sympy.exp(z**2) * sympy.erfc(-z),
+    (_HALF, 1): lambda z: sympy.exp(z**2) * _Erfc(-z),
 }
 _RULES = (sympy.exp, sympy.cosh, sympy.sinh, sympy.cos, sympy.sin, sympy.erfc, sympy.erf)
 
@@ -126,18 +134,31 @@ class MittagLeffler(sympy.Function):
                     value = (value - 1 / sympy.gamma(first + k * order)) / t
                 for k in range(-1, steps - 1, -1):
                     value = 1 / sympy.gamma(first + k * order) + t * value
-                return (value.diff(t, gamma - 1) / sympy.factorial(gamma - 1)).subs(t, z)
+                value = (value.diff(t, gamma - 1) / sympy.factorial(gamma - 1)).subs(t, z)
+                return value.xreplace({_Erfc(-z): sympy.erfc(-z, evaluate=False)})
         return self
 
     def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> Any:
         same = self.func(*args)
         if not isinstance(same, MittagLeffler):
             return same
+        if rule == "tractable":
+            return same._for_limit(hints.get("limitvar"))
         if rule is sympy.Sum:
             k = sympy.Dummy("k", integer=True, nonnegative=True)
             return sympy.Sum(same._coefficient(k) * args[0] ** k, (k, 0, sympy.oo))
         if rule in _RULES and (found := same._eval_expand_func()) != same:
             return found if found.has(rule) or rule is not sympy.exp else found.rewrite(rule)
+        return None
+
+    def _for_limit(self, x: Any) -> Any:
+        """Gruntz's algorithm takes an unknown function to vary no faster than its argument."""
+        if (elementary := self._eval_expand_func()) != self:
+            return elementary.doit().rewrite("tractable", deep=True, limitvar=x)
+        if x is None or not self.has(x):
+            return None
+        if any(v.has(x) for v in self.args[1:]) or not self.args[0].limit(x, sympy.oo).is_finite:
+            raise PoleError(f"the growth of {self} is not known")
         return None
 
     def _eval_simplify(self, **options: Any) -> Any:

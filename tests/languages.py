@@ -1,7 +1,6 @@
 """Running a generated module with its language's own tools. A test skips if they are absent."""
 
 import ctypes
-import os
 import shutil
 import subprocess
 import tempfile
@@ -18,8 +17,8 @@ STRICT_C = ["-pedantic", "-Wall", "-Wextra", "-Werror", "-Wdouble-promotion"]
 
 
 def absent(name):
-    """CI installs every tool, so there a skip would hide a fault."""
-    (pytest.fail if os.environ.get("MLPADE_ALL_TOOLS") else pytest.skip)(f"no {name}")
+    """In CI, conftest.py turns this into a failure."""
+    pytest.skip(f"no {name}")
 
 
 def library(name):

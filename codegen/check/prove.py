@@ -3,14 +3,15 @@
 import math
 import re
 
-from mlpade.codegen.header import FORMAT, read_data
+from mlpade.codegen.formats import PRINTED_FORMATS
+from mlpade.codegen.header import read_data
 from mlpade.codegen.syntax import prose
 from mlpade.derive.errors import ProofError
 from mlpade.derive.parsing import brief
 from mlpade.derive.proof.bound import Bound, prove
 from mlpade.derive.proof.certificate import stated
 
-from . import format2
+from . import reprint
 from .claims import Claim
 from .format1 import read as format1
 
@@ -21,9 +22,9 @@ def _plain(text: str) -> str:
 
 def _claims(text: str) -> list[Claim]:
     if data := read_data(text):
-        if int(data["format"]) != FORMAT:
+        if int(data["format"]) not in PRINTED_FORMATS:
             raise ProofError(f"the file has format {data['format']}; upgrade mlpade to check it")
-        return format2.read(text, data)
+        return reprint.read(text, data)
     if format1.SIGNATURE.search(prose(text)):
         return format1.read(text)
     raise ProofError("the file states no bound: it has no mlpade header")
@@ -53,8 +54,21 @@ def is_unedited(text: str) -> bool:
     text = _plain(text)
     try:
         if data := read_data(text):
-            return format2.is_unedited(text, data)
+            return reprint.is_unedited(text, data)
         # Format 1 has no fingerprint, so its code must pass the check.
         return format1.is_family(text) or bool(check(text))
     except ProofError:
         return False
+
+
+def caveat(text: str) -> str:
+    """For a file that passes `check`: what may have changed without harm to its bounds."""
+    if read_data(_plain(text)) is None:
+        if "inverse" in text:
+            return "Format 1 has no fingerprint, so an edit of the inverse would go unnoticed."
+    elif not is_unedited(text):
+        return (
+            "But the code differs from what was generated. Only the bounds above were proved: not "
+            "the measured errors, nor any inverse. Generate the file again to have those."
+        )
+    return ""

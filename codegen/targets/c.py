@@ -3,6 +3,7 @@
 from collections.abc import Container
 from typing import ClassVar
 
+from mlpade.codegen.formats import Styles
 from mlpade.codegen.module import Module
 from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name, Quadrature
 
@@ -60,6 +61,51 @@ _ARRAY = """\
 }}"""
 
 
+_REFUSAL = """\
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__)
+#error "the proved bound needs IEEE arithmetic: compile without -Ofast and unsafe math flags"
+#elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "this code needs infinities and NaN: compile without -ffinite-math-only"
+#elif defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
+#error "the proved bound does not allow for the x87: compile with -msse2 -mfpmath=sse"
+#endif"""
+
+# Before version 16, Clang knows this pragma on the x86 alone.
+_HAS_FLOAT_CONTROL = """\
+#if defined(_MSC_VER) || (defined(__clang__) && (defined(__x86_64__) || __clang_major__ >= 16))
+#ifndef __CUDACC__"""
+
+_STRICT_FROM_HERE = f"""\
+/* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
+{_HAS_FLOAT_CONTROL}
+#pragma float_control(precise, on, push)
+#endif
+#endif"""
+
+_STRICT_TO_HERE = f"""\
+{_HAS_FLOAT_CONTROL}
+#pragma float_control(pop)
+#endif
+#endif"""
+
+STYLES: Styles = {
+    2: {
+        "inline": _INLINE,
+        "unit sqrt": _UNIT_SQRT,
+        "array": _ARRAY,
+        "block": 64,
+        "refusal": "",
+        "strict from here": "",
+        "strict to here": "",
+    },
+    3: {
+        "refusal": _REFUSAL,
+        "strict from here": _STRICT_FROM_HERE,
+        "strict to here": _STRICT_TO_HERE,
+    },
+}
+
+
 class C(Printer):
     """A compiler may fuse a * b into a sum, but not fma(a, b, 0), so pairs stay exact."""
 
@@ -73,6 +119,12 @@ class C(Printer):
     comment_format = "/* {} */"
     inline = "INLINE"
     has_own_root = True
+    styles = STYLES
+    needs = (
+        "The bound needs IEEE arithmetic, so this file turns regrouping off for itself, or refuses "
+        "to compile. It cannot see a program that flushes subnormal numbers to 0, as one does that "
+        "is linked with -Ofast, or by icx without -no-ftz; nor nvcc's --use_fast_math."
+    )
 
     def __init__(self, module: Module) -> None:
         super().__init__(module)
@@ -97,6 +149,9 @@ class C(Printer):
         if value.function == "unit_sqrt" and self.has_own_root:
             form = "(float)unit_sqrt((double)({}))" if self.is_single else "unit_sqrt({})"
             return form.format(self.text(value.arguments[0])), 9
+        if value.function == "where" and getattr(value.arguments[0], "symbol", "") in ("&", "|"):
+            # Clang warns of a bare & or | before a question mark.
+            return "(({}) ? {} : {})".format(*map(self.text, value.arguments)), 9
         text, binding = super().call(value)
         if value.function in ("abs", *ELEMENTARY):
             name = "fabs" if value.function == "abs" else value.function
@@ -174,7 +229,7 @@ class C(Printer):
             body = indented(c_plan.array_loop(self, entry))
             self.renamed = {}
             return "\n".join([*comment, self._array_signature(entry), "{", *body, "}"])
-        text = _ARRAY.format(
+        text = self.style["array"].format(
             signature=self._array_signature(entry),
             x=first,
             y="y" if first == "x" else "x",
@@ -186,6 +241,12 @@ class C(Printer):
         self.renamed = {}
         return text
 
+    def in_strict_arithmetic(self, parts: list[str]) -> list[str]:
+        """These parts, with what keeps a compiler from regrouping them and nothing after them."""
+        refusal = self.style["refusal"] if self.module.is_proved else ""
+        guarded = [refusal, self.style["strict from here"], *parts, self.style["strict to here"]]
+        return [part for part in guarded if part]
+
     def code(self) -> str:
         entries = self.program.entries
         prototypes = [f"{s(e)};" for e in entries for s in (self.signature, self._array_signature)]
@@ -194,12 +255,10 @@ class C(Printer):
             *prototypes,
             "#ifdef __cplusplus\n}\n#endif",
         ]
-        parts = [
-            "#include <math.h>\n#include <stddef.h>",
-            *["\n".join(linkage)] * bool(entries),
-            _INLINE,
-        ]
-        parts += [] if self.tables else ["enum { BLOCK = 64 };"]
+        includes = "#include <math.h>\n#include <stddef.h>"
+        parts = ["\n".join(linkage)] if entries else []
+        parts.append(self.style["inline"])
+        parts += [] if self.tables else [f"enum {{ BLOCK = {self.style['block']} }};"]
         parts += [
             "\n".join(
                 f"static const {self.real} {n} = {self.literal(v)};" for n, v in group.items()
@@ -209,11 +268,11 @@ class C(Printer):
         parts += ["\n".join(self.table(name)) for name in self.tables]
         functions = [*map(self.function, self.functions.values())]
         if any("unit_sqrt" in text for text in functions):
-            parts[0] += "\n#include <string.h>"
-            parts.append(_UNIT_SQRT)
+            includes += "\n#include <string.h>"
+            parts.append(self.style["unit sqrt"])
         parts += [*self.support(), *functions]
         parts += [printed(entry) for entry in entries for printed in (self.entry, self._array)]
-        return "\n\n".join(parts) + "\n"
+        return "\n\n".join([includes, *self.in_strict_arithmetic(parts)]) + "\n"
 
 
 PRINTER = C

@@ -18,10 +18,10 @@ _VECTOR = """\
 ! The same for an array of rank 1, in loops that vectorise.
 pure function {name}_vector({parameters}) result(output)
     real(wp), intent(in) :: {x}(:)
-{others}    real(wp) :: output(size({x}, kind=int64))
+{others}    {output}
     integer(int64) :: first, last, i
-{variables}    do first = 1, size({x}, kind=int64), 64
-        last = min(first + 63, size({x}, kind=int64))
+{variables}{allocation}    do first = 1, size({x}, kind=int64), {block}
+        last = min(first + {block_less_one}, size({x}, kind=int64))
         if (count({rare}) == 0) then
             do i = first, last
 {usual}
@@ -54,6 +54,24 @@ class Fortran(Printer):
     table_entry = "{}(k)"
     symbols: ClassVar = {"&": ".and.", "|": ".or."}
     nan, infinity, comment_format = "NAN", "INFINITY", "! {}"
+    styles: ClassVar = {
+        2: {
+            "vector": _VECTOR,
+            "block": 64,
+            "output": "real(wp) :: output(size({x}, kind=int64))",
+            "allocation": "",
+        },
+        # A compiler may put a result of explicit shape on the stack, which a long array overflows.
+        3: {
+            "output": "real(wp), allocatable :: output(:)",
+            "allocation": "    allocate(output(size({x}, kind=int64)))\n",
+        },
+    }
+    needs = (
+        "The bound needs IEEE arithmetic, with brackets obeyed and subnormal numbers kept, and "
+        "Fortran cannot check that. Give gfortran neither -Ofast nor -ffast-math. Give ifx and "
+        "ifort -fp-model=precise -assume protect_parens -no-ftz, and nvfortran -Kieee."
+    )
     subscript = ("", "")
     """The parameter that is an array and its subscript, while a loop is printed."""
 
@@ -141,16 +159,24 @@ class Fortran(Printer):
         *usual, last = self.body(function)
         arguments = ", ".join(map(self.variable, entry.parameters))
         self.subscript = "", ""
-        return _VECTOR.format(
-            name=entry.name,
-            parameters=", ".join(entry.parameters),
-            x=first,
-            others=f"    real(wp), intent(in) :: {', '.join(others)}\n" if others else "",
-            rare=rare,
-            usual="\n".join(indented([*usual, last.replace("output", "output(i)", 1)], 4)),
-            variables="".join(f"    {line}\n" for line in self._variables(function)),
-            any=f"{self.name}_{entry.name}({arguments})",
-        ).splitlines()
+        return (
+            self.style["vector"]
+            .format(
+                output=self.style["output"].format(x=first),
+                allocation=self.style["allocation"].format(x=first),
+                block=self.style["block"],
+                block_less_one=self.style["block"] - 1,
+                name=entry.name,
+                parameters=", ".join(entry.parameters),
+                x=first,
+                others=f"    real(wp), intent(in) :: {', '.join(others)}\n" if others else "",
+                rare=rare,
+                usual="\n".join(indented([*usual, last.replace("output", "output(i)", 1)], 4)),
+                variables="".join(f"    {line}\n" for line in self._variables(function)),
+                any=f"{self.name}_{entry.name}({arguments})",
+            )
+            .splitlines()
+        )
 
     def code(self) -> str:
         entries, size = self.program.entries, 32 if self.is_single else 64

@@ -2,11 +2,12 @@
 
 import zlib
 from collections.abc import Container
+from typing import ClassVar
 
 from mlpade.codegen.module import Module
 from mlpade.derive.scheme.program import Entry
 
-from .c import C
+from .c import STYLES, C
 
 _TOP = """\
 #ifndef {guard}
@@ -25,6 +26,7 @@ class Header(C):
     """Constants are local to their functions, which is also what device code needs."""
 
     has_own_root = False
+    styles: ClassVar = {**STYLES, 2: {**STYLES[2], "top": _TOP}}
 
     def __init__(self, module: Module) -> None:
         super().__init__(module)
@@ -44,12 +46,10 @@ class Header(C):
             f"{self.module.identity} {self.program.precision.name} {sorted(self.program.values)}"
         )
         guard = f"MLPADE_{self.name}_{zlib.crc32(identity.encode()):08X}"
-        parts = [_TOP.format(guard=guard, inline=self.inline), *self.support()]
-        parts += [
-            *map(self.function, self.functions.values()),
-            *map(self.entry, self.program.entries),
-        ]
-        return "\n\n".join([*parts, f"#undef {self.inline}\n#endif"]) + "\n"
+        top = self.style["top"].format(guard=guard, inline=self.inline)
+        parts = [*self.support(), *map(self.function, self.functions.values())]
+        parts = self.in_strict_arithmetic([*parts, *map(self.entry, self.program.entries)])
+        return "\n\n".join([top, *parts, f"#undef {self.inline}\n#endif"]) + "\n"
 
 
 PRINTER = Header

@@ -32,12 +32,16 @@ class Jax(Tensors):
     calls: ClassVar = library("jnp.") | {"where": "jnp.where({0}, {1}, {2})"}
     table_entry = "_read({})[k]"
     nan, infinity, kind = "jnp.nan", "jnp.inf", "jax.Array"
+    styles: ClassVar = {2: {"reader": _READER, "needs double": _NEEDS_DOUBLE}}
 
     def top(self) -> str:
         return "from typing import Any\n\nimport jax\nimport jax.numpy as jnp"
 
     def reader(self) -> str:
-        return _READER if self.is_single else _READER.replace("    return", _NEEDS_DOUBLE)
+        reader: str = self.style["reader"]
+        return (
+            reader if self.is_single else reader.replace("    return", self.style["needs double"])
+        )
 
     def shared(self) -> list[list[str]]:
         return super().shared() + [_IF_ANY.splitlines()] * bool(self.tables)

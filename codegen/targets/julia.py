@@ -26,8 +26,8 @@ function Base.copyto!(
     if !(axes(output) == axes(job) == axes({x}))
         return copyto!(output, convert(Broadcasted{{Nothing}}, job))
     end
-    @inbounds for start in 1:256:length({x})
-        block = start:min(start + 255, length({x}))
+    @inbounds for start in 1:{block}:length({x})
+        block = start:min(start + {block_less_one}, length({x}))
         rare = false
         for i in block
             rare |= {rare}
@@ -57,6 +57,7 @@ class Julia(Printer):
         "rounded_product": "{0} * {1}",
         "product_error": "fma({0}, {1}, -{2})",
     }
+    styles: ClassVar = {2: {"broadcast": _BROADCAST, "block": 256}}
     indexed = ""
     """The parameter that is an array, while a loop is printed."""
 
@@ -116,8 +117,14 @@ class Julia(Printer):
         self.indexed = entry.parameters[0]
         rare, usual = self.text(self.rare(entry)), self.text(entry.usual)
         self.indexed = ""
-        return _BROADCAST.format(
-            name=entry.name, x=entry.parameters[0], real=real, rare=rare, usual=usual
+        return self.style["broadcast"].format(
+            block=self.style["block"],
+            block_less_one=self.style["block"] - 1,
+            name=entry.name,
+            x=entry.parameters[0],
+            real=real,
+            rare=rare,
+            usual=usual,
         )
 
     def code(self) -> str:

@@ -41,6 +41,7 @@ class Matlab(Printer):
     table_entry = "{}(k)"
     symbols: ClassVar = {"*": ".*", "/": "./"}
     nan, infinity, comment_format = "NaN", "Inf", "% {}"
+    styles: ClassVar = {2: {"choose": _CHOOSE}}
 
     @classmethod
     def name_fault(cls, name: str) -> str:
@@ -154,7 +155,8 @@ class Matlab(Printer):
         real = "single" if self.is_single else "double"
         local = [*map(self._entry, self.program.entries)]
         local += [self._local(f, f.name, self.body(f)) for f in self.functions.values()]
-        local += [_CHOOSE.format(real=real)] * any("choose(" in text for text in local)
+        if any("choose(" in text for text in local):
+            local.append(self.style["choose"].format(real=real))
         local += [_SHARED] * bool(self.tables)
         main, rest = self._main(real), "\n\n".join(local)
         words = re.findall(r"\w+", re.sub("%.*|'.*'", "", main.partition("\n")[2] + rest))

@@ -122,11 +122,20 @@ class Numpy(PythonFamily):
     calls: ClassVar = PAIRS | library("np.") | {"where": "np.where({0}, {1}, {2})"}
     table_entry = "_column({}, k)"
     nan, infinity, prefix = "np.nan", "np.inf", "_"
+    styles: ClassVar = {
+        2: {
+            "top": _TOP,
+            "horner": _HORNER,
+            "blockwise": _BLOCKWISE,
+            # Larger blocks leave the cache, and smaller ones pay more for the calls.
+            "block bytes": 180 * 1024,
+        }
+    }
 
     def top(self) -> str:
-        # 180 kB: larger blocks leave the cache, and smaller ones pay more for the calls.
-        block = 180 * 1024 // (4 if self.is_single else 8)
-        return _TOP.format(block=block, cache="from functools import cache\n" * self._has_rule())
+        block = self.style["block bytes"] // (4 if self.is_single else 8)
+        cache = "from functools import cache\n" if self._has_rule() else ""
+        return str(self.style["top"].format(block=block, cache=cache))
 
     def _has_rule(self) -> bool:
         return any(self._is_rule(let) for f in self.functions.values() for let in f.body)
@@ -140,7 +149,9 @@ class Numpy(PythonFamily):
         )
 
     def shared(self) -> list[list[str]]:
-        texts = [_HORNER] * self._has_rule() + [_FOR_NODES] * bool(self.tables) + [_BLOCKWISE]
+        texts = [self.style["horner"]] if self._has_rule() else []
+        texts += [_FOR_NODES] if self.tables else []
+        texts.append(self.style["blockwise"])
         helpers = [
             text.replace("{dtype}", self.program.precision.dtype).splitlines() for text in texts
         ]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
+from mlpade.codegen.formats import Styles, style_of
 from mlpade.codegen.module import Module
 from mlpade.derive.scheme.program import (
     Call,
@@ -24,8 +25,7 @@ from mlpade.derive.scheme.program import (
 
 _ATOM = 9
 _BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*": 4, "/": 4}
-# Steps of Horner's rule that fit on a line.
-_STEPS_PER_LINE = 4
+_STYLES: Styles = {2: {"horner steps on a line": 4}}
 
 
 ELEMENTARY = ("sqrt", "exp", "log", "cos", "sin", "floor")
@@ -49,14 +49,14 @@ def is_condition(value: Expression) -> bool:
     return isinstance(value, Operation) and _BINDING[value.symbol] <= 2
 
 
-def _pieces(let: Let) -> Iterator[Let]:
+def _pieces(let: Let, steps: int) -> Iterator[Let]:
     """A long Horner's rule as several assignments."""
     if not isinstance(rule := let.value, Horner):
         yield let
         return
     start, rest = rule.coefficients[-1], rule.coefficients[:-1]
-    for end in range(len(rest), 0 if rest else -1, -_STEPS_PER_LINE):
-        line = (*rest[max(end - _STEPS_PER_LINE, 0) : end], start)
+    for end in range(len(rest), 0 if rest else -1, -steps):
+        line = (*rest[max(end - steps, 0) : end], start)
         yield Let(
             let.name, replace(rule, coefficients=line).expanded(), let.comment * (end == len(rest))
         )
@@ -75,9 +75,14 @@ class Printer:
     table_entry = "{}[k]"
     prefix = ""
     """What the names of private functions start with."""
+    styles: ClassVar[Styles] = {}
+    """Its templates and block sizes."""
+    needs = ""
+    """What a bound asks of the language's compiler, for the header."""
 
     def __init__(self, module: Module) -> None:
         self.module, self.program, self.name = module, module.program, module.name
+        self.style = style_of(_STYLES, module.format) | style_of(self.styles, module.format)
         self.is_single = module.program.precision.bits == 24
         self.functions = {f.name: f for f in self.program.functions if f.name not in self.calls}
         self.tables = self.program.tables
@@ -162,7 +167,7 @@ class Printer:
 
     def pieces(self, let: Let) -> Iterable[Let]:
         """An assignment as the statements that it takes."""
-        return _pieces(let)
+        return _pieces(let, self.style["horner steps on a line"])
 
     def statements(self, function: Function, lets: Iterable[Let], known: set[str]) -> list[str]:
         """Some assignments. Their variables join those that are `known`."""

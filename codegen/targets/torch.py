@@ -30,12 +30,13 @@ class Torch(Tensors):
         "div": "torch.div({0}, {1})",
     }
     nan, infinity, kind = "torch.nan", "torch.inf", "torch.Tensor"
+    styles: ClassVar = {2: {"reader": _READER}}
 
     def top(self) -> str:
         return "from typing import Any\n\nimport torch"
 
     def reader(self) -> str:
-        return _READER
+        return str(self.style["reader"])
 
     def shared(self) -> list[list[str]]:
         magnitude = [

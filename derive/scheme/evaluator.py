@@ -1,7 +1,7 @@
 """The evaluation scheme: the constants of an evaluator, and the order of its operations.
 
 The proof, every printer and the approximant's own call all follow the operations defined here.
-They are part of format 2: `check` rebuilds them to read a file.
+They are part of the formats from 2 on: `check` rebuilds them to read a file.
 """
 
 import math

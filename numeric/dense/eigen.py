@@ -12,7 +12,7 @@ from .schur import complex_schur
 
 # A normal matrix commutes with its adjoint. This leaves room for the rounding of a large one.
 _COMMUTATOR = 1e-13
-# Each power of ten in the eigenvectors' condition costs a digit, and this is all that can be spared.
+# Each power of ten in the eigenvectors' condition costs a digit, and no more can be spared.
 _MOST_CONDITION = 300
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import gamma, poch, rgamma
+from scipy.special import poch, rgamma
 
 from mlpade.numeric.arguments import is_monotone, numbers, parameters
 from mlpade.numeric.arrays import Array
@@ -17,6 +17,8 @@ from .function import values
 _MAX_STEPS = 100
 # The step of the difference quotient. The slope gets six digits, so each step gains as many.
 _NUDGE = 1e-6
+# Each way to compute 1/Γ(β) is some units off, so as in a module, y may be 32 roundings above it.
+_CEILING = 1 + 32 * 2.0**-53
 
 
 def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
@@ -41,26 +43,11 @@ def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
     return broadcast(_inverse, 1, numbers(y, "y", gaps=True), a, b)[0]
 
 
-def _rounded_origin(beta: Array) -> Array:
-    """1/Γ(β) to half a unit in the last place, where there is extended precision (Stirling)."""
-    whole, fraction = np.divmod(beta.astype(np.longdouble), 1)
-    z = fraction + 20
-    series = np.polyval([1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12], z**-2) / z
-    origin = np.exp(z - series) * z ** (0.5 - z) / np.sqrt(8 * np.arctan(np.longdouble(1)))
-    for k in range(min(20, int(whole.min())), max(20, int(whole.max()))):
-        origin *= (fraction + k) ** ((whole <= k).astype(int) - (k >= 20))
-    return origin.astype(float)
-
-
 def _inverse(y: Array, alpha: Array, beta: Array) -> Array:
     origin = rgamma(beta)
     valid = is_monotone(alpha, beta)
     x = np.where(valid & (y == 0), np.inf, np.nan)
-    # SciPy's 1/Γ may be a few units off, so the top of the range is settled more exactly.
-    if len(edge := np.flatnonzero(valid & (y > 0) & (y >= origin) & (y < origin * (1 + 1e-14)))):
-        b = np.broadcast_to(beta, y.shape)[edge]
-        top = np.max([_rounded_origin(b), rgamma(b), 1 / gamma(b)], axis=0)
-        x[edge] = np.where(y[edge] <= top, 0.0, np.nan)
+    x = np.where(valid & (y > 0) & (y >= origin) & (y <= origin * _CEILING), 0.0, x)
     if len(index := np.flatnonzero(valid & (y > 0) & (y < origin))):
         x[index] = _solve(y[index], rows(alpha, index), rows(beta, index))
     return 0.0 - x[None]

@@ -7,6 +7,13 @@ enum { BLOCK = 32 };
 #include <math.h>
 #include <stddef.h>
 
+/* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
+#if defined(_MSC_VER) || (defined(__clang__) && (defined(__x86_64__) || __clang_major__ >= 16))
+#ifndef __CUDACC__
+#pragma float_control(precise, on, push)
+#endif
+#endif
+
 /* A loop vectorises only if all that it calls is inlined. */
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
@@ -199,7 +206,7 @@ INLINE double small_sin(double y)
 
 INLINE double region_of(double x, double alpha, double beta)
 {
-    return (x * (1.0 + 16.0 * alpha * (1.0 + beta)) + 1.0 <= 0.0 ? 2.0 : ((x < 0.0) | ((x < 0.25) & (beta < 0.25)) | ((x < 300.0) & (alpha > 1.9)) ? 1.0 : 0.0));
+    return (x * (1.0 + 16.0 * alpha * (1.0 + beta)) + 1.0 <= 0.0 ? 2.0 : (((x < 0.0) | ((x < 0.25) & (beta < 0.25)) | ((x < 300.0) & (alpha > 1.9))) ? 1.0 : 0.0));
 }
 
 /* The inverse Laplace transform, by the trapezoid rule on a parabola. */
@@ -237,7 +244,7 @@ INLINE void value_prepare(value_plan *plan, double alpha, double beta, double re
     double model = (1.0 - grows) * (beta - alpha < 0.5 ? 1.0 : 0.0);
     double usual = model * (region < 0.5 ? 1.0 : 0.0);
     double m2 = usual * (alpha > 1.9 ? 1.0 : 0.0);
-    double m1 = usual * ((alpha > 0.5) & (alpha <= 1.5) ? 1.0 : 0.0);
+    double m1 = usual * (((alpha > 0.5) & (alpha <= 1.5)) ? 1.0 : 0.0);
     double m0 = 1.0 - m1 - m2;
     double n2 = usual * (alpha - beta > 1.5 ? 1.0 : 0.0);
     double n1 = usual * (alpha - beta > 0.5 ? 1.0 : 0.0) - n2;
@@ -397,7 +404,7 @@ INLINE void value_at(const value_plan *plan, double x, double *results)
         double phase = root * root * (2.0 * plan->sin_half * plan->cos_half) + (1.0 - plan->beta) * plan->angle;
         double share = cos(phase) + rho * cos(phase - q_im);
         share = share / (1.0 + rho * (2.0 * cos(q_im) + rho));
-        share = share * ((q_re < NEGLIGIBLE) & (x * plan->side > 0.004) ? 1.0 : 0.0);
+        share = share * (((q_re < NEGLIGIBLE) & (x * plan->side > 0.004)) ? 1.0 : 0.0);
         /* In two halves, so that only a result that is too large overflows. */
         double exponent = root * root * plan->cos_angle + (1.0 - plan->beta) * log_radius;
         double modulus = exp((0.5 * exponent > LARGEST ? LARGEST : 0.5 * exponent));
@@ -462,7 +469,7 @@ INLINE void value_block(const value_plan *plan, const double *x, double results[
             double phase = root * root * (2.0 * plan->sin_half * plan->cos_half) + (1.0 - plan->beta) * plan->angle;
             double share = cos(phase) + rho * cos(phase - q_im);
             share = share / (1.0 + rho * (2.0 * cos(q_im) + rho));
-            share = share * ((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004) ? 1.0 : 0.0);
+            share = share * (((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004)) ? 1.0 : 0.0);
             /* In two halves, so that only a result that is too large overflows. */
             double exponent = root * root * plan->cos_angle + (1.0 - plan->beta) * log_radius;
             double modulus = exp((0.5 * exponent > LARGEST ? LARGEST : 0.5 * exponent));
@@ -530,7 +537,7 @@ INLINE void slopes_prepare(slopes_plan *plan, double alpha, double beta, double 
     double model = (1.0 - grows) * (beta - alpha < 0.5 ? 1.0 : 0.0);
     double usual = model * (region < 0.5 ? 1.0 : 0.0);
     double m2 = usual * (alpha > 1.9 ? 1.0 : 0.0);
-    double m1 = usual * ((alpha > 0.5) & (alpha <= 1.5) ? 1.0 : 0.0);
+    double m1 = usual * (((alpha > 0.5) & (alpha <= 1.5)) ? 1.0 : 0.0);
     double m0 = 1.0 - m1 - m2;
     double n2 = usual * (alpha - beta > 1.5 ? 1.0 : 0.0);
     double n1 = usual * (alpha - beta > 0.5 ? 1.0 : 0.0) - n2;
@@ -807,10 +814,10 @@ INLINE void slopes_at(const slopes_plan *plan, double x, double *results)
         share_by_alpha = (share_by_alpha + (rho_by_alpha * (2.0 * cos(q_im) + rho) + (q_im_by_alpha * (-sin(q_im)) * 2.0 + rho_by_alpha) * rho) * (-(share * (1.0 / (1.0 + rho * (2.0 * cos(q_im) + rho)))))) * (1.0 / (1.0 + rho * (2.0 * cos(q_im) + rho)));
         share_by_beta = share_by_beta * (1.0 / (1.0 + rho * (2.0 * cos(q_im) + rho)));
         share = share / (1.0 + rho * (2.0 * cos(q_im) + rho));
-        share_by_x = share_by_x * ((q_re < NEGLIGIBLE) & (x * plan->side > 0.004) ? 1.0 : 0.0);
-        share_by_alpha = share_by_alpha * ((q_re < NEGLIGIBLE) & (x * plan->side > 0.004) ? 1.0 : 0.0);
-        share_by_beta = share_by_beta * ((q_re < NEGLIGIBLE) & (x * plan->side > 0.004) ? 1.0 : 0.0);
-        share = share * ((q_re < NEGLIGIBLE) & (x * plan->side > 0.004) ? 1.0 : 0.0);
+        share_by_x = share_by_x * (((q_re < NEGLIGIBLE) & (x * plan->side > 0.004)) ? 1.0 : 0.0);
+        share_by_alpha = share_by_alpha * (((q_re < NEGLIGIBLE) & (x * plan->side > 0.004)) ? 1.0 : 0.0);
+        share_by_beta = share_by_beta * (((q_re < NEGLIGIBLE) & (x * plan->side > 0.004)) ? 1.0 : 0.0);
+        share = share * (((q_re < NEGLIGIBLE) & (x * plan->side > 0.004)) ? 1.0 : 0.0);
         double exponent_by_x = (root_by_x * root + root_by_x * root) * plan->cos_angle + log_radius_by_x * (1.0 - plan->beta);
         double exponent_by_alpha = (root_by_alpha * root + root_by_alpha * root) * plan->cos_angle + plan->cos_angle_by_alpha * (root * root) + log_radius_by_alpha * (1.0 - plan->beta);
         double exponent_by_beta = (-1) * log_radius;
@@ -952,10 +959,10 @@ INLINE void slopes_block(const slopes_plan *plan, const double *x, double result
             share_by_alpha = (share_by_alpha + (rho_by_alpha * (2.0 * cos(q_im) + rho) + (q_im_by_alpha * (-sin(q_im)) * 2.0 + rho_by_alpha) * rho) * (-(share * (1.0 / (1.0 + rho * (2.0 * cos(q_im) + rho)))))) * (1.0 / (1.0 + rho * (2.0 * cos(q_im) + rho)));
             share_by_beta = share_by_beta * (1.0 / (1.0 + rho * (2.0 * cos(q_im) + rho)));
             share = share / (1.0 + rho * (2.0 * cos(q_im) + rho));
-            share_by_x = share_by_x * ((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004) ? 1.0 : 0.0);
-            share_by_alpha = share_by_alpha * ((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004) ? 1.0 : 0.0);
-            share_by_beta = share_by_beta * ((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004) ? 1.0 : 0.0);
-            share = share * ((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004) ? 1.0 : 0.0);
+            share_by_x = share_by_x * (((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004)) ? 1.0 : 0.0);
+            share_by_alpha = share_by_alpha * (((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004)) ? 1.0 : 0.0);
+            share_by_beta = share_by_beta * (((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004)) ? 1.0 : 0.0);
+            share = share * (((q_re < NEGLIGIBLE) & (x[i] * plan->side > 0.004)) ? 1.0 : 0.0);
             double exponent_by_x = (root_by_x * root + root_by_x * root) * plan->cos_angle + log_radius_by_x * (1.0 - plan->beta);
             double exponent_by_alpha = (root_by_alpha * root + root_by_alpha * root) * plan->cos_angle + plan->cos_angle_by_alpha * (root * root) + log_radius_by_alpha * (1.0 - plan->beta);
             double exponent_by_beta = (-1) * log_radius;
@@ -982,3 +989,9 @@ INLINE void slopes_block(const slopes_plan *plan, const double *x, double result
         results[i][4] = size;
     }
 }
+
+#if defined(_MSC_VER) || (defined(__clang__) && (defined(__x86_64__) || __clang_major__ >= 16))
+#ifndef __CUDACC__
+#pragma float_control(pop)
+#endif
+#endif

@@ -38,7 +38,7 @@ class Poles:
     def of(cls, z: Array, alpha: Array) -> "Poles":
         """The roots with −π < arg s, for columns z and α."""
         turn = np.angle(z) / np.pi
-        first = np.floor((-alpha - turn) / 2) + 1
+        first = np.floor(-alpha - turn) // 2 + 1  # halving a subnormal α would lose its sign
         # In degrees, the axes are exact: cos √x must not grow with x.
         degrees = 180 * (turn + 2 * (first + np.arange(math.ceil(alpha.max())))) / alpha
         # Any root past 180° is off the sheet; past 540° its square root would seem to be back on.

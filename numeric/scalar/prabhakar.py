@@ -27,6 +27,7 @@ from mlpade.numeric.arrays import Array
 
 from .columns import groups, in_batches, rows
 from .contour import rule_for
+from .poles import grown
 
 LARGEST = {"alpha": 1, "beta": 20, "gamma": 10}
 # A unit of size costs up to about 4e-15, as the terms are exponentials of sums up to 60.
@@ -45,9 +46,11 @@ def require_served(alpha: Array, beta: Array, gamma: Array) -> None:
     if gamma.ndim == 0 and not np.ma.is_masked(gamma) and gamma != 1:
         for (name, most), value in zip(LARGEST.items(), (alpha, beta, gamma), strict=True):
             if value.ndim == 0 and (value <= 0 or value > most):
+                wider = np.all((gamma > 0) & (gamma <= 100) & (alpha <= 100) & (abs(beta) <= 200))
                 raise ValueError(
                     f"{name} = {value} is outside 0 < {name} <= {most}, the range of the "
-                    "three-parameter function; use mlpade.reference there"
+                    "three-parameter function; give one inside"
+                    + (", or use mlpade.reference" if wider else "")
                 )
 
 
@@ -143,10 +146,10 @@ def _series(count: int, z: Array, alpha: Array, beta: Array, gamma: Array) -> Ar
     size = (sizes * (4 + abs(powers) + abs(gammas) + k * abs(np.angle(z)))).sum(axis=1) / 15
     has_converged = sizes[:, -1] < 1e-18 * (1 - np.exp(logs[:, -1] - logs[:, -2]))
     found = np.array([terms.sum(axis=1), np.where(has_converged, size, np.nan), abs(terms @ k)])
-    half = np.exp(largest[:, 0] / 2)
-    found = found * half * half
-    if z.dtype == float:  # all terms are positive, so an overflow of some is one of the sum
-        found[1, np.isinf(found[0])] = 0
+    is_accurate = found[1].real <= _MOST_LOSS * abs(found[0])
+    found = grown(found.astype(complex), largest[:, 0])
+    # Once the terms overflow, their size can no longer be compared with their sum.
+    found[1] = np.where(np.isinf(found[1]), np.where(is_accurate, 0, np.nan), found[1])
     return found
 
 

@@ -174,7 +174,7 @@ def _checked(result: Array, error: float, tol: float) -> Array:
     if not error <= max(NO_DIGITS, float(tol)):
         raise ValueError(
             "no digit of E(A)·v can be trusted: t^alpha·A is so large that rounding hides its "
-            "small eigenvalues, or the solver is too rough; give a smaller t or A, or another solver"
+            "small eigenvalues, or the solver is too rough; give a smaller t or A, or mend it"
         )
     if not error <= float(tol):
         message = (

@@ -108,8 +108,8 @@ class Enclosure:
         if not (inside := np.flatnonzero(top >= bottom)).size:  # it is thinner than rounding
             inside = np.arange(len(x))
         x, top, bottom = x[inside], top[inside], bottom[inside]
-        ends = np.arcsinh(np.array([bottom[0], top[0]]) / self._unit)
-        side = self._unit * np.sinh(np.linspace(*ends, _POINTS))
+        low, high = np.arcsinh(np.array([bottom[0], top[0]]) / self._unit)
+        side = self._unit * np.sinh(np.linspace(low, high, _POINTS))
         return np.r_[x + 1j * top, x + 1j * bottom, x[0] + 1j * side]
 
     @functools.cached_property

@@ -195,6 +195,7 @@ def test_the_json_of_a_system_reads_back(run):
     assert mlpade.system(5, 4).compare(matrix, rhs) == []
 
 
+@pytest.mark.tools
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
 @pytest.mark.parametrize(
     "line",

@@ -95,3 +95,17 @@ def test_lambdify_for_mpmath_follows_its_precision():
     f = sympy.lambdify(z, MittagLeffler(z, Rational(1, 2)), "mpmath")
     with mpmath.workdps(60):
         assert error(f(-2), half(-2, 60)) < 1e-59
+
+
+def test_a_limit_never_takes_exponential_growth_for_a_power():
+    x = sympy.Symbol("x", positive=True)
+    assert sympy.limit(MittagLeffler(x, S.Half) * sympy.exp(-(x**2)), x, sympy.oo) == 2
+    for order, truth in ((Rational(1, 3), 3), (3, Rational(1, 3))):
+        found = sympy.limit(MittagLeffler(x**order, order) * sympy.exp(-x), x, sympy.oo)
+        assert found == truth or isinstance(found, sympy.Limit)
+
+
+@pytest.mark.parametrize(("b", "order"), [(1, 0), (S.Half, 0), (1, 1)])
+def test_the_form_in_erfc_does_not_cancel_on_the_negative_axis(b, order):
+    f = MittagLeffler(z, S.Half, b).diff(z, order)
+    assert sympy.lambdify(z, f.rewrite(sympy.erfc))(-6.0) == pytest.approx(float(f.subs(z, -6)))

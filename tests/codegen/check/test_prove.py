@@ -12,7 +12,8 @@ from modules import approximant, claims, source
 from scipy.special import erfcx
 
 import mlpade
-from mlpade.codegen.check.prove import check, is_unedited
+from mlpade.codegen.check.prove import caveat, check, is_unedited
+from mlpade.codegen.formats import FORMAT
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
 
@@ -109,7 +110,7 @@ def test_the_words_of_a_message_do_not_matter_to_the_proof(target):
         (r"P0 = 1\.0", "P0 = 1.0e999", "edited"),
         (r"bound=", "bound_7_2=1 bound=", "no module with these functions"),
         (r"precision=double", "precision=half", "no module with these options"),
-        (r"format=2", "format=3", "upgrade"),
+        (r"format=3", "format=4", "upgrade"),
     ],
 )
 def test_an_edit_is_rejected_with_its_reason(target, pattern, replacement, reason):
@@ -218,3 +219,29 @@ def test_the_json_of_format_1_keeps_its_fields_and_values():
         assert fresh[key] == (pytest.approx(value, rel=1e-3) if isinstance(value, float) else value)
     top, bottom = (sum(map(Fraction, stored[key])) for key in ("numerator", "denominator"))
     np.testing.assert_allclose(float(top / bottom), erfcx(1), rtol=stored["error"])
+
+
+@pytest.mark.parametrize(
+    ("target", "name", "change"),
+    [
+        ("c", "format2_inverse.c", {"block": 128}),
+        ("fortran", "format2_fortran.f90", {"block": 128}),
+        ("julia", "format2_julia.jl", {"block": 128}),
+        ("numpy", "format2_numpy.py", {"block bytes": 1024}),
+    ],
+)
+def test_tuning_the_newest_format_leaves_older_files_alone(target, name, change, monkeypatch):
+    printer, before = TARGETS[target].printer, source("0.75", "1", target)
+    newest = {**printer.styles.get(FORMAT, {}), **change}
+    monkeypatch.setattr(printer, "styles", {**printer.styles, FORMAT: newest})
+    assert check(stored(name))
+    with pytest.raises(ProofError, match="edited at line"):
+        check(before)
+
+
+@pytest.mark.parametrize("target", ["python", "c", "fortran", "julia", "matlab"])
+def test_an_edited_inverse_is_reported_though_the_bound_holds(target):
+    text = source("0.999", "0.999", target, True)
+    changed = edited(text, r"G1 = (-?)", r"G1 = \g<1>1")
+    assert check(changed) == check(text) and not caveat(text)
+    assert "differs from what was generated" in caveat(changed) and "inverse" in caveat(changed)

@@ -54,13 +54,21 @@ def test_the_kernel_serves_nearly_all_of_its_range_and_agrees_with_numpy():
 
 @built
 def test_other_threads_run_during_a_long_call():
+    # With no switch by the clock, the thread below can only run if the kernel lets go of the GIL.
     z, out = np.full(10**6, -1.0), np.zeros(10**6)
-    thread = threading.Thread(target=KERNEL.evaluate, args=(z, 0.5, 1.0, 1.0, out, False))
-    thread.start()
-    seen_half_done = False
-    while thread.is_alive():
-        seen_half_done |= out[0] != 0 and out[-1] == 0
-    assert seen_half_done
+    has_begun, has_run, interval = threading.Event(), threading.Event(), sys.getswitchinterval()
+    thread = threading.Thread(target=lambda: has_begun.wait() and has_run.set())
+    sys.setswitchinterval(1000)
+    try:
+        thread.start()
+        has_begun.set()
+        for _ in range(500):  # until the system has given that thread a turn
+            if not has_run.is_set():
+                KERNEL.evaluate(z, 0.5, 1.0, 1.0, out, False)
+        assert has_run.is_set()
+    finally:
+        sys.setswitchinterval(interval)
+        thread.join()
 
 
 def test_any_layout_of_memory_works():

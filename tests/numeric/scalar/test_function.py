@@ -271,3 +271,8 @@ def test_a_masked_out_gets_the_mask():
 def test_an_out_that_would_lose_something_is_refused(z, options, error):
     with pytest.raises(error, match=next(iter(options))):
         mittag_leffler(z, 0.5, **options)
+
+
+@pytest.mark.parametrize("alpha", [5e-324, 1e-310, 1e-300])
+def test_the_least_alpha_gives_the_geometric_series_or_overflows(alpha):
+    assert_allclose(mittag_leffler([2, 1e300, 0.5, -2], alpha), [np.inf, np.inf, 2, 1 / 3], 1e-13)

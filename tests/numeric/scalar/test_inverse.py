@@ -40,3 +40,10 @@ def test_parameters_broadcast_and_bad_ones_are_masked():
     assert_allclose(found, [z, z, [np.nan] * 2, [np.nan] * 2], rtol=1e-12)
     with pytest.raises(ValueError, match="not monotone"):
         mittag_leffler_inverse(0.5, 1.5)
+
+
+@pytest.mark.parametrize("beta", [0.7, 1.3, 5.5, 100.1])
+def test_the_top_of_the_range_may_be_some_units_off(beta):
+    y = float(mpmath.rgamma(beta)) * (1 + 2.0**-52 * np.arange(-2, 5))
+    assert (abs(mittag_leffler_inverse(y, 0.7, beta)) <= 1e-13).all()
+    assert mittag_leffler_inverse(0.770383183866566, 0.7, 0.7) == 0

@@ -74,3 +74,15 @@ def test_what_cannot_be_vouched_for_is_refused_or_nan():
     with pytest.raises(ValueError, match="sector"):
         mittag_leffler(1e9 * cmath.exp(0.7j), 0.5, 1, 2.5)
     assert np.isnan(mittag_leffler([1e9 * cmath.exp(0.7j)], 0.5, 1, 2.5)).all()
+
+
+@pytest.mark.parametrize("radius", [720, 800, 1250])
+def test_terms_that_overflow_are_not_taken_for_a_sum_that_does(radius):
+    assert_right(-1j * radius**0.8, 0.8, 1, 0.7)
+    assert mittag_leffler(radius**0.8 * 1.1, 0.8, 1, 0.7) == np.inf
+
+
+def test_a_cure_is_named_only_where_it_works():
+    with pytest.raises(ValueError, match=r"give one inside$"):
+        mittag_leffler(-1, 0.5, 1, -1)
+    assert_allclose(mittag_leffler(-300j, 0.8, 1, 0.7), 0.00415095177 - 0.00817101474j, rtol=1e-8)

@@ -1,4 +1,4 @@
-"""From a file of format 2 to its claims. Its constants must print as its code again."""
+"""From a file of format 2 or later to its claims. Its constants must print as its code again."""
 
 import math
 import re
@@ -83,9 +83,8 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         require_name(name, target)
         schemes = {suffix: Scheme.from_floats(precision, floats, suffix) for suffix in suffixes}
         inversion = Inversion.from_floats(floats, int(root), int(steps)) if int(steps) else None
-        module = Module(
-            fixed_program(schemes, inversion), name, data.get("invalid") == "raise", pair.flags()
-        )
+        program, raises = fixed_program(schemes, inversion), data.get("invalid") == "raise"
+        module = Module(program, name, raises, pair.flags(), True, int(data["format"]))
         printed = READERS[target.language](target.code(module))
     except KeyError as missing:
         raise missing_constant(missing) from None
