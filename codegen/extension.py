@@ -5,13 +5,12 @@ Usage: python -m mlpade.codegen.extension > kernel.h && mv kernel.h numeric/scal
 
 from dataclasses import replace
 
-from mlpade.derive.scheme.derivative import differentiated
+from mlpade.codegen.module import Module
+from mlpade.codegen.targets import TARGETS
+from mlpade.derive.language.derivative import differentiated
+from mlpade.derive.language.precision import DOUBLE
+from mlpade.derive.language.program import Quadrature
 from mlpade.derive.scheme.free import REGION, free_program, with_size
-from mlpade.derive.scheme.precision import DOUBLE
-from mlpade.derive.scheme.program import Quadrature
-
-from .module import Module
-from .targets import TARGETS
 
 _HEADER = """\
 /* Generated from derive/scheme/free.py. Do not edit it; write it again with

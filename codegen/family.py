@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from importlib.resources import files
 
-from mlpade.derive.parameters import Type
-from mlpade.derive.scheme.evaluator import NEGATIVE_X
+from mlpade.derive.function.approximand import Wording
+from mlpade.derive.pade_type import Type
 
 MAX_FAMILY_DEGREE = 8
 """Past it, rounding spoils the solution of the system in double."""
@@ -43,9 +43,9 @@ def _evaluate(m: int, n: int, x: Any, alpha: float, beta: float) -> Any:
         return y[()] / math.gamma(beta)"""
 
 _REFUSALS = {
-    ("python", "raise"): f'raise ValueError("{NEGATIVE_X}")',
+    ("python", "raise"): f'raise ValueError("{Wording().negative_x}")',
     ("python", "nan"): "return math.nan",
-    ("numpy", "raise"): f'if np.any(x < 0.0):\n        raise ValueError("{NEGATIVE_X}")',
+    ("numpy", "raise"): f'if np.any(x < 0.0):\n        raise ValueError("{Wording().negative_x}")',
     ("numpy", "nan"): "x = np.where(x < 0.0, np.nan, x)",
 }
 

@@ -3,22 +3,21 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from mlpade.codegen import family
+from mlpade.codegen.header import header
+from mlpade.codegen.module import Module, fixed_program
+from mlpade.codegen.options import Options
+from mlpade.codegen.syntax import READERS, digest
+from mlpade.codegen.trial import free_errors, try_family, try_program
 from mlpade.derive.certified import Certified
-from mlpade.derive.derivation import Request
 from mlpade.derive.errors import InputError
-from mlpade.derive.parameters import Type, degree_of, name_of
+from mlpade.derive.language.precision import PRECISIONS, Precision
+from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
+from mlpade.derive.request import Request
 from mlpade.derive.scheme.free import free_program
 from mlpade.derive.scheme.inverse import invert
-from mlpade.derive.scheme.precision import PRECISIONS, Precision
-
-from . import family
-from .header import header, title
-from .module import Module, fixed_program
-from .options import Options
-from .syntax import READERS, digest
-from .trial import free_errors, try_family, try_program
 
 # About a second of reference values.
 _FREE_POINTS = 1000
@@ -47,7 +46,8 @@ def remarks(certified: Certified) -> list[str]:
 def _by_suffix(evaluators: Sequence[Certified]) -> dict[str, Certified]:
     derivations = [c.derivation for c in evaluators]
     if len(derivations) > 1 and not all(
-        r.request.type and (r.pair, r.precision) == (derivations[0].pair, derivations[0].precision)
+        r.request.type
+        and (r.function, r.precision) == (derivations[0].function, derivations[0].precision)
         for r in derivations
     ):
         raise InputError(
@@ -122,8 +122,10 @@ def _file(
 def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
     """A module for fixed α and β: printed, and tried against the reference."""
     functions, first = _by_suffix(evaluators), evaluators[0]
-    pair, paragraphs = first.derivation.pair, [title(first.derivation.pair)]
-    data: dict[str, object] = {"alpha": spell(pair.alpha), "beta": spell(pair.beta)}
+    function = first.derivation.function
+    names = function.names
+    paragraphs = [names.title]
+    data: dict[str, object] = {name: spell(value) for name, value in names.parameters.items()}
     for suffix, c in functions.items():
         paragraphs.append(
             "\n".join([f"evaluate{suffix}: {c.derivation.description}.", errors(c), *remarks(c)])
@@ -138,7 +140,7 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
         paragraphs.append(options.target.printer.needs)
     inversion = None
     if options.inverse:
-        inversion, error = invert(pair, first.derivation.form, first.scheme)
+        inversion, error = invert(function, first.derivation.form, first.scheme)
         paragraphs.append(
             f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
             f"condition number, after {inversion.steps} steps."
@@ -147,11 +149,11 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     program = fixed_program({suffix: c.scheme for suffix, c in functions.items()}, inversion)
     # Another point may have a somewhat larger error than any that was measured.
     limits = {k: c.bound.total if c.bound else 10 * c.measured for k, c in functions.items()}
-    try_program(program, pair, limits)
-    module = Module(program, options.name, options.raises, pair.flags(), bool(first.bound))
+    try_program(program, function, limits)
+    module = Module(program, options.name, options.raises, names.flags, bool(first.bound))
     code = options.target.code(module)
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
-    return _file(paragraphs, [pair.flags(), *choice], data, code, options, version)
+    return _file(paragraphs, [names.flags, *choice], data, code, options, version)
 
 
 def free_source(options: Options, version: str) -> str:
@@ -161,7 +163,7 @@ def free_source(options: Options, version: str) -> str:
             "a free module has no inverse and no faithful precision; give --alpha for those"
         )
     program = free_program(PRECISIONS[options.precision])
-    relative, scaled = free_errors(program, _FREE_POINTS)
+    relative, scaled = free_errors(program.precision, _FREE_POINTS)
     paragraphs = [
         f"The Mittag-Leffler function {program.entries[0].comment}",
         f"Measured on {_FREE_POINTS} seeded points with a normal result: a relative error of "

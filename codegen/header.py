@@ -4,11 +4,8 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from mlpade.derive.parameters import Parameters
-from mlpade.derive.parsing import spell
-
-from .formats import FORMAT
-from .syntax import prose
+from mlpade.codegen.formats import FORMAT
+from mlpade.codegen.syntax import prose
 
 _DATA = re.compile(r"mlpade: (format=\d{1,9}(?: \w+=[\w.+/-]+)*)")
 # By language: how the header opens, how each further line starts, and how it closes.
@@ -19,12 +16,6 @@ _COMMENTS = {
     "julia": ("# ", "# ", ""),
     "matlab": ("% ", "% ", ""),
 }
-
-
-def title(pair: Parameters) -> str:
-    """What is approximated."""
-    alpha, beta = spell(pair.alpha), spell(pair.beta)
-    return f"The Mittag-Leffler function E(-x) for alpha = {alpha}, beta = {beta}."
 
 
 def _wrapped(line: str, width: int) -> list[str]:

@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from mlpade.codegen.formats import FORMAT
+from mlpade.derive.language.program import Program
+from mlpade.derive.scheme.evaluator import Scheme
 from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.program import Program
-from mlpade.derive.scheme.two_pieces import AnyScheme
-
-from .formats import FORMAT
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Module:
     format: int = FORMAT
 
 
-def fixed_program(schemes: Mapping[str, AnyScheme], inversion: Inversion | None) -> Program:
+def fixed_program(schemes: Mapping[str, Scheme], inversion: Inversion | None) -> Program:
     """Evaluators by suffix: "" for the only one, or "_7_2" and so on for Padé types.
 
     `evaluate` is the first of them, and the inverse undoes that one.

@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from mlpade.codegen.targets import OTHER_SUFFIXES, TARGETS, Target, implied_by
 from mlpade.derive.errors import InputError
-from mlpade.derive.scheme.precision import PRECISIONS
-
-from .targets import OTHER_SUFFIXES, TARGETS, Target, implied_by
+from mlpade.derive.language.precision import PRECISIONS
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,26 @@
 """Running freshly generated Python against the reference, before anyone gets it."""
 
+import functools
 import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
+from mlpade.codegen.module import Module
+from mlpade.codegen.targets import TARGETS
 from mlpade.derive.balls import as_mpmath, precision
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.reference import reference
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.goal import goal, scale_at, value_at
+from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.language.program import Program
 from mlpade.derive.pade.solve import global_pade
-from mlpade.derive.parameters import Parameters, Type
-from mlpade.derive.scheme.free import LARGEST_ALPHA, LARGEST_BETA
-from mlpade.derive.scheme.program import Program
-
-from .module import Module
-from .targets import TARGETS
+from mlpade.derive.pade_type import Type
+from mlpade.derive.scheme.free import LARGEST_ALPHA, LARGEST_BETA, free_program
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
 
@@ -28,42 +32,60 @@ def load(source: str) -> dict[str, Any]:
     return namespace
 
 
-def _truth_and_scale(pair: Parameters, x: float) -> tuple[Any, Any]:
-    """The reference, and what an error is divided by; see derive/function/goal.py."""
-    truth = reference(-x, pair.alpha, pair.beta, 25)
-    if x >= 0 and pair.in_a:
-        return truth, truth
-    # α·z·E′ = E_{α,β−1} − (β − 1)·E, which cancels only where it does not matter.
-    slope = reference(-x, pair.alpha, pair.beta - 1, 25) - float(pair.beta - 1) * truth
-    return truth, max(abs(truth), abs(slope) / float(pair.alpha))
+class _Trial(NamedTuple):
+    """One call of generated code, and what it may give."""
+
+    call: str
+    got: float
+    truth: Any
+    scale: Any
+    """What the error is divided by."""
+    limit: float
 
 
-def _expect(name: str, x: float, got: float, truth: Any, error: Any) -> None:
-    if not abs(got - truth) <= error:
-        raise ProofError(f"{name}({x}) gave {got}, not {truth}; this is a fault in mlpade")
+def _largest_error(trials: Iterable[_Trial]) -> float:
+    """Raise `ProofError` if an error is past its limit."""
+    largest = 0.0
+    for call, got, truth, scale, limit in trials:
+        if not abs(got - truth) <= limit * scale:
+            raise ProofError(f"{call} gave {got}, not {truth}; this is a fault in mlpade")
+        largest = max(largest, float(abs(got - truth) / scale))
+    return largest
 
 
-def try_program(program: Program, pair: Parameters, bounds: Mapping[str, float]) -> None:
-    """Raise `ProofError` if an evaluator breaks its bound, or the inverse does not undo it.
+def _in_numpy(program: Program) -> dict[str, Any]:
+    """The tools of other languages need not be installed."""
+    return load(TARGETS["numpy"].code(Module(program, "ml", raises=True)))
 
-    The program is printed for NumPy, as the tools of other languages need not be installed.
-    """
-    module, precision = (
-        load(TARGETS["numpy"].code(Module(program, "ml", raises=True))),
-        program.precision,
-    )
-    for x in (precision.nearest(x) for x in _POINTS if x < precision.largest):
-        truth, scale = _truth_and_scale(pair, x)
-        if abs(truth) >= precision.floor and scale <= precision.largest:
+
+def _truth_and_scale(function: Approximand, x: float) -> tuple[Any, Any]:
+    if found := function.second_opinion(x):
+        return found
+    f = goal(function)
+    return as_mpmath(value_at(f, x)), as_mpmath(scale_at(f, x))
+
+
+def _program_trials(
+    program: Program, function: Approximand, bounds: Mapping[str, float]
+) -> Iterator[_Trial]:
+    module, floats = _in_numpy(program), program.precision
+    for x in (floats.nearest(x) for x in _POINTS if x < floats.largest):
+        truth, scale = _truth_and_scale(function, x)
+        if abs(truth) >= floats.floor and scale <= floats.largest:
             for suffix, bound in bounds.items():
-                name = f"evaluate{suffix}"
-                _expect(name, x, float(module[name](x)), truth, bound * scale)
+                got = float(module[f"evaluate{suffix}"](x))
+                yield _Trial(f"evaluate{suffix}({x})", got, truth, scale, bound)
             if "inverse" in module:
                 y = float(module["evaluate"](x))
                 back = float(module["evaluate"](module["inverse"](y)))
-                _expect("evaluate∘inverse", y, back, y, 1000 * precision.unit * y)
-    if pair.alpha < 2:
-        _expect("evaluate", math.inf, float(module["evaluate"](math.inf)), 0.0, 0.0)
+                yield _Trial(f"evaluate(inverse({y}))", back, y, abs(y), 1000 * floats.unit)
+    if function.wave is None or function.wave.is_damped:
+        yield _Trial("evaluate(inf)", float(module["evaluate"](math.inf)), 0.0, 1.0, 0.0)
+
+
+def try_program(program: Program, function: Approximand, bounds: Mapping[str, float]) -> None:
+    """Raise `ProofError` if an evaluator breaks its bound, or the inverse does not undo it."""
+    _largest_error(_program_trials(program, function, bounds))
 
 
 def _free_points(dtype: str) -> Iterator[tuple[float, ...]]:
@@ -81,32 +103,36 @@ def _free_points(dtype: str) -> Iterator[tuple[float, ...]]:
             yield draw.choice((x, x, x, -(draw.uniform(0, 60) ** alpha))), alpha, beta
 
 
-def free_errors(program: Program, count: int) -> tuple[float, float]:
+@functools.cache
+def free_errors(floats: Precision, count: int) -> tuple[float, float]:
     """The free kernel's largest relative error where E falls, and scaled error elsewhere."""
-    floats, worst = program.precision, [0.0, 0.0]
+    program, falling, other = free_program(floats), list[_Trial](), list[_Trial]()
     points = [
         tuple(map(floats.nearest, point)) for point in islice(_free_points(floats.dtype), count)
     ]
     points = [point for point in points if min(point[1:]) > 0]
-    evaluate = load(TARGETS["numpy"].code(Module(program, "ml", raises=True)))["evaluate"]
-    for (x, alpha, beta), got in zip(points, evaluate(*zip(*points, strict=True)), strict=True):
-        pair = Parameters(Fraction(alpha), Fraction(beta))
-        (truth, scale), falls = _truth_and_scale(pair, x), x >= 0 and pair.in_a
+    results = _in_numpy(program)["evaluate"](*zip(*points, strict=True)).tolist()
+    for (x, alpha, beta), got in zip(points, results, strict=True):
+        function = TwoParameters(Parameters(Fraction(alpha), Fraction(beta)))
+        truth, scale = function.second_opinion(x)
+        trials, roundings = (falling, 1e3) if x >= 0 and function.is_relative else (other, 1e5)
         if floats.normal <= abs(truth) <= floats.largest:
-            error = float(abs(float(got) - truth) / scale)
-            if not error <= (1e3 if falls else 1e5) * floats.unit:
-                raise ProofError(f"the kernel fails at {x, alpha, beta}; this is a fault in mlpade")
-            worst[not falls] = max(worst[not falls], error)
-    return worst[0], worst[1]
+            call = f"evaluate{x, alpha, beta}"
+            trials.append(_Trial(call, got, truth, scale, roundings * floats.unit))
+    return _largest_error(falling), _largest_error(other)
+
+
+def _family_trials(source: str, types: Sequence[Type]) -> Iterator[_Trial]:
+    module, function = load(source), TwoParameters(Parameters(Fraction(1, 4), Fraction(2)))
+    for m, n in types:
+        exact, name = global_pade(function, (m, n)), f"evaluate_{m}_{n}"
+        for x in _POINTS:
+            truth, scale = function.second_opinion(x)
+            with precision(exact.bits):
+                limit = 2 * abs(as_mpmath(exact(x)) / truth - 1) + 1e-12
+            yield _Trial(f"{name}({x})", float(module[name](x, 0.25, 2.0)), truth, scale, limit)
 
 
 def try_family(source: str, types: Sequence[Type]) -> None:
     """Raise `ProofError` unless each type is as near the reference as the exact one is."""
-    module, pair = load(source), Parameters(Fraction(1, 4), Fraction(2))
-    for m, n in types:
-        exact, name = global_pade(pair, (m, n)), f"evaluate_{m}_{n}"
-        for x in _POINTS:
-            truth = reference(-x, pair.alpha, pair.beta, digits=20)
-            with precision(exact.bits):
-                error = abs(as_mpmath(exact(x)) / truth - 1)
-            _expect(name, x, float(module[name](x, 0.25, 2.0)), truth, (2 * error + 1e-12) * truth)
+    _largest_error(_family_trials(source, types))

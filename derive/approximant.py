@@ -9,16 +9,15 @@ from typing import Any
 import mpmath
 from flint import arb
 
+from mlpade.derive.balls import as_mpmath, ball, precision
+from mlpade.derive.certified import rounded
+from mlpade.derive.derivation import Derivation
+from mlpade.derive.errors import InputError
 from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fractions
-from mlpade.derive.scheme.two_pieces import AnyScheme
-
-from .balls import as_mpmath, ball, precision
-from .certified import rounded
-from .derivation import Derivation
-from .errors import InputError
-from .parameters import Type, name_of
-from .parsing import extended
-from .rational_function import RationalFunction, nonnegative_roots, roots
+from mlpade.derive.pade_type import Type, name_of
+from mlpade.derive.parsing import extended
+from mlpade.derive.rational_function import RationalFunction, nonnegative_roots, roots
+from mlpade.derive.scheme.evaluator import Scheme
 
 SIGN_CONVENTION = "x must be >= 0: this is E(-x), so pass x = -z for E(z)"
 
@@ -36,12 +35,12 @@ class Approximant:
 
     @property
     def _quotient(self) -> RationalFunction:
-        if self._derivation.far:
+        if self._derivation.form.far:
             raise InputError(
                 "this approximant has two pieces, and is no single quotient; see as_sympy(), or "
                 "ask for a degree or a type"
             )
-        return self._derivation.rational
+        return self._derivation.form.near
 
     @property
     def type(self) -> Type | None:
@@ -56,12 +55,12 @@ class Approximant:
     @property
     def alpha(self) -> Fraction:
         """α, exactly."""
-        return self._derivation.pair.alpha
+        return self._derivation.function.names.parameters["alpha"]
 
     @property
     def beta(self) -> Fraction:
         """β, exactly."""
-        return self._derivation.pair.beta
+        return self._derivation.function.names.parameters["beta"]
 
     @property
     def method(self) -> str:
@@ -91,7 +90,7 @@ class Approximant:
     @cached_property
     def poles(self) -> tuple[Any, ...]:
         """The roots of the denominator, as complex mpmath numbers."""
-        with precision(self._derivation.bits):
+        with precision(self._derivation.form.bits):
             return tuple(map(as_mpmath, roots(self._quotient.denominator)))
 
     @property
@@ -120,13 +119,13 @@ class Approximant:
         return self._derivation.has_pole
 
     @cached_property
-    def _scheme(self) -> AnyScheme:
+    def _scheme(self) -> Scheme:
         return rounded(self._derivation)
 
     def __repr__(self) -> str:
         kind = f"Padé type {name_of(self.type)}" if self.type else self.method
-        pair = self._derivation.pair
-        return f"<Approximant at {pair}: {kind}, degree {self.degree}, error {self.error:.2g}>"
+        function = self._derivation.function
+        return f"<Approximant at {function}: {kind}, degree {self.degree}, error {self.error:.2g}>"
 
     def __call__(self, x: Any) -> Any:
         """r(x) for x ≥ 0: a float, an array or an mpmath number, as x is."""
@@ -140,10 +139,10 @@ class Approximant:
         if isinstance(value, float):
             return (
                 mpmath.mpf(float(self._scheme(value)))
-                if self._derivation.far
+                if self._derivation.form.far
                 else 1 / mpmath.mpf(value)
             )
-        with precision(self._derivation.bits):
+        with precision(self._derivation.form.bits):
             return as_mpmath(self._derivation.form(ball(value)))
 
     def _on_array(self, x: Any) -> Any:
@@ -183,11 +182,13 @@ class Approximant:
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
         value, r = extended(y, "y"), self._quotient
         convert: Any = as_mpmath if hasattr(y, "_mpf_") else float
-        if value != value or (value == 0 and self._derivation.pair.in_a):
+        if value != value or (value == 0 and self._derivation.function.is_enclosed):
             return (mpmath.mpf if hasattr(y, "_mpf_") else float)("inf" if value == 0 else "nan")
         found: list[arb] = []
-        with precision(self._derivation.bits):
-            if isinstance(value, Fraction) and (value > 0 or not self._derivation.pair.in_a):
+        with precision(self._derivation.form.bits):
+            if isinstance(value, Fraction) and (
+                value > 0 or not self._derivation.function.is_enclosed
+            ):
                 equation = r.denominator * ball(value) - r.numerator
                 # r(0) is irrational, so a y that is r(0) up to rounding stands for it.
                 rounding = 2.0**-52 if convert is float else 10.0**-self.digits
@@ -195,7 +196,9 @@ class Approximant:
                     equation[0] = 0
                 found = nonnegative_roots(equation)
         if not found:
-            span = "(0, 1/Gamma(beta)]" if self._derivation.pair.in_a else "the range of r"
+            span = (
+                "(0, 1/Gamma(beta)]" if self._derivation.function.is_enclosed else "the range of r"
+            )
             raise InputError(f"no x >= 0 has r(x) = {y}; give y in {span}")
         if len(found) > 1:
             listed = ", ".join(f"{float(x):.6g}" for x in found)

@@ -5,7 +5,7 @@ import math
 
 from flint import arb, arb_poly
 
-from .balls import round_up
+from mlpade.derive.balls import round_up
 
 _MAX_PIECES = 4000
 

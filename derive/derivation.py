@@ -2,25 +2,21 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from typing import Any
 
-from flint import arb_poly
-
-from . import balls
-from .balls import as_fraction, ball
-from .bernstein import is_positive
-from .errors import ConvergenceError
-from .fit.past_a import digits_for_degree
-from .fit.peaks import Measured, Peak, measure
-from .fit.remez import Refined, polish, resolving_digits
-from .fit.two_pieces import Form, TwoPieces
-from .function.enclosure import enclosure
-from .function.goal import goal
-from .pade.solve import global_pade
-from .parameters import Parameters, Type, name_of
-from .rational_function import RationalFunction, nonnegative_roots, roots
-from .scheme.precision import DOUBLE, Precision
+from mlpade.derive import balls
+from mlpade.derive.bernstein import is_positive
+from mlpade.derive.errors import ConvergenceError
+from mlpade.derive.fit.near_minimax import digits_for_degree
+from mlpade.derive.fit.peaks import Measured, Peak, measure
+from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.remez import Refined, polish, resolving_digits
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.goal import goal
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.pade.solve import global_pade
+from mlpade.derive.pade_type import Type, name_of
+from mlpade.derive.rational_function import RationalFunction, nonnegative_roots, roots
+from mlpade.derive.request import Request
 
 # Errors are doubles, so one that would underflow is reported as this.
 _SMALLEST_ERROR = 1e-300
@@ -29,31 +25,14 @@ _LOST = 0.01
 
 
 @dataclass(frozen=True)
-class Request:
-    """What was asked for; all None means full precision by the best method."""
-
-    type: Type | None = None
-    tol: Fraction | None = None
-    degree: int | None = None
-    method: str | None = None
-    precision: Precision = DOUBLE
-
-
-Coefficients = tuple[Fraction, ...]
-
-
-@dataclass(frozen=True)
 class Derivation:
-    """The coefficients are fractions, lowest power first, so that the value hashes and pickles."""
+    """A value that hashes and pickles."""
 
-    pair: Parameters
+    function: Approximand
     type: Type | None
-    """None for a minimax approximant."""
+    """None for a fit."""
     digits: int
-    top: Coefficients
-    bottom: Coefficients
-    bits: int
-    """The precision at which to work on `rational`."""
+    form: Piecewise
     measured: Measured
     precision: Precision
     request: Request = field(compare=False)
@@ -61,13 +40,11 @@ class Derivation:
     """Where the error of a minimax approximant alternates."""
     note: str = field(default="", compare=False)
     """How the result falls short of the request, if it does."""
-    far: tuple[float, Coefficients, Coefficients] | None = None
-    """For two pieces: the switch and the second quotient. `rational` is then the first."""
 
     @property
     def degree(self) -> int:
-        """The degree of the denominator."""
-        return len(self.bottom) - 1
+        """The degree of the first denominator."""
+        return self.form.near.degree
 
     @property
     def has_pole(self) -> bool:
@@ -75,26 +52,9 @@ class Derivation:
         return self.measured.relative == math.inf
 
     @property
-    def rational(self) -> RationalFunction:
-        """The approximant in ball arithmetic."""
-        return self._quotient(self.top, self.bottom)
-
-    def _quotient(self, *parts: Coefficients) -> RationalFunction:
-        with balls.precision(self.bits):
-            p, q = (arb_poly([ball(c).mid() for c in part]) for part in parts)
-        return RationalFunction(p, q, self.bits)
-
-    @property
-    def form(self) -> Form:
-        """The whole approximant: `rational`, or two pieces."""
-        if self.far is None:
-            return self.rational
-        return TwoPieces(self.pair, self.rational, self.far[0], self._quotient(*self.far[1:]))
-
-    @property
     def method(self) -> str:
         """Its public name."""
-        fitted = "two pieces" if self.far else "minimax" if self.pair.in_a else "near-minimax"
+        fitted = "two pieces" if self.form.far else "minimax" if self.peaks else "near-minimax"
         return "pade" if self.type else fitted
 
     @property
@@ -102,30 +62,30 @@ class Derivation:
         """The method and the degree, in words."""
         if self.type:
             return f"global Pade approximant of type {name_of(self.type)}, degree {self.degree}"
-        if self.far:
+        if far := self.form.far:
             return (
-                f"two pieces, of degree {self.degree} up to x = {self.far[0]:g}, and beyond of "
-                f"degree {len(self.far[2]) - 1} with the residues in closed form"
+                f"two pieces, of degree {self.degree} up to x = {far.switch:g}, and beyond of "
+                f"degree {far.quotient.degree} with the residues in closed form"
             )
         return f"{self.method} approximant of degree {self.degree}"
 
 
-def _coefficients(r: RationalFunction) -> tuple[Coefficients, Coefficients]:
-    top, bottom = (tuple(map(as_fraction, p.coeffs())) for p in (r.numerator, r.denominator))
-    return top, bottom
-
-
 def _build(
-    pair: Parameters, type: Type | None, digits: int, r: RationalFunction, **rest: Any
+    function: Approximand,
+    type: Type | None,
+    digits: int,
+    form: Piecewise,
+    measured: Measured,
+    request: Request,
 ) -> Derivation:
-    error = rest["measured"].relative
-    if pair.oscillates and rest["request"].tol is None and _LOST < error < math.inf:
-        rest["note"] = (
-            f"this approximant cannot follow the oscillation: its scaled error is {error:.2g}; "
-            "a tolerance would give two pieces, which can"
+    note = ""
+    if function.wave and request.tol is None and _LOST < measured.relative < math.inf:
+        note = (
+            "this approximant cannot follow the oscillation: its scaled error is "
+            f"{measured.relative:.2g}; a tolerance would give two pieces, which can"
         )
     return Derivation(
-        pair, type, digits, *_coefficients(r), r.bits, precision=rest["request"].precision, **rest
+        function, type, digits, form.settled(), measured, request.precision, request, note=note
     )
 
 
@@ -135,45 +95,42 @@ def _first_pole(r: RationalFunction) -> float:
         return float(real[0] if real else roots(r.denominator)[0].real)
 
 
-def from_type(pair: Parameters, type: Type, digits: int, request: Request) -> Derivation:
+def from_type(function: Approximand, type: Type, digits: int, request: Request) -> Derivation:
     """The global Padé approximant of one type."""
     resolution = 30
     while True:
-        r = global_pade(pair, type, max(digits, resolution) + 20 + sum(type) // 2)
+        r = global_pade(function, type, max(digits, resolution) + 20 + sum(type) // 2)
         with balls.precision(r.bits):
             positive = is_positive(r.denominator)
         if not positive:
             pole = _first_pole(r)
             measured = Measured(math.inf, pole, math.inf, pole)
             break
-        measured = measure(r, goal(pair, resolution))
+        measured = measure(Piecewise(r), goal(function, resolution))
         if measured.relative > 10.0 ** (6 - resolution):
             break
         if resolution > 300:
             measured = Measured(_SMALLEST_ERROR, math.nan, _SMALLEST_ERROR, math.nan)
             break
         resolution = min(2 * resolution, 306)
-    return _build(pair, type, digits, r, measured=measured, request=request)
+    return _build(function, type, digits, Piecewise(r), measured, request)
 
 
-def from_refined(pair: Parameters, refined: Refined, digits: int, request: Request) -> Derivation:
+def from_refined(
+    function: Approximand, refined: Refined, digits: int, request: Request
+) -> Derivation:
     """The minimax approximant that a converged exchange has found."""
-    best = polish(pair, refined, max(digits, resolving_digits(refined.error)) + 20)
-    measured = measure(best.rational, enclosure(pair, resolving_digits(best.error)))
+    best = polish(function, refined, max(digits, resolving_digits(refined.error)) + 20)
+    form = Piecewise(best.rational)
+    measured = measure(form, goal(function, resolving_digits(best.error)))
     if measured.relative > 1.001 * best.error:
         raise ConvergenceError(f"the exchange missed a peak at degree {best.rational.degree}")
-    return _build(
-        pair, None, digits, best.rational, measured=measured, request=request, peaks=best.peaks
-    )
+    return replace(_build(function, None, digits, form, measured, request), peaks=best.peaks)
 
 
-def from_fit(pair: Parameters, r: Form, digits: int, request: Request) -> Derivation:
-    """A fit past A."""
-    measured = measure(r, goal(pair))
+def from_fit(function: Approximand, form: Piecewise, digits: int, request: Request) -> Derivation:
+    """A near-minimax fit."""
+    measured = measure(form, goal(function))
     if resolving_digits(measured.relative) > 30:
-        measured = measure(r, goal(pair, digits_for_degree(r.degree)))
-    if isinstance(r, RationalFunction):
-        return _build(pair, None, digits, r, measured=measured, request=request)
-    far = (r.switch, *_coefficients(r.far))
-    near = replace(r.near, bits=max(r.near.bits, r.far.bits))
-    return _build(pair, None, digits, near, measured=measured, request=request, far=far)
+        measured = measure(form, goal(function, digits_for_degree(form.degree)))
+    return _build(function, None, digits, form, measured, request)

@@ -7,8 +7,9 @@ from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-from .errors import InputError
+from mlpade.derive.errors import InputError
 
+MAX_DIGITS = 2000
 MAX_EXPONENT = 10_000
 """Inputs lie within 1e±10000: reading 1e999999999 exactly would take minutes."""
 
@@ -164,3 +165,8 @@ def brief(number: Fraction) -> str:
     if rest and len(decimal.as_tuple().digits) < 8:  # it would pass for a round number
         return f"{decimal:g}{Context(prec=3).divide(rest.numerator, rest.denominator):+g}"
     return f"{decimal:g}"
+
+
+def read_digits(digits: Any) -> int:
+    """Read a number of significant digits."""
+    return whole(digits, "digits", 1, MAX_DIGITS)

@@ -1,11 +1,13 @@
 """A rational function with ball coefficients, and its zeros and poles."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from flint import acb, arb, arb_poly, fmpq_poly
 
-from .balls import as_fmpq, as_fraction, leading, midpoints, precision
+from mlpade.derive.balls import as_fmpq, as_fraction, ball, leading, midpoints, precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +17,26 @@ class RationalFunction:
     numerator: arb_poly
     denominator: arb_poly
     bits: int
+
+    def _exact(self) -> tuple[Any, ...]:
+        parts = (tuple(map(as_fraction, p.coeffs())) for p in (self.numerator, self.denominator))
+        return *parts, self.bits
+
+    # Balls neither hash nor pickle, so these go by the midpoints.
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RationalFunction) and self._exact() == other._exact()
+
+    def __hash__(self) -> int:
+        return hash(self._exact())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_exact, self._exact()
+
+    def settled(self, bits: int) -> "RationalFunction":
+        """The same with exact coefficients of this many bits."""
+        top, bottom, _ = self._exact()
+        return _from_exact(top, bottom, bits)
 
     @property
     def degree(self) -> int:
@@ -39,6 +61,12 @@ class RationalFunction:
         """The derivative times the squared denominator."""
         p, q = self.numerator, self.denominator
         return p.derivative() * q - p * q.derivative()
+
+
+def _from_exact(top: Sequence[Any], bottom: Sequence[Any], bits: int) -> RationalFunction:
+    with precision(bits):
+        p, q = (arb_poly([ball(c).mid() for c in part]) for part in (top, bottom))
+    return RationalFunction(p, q, bits)
 
 
 def roots(polynomial: arb_poly) -> list[acb]:

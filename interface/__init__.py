@@ -8,17 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._api import approximant, generate, generate_free
-    from ._sympy import MittagLeffler
-    from .derive.approximant import Approximant
-    from .derive.errors import InputError
-    from .derive.function.reference import reference
-    from .derive.pade.symbolic import System, system
-    from .numeric.dense.matrix import mittag_leffler_matrix
-    from .numeric.equations.solve import solve_fde
-    from .numeric.scalar.function import mittag_leffler, mittag_leffler_gradient
-    from .numeric.scalar.inverse import mittag_leffler_inverse
-    from .numeric.sparse.action import mittag_leffler_multiply, mittag_leffler_operator
+    from mlpade._api import approximant, generate, generate_free
+    from mlpade._sympy import MittagLeffler
+    from mlpade.derive.approximant import Approximant
+    from mlpade.derive.errors import InputError
+    from mlpade.derive.function.mittag_leffler.reference import reference
+    from mlpade.derive.pade.symbolic import System, system
+    from mlpade.numeric.dense.matrix import mittag_leffler_matrix
+    from mlpade.numeric.equations.solve import solve_fde
+    from mlpade.numeric.scalar.function import mittag_leffler, mittag_leffler_gradient
+    from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
+    from mlpade.numeric.sparse.action import mittag_leffler_multiply, mittag_leffler_operator
 
 _HOMES = {
     "Approximant": "derive.approximant",
@@ -34,7 +34,7 @@ _HOMES = {
     "mittag_leffler_matrix": "numeric.dense.matrix",
     "mittag_leffler_multiply": "numeric.sparse.action",
     "mittag_leffler_operator": "numeric.sparse.action",
-    "reference": "derive.function.reference",
+    "reference": "derive.function.mittag_leffler.reference",
     "solve_fde": "numeric.equations.solve",
     "system": "derive.pade.symbolic",
 }

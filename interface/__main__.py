@@ -1,6 +1,6 @@
 """`python -m mlpade` is the `mlpade` command."""
 
-from ._cli import main
+from mlpade._cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

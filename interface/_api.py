@@ -4,14 +4,17 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ._version import VERSION
-from .codegen.generate import free_source, module_source
-from .codegen.options import Options, read_options
-from .codegen.targets import TARGETS
-from .derive.approximant import Approximant, derivation_of
-from .derive.errors import InputError
-from .derive.parameters import admissible, read_digits
-from .derive.search import certify_all, find, read_request
+from mlpade._version import VERSION
+from mlpade.codegen.generate import free_source, module_source
+from mlpade.codegen.options import Options, read_options
+from mlpade.codegen.targets import TARGETS
+from mlpade.derive.approximant import Approximant, derivation_of
+from mlpade.derive.errors import InputError
+from mlpade.derive.function.mittag_leffler.parameters import admissible
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.parsing import read_digits
+from mlpade.derive.request import read_request
+from mlpade.derive.search import certify_all, find
 
 
 def approximant(
@@ -44,8 +47,10 @@ def approximant(
     >>> approximant("0.5", 1, type=(7, 2))
     <Approximant at (alpha, beta) = (0.5, 1): Padé type (7,2), degree 4, error 0.0003>
     """
-    pair = admissible(alpha, beta)
-    r = find(pair, read_request(pair, type, tol, degree, method, precision), read_digits(digits))
+    function = TwoParameters(admissible(alpha, beta))
+    r = find(
+        function, read_request(function, type, tol, degree, method, precision), read_digits(digits)
+    )
     if r.note:
         warnings.warn(r.note, stacklevel=2)
     return Approximant(r)

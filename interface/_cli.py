@@ -8,9 +8,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ._version import VERSION
-from .codegen.targets import TARGETS
-from .numeric.scalar.compiled import DESCRIPTION
+from mlpade._version import VERSION
+from mlpade.codegen.targets import TARGETS
+from mlpade.numeric.scalar.compiled import DESCRIPTION
 
 _FRAGMENT = "print the LaTeX formula alone, for \\input"
 
@@ -135,11 +135,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    from .derive.errors import InputError, ProofError
+    from mlpade.derive.errors import InputError, ProofError
 
     try:
         options = _parser().parse_args(_prepared(sys.argv[1:] if arguments is None else arguments))
-        from . import _commands
+        from mlpade import _commands
 
         getattr(_commands, options.command)(options)
         sys.stdout.flush()

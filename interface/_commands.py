@@ -4,28 +4,26 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from . import _latex, _reports
-from ._files import read_text, require_replaceable, require_writable, write_whole
-from ._progress import progress_bar
-from ._version import VERSION
-from .codegen.check import prove as checking
-from .codegen.generate import family_source, free_source, module_source, remarks
-from .codegen.options import read_options
-from .derive.certified import certify
-from .derive.derivation import Request
-from .derive.errors import InputError
-from .derive.function.reference import reference
-from .derive.parameters import (
-    Parameters,
-    admissible,
-    read_digits,
-    read_type,
-    require_floats,
-)
-from .derive.parsing import brief
-from .derive.proof.certificate import stated, stated_bound
-from .derive.scheme.inverse import require_monotone
-from .derive.search import certify_all, find, pole_message, read_request
+from mlpade import _latex, _reports
+from mlpade._files import read_text, require_replaceable, require_writable, write_whole
+from mlpade._progress import progress_bar
+from mlpade._version import VERSION
+from mlpade.codegen.check import prove as checking
+from mlpade.codegen.generate import family_source, free_source, module_source, remarks
+from mlpade.codegen.options import read_options
+from mlpade.derive.certified import certify
+from mlpade.derive.errors import InputError
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.mittag_leffler.parameters import admissible
+from mlpade.derive.function.mittag_leffler.reference import reference
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.pade_type import read_type
+from mlpade.derive.parsing import brief, read_digits
+from mlpade.derive.proof.certificate import stated, stated_bound
+from mlpade.derive.ranking import pole_message
+from mlpade.derive.request import Request, read_request
+from mlpade.derive.scheme.inverse import require_monotone
+from mlpade.derive.search import certify_all, find
 
 
 def _tell(message: str) -> None:
@@ -36,15 +34,15 @@ def _beta(args: Namespace) -> str:
     return "1" if args.beta is None else str(args.beta)
 
 
-def _requests(args: Namespace) -> tuple[Parameters, list[Request]]:
-    pair = admissible(args.alpha, _beta(args))
+def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
+    function = TwoParameters(admissible(args.alpha, _beta(args)))
     choices = (
         read_request(
-            pair, t, args.tol, args.degree, args.method, getattr(args, "precision", "double")
+            function, t, args.tol, args.degree, args.method, getattr(args, "precision", "double")
         )
         for t in args.type or [None]
     )
-    return pair, list(dict.fromkeys(choices))
+    return function, list(dict.fromkeys(choices))
 
 
 def generate(args: Namespace) -> None:
@@ -78,12 +76,12 @@ def generate(args: Namespace) -> None:
             )
         source = family_source([read_type(t) for t in args.type], options, VERSION)
     else:
-        pair, requests = _requests(args)
-        require_floats(pair)
+        function, requests = _requests(args)
+        function.require_floats()
         if options.inverse:
-            require_monotone(pair)
+            require_monotone(function)
         with progress_bar() as progress:
-            derivations = [find(pair, request, progress=progress) for request in requests]
+            derivations = [find(function, request, progress=progress) for request in requests]
             progress("proving, and trying the code", 0.9)
             evaluators = certify_all(derivations, options.target.for_tensors)
             source = module_source(evaluators, options, VERSION)
@@ -102,21 +100,21 @@ def generate(args: Namespace) -> None:
 
 def derive(args: Namespace) -> None:
     """Show an approximant."""
-    (pair, requests), digits = _requests(args), read_digits(args.digits)
+    (function, requests), digits = _requests(args), read_digits(args.digits)
     if len(requests) > 1:
         raise InputError("derive shows one approximant; give one --type")
     if args.fragment and args.json:
         raise InputError("--fragment is LaTeX; leave out --json, or --fragment")
     if args.plot is not None:
-        from . import _plots
+        from mlpade import _plots
 
         path = Path(args.plot).expanduser()
         kind = _plots.image_format(path)
         require_writable(path)
-        require_floats(pair)
+        function.require_floats()
     with progress_bar() as progress:
-        r = find(pair, requests[0], digits, progress)
-    if args.partial_fractions and r.far:
+        r = find(function, requests[0], digits, progress)
+    if args.partial_fractions and r.form.far:
         raise InputError("two pieces have no partial fractions; give a --degree or a --type")
     if args.latex or args.fragment:
         report = _latex.wrapped(_reports.as_latex(r, args.partial_fractions), args.fragment)
@@ -139,8 +137,8 @@ def system(args: Namespace) -> None:
     type, style = read_type(args.type), args.format or ("latex" if args.fragment else "text")
     if args.fragment and style != "latex":
         raise InputError(f"--fragment is LaTeX; leave out --format {style}, or --fragment")
-    from ._system_reports import system_report
-    from .derive.pade.symbolic import system
+    from mlpade._system_reports import system_report
+    from mlpade.derive.pade.symbolic import system
 
     found = system(*type, args.equal, alpha=args.alpha, beta=args.beta)
     print(system_report(found, style, args.solve, args.fragment))
@@ -158,7 +156,7 @@ def value(args: Namespace) -> None:
 
 def verify(args: Namespace) -> None:
     """Print a verdict on each part of the paper."""
-    from .paper.verify import verify
+    from mlpade.paper.verify import verify
 
     with progress_bar() as progress:
         checks = verify(progress)
@@ -172,7 +170,7 @@ def check(args: Namespace) -> None:
         claimed = f"{float(claim.bound):.3g}" if claim.bound < 10**300 else brief(claim.bound)
         ulps = f", and so do {brief(claim.ulps)} ulp" if claim.ulps else ""
         print(
-            f"{claim.function} at {claim.pair}: proved bound {stated(bound.total)} "
+            f"{claim.function} at {claim.approximand}: proved bound {stated(bound.total)} "
             f"(approximation {stated(bound.approximation)}, rounding {stated(bound.rounding)}), "
             f"so the stated {claimed} holds{ulps}"
         )

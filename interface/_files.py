@@ -6,8 +6,8 @@ import secrets
 import shutil
 from pathlib import Path
 
-from .codegen.check.prove import is_unedited
-from .derive.errors import InputError
+from mlpade.codegen.check.prove import is_unedited
+from mlpade.derive.errors import InputError
 
 # The largest module, of many types at degree 100, takes well under 1 MB.
 _MAX_BYTES = 4_000_000

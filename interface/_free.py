@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from .codegen.module import Module
-from .codegen.targets import TARGETS
-from .codegen.trial import load
-from .derive.scheme.free import free_program
-from .derive.scheme.precision import Precision
+from mlpade.codegen.module import Module
+from mlpade.codegen.targets import TARGETS
+from mlpade.codegen.trial import load
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.scheme.free import free_program
 
 
 def kernel(target: str, precision: Precision) -> Callable[[Any, Any, Any], Any]:

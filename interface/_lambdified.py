@@ -6,11 +6,10 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from .derive.function.exact_numbers import at_exact_numbers, is_irrational
-from .derive.function.reference import reference
-from .derive.parameters import MAX_DIGITS
-from .derive.parsing import read_fraction
-from .numeric.scalar.function import mittag_leffler
+from mlpade.derive.function.mittag_leffler.exact_numbers import at_exact_numbers, is_irrational
+from mlpade.derive.function.mittag_leffler.reference import reference
+from mlpade.derive.parsing import MAX_DIGITS, read_fraction
+from mlpade.numeric.scalar.function import mittag_leffler
 
 
 def _lowered(z: Any, alpha: Any, beta: Any, gamma: int, digits: int) -> Any:

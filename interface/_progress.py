@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .derive.search import Progress
+from mlpade.derive.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 3
 

@@ -8,19 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import mpmath
 
-from . import _latex
-from .derive.approximant import Approximant
-from .derive.balls import as_mpmath, precision
-from .derive.derivation import Derivation
-from .derive.fit.two_pieces import TwoPieces
-from .derive.pade.solve import scale_constant
-from .derive.parsing import spell
-from .derive.proof.certificate import stated
-from .derive.rational_function import RationalFunction
-from .derive.scheme.constants import tail_in_double
+from mlpade import _latex
+from mlpade.derive.approximant import Approximant
+from mlpade.derive.balls import as_mpmath, precision
+from mlpade.derive.derivation import Derivation
+from mlpade.derive.pade.solve import scale_constant
+from mlpade.derive.parsing import spell
+from mlpade.derive.proof.certificate import stated
+from mlpade.derive.rational_function import RationalFunction
+from mlpade.derive.scheme.constants import tail_in_double
 
 if TYPE_CHECKING:
-    from .paper.verdict import Check
+    from mlpade.paper.verdict import Check
 
 JSON_FORMAT = 1
 
@@ -41,16 +40,16 @@ def _numbers(values: Any, digits: int) -> list[str]:
 def _papers_form(d: Derivation) -> dict[str, Any]:
     """p, q and the c of R = p/(c·x^decay·q) (eq:rmn)."""
     r = Approximant(d)
-    with precision(d.bits):
-        scale = scale_constant(d.pair)
-        p = [mpmath.mpf(0)] * d.pair.decay + [
-            as_mpmath(c * scale) for c in d.rational.numerator.coeffs()
+    with precision(d.form.bits):
+        scale = scale_constant(d.function)
+        p = [mpmath.mpf(0)] * d.function.whole_decay + [
+            as_mpmath(c * scale) for c in d.form.near.numerator.coeffs()
         ]
     return {
         "p": _numbers(p, r.digits),
         "q": _numbers(r.denominator, r.digits),
         "scale": number(as_mpmath(scale), r.digits),
-        "scale_power": d.pair.decay,
+        "scale_power": d.function.whole_decay,
     }
 
 
@@ -73,9 +72,9 @@ def _fractions(d: Derivation) -> dict[str, list[dict[str, str]]]:
 
 def _tail(d: Derivation) -> dict[str, Any]:
     """Past the switch, r(x) is Σ tail[k]/x^(tail_power + k) to double precision."""
-    switch, series = tail_in_double(d.rational) or (None, [])
+    switch, series = tail_in_double(d.form.near) or (None, [])
     tail = _numbers(map(as_mpmath, series), d.digits)
-    return {"switch": switch, "tail": tail, "tail_power": d.pair.decay}
+    return {"switch": switch, "tail": tail, "tail_power": d.function.whole_decay}
 
 
 def as_json(d: Derivation, with_fractions: bool) -> str:
@@ -90,14 +89,17 @@ def as_json(d: Derivation, with_fractions: bool) -> str:
         "degree": r.degree,
         "digits": r.digits,
     }
-    if isinstance(form, TwoPieces):
-        document |= {"near": _parts(form.near, r.digits), "far": _parts(form.far, r.digits)}
-        document |= {"switch": form.switch, "tail_power": d.pair.decay}
+    if form.far:
+        document |= {
+            "near": _parts(form.near, r.digits),
+            "far": _parts(form.far.quotient, r.digits),
+        }
+        document |= {"switch": form.far.switch, "tail_power": d.function.whole_decay}
     else:
         document |= (
-            _parts(form, r.digits) | {"poles": _numbers(r.poles, _pole_digits(d))} | _tail(d)
+            _parts(form.near, r.digits) | {"poles": _numbers(r.poles, _pole_digits(d))} | _tail(d)
         )
-    document |= {"has_pole": r.has_pole, "error_kind": d.pair.yardstick}
+    document |= {"has_pole": r.has_pole, "error_kind": d.function.yardstick}
     for name in ("error", "error_at", "absolute_error", "absolute_error_at"):
         document[name] = value if math.isfinite(value := getattr(r, name)) else str(value)
     document |= _papers_form(d) if r.type else {}
@@ -117,32 +119,32 @@ def _column(title: str, entries: list[str], label: str = "") -> list[str]:
 def as_text(d: Derivation, with_fractions: bool) -> str:
     """The report of `derive`."""
     r = Approximant(d)
-    lines = [f"E(-x) at {d.pair}: {d.description}"]
+    lines = [f"E(-x) at {d.function}: {d.description}"]
     if r.has_pole:
         lines.append(f"It has a pole at x = {r.error_at:.6g}, so its error is unbounded.")
     else:
         lines += [
             "It has no pole on x >= 0.",
-            f"Measured {d.pair.yardstick} error {stated(r.error)}, at x = {r.error_at:.4g}",
+            f"Measured {d.function.yardstick} error {stated(r.error)}, at x = {r.error_at:.4g}",
             f"Measured absolute error {stated(r.absolute_error)}, at x = {r.absolute_error_at:.4g}",
         ]
     if d.peaks:
         lines.append(f"The relative error alternates in sign at {len(d.peaks)} equal peaks.")
-    if isinstance(pieces := d.form, TwoPieces):
+    if (pieces := d.form).far:
         lines += [
-            f"It is near(x) up to x = {pieces.switch:g}, and beyond that",
-            f"t^{d.pair.decay} far(t) + (2/alpha) Re[s^(1-beta) exp(s)],",
-            f"with t = {pieces.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
+            f"It is near(x) up to x = {pieces.far.switch:g}, and beyond that",
+            f"t^{d.function.whole_decay} far(t) + (2/alpha) Re[s^(1-beta) exp(s)],",
+            f"with t = {pieces.far.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
         ]
-        for name, piece, label in (("Near", pieces.near, "x^"), ("Far", pieces.far, "t^")):
+        for name, piece, label in (("Near", pieces.near, "x^"), ("Far", pieces.far.quotient, "t^")):
             for part, entries in _parts(piece, r.digits).items():
                 lines += _column(f"{name} {part}", entries, label)
         return "\n".join(lines)
-    for part, entries in _parts(pieces, r.digits).items():
+    for part, entries in _parts(pieces.near, r.digits).items():
         lines += _column(part.title(), entries, "x^")
     if r.type:
         form = _papers_form(d)
-        s = f"{form['scale']} * x{'^2' if d.pair.decay == 2 else ''}"
+        s = f"{form['scale']} * x{'^2' if d.function.whole_decay == 2 else ''}"
         lines += _column(
             f"In the paper's form p/(s q), with q the denominator and s = {s}", form["p"], "p"
         )
@@ -179,21 +181,21 @@ def as_latex(d: Derivation, with_fractions: bool) -> str:
                 found[name]
             )
         formula, table = " + ".join(sums), _latex.array("rll", rows, ["k", "w_k", "z_k"])
-    elif isinstance(form, TwoPieces):
+    elif form.far:
         far = (
-            rf"t^{d.pair.decay}\,\frac{{\sum_k c_k t^k}}{{\sum_k d_k t^k}}"
+            rf"t^{d.function.whole_decay}\,\frac{{\sum_k c_k t^k}}{{\sum_k d_k t^k}}"
             r" + \frac{2}{\alpha}\,\mathrm{Re}\,s^{1-\beta} e^s"
         )
-        where = rf"t = {form.switch:g}/x < 1,\ s = x^{{1/\alpha}} e^{{\mathrm{{i}}\pi/\alpha}}"
+        where = rf"t = {form.far.switch:g}/x < 1,\ s = x^{{1/\alpha}} e^{{\mathrm{{i}}\pi/\alpha}}"
         cases = [
-            [rf"\displaystyle {formula}", rf"x \le {form.switch:g}"],
+            [rf"\displaystyle {formula}", rf"x \le {form.far.switch:g}"],
             [rf"\displaystyle {far}", where],
         ]
         formula = rf"\left\{{{_latex.array('ll', cases)}\right."
-        table = _coefficient_table(d.digits, ab=form.near, cd=form.far)
+        table = _coefficient_table(d.digits, ab=form.near, cd=form.far.quotient)
     else:
-        table = _coefficient_table(d.digits, ab=form)
-    name = rf"E_{{{spell(d.pair.alpha)},\,{spell(d.pair.beta)}}}(-x)"
+        table = _coefficient_table(d.digits, ab=form.near)
+    name = d.function.names.latex
     return f"{name} \\approx {formula}, \\qquad\n{table}"
 
 

@@ -7,8 +7,8 @@ from mpmath.libmp import prec_to_dps
 from sympy.core.function import ArgumentIndexError, PoleError
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
-from ._lambdified import in_mpmath
-from .derive.errors import InputError
+from mlpade._lambdified import in_mpmath
+from mlpade.derive.errors import InputError
 
 
 class _Erfc(sympy.Function):

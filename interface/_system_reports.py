@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy
 
-from . import _latex
-from ._reports import JSON_FORMAT
-from .derive.pade.closed_form import ClosedForm
-from .derive.pade.symbolic import System, latex_of, solution_of
+from mlpade import _latex
+from mlpade._reports import JSON_FORMAT
+from mlpade.derive.pade.closed_form import ClosedForm
+from mlpade.derive.pade.symbolic import System, latex_of, solution_of
 
 # About as many products as fit across a page.
 _FACTORS_PER_LINE = 20

@@ -10,8 +10,8 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("mlpade.jax needs JAX; install mlpade's extra `jax`") from error
 
-from ._free import kernel
-from .derive.scheme.precision import DOUBLE, SINGLE
+from mlpade._free import kernel
+from mlpade.derive.language.precision import DOUBLE, SINGLE
 
 __all__ = ["mittag_leffler"]
 

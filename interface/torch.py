@@ -8,8 +8,8 @@ except ModuleNotFoundError as error:
     message = "mlpade.torch needs PyTorch; install mlpade's extra `torch`"
     raise ModuleNotFoundError(message) from error
 
-from ._free import kernel
-from .derive.scheme.precision import DOUBLE, SINGLE
+from mlpade._free import kernel
+from mlpade.derive.language.precision import DOUBLE, SINGLE
 
 __all__ = ["mittag_leffler"]
 

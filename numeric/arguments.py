@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
+from mlpade.numeric.arrays import Array
 
 
 def numbers(value: Any, name: str, real: bool = True, gaps: bool = False) -> Array:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
-from .verdict import Check
-from .verify import verify
+from mlpade.paper.verdict import Check
+from mlpade.paper.verify import verify
 
 _INTRODUCTION = """\
 # Errata

@@ -1,9 +1,8 @@
 """Every check of the paper."""
 
-from mlpade.derive.search import Progress, silent
-
-from .checks import accuracy, applications, claims, equations, formulas, orders, systems
-from .verdict import Check
+from mlpade.derive.progress import Progress, silent
+from mlpade.paper.checks import accuracy, applications, claims, equations, formulas, orders, systems
+from mlpade.paper.verdict import Check
 
 _PARTS = {
     "the six systems": systems.checks,

@@ -8,22 +8,25 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 # Each folder may import itself, what is named here, and the plain modules of the folders it is in.
-FUNCTION, PADE, FIT, SCHEME, PROOF = (
-    f"derive.{name}" for name in ("function", "pade", "fit", "scheme", "proof")
+FUNCTION, PADE, FIT, LANGUAGE, SCHEME, PROOF = (
+    f"derive.{name}" for name in ("function", "pade", "fit", "language", "scheme", "proof")
 )
+E = f"{FUNCTION}.mittag_leffler"
 MAY_IMPORT = {
     "derive": [],
     FUNCTION: [],
+    E: [],
     PADE: [FUNCTION],
     FIT: [FUNCTION, PADE],
-    SCHEME: [FUNCTION, FIT],
-    PROOF: [FUNCTION, SCHEME],
+    LANGUAGE: [],
+    SCHEME: [FUNCTION, FIT, LANGUAGE],
+    PROOF: [FUNCTION, LANGUAGE, SCHEME],
     "codegen": ["derive"],
     "codegen.targets": ["derive"],
     "codegen.check": ["derive", "codegen.targets"],
     "codegen.check.format1": ["derive"],
     "numeric": [],
-    "numeric.scalar": [FUNCTION, "derive.balls", "derive.errors", "derive.parameters"],
+    "numeric.scalar": [E, "derive.balls", "derive.errors"],
     "numeric.dense": ["numeric.scalar", FUNCTION, "derive.errors"],
     "numeric.sparse": ["numeric.scalar", "numeric.dense"],
     "numeric.equations": ["numeric.scalar", "numeric.sparse"],
@@ -32,7 +35,10 @@ MAY_IMPORT = {
     "paper.checks": ["derive", "numeric", "paper.printed"],
 }
 # These join the subsystems of derive/, so no subsystem may import them.
-JOINING = {f"derive.{name}" for name in ("approximant", "certified", "derivation", "search")}
+JOINING = {
+    f"derive.{name}"
+    for name in ("approximant", "certified", "derivation", "ranking", "request", "search")
+}
 SOURCES = [
     path
     for top in ("derive", "codegen", "numeric", "paper", "interface")
@@ -89,3 +95,8 @@ def test_every_folder_is_installed():
     listed = (ROOT / "pyproject.toml").read_text()
     for folder in {folder_of(path) for path in SOURCES} - {"interface"}:
         assert f'"mlpade.{folder}"' in listed
+
+
+def test_only_the_mittag_leffler_function_knows_of_the_set_a():
+    for path in SOURCES:
+        assert folder_of(path) == E or ".in_a" not in path.read_text(), path

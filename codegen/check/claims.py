@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.parameters import Parameters, admissible
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.mittag_leffler.parameters import admissible
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
 from mlpade.derive.parsing import read_fraction, read_spelled
 from mlpade.derive.scheme.evaluator import Branches
 
@@ -14,21 +16,23 @@ class Claim:
     """A function's stated bound, and the arithmetic that the file has for it."""
 
     function: str
-    pair: Parameters
+    approximand: Approximand
     bound: Fraction
     branches: Branches
     ulps: Fraction | None = None
 
 
-def read_pair(alpha: str, beta: str) -> Parameters:
-    """The parameters in a header."""
+def read_function(alpha: str, beta: str) -> Approximand:
+    """The function that a header names."""
     try:
-        pair = admissible(read_spelled(alpha, "alpha"), read_spelled(beta, "beta"))
+        function = TwoParameters(
+            admissible(read_spelled(alpha, "alpha"), read_spelled(beta, "beta"))
+        )
     except InputError as error:
         raise ProofError(f"the header was edited: {error}") from None
-    if not pair.in_a:
-        raise ProofError(f"the header was edited: no bound is proved at {pair}")
-    return pair
+    if not function.is_enclosed:
+        raise ProofError(f"the header was edited: no bound is proved at {function}")
+    return function
 
 
 def read_bound(text: str) -> Fraction:

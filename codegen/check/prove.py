@@ -3,6 +3,9 @@
 import math
 import re
 
+from mlpade.codegen.check import reprint
+from mlpade.codegen.check.claims import Claim
+from mlpade.codegen.check.format1 import read as format1
 from mlpade.codegen.formats import PRINTED_FORMATS
 from mlpade.codegen.header import read_data
 from mlpade.codegen.syntax import prose
@@ -10,10 +13,6 @@ from mlpade.derive.errors import ProofError
 from mlpade.derive.parsing import brief
 from mlpade.derive.proof.bound import Bound, prove
 from mlpade.derive.proof.certificate import stated
-
-from . import reprint
-from .claims import Claim
-from .format1 import read as format1
 
 
 def _plain(text: str) -> str:
@@ -31,10 +30,10 @@ def _claims(text: str) -> list[Claim]:
 
 
 def _proved(claim: Claim) -> Bound:
-    bound = prove(claim.pair, claim.branches)
+    bound = prove(claim.approximand, claim.branches)
     # Format 1 left no room in its bounds, so a near miss gets a finer proof.
     if bound.total / 1.03 < claim.bound < bound.total:
-        bound = prove(claim.pair, claim.branches, slack=1.0001)
+        bound = prove(claim.approximand, claim.branches, slack=1.0001)
     for promised, found in ((claim.bound, bound.total), (claim.ulps, bound.ulps or math.inf)):
         if promised is not None and found > promised:
             raise ProofError(

@@ -4,18 +4,23 @@ import math
 import re
 from fractions import Fraction
 
+from mlpade.codegen.check.claims import (
+    Claim,
+    edited_at,
+    missing_constant,
+    read_bound,
+    read_function,
+)
 from mlpade.codegen.header import read_data
 from mlpade.codegen.module import Module, fixed_program
 from mlpade.codegen.options import require_name
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.parameters import Parameters
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.language.precision import PRECISIONS
 from mlpade.derive.scheme.evaluator import Scheme
 from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.precision import PRECISIONS
-
-from .claims import Claim, edited_at, missing_constant, read_bound, read_pair
 
 
 def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
@@ -45,11 +50,11 @@ def _suffixes(data: dict[str, str]) -> list[str]:
     return suffixes
 
 
-def _require_agreement(header: str, pair: Parameters, claims: list[Claim]) -> None:
+def _require_agreement(header: str, approximand: Approximand, claims: list[Claim]) -> None:
     """People read the prose, so it may not promise more than the data do."""
     words = prose(header)
     for match in re.finditer(r"for alpha = (\S+), beta = (\S+)\.", words):
-        if read_pair(*match.groups()) != pair:
+        if read_function(*match.groups()) != approximand:
             raise ProofError("the header was edited: its words and its data give other parameters")
     for claim in claims:
         pattern = rf"{claim.function}: [^:]{{0,200}} error: measured \S+ proved bound (\S+)\."
@@ -67,7 +72,10 @@ def _require_agreement(header: str, pair: Parameters, claims: list[Claim]) -> No
 def read(text: str, data: dict[str, str]) -> list[Claim]:
     """The claims in the line of data, each with its arithmetic."""
     (target, syntax), suffixes = _parsed(text, data), _suffixes(data)
-    pair, name = read_pair(data.get("alpha", ""), data.get("beta", "")), data.get("name", "ml")
+    approximand, name = (
+        read_function(data.get("alpha", ""), data.get("beta", "")),
+        data.get("name", "ml"),
+    )
     root, steps = data.get("root", "1"), data.get("steps", "0")
     if (
         data.get("precision") not in target.precisions
@@ -84,7 +92,7 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         schemes = {suffix: Scheme.from_floats(precision, floats, suffix) for suffix in suffixes}
         inversion = Inversion.from_floats(floats, int(root), int(steps)) if int(steps) else None
         program, raises = fixed_program(schemes, inversion), data.get("invalid") == "raise"
-        module = Module(program, name, raises, pair.flags(), True, int(data["format"]))
+        module = Module(program, name, raises, approximand.names.flags, True, int(data["format"]))
         printed = READERS[target.language](target.code(module))
     except KeyError as missing:
         raise missing_constant(missing) from None
@@ -94,8 +102,14 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         raise edited_at(line)
     ulps = read_bound(data["ulps"]) if "ulps" in data else None
     claims = [
-        Claim(f"evaluate{suffix}", pair, read_bound(data[f"bound{suffix}"]), scheme.branches, ulps)
+        Claim(
+            f"evaluate{suffix}",
+            approximand,
+            read_bound(data[f"bound{suffix}"]),
+            scheme.branches,
+            ulps,
+        )
         for suffix, scheme in schemes.items()
     ]
-    _require_agreement(syntax.header, pair, claims)
+    _require_agreement(syntax.header, approximand, claims)
     return claims

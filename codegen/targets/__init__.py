@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mlpade.codegen.module import Module
-
-    from .printer import Printer
+    from mlpade.codegen.targets.printer import Printer
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from typing import ClassVar
 
 from mlpade.codegen.formats import Styles
 from mlpade.codegen.module import Module
-from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name, Quadrature
-
-from . import c_plan
-from .printer import ELEMENTARY, Printer, indented, is_condition
+from mlpade.codegen.targets import c_plan
+from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented, is_condition
+from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Quadrature
 
 _INLINE = """\
 /* A loop vectorises only if all that it calls is inlined. */

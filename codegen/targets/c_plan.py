@@ -6,12 +6,11 @@ Both loops over the nodes have no branch and no call of the C library, so they v
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from mlpade.derive.scheme.program import Call, Entry, Let, Name, Number, Quadrature, parts
-
-from .printer import indented
+from mlpade.codegen.targets.printer import indented
+from mlpade.derive.language.program import Call, Entry, Let, Name, Number, Quadrature, parts
 
 if TYPE_CHECKING:
-    from .c import C
+    from mlpade.codegen.targets.c import C
 
 _SUM = """\
 /* In eight lanes, since a compiler may not regroup a sum by itself. */

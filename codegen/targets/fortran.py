@@ -4,10 +4,9 @@ import re
 import textwrap
 from typing import ClassVar
 
+from mlpade.codegen.targets.printer import Printer, indented, is_condition
 from mlpade.derive.errors import InputError
-from mlpade.derive.scheme.program import Call, Entry, Function, Let, Operation, Quadrature
-
-from .printer import Printer, indented, is_condition
+from mlpade.derive.language.program import Call, Entry, Function, Let, Operation, Quadrature
 
 _LONGEST_NAME = 63
 _WIDTH = 100

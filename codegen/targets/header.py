@@ -5,9 +5,8 @@ from collections.abc import Container
 from typing import ClassVar
 
 from mlpade.codegen.module import Module
-from mlpade.derive.scheme.program import Entry
-
-from .c import STYLES, C
+from mlpade.codegen.targets.c import STYLES, C
+from mlpade.derive.language.program import Entry
 
 _TOP = """\
 #ifndef {guard}

@@ -2,10 +2,9 @@
 
 from typing import ClassVar
 
-from mlpade.derive.scheme.program import Call, Entry, Expression, Name
-
-from .printer import indented, library
-from .tensors import Tensors
+from mlpade.codegen.targets.printer import indented, library
+from mlpade.codegen.targets.tensors import Tensors
+from mlpade.derive.language.program import Call, Entry, Expression, Name
 
 _READER = """\
 def _read(x: Any) -> jax.Array:

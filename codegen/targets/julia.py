@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import ClassVar
 
+from mlpade.codegen.targets.printer import Printer, indented
 from mlpade.derive.errors import InputError
-from mlpade.derive.scheme.program import Call, Entry, Function, Horner, Let, Name, parts
-
-from .printer import Printer, indented
+from mlpade.derive.language.program import Call, Entry, Function, Horner, Let, Name, parts
 
 _KEYWORDS = (
     "baremodule begin break catch const continue do else elseif end export false finally for "

@@ -3,10 +3,9 @@
 import re
 from typing import ClassVar
 
+from mlpade.codegen.targets.printer import Printer, indented, library
 from mlpade.derive.errors import InputError
-from mlpade.derive.scheme.program import Call, Entry, Function, Let, Name, Number, Quadrature
-
-from .printer import Printer, indented, library
+from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number, Quadrature
 
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import ClassVar
 
-from mlpade.derive.scheme.program import (
+from mlpade.codegen.targets.printer import indented, library
+from mlpade.codegen.targets.python import PAIRS, PythonFamily
+from mlpade.derive.language.program import (
     Call,
     Case,
     Entry,
@@ -19,9 +21,6 @@ from mlpade.derive.scheme.program import (
     Quadrature,
     parts,
 )
-
-from .printer import indented, library
-from .python import PAIRS, PythonFamily
 
 _TOP = """\
 from collections.abc import Callable

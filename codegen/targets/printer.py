@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from mlpade.codegen.formats import Styles, style_of
 from mlpade.codegen.module import Module
-from mlpade.derive.scheme.program import (
+from mlpade.derive.language.program import (
     Call,
     Entry,
     Expression,

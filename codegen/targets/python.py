@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar
 
-from mlpade.derive.scheme.program import (
+from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented
+from mlpade.derive.language.program import (
     Call,
     Entry,
     Expression,
@@ -13,8 +14,6 @@ from mlpade.derive.scheme.program import (
     Operation,
     parts_of,
 )
-
-from .printer import ELEMENTARY, Printer, indented
 
 
 class PythonFamily(Printer):

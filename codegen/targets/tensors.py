@@ -1,9 +1,8 @@
 """What the `jax` and `torch` targets share: no branch, so that tracing and gradients work."""
 
-from mlpade.derive.scheme.program import Call, Entry, Expression, Name, Number, call
-
-from .printer import indented
-from .python import PythonFamily
+from mlpade.codegen.targets.printer import indented
+from mlpade.codegen.targets.python import PythonFamily
+from mlpade.derive.language.program import Call, Entry, Expression, Name, Number, call
 
 
 class Tensors(PythonFamily):

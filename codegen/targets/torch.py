@@ -2,10 +2,9 @@
 
 from typing import ClassVar
 
-from mlpade.derive.scheme.program import Call, Function, Name, Operation, Quadrature
-
-from .printer import indented, library
-from .tensors import Tensors
+from mlpade.codegen.targets.printer import indented, library
+from mlpade.codegen.targets.tensors import Tensors
+from mlpade.derive.language.program import Call, Function, Name, Operation, Quadrature
 
 _READER = """\
 def _read(x: Any) -> torch.Tensor:

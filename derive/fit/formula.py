@@ -5,9 +5,8 @@ from typing import Any
 import sympy
 
 from mlpade.derive.balls import as_mpmath
+from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.rational_function import RationalFunction
-
-from .two_pieces import Form
 
 
 def _quotient(r: RationalFunction, x: Any, digits: int) -> Any:
@@ -23,14 +22,14 @@ def _quotient(r: RationalFunction, x: Any, digits: int) -> Any:
     return top / bottom
 
 
-def formula(r: Form, digits: int) -> Any:
+def formula(r: Piecewise, digits: int) -> Any:
     """A quotient, or for two pieces a `Piecewise`."""
     x = sympy.Symbol("x")
-    if isinstance(r, RationalFunction):
-        return _quotient(r, x, digits)
-    alpha, beta, switch = map(sympy.Rational, (r.pair.alpha, r.pair.beta, r.switch))
+    if r.far is None:
+        return _quotient(r.near, x, digits)
+    alpha, beta, switch = map(sympy.Rational, (r.far.wave.alpha, r.far.wave.beta, r.far.switch))
     radius, angle = x ** (1 / alpha), sympy.pi / alpha
     envelope = 2 / alpha * x ** ((1 - beta) / alpha) * sympy.exp(radius * sympy.cos(angle))
     wave = envelope * sympy.cos(radius * sympy.sin(angle) + (1 - beta) * angle)
-    far = (switch / x) ** r.pair.decay * _quotient(r.far, switch / x, digits) + wave
+    far = (switch / x) ** r.far.wave.decay * _quotient(r.far.quotient, switch / x, digits) + wave
     return sympy.Piecewise((_quotient(r.near, x, digits), x <= switch), (far, True))

@@ -5,13 +5,12 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from mlpade.derive.balls import precision
+from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.function.goal import Goal, error_at, scale_at
-from mlpade.derive.function.samples import grid
 from mlpade.derive.rational_function import RationalFunction, roots
-
-from .two_pieces import Form
 
 Curve = Callable[[float], float]
 Peak = tuple[float, float]
@@ -20,7 +19,7 @@ Peak = tuple[float, float]
 
 @dataclass(frozen=True)
 class Measured:
-    """The largest errors that were found, and where. Past A, `relative` is the scaled error."""
+    """The largest errors that were found, and where. `relative` may be the scaled error."""
 
     relative: float
     relative_at: float
@@ -28,7 +27,7 @@ class Measured:
     absolute_at: float
 
 
-def error_curve(r: Form, f: Goal) -> Curve:
+def error_curve(r: Callable[[float], Any], f: Goal) -> Curve:
     """The signed error of r over the scale of f, for use inside `precision`."""
     return lambda x: error_at(f, x, r(x))
 
@@ -83,14 +82,14 @@ def near_roots(r: RationalFunction) -> Iterable[float]:
             yield from (z.real + width * k / 2 for k in range(-8, 9))
 
 
-def measure(r: Form, f: Goal) -> Measured:
+def measure(r: Piecewise, f: Goal) -> Measured:
     """The largest errors of r, which has no pole on x ≥ 0."""
-    spikes = near_roots(r) if isinstance(r, RationalFunction) else [r.switch]
-    points = [x for x in itertools.chain(grid(f.pair, 8 + r.degree), spikes) if x > 0]
+    spikes = [r.far.switch] if r.far else near_roots(r.near)
+    points = [x for x in itertools.chain(f.function.grid(8 + r.degree), spikes) if x > 0]
     with precision(r.bits):
         relative = functools.cache(error_curve(r, f))
         # In this unit, absolute errors are doubles even where the values are not.
-        unit = scale_at(f, f.pair.scale)
+        unit = scale_at(f, f.function.scale)
 
         def absolute(x: float) -> float:
             return 0.0 if x == math.inf else relative(x) * float(scale_at(f, x) / unit)

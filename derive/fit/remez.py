@@ -1,5 +1,7 @@
 """The best rational approximation in relative error on [0, ∞], by the Remez exchange.
 
+It serves functions that have an enclosure.
+
 The numerator's degree is the denominator's less the decay, and r(0) = f(0). With k free
 coefficients, the best r is the one whose error alternates at k + 1 equal peaks.
 """
@@ -16,22 +18,20 @@ from flint import arb, arb_mat, arb_poly
 from mlpade.derive.balls import bits_for, leading, midpoints, precision
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import ConvergenceError, SingularError
-from mlpade.derive.function.enclosure import Enclosure, enclosure
-from mlpade.derive.function.expansions import reciprocal_gamma
-from mlpade.derive.function.goal import value_at
-from mlpade.derive.function.samples import grid
+from mlpade.derive.fit.lawson import Samples, lawson
+from mlpade.derive.fit.peaks import Peak, error_curve, near_roots, peaks
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.pade.solve import global_pade
-from mlpade.derive.parameters import Parameters, types_of_degree
+from mlpade.derive.pade_type import types_of_degree
 from mlpade.derive.rational_function import RationalFunction
-
-from .lawson import lawson
-from .peaks import Peak, error_curve, near_roots, peaks
 
 # Errors are compared as doubles, and this leaves room for their differences.
 _SMALLEST_ERROR = 1e-250
-# The nearest pair that is allowed takes 47 moves, and a rise in degree for each of up to 100.
+# The deepest exponential that is allowed takes 47 moves, and up to 100 rises in degree.
 _MOST_MOVES = 160
-# Nearer to (1,1), a Padé approximant of a low degree is too far from the best one to start from.
+# Below this depth, a Padé approximant of a low degree is too far from the best one to start from.
 _NEAR_EXPONENTIAL = Fraction(1, 1000)
 
 
@@ -48,8 +48,8 @@ class Refined:
         return max(abs(e) for _, e in self.peaks)
 
 
-def _peak_count(pair: Parameters, degree: int) -> int:
-    return 2 * degree - pair.decay + 1
+def _peak_count(function: Approximand, degree: int) -> int:
+    return 2 * degree - function.whole_decay + 1
 
 
 def resolving_digits(error: float) -> int:
@@ -62,11 +62,11 @@ def _bits(digits: int, degree: int) -> int:
 
 
 def _level(
-    f: Enclosure, points: Sequence[float | arb], values: Sequence[arb], q: arb_poly, height: arb
+    f: Goal, points: Sequence[float | arb], values: Sequence[arb], q: arb_poly, height: arb
 ) -> tuple[arb_poly, arb_poly, arb]:
     """One Newton step on p(x_i)/f_i = (1 ± height)·q(x_i), from the guesses q and height."""
     degree = q.degree()
-    top, origin = degree - f.pair.decay, reciprocal_gamma(f.pair.beta).mid()
+    top, origin = degree - f.function.whole_decay, f.function.at_zero(1)[0].mid()
     rows, rhs = [], []
     for i, (x, y) in enumerate(zip(points, values, strict=True)):
         if isinstance(x, float) and x == math.inf:
@@ -102,10 +102,10 @@ def _alternating(found: list[Peak], count: int) -> list[Peak]:
     return chosen
 
 
-def _exchange(f: Enclosure, points: list[float], q: arb_poly, guess: float = 0.0) -> Refined:
+def _exchange(f: Goal, points: list[float], q: arb_poly, guess: float = 0.0) -> Refined:
     """Level the error on the points and move them to its peaks, until the peaks are level."""
     bits, height = _bits(f.digits, q.degree()), arb(guess)
-    background = grid(f.pair, 2)
+    background = f.function.grid(2)
     with precision(bits):
         for _ in range(30):
             values = [value_at(f, x) for x in points]
@@ -133,12 +133,12 @@ def _exchange(f: Enclosure, points: list[float], q: arb_poly, guess: float = 0.0
     raise ConvergenceError("the peaks do not level")
 
 
-def _continued(pair: Parameters, lower: Refined, degree: int) -> Refined:
+def _continued(function: Approximand, lower: Refined, degree: int) -> Refined:
     """Start from a lower degree: its peaks, spread over more points, and its denominator."""
     old = [math.log(x) for x, _ in lower.peaks if x < math.inf]
     if len(old) < 2:
         raise ConvergenceError("too few peaks to continue from")
-    count = _peak_count(pair, degree) - 1
+    count = _peak_count(function, degree) - 1
     # In the angle θ with x = tan²(θ/2), the peaks are like Chebyshev points.
     middle = old[len(old) // 2]
     angles = [0.0, *(2 * math.atan(math.exp((y - middle) / 2)) for y in old), math.pi]
@@ -149,58 +149,57 @@ def _continued(pair: Parameters, lower: Refined, degree: int) -> Refined:
         angle = low * (1 - t) + angles[int(k) + 1] * t
         points.append(math.exp(middle) * math.tan(angle / 2) ** 2)
     expected = lower.error ** (degree / lower.rational.degree) / 1e3
-    f = enclosure(pair, resolving_digits(max(expected, _SMALLEST_ERROR)))
+    f = goal(function, resolving_digits(max(expected, _SMALLEST_ERROR)))
     with precision(lower.rational.bits):
         extra = arb_poly([1, math.exp(-middle)]) ** (degree - lower.rational.degree)
         q = midpoints(lower.rational.denominator * extra)
     return _exchange(f, [*points, math.inf], q)
 
 
-def _pade_denominator(pair: Parameters, degree: int) -> arb_poly:
+def _pade_denominator(function: Approximand, degree: int) -> arb_poly:
     """The denominator of a Padé type without a pole, preferring n near (m+n)/3."""
-    types = types_of_degree(degree, pair.decay)
+    types = types_of_degree(degree, function.whole_decay)
     for type in sorted(types, key=lambda t: abs(2 * t[1] - t[0])):
         try:
-            q = global_pade(pair, type, 20).denominator
+            q = global_pade(function, type, 20).denominator
         except SingularError:
             continue
         if is_positive(q):
             return midpoints(q)
-    return arb_poly([pair.scale, 1]) ** degree
+    return arb_poly([function.scale, 1]) ** degree
 
 
-def _from_pade(pair: Parameters, degree: int, expected: float) -> Refined:
+def _from_pade(function: Approximand, degree: int, expected: float) -> Refined:
     """Start from the global Padé approximant, and let Lawson's iteration find the peaks."""
-    f = enclosure(pair, resolving_digits(max(expected, _SMALLEST_ERROR)))
-    points = grid(pair, 2 + degree // 2)
+    f = goal(function, resolving_digits(max(expected, _SMALLEST_ERROR)))
+    points = function.grid(2 + degree // 2)
     with precision(2 * _bits(f.digits, degree)):
-        values, origin = [value_at(f, x) for x in points], reciprocal_gamma(pair.beta).mid()
-        fits = lawson(points, values, origin, degree - pair.decay, _pade_denominator(pair, degree))
+        values, origin = [value_at(f, x) for x in points], function.at_zero(1)[0].mid()
+        samples = Samples(points, values, values, origin, function.whole_decay)
+        fits = lawson(samples, _pade_denominator(function, degree))
         for fit, _ in itertools.islice(fits, 5, 60, 6):
             try:
                 found = peaks(error_curve(fit, f), points, steps=3)
-                chosen = _alternating(found, _peak_count(pair, degree))
+                chosen = _alternating(found, _peak_count(function, degree))
                 return _exchange(f, [x for x, _ in chosen], fit.denominator)
             except (ConvergenceError, ZeroDivisionError):
                 continue
     raise ConvergenceError(f"the Remez exchange did not converge at degree {degree}")
 
 
-def _moved(pair: Parameters, nearby: Refined) -> Refined:
+def _moved(function: Approximand, nearby: Refined) -> Refined:
     """Start from the best approximant of the same degree at nearby parameters."""
-    f = enclosure(pair, resolving_digits(nearby.error))
+    f = goal(function, resolving_digits(nearby.error))
     return _exchange(
         f, [x for x, _ in nearby.peaks], nearby.rational.denominator, nearby.peaks[0][1]
     )
 
 
-def _approached(pair: Parameters, degree: int) -> Refined:
-    """Walk to a pair next to (1,1) along a line, and raise the degree as the error grows."""
+def _approached(function: Approximand, degree: int) -> Refined:
+    """Walk to a function that is nearly an exponential, and raise the degree as the error grows."""
 
-    def farther(octaves: float) -> Parameters:
-        return Parameters(*(1 + (p - 1) * Fraction(2.0**octaves) for p in (pair.alpha, pair.beta)))
-
-    left, stride = math.log2(10 * _NEAR_EXPONENTIAL / pair.from_exponential), 2.0
+    farther = function.shallower
+    left, stride = math.log2(10 * _NEAR_EXPONENTIAL / function.exponential_depth), 2.0
     best = refine(farther(left), min(degree, 4))
     for _ in range(_MOST_MOVES):
         if not left and best.rational.degree == degree:
@@ -218,36 +217,35 @@ def _approached(pair: Parameters, degree: int) -> Refined:
     raise ConvergenceError(f"the error at degree {degree} is too near 100% to level")
 
 
-def refine(pair: Parameters, degree: int, lower: Refined | None = None) -> Refined:
+def refine(function: Approximand, degree: int, lower: Refined | None = None) -> Refined:
     """The best approximant of one degree, to 1% of its error. `lower` is a head start."""
-    # As α goes to 0, f becomes rational, and each degree gains a factor of up to α².
-    gain = min(1e-6, float(pair.alpha) ** 2)
-    expected = gain ** (degree - pair.decay + 1) * 1e-6 ** (pair.decay - 1)
+    gain = function.gain
+    expected = gain ** (degree - function.whole_decay + 1) * 1e-6 ** (function.whole_decay - 1)
     try:
         if lower is not None:
             expected = lower.error ** (degree / lower.rational.degree) * gain
             if expected < _SMALLEST_ERROR:
                 raise ConvergenceError(f"the error at degree {degree} is too small to level")
             with contextlib.suppress(ConvergenceError, ZeroDivisionError):
-                return _continued(pair, lower, degree)
-        if pair.from_exponential < _NEAR_EXPONENTIAL:
-            return _approached(pair, degree)
-        return _from_pade(pair, degree, expected)
+                return _continued(function, lower, degree)
+        if function.exponential_depth < _NEAR_EXPONENTIAL:
+            return _approached(function, degree)
+        return _from_pade(function, degree, expected)
     except ZeroDivisionError:
         raise ConvergenceError(f"the equations are singular at degree {degree}") from None
 
 
-def least_useful_degree(pair: Parameters) -> int:
+def least_useful_degree(function: Approximand) -> int:
     """Below it the error is all but 100%: a degree follows exp(−x) for under four units of x."""
-    return max(pair.decay, math.floor(-math.log(pair.from_exponential) / 4))
+    return max(function.whole_decay, math.floor(-math.log(function.exponential_depth) / 4))
 
 
-def ladder(pair: Parameters, degrees: Sequence[int]) -> Iterator[Refined]:
+def ladder(function: Approximand, degrees: Sequence[int]) -> Iterator[Refined]:
     """The best approximants of rising degrees, each started from the last that converged."""
     lower, failures = None, 0
     for degree in degrees:
         try:
-            lower, failures = refine(pair, degree, lower), 0
+            lower, failures = refine(function, degree, lower), 0
         except ConvergenceError:
             failures += 1
             if failures == 4:  # a higher degree would only fail more slowly
@@ -277,7 +275,7 @@ def _peak_step(
     return moved
 
 
-def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
+def polish(function: Approximand, refined: Refined, digits: int) -> Refined:
     """Carry the exchange on, in high precision, until `digits` of every coefficient stand.
 
     Where the error is nearly 1, very different coefficients give the same error, and they may
@@ -285,15 +283,16 @@ def polish(pair: Parameters, refined: Refined, digits: int) -> Refined:
     """
     r = refined.rational
     # A coefficient moves about 1/error times as much as the function does.
-    f = enclosure(pair, digits + resolving_digits(refined.error))
+    f = goal(function, digits + resolving_digits(refined.error))
+    assert isinstance(f.values, Enclosure)
     bits = max(f.bits, _bits(f.digits, r.degree))
     with precision(bits):
         points = [x if x == math.inf else arb(x) for x, _ in refined.peaks]
         p, q, height = r.numerator, r.denominator, arb(refined.peaks[0][1])
         for _ in range(25):
             before = p.coeffs() + q.coeffs()
-            points = _peak_step(p, q, f, points)
-            p, q, height = _level(f, points, [f(x) for x in points], q, height)
+            points = _peak_step(p, q, f.values, points)
+            p, q, height = _level(f, points, [f.values(x) for x in points], q, height)
             after = p.coeffs() + q.coeffs()
             if all(abs(a - b) * 10**digits <= abs(a) for a, b in zip(after, before, strict=True)):
                 if not (is_positive(q) and abs(height) < refined.error * 1.01):

@@ -1,1 +1,1 @@
-"""E itself: its expansions, quadrature nodes, reference values and enclosure."""
+"""A function to approximate: the interface in approximand.py, and its implementations."""

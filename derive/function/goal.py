@@ -1,57 +1,78 @@
-"""What is approximated, f(x) = E(−x), and what an error in it is divided by.
+"""What an error in f is divided by.
 
-On A that scale is f itself, so errors are relative. Past A, f may have zeros, and the scale is the
+If f has no zero on x > 0, that scale may be |f| itself, so errors are relative. Otherwise it is the
 larger of |f| and |x·f′|: the relative error over the larger of 1 and the condition number.
 """
 
 import functools
 import math
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from flint import arb
 
 from mlpade.derive.balls import precision
-from mlpade.derive.parameters import Parameters
-
-from .enclosure import Enclosure, enclosure
-from .transform import Transform, transform
-
-Goal = Enclosure | Transform
+from mlpade.derive.function.approximand import Approximand, Values
 
 
-def goal(pair: Parameters, digits: int = 30) -> Goal:
+class Goal(NamedTuple):
+    """A function with its values."""
+
+    function: Approximand
+    values: Values
+
+    @property
+    def bits(self) -> int:
+        """The precision at which to work with the values."""
+        return self.values.bits
+
+    @property
+    def digits(self) -> int:
+        """Those that the values have."""
+        return self.values.digits
+
+
+def goal(function: Approximand, digits: int = 30) -> Goal:
     """f, good to about this many digits of its scale."""
-    return enclosure(pair, digits) if pair.in_a else transform(pair, digits)
+    return Goal(function, function.values(digits))
 
 
 @functools.lru_cache(maxsize=40_000)
-def value_at(f: Goal, x: float) -> arb:
+def _remembered(values: Values, x: float) -> Any:
+    with precision(values.bits):
+        return values(x)
+
+
+def value_at(f: Goal, x: float) -> Any:
     """f(x), remembered: a search visits the same grid and samples for every candidate."""
-    with precision(f.bits):
-        return f(x)
+    return _remembered(f.values, x)
 
 
 def size_with_slope(function: Callable[[arb], arb], x: float, value: arb) -> arb:
     """The larger of |value| and |x·function′|, to a few digits."""
-    # The step is far below a period of the wave, which is at least √x long.
+    # The step is far below a period of a wave, which is at least √x long.
     bits = 20 + max(math.frexp(x)[1], 0) // 2
     change = function((arb(x) + arb(x) / 2**bits).mid()) - value
     return abs(value).max(abs(change) * 2**bits).mid()
 
 
 @functools.lru_cache(maxsize=40_000)
+def _scale(values: Values, is_relative: bool, x: float) -> arb:
+    value = _remembered(values, x)
+    if is_relative or not 0 < x < math.inf:
+        return value if value > 0 else value.neg(exact=True)
+    with precision(values.bits + max(math.frexp(x)[1], 0)):
+        return size_with_slope(values, x, value)
+
+
 def scale_at(f: Goal, x: float) -> arb:
     """What an error at x is divided by."""
-    if f.pair.in_a or not 0 < x < math.inf:
-        value = value_at(f, x)
-        return value if value > 0 else value.neg(exact=True)
-    with precision(f.bits + max(math.frexp(x)[1], 0)):
-        return size_with_slope(f, x, value_at(f, x))
+    return _scale(f.values, f.function.is_relative, x)
 
 
-def error_at(f: Goal, x: float, y: float | arb) -> float:
+def error_at(f: Goal, x: float, y: Any) -> float:
     """The signed error of y as a value of f(x), for use inside `precision`."""
-    difference = (y - value_at(f, x)).mid()
-    if scale_at(f, x).is_zero():
+    difference, scale = (y - value_at(f, x)).mid(), scale_at(f, x)
+    if scale.is_zero():
         return 0.0 if difference.is_zero() else math.inf
-    return float(difference / scale_at(f, x))
+    return float(difference / scale)

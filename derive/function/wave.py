@@ -1,38 +1,72 @@
-"""The oscillating part of f(x) = E(−x) for α > 1: the residues at s = x^(1/α)·e^(±iπ/α)."""
+"""An oscillation of the form (2/α)·Re[s^(1−β)·e^s], with s = x^(1/α)·e^(±iπ/α)."""
 
 import math
+from dataclasses import dataclass
+from fractions import Fraction
 
 from flint import acb, arb
 
 from mlpade.derive.balls import ball
-from mlpade.derive.parameters import Parameters
+from mlpade.derive.errors import InputError
+from mlpade.derive.parsing import brief
 
 # Far more periods than any grid or quotient can follow.
 _ENDLESS = 1e4
 
 
-def log_pole(pair: Parameters, x: float | arb) -> acb:
-    """log s for the upper pole."""
-    return acb(arb(x).log(), arb.pi()) / ball(pair.alpha)
+@dataclass(frozen=True)
+class Wave:
+    """It rides on an algebraic tail of about e^log_tail·x^−decay."""
+
+    alpha: Fraction
+    beta: Fraction
+    decay: int
+    log_tail: float
+
+    def log_pole(self, x: float | arb) -> acb:
+        """log s for the upper pole."""
+        return acb(arb(x).log(), arb.pi()) / ball(self.alpha)
+
+    def __call__(self, x: float | arb) -> acb:
+        """Its real part is the wave, and its modulus the envelope."""
+        log_s = self.log_pole(x)
+        # On the imaginary axis the real part must be 0 exactly, however large s is.
+        s = acb(0, arb(x).sqrt()) if self.alpha == 2 else log_s.exp()
+        return (s + ball(1 - self.beta) * log_s).exp() * ball(2 / self.alpha)
+
+    @property
+    def is_damped(self) -> bool:
+        """Whether it dies down faster than any power."""
+        return self.alpha < 2
+
+    def fading_radius(self, share: float) -> float:
+        """About the x^(1/α) past which it is below this share of the tail."""
+        alpha, beta = float(self.alpha), float(self.beta)
+        damping, radius = -math.cos(math.pi / max(alpha, 1)), max(abs(beta), 4)
+        while radius < _ENDLESS and (
+            (1 - beta + self.decay * alpha) * math.log(radius) - damping * radius
+            > self.log_tail + math.log(share)
+        ):
+            radius *= 1.05
+        return radius
+
+    def radians(self, share: float) -> float:
+        """How far it turns until then."""
+        return self.fading_radius(share) * math.sin(math.pi / max(float(self.alpha), 1))
+
+    @property
+    def switch(self) -> float:
+        """From here on, the wave and the tail are no larger than their sum, which loses nothing.
+
+        It is a power of two, which divides exactly.
+        """
+        return 2.0 ** round(float(self.alpha) * math.log2(16 + max(float(self.beta), 0) / 2))
 
 
-def wave(pair: Parameters, x: float | arb) -> acb:
-    """(2/α)·s^(1−β)·e^s. Its real part is the two residues, and its modulus their envelope."""
-    log_s = log_pole(pair, x)
-    # On the imaginary axis the real part must be 0 exactly, however large s is.
-    s = acb(0, arb(x).sqrt()) if pair.alpha == 2 else log_s.exp()
-    return (s + ball(1 - pair.beta) * log_s).exp() * ball(2 / pair.alpha)
-
-
-def fading_radius(pair: Parameters, share: float) -> float:
-    """About the x^(1/α) past which the exponential term is below this share of the tail."""
-    alpha, beta = float(pair.alpha), float(pair.beta)
-    damping = -math.cos(math.pi / max(alpha, 1))
-    log_tail = math.log(min(float(pair.from_exponential), 1)) - math.lgamma(max(beta - alpha, 1))
-    radius = max(abs(beta), 4)
-    while radius < _ENDLESS and (
-        (1 - beta + pair.decay * alpha) * math.log(radius) - damping * radius
-        > log_tail + math.log(share)
-    ):
-        radius *= 1.05
-    return radius
+def require_expansion(alpha: Fraction) -> None:
+    """A Padé type needs the asymptotic series to be all of the function at ∞."""
+    if alpha >= 2:
+        raise InputError(
+            f"at alpha = {brief(alpha)} the oscillation never dies down, so there is no Pade "
+            "type and no single quotient; give alpha < 2, or for alpha = 2 ask for a tolerance"
+        )

@@ -14,9 +14,8 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.parameters import Type, degree_of, name_of
-
-from .solve import singular
+from mlpade.derive.pade.solve import singular
+from mlpade.derive.pade_type import Type, degree_of, name_of
 
 EXPANDED_DEGREE = 6
 """A minor has 231 terms at this degree, and over a thousand at the next."""

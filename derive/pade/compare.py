@@ -13,8 +13,7 @@ import mpmath
 import sympy
 
 from mlpade.derive.errors import InputError
-
-from .combinations import Span
+from mlpade.derive.pade.combinations import Span
 
 ALPHA, BETA = sympy.symbols("alpha beta")
 _GENERIC = [

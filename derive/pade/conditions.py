@@ -1,4 +1,4 @@
-"""The matching conditions of a global Padé approximant, in any arithmetic that has 1/Γ.
+"""The matching conditions of a global Padé approximant, in any arithmetic.
 
 The symbolic system and the numerical solution are both built from `matching_conditions`.
 """
@@ -7,8 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from mlpade.derive.function.expansions import asymptotic_coefficients, series_coefficients
-from mlpade.derive.parameters import Type, degree_of
+from mlpade.derive.pade_type import Type, degree_of
 
 
 @dataclass(frozen=True)
@@ -19,8 +18,12 @@ class Condition:
     weights: dict[int, Any]
 
 
+Series = Callable[[int], list[Any]]
+"""From a count to the first coefficients of an expansion."""
+
+
 def matching_conditions(
-    type: Type, alpha: Any, beta: Any, decay: int, rgamma: Callable[[Any], Any]
+    type: Type, series: Series, asymptotic: Series, decay: int
 ) -> tuple[list[Condition], list[Condition]]:
     """The conditions at 0 (eq:gpa matching) and at ∞ (eq:gpa matching2), in the paper's order.
 
@@ -28,8 +31,8 @@ def matching_conditions(
     The conditions that only say so are left out.
     """
     (m, n), degree = type, degree_of(type)
-    tail = asymptotic_coefficients(alpha, beta, n + decay - 1, rgamma)[decay - 1 :]
-    a = [c / tail[0] for c in series_coefficients(alpha, beta, m - decay, rgamma)]
+    tail = asymptotic(n)
+    a = [c / tail[0] for c in series(m - decay)]
     b = [1, *(c / tail[0] for c in tail[1:])]
     at_zero = [
         Condition(k, {j: a[k - decay - j] for j in range(min(k - decay, degree) + 1)})

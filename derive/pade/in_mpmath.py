@@ -5,10 +5,11 @@ from typing import Any
 import mpmath
 import sympy
 
-from mlpade.derive.parameters import Parameters, Type
-
-from .compare import ALPHA, BETA
-from .solve import lost_bits, singular
+from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.pade.compare import ALPHA, BETA
+from mlpade.derive.pade.solve import singular
+from mlpade.derive.pade_type import Type, degree_of
 
 
 def _solution(mp: Any, augmented: Any, values: dict[Any, Any]) -> list[Any] | None:
@@ -29,7 +30,7 @@ def solve_in_mpmath(augmented: Any, type: Type, pair: Parameters, digits: int) -
     # The parameters go in exactly, so SymPy makes 1/Γ zero at its poles.
     point = {ALPHA: sympy.Rational(pair.alpha), BETA: sympy.Rational(pair.beta)}
     values = {entry: entry.xreplace(point) for entry in set(augmented)}
-    guard, limit = lost_bits(pair, type)
+    guard, limit = TwoParameters(pair).lost_bits(degree_of(type))
     # Next to a pole, Γ needs every bit of its argument.
     exact = (pair.alpha.denominator * pair.beta.denominator).bit_length()
     mp, before = mpmath.mp.clone(), None

@@ -1,35 +1,22 @@
 """Solving the matching conditions in ball arithmetic."""
 
-import functools
-import math
-from fractions import Fraction
-
-from flint import arb, arb_mat, arb_poly, ctx
+from flint import arb, arb_mat, arb_poly
 
 from mlpade.derive.balls import bits_for, precision
 from mlpade.derive.errors import SingularError
-from mlpade.derive.function.expansions import asymptotic_coefficients, reciprocal_gamma
-from mlpade.derive.parameters import Parameters, Type, degree_of, name_of
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.pade.conditions import matching_conditions
+from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.rational_function import RationalFunction
 
-from .conditions import matching_conditions
 
-
-@functools.lru_cache(maxsize=4096)
-def _rgamma(argument: Fraction, bits: int) -> arb:
-    with precision(bits):
-        return reciprocal_gamma(argument)
-
-
-def _solve(pair: Parameters, type: Type) -> tuple[list[arb], list[arb]] | None:
+def _solve(function: Approximand, type: Type) -> tuple[list[arb], list[arb]] | None:
     """The paper's p (from p_decay on) and q, or None if this precision does not reach them.
 
     Each p_k is given by one condition. Subtracting it from the others leaves ν equations in q.
     """
-    degree, decay = degree_of(type), pair.decay
-    at_zero, at_infinity = matching_conditions(
-        type, pair.alpha, pair.beta, decay, functools.partial(_rgamma, bits=ctx.prec)
-    )
+    degree, decay = degree_of(type), function.whole_decay
+    at_zero, at_infinity = matching_conditions(type, function.at_zero, function.at_infinity, decay)
     known: dict[int, dict[int, arb]] = {degree: {degree: arb(1)}}
     rows = []
     for condition in at_zero + at_infinity:
@@ -47,17 +34,9 @@ def _solve(pair: Parameters, type: Type) -> tuple[list[arb], list[arb]] | None:
     return p, q
 
 
-def scale_constant(pair: Parameters) -> arb:
+def scale_constant(function: Approximand) -> arb:
     """The c in the paper's s(x) = c·x^decay (eq:s_ab)."""
-    return 1 / asymptotic_coefficients(pair.alpha, pair.beta, pair.decay)[-1]
-
-
-def lost_bits(pair: Parameters, type: Type) -> tuple[int, float]:
-    """The bits that solving usually loses, and the number past which the system is singular."""
-    # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
-    small, near = (-math.log2(min(float(d), 1)) for d in (pair.alpha, pair.from_exponential))
-    usual = 64 * math.ceil(1 + (degree_of(type) * (8 + 2 * small) + 2 * near) / 64)
-    return usual, 4 * usual + 4 * degree_of(type) * near + 2000
+    return 1 / function.at_infinity(1)[0]
 
 
 def singular(type: Type, where: object) -> SingularError:
@@ -68,25 +47,25 @@ def singular(type: Type, where: object) -> SingularError:
     )
 
 
-def global_pade(pair: Parameters, type: Type, digits: int = 40) -> RationalFunction:
+def global_pade(function: Approximand, type: Type, digits: int = 40) -> RationalFunction:
     """R^{m,n} (eq:rmn) with a monic denominator and every coefficient right to `digits`.
 
     A coefficient that thousands of extra bits do not separate from 0 is taken to be 0, and a
     system that they do not solve is singular.
     """
     degree, wanted = degree_of(type), bits_for(digits)
-    guard, limit = lost_bits(pair, type)
+    guard, limit = function.lost_bits(degree)
     while True:
         with precision(wanted + guard):
-            solution = _solve(pair, type)
+            solution = _solve(function, type)
             if solution is not None:
                 p, q = solution
                 if guard > limit:
                     tiny = arb(2) ** -(guard // 2)
                     p, q = ([arb(0) if 0 in c and c.rad() < tiny else c for c in v] for v in (p, q))
                 if all(c.rel_accuracy_bits() >= wanted for c in p + q):
-                    numerator = arb_poly(p) * (1 / scale_constant(pair))
+                    numerator = arb_poly(p) * (1 / scale_constant(function))
                     return RationalFunction(numerator, arb_poly(q), wanted + 8 * degree + 32)
         if guard > limit:
-            raise singular(type, pair)
+            raise singular(type, function)
         guard *= 2

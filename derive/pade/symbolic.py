@@ -10,28 +10,28 @@ from flint import arb
 
 from mlpade.derive.balls import as_mpmath, bits_for, precision
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.expansions import reciprocal_gamma
-from mlpade.derive.parameters import (
-    MAX_BETA,
-    Parameters,
-    Type,
-    admissible,
-    degree_of,
-    name_of,
-    read_digits,
-    read_type,
-    require_expansion,
+from mlpade.derive.function.mittag_leffler.expansions import (
+    asymptotic_coefficients,
+    reciprocal_gamma,
+    series_coefficients,
 )
-from mlpade.derive.parsing import read_fraction
-
-from .closed_form import ClosedForm, closed_form
-from .compare import ALPHA, BETA, Difference, compare, mentions_beta
-from .conditions import linear_system, matching_conditions
-from .in_mpmath import solve_in_mpmath
+from mlpade.derive.function.mittag_leffler.parameters import MAX_BETA, Parameters, admissible
+from mlpade.derive.function.wave import require_expansion
+from mlpade.derive.pade.closed_form import ClosedForm, closed_form
+from mlpade.derive.pade.compare import ALPHA, BETA, Difference, compare, mentions_beta
+from mlpade.derive.pade.conditions import linear_system, matching_conditions
+from mlpade.derive.pade.in_mpmath import solve_in_mpmath
+from mlpade.derive.pade_type import Type, degree_of, name_of, read_type
+from mlpade.derive.parsing import read_digits, read_fraction
 
 
 def _layout(type: Type, alpha: Any, beta: Any, decay: int, rgamma: Any) -> tuple[Any, Any, Any]:
-    at_zero, at_infinity = matching_conditions(type, alpha, beta, decay, rgamma)
+    at_zero, at_infinity = matching_conditions(
+        type,
+        lambda count: series_coefficients(alpha, beta, count, rgamma),
+        lambda count: asymptotic_coefficients(alpha, beta, count + decay - 1, rgamma)[decay - 1 :],
+        decay,
+    )
     return linear_system(at_zero + at_infinity, degree_of(type), decay)
 
 

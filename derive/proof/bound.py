@@ -8,12 +8,11 @@ from flint import arb, arb_poly, fmpq_poly
 from mlpade.derive.balls import as_fmpq, precision, round_up
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.enclosure import enclosure
-from mlpade.derive.parameters import Parameters
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.language.run import run
+from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.evaluator import MAGNIFY, Branches
-from mlpade.derive.scheme.run import run
-
-from .rounding_error import rounding_error
 
 
 @dataclass(frozen=True)
@@ -49,14 +48,15 @@ class _Quotient:
         return self * _Quotient(other.bottom, other.top)
 
 
-def prove(pair: Parameters, scheme: Branches, slack: float = 1.02) -> Bound:
+def prove(function: Approximand, scheme: Branches, slack: float = 1.02) -> Bound:
     """Bound |computed/f − 1| at every float x ≥ 0 where f(x) is above the precision's floor.
 
     The approximation's part is within about the factor `slack` of the true maximum.
     """
     if not all(map(math.isfinite, scheme.constants.values())) or scheme.switch < 1:
         raise ProofError("a constant is not finite, or the switch is below 1")
-    f, one, floats = enclosure(pair), fmpq_poly([1]), scheme.precision
+    f, one, floats = function.values(30), fmpq_poly([1]), scheme.precision
+    assert isinstance(f, Enclosure)
     exact = {name: _Quotient(fmpq_poly([as_fmpq(c)]), one) for name, c in scheme.constants.items()}
     exact["x"] = _Quotient(fmpq_poly([0, 1]), one)
     branches = [(scheme.near, 0.0, scheme.switch), (scheme.far, scheme.switch, math.inf)]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import precision
+from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import error_at, goal, scale_at, value_at
-from mlpade.derive.parameters import Parameters
-from mlpade.derive.scheme.two_pieces import AnyScheme
+from mlpade.derive.scheme.evaluator import Scheme
 
 
 def stated(error: float) -> str:
@@ -27,10 +27,10 @@ def stated_bound(bound: float) -> str:
 
 
 def measured_errors(
-    pair: Parameters, scheme: AnyScheme, points: Sequence[float]
+    function: Approximand, scheme: Scheme, points: Sequence[float]
 ) -> tuple[float, float]:
-    """The largest error over the scale, and the largest in ulps, where E is a normal float."""
-    f, floats, relative, ulps = goal(pair), scheme.precision, 0.0, 0.0
+    """The largest error over the scale, and the largest in ulps, where f is a normal float."""
+    f, floats, relative, ulps = goal(function), scheme.precision, 0.0, 0.0
     with precision(f.bits):
         for x, y in zip(points, scheme(points).tolist(), strict=True):
             if abs(value_at(f, x)) >= floats.floor and scale_at(f, x) <= floats.largest:

@@ -10,13 +10,14 @@ from flint import arb, arb_poly, fmpz_mat
 from mlpade.derive import balls
 from mlpade.derive.balls import as_fraction, leading, log_size, midpoints
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.samples import grid
-from mlpade.derive.parameters import Parameters, require_floats
+from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.language.precision import Constant, Precision
+from mlpade.derive.language.run import run
 from mlpade.derive.rational_function import RationalFunction, roots
-
-from .evaluator import MAGNIFY, SHRINK, Product, Scheme
-from .precision import Constant, Precision
-from .run import run
+from mlpade.derive.scheme.evaluator import MAGNIFY, SHRINK, Scheme
+from mlpade.derive.scheme.oscillation import Oscillation, wave_constants
+from mlpade.derive.scheme.quotient import Product
 
 _NUDGES = sorted(range(-8, 9), key=abs)
 # A longer tail means that the switch is not yet past the poles.
@@ -133,11 +134,11 @@ def _tail(r: RationalFunction, switch: float, precision: Precision) -> tuple[Con
     )
 
 
-def _does_not_fit(pair: Parameters, r: RationalFunction, precision: Precision) -> InputError:
+def _does_not_fit(function: Approximand, r: RationalFunction, precision: Precision) -> InputError:
     cure = "a lower degree" if precision.bits > 24 else "a lower degree, or double precision"
     where = " with room for its gradient" if precision.for_tensors else ""
     return InputError(
-        f"degree {r.degree} does not fit in {precision.dtype}{where} at {pair}; use {cure}"
+        f"degree {r.degree} does not fit in {precision.dtype}{where} at {function}; use {cure}"
     )
 
 
@@ -170,10 +171,15 @@ def tail_in_double(r: RationalFunction) -> tuple[float, list[arb]] | None:
     return None
 
 
-def round_scheme(pair: Parameters, r: RationalFunction, precision: Precision) -> Scheme:
-    """The scheme of r, with each constant rounded to nearest, and the latest switch that fits."""
-    require_floats(pair, precision.dtype)
-    parts, unit = rounded_quotient(r, precision)
+def round_scheme(function: Approximand, form: Piecewise, precision: Precision) -> Scheme:
+    """The scheme, with each constant rounded to nearest, and the latest switch that fits."""
+    r, decay, wording = form.near, function.whole_decay, function.names.wording
+    if form.far:
+        (p, q), far = (rounded_quotient(piece, precision)[0] for piece in (r, form.far.quotient))
+        oscillation = Oscillation(far[0], far[1], wave_constants(form.far, precision))
+        return Scheme(precision, p, q, form.far.switch, decay, (), oscillation, wording)
+    function.require_floats(precision.dtype)
+    (p, q), unit = rounded_quotient(r, precision)
     # Rounding needs a little room below overflow, and Dekker's product a factor 2^27.
     most, magnify = precision.largest / 2**10, 1.0
     if precision.paired:
@@ -182,17 +188,19 @@ def round_scheme(pair: Parameters, r: RationalFunction, precision: Precision) ->
         for switch in map(precision.nearest, reversed(_SWITCHES)):
             size = abs(r.numerator(arb(switch))) * magnify + abs(r.denominator(arb(switch)))
             if size * abs(unit) < most > switch**2 and (tail := _tail(r, switch, precision)):
-                return Scheme(precision, parts[0], parts[1], switch, pair.decay, tail)
-    raise _does_not_fit(pair, r, precision)
+                return Scheme(precision, p, q, switch, decay, tail, wording=wording)
+    raise _does_not_fit(function, r, precision)
 
 
-def tensor_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Scheme:
+def tensor_scheme(function: Approximand, r: RationalFunction, scheme: Scheme) -> Scheme:
     """The same quotient for automatic differentiation, which divides by the squared denominator.
 
     So the switch comes as early as a short tail allows, and a power of two centres the
     denominator's range on 1.
     """
     precision = scheme.precision.on_tensors()
+    if scheme.oscillation:
+        return replace(scheme, precision=precision)
     p, q = scheme.numerator, scheme.denominator
     # No coefficient may be flushed, and a flushed term must be negligible beside the first.
     least = min(abs(float(c)) for c in p.coefficients + q.coefficients if c)
@@ -212,17 +220,24 @@ def tensor_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Sche
                     replace(c, coefficients=tuple(math.ldexp(v, shift) for v in c.coefficients))
                     for c in (p, q)
                 )
-                return Scheme(precision, p, q, switch, scheme.decay, tail)
-    raise _does_not_fit(pair, r, precision)
+                return replace(
+                    scheme,
+                    precision=precision,
+                    numerator=p,
+                    denominator=q,
+                    switch=switch,
+                    tail=tail,
+                )
+    raise _does_not_fit(function, r, precision)
 
 
-def tune_scheme(pair: Parameters, r: RationalFunction, scheme: Scheme) -> Scheme:
+def tune_scheme(function: Approximand, r: RationalFunction, scheme: Scheme) -> Scheme:
     """Move the coefficients by whole units in the last place, so that their roundings cancel.
 
     The error is linear in the moves, so the best moves are a closest vector in a lattice, which
     LLL reduction finds well enough (the idea of Brisebarre and Chevillard, 2007).
     """
-    precision, points = scheme.precision, [x for x in grid(pair, 3) if x <= scheme.switch]
+    precision, points = scheme.precision, [x for x in function.grid(3) if x <= scheme.switch]
     # One rounding error becomes 2^30. The penalty keeps the moves so small that they act linearly.
     magnify, penalty, anchor = 2.0**30 / precision.unit, 2 ** (30 - precision.bits // 3 - 1), 2**40
     parts = {1: scheme.numerator.coefficients, -1: scheme.denominator.coefficients}

@@ -5,15 +5,16 @@ They are part of the formats from 2 on: `check` rebuilds them to read a file.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from . import pairs
-from .precision import Constant, Precision
-from .program import (
+from mlpade.derive.function.approximand import Wording
+from mlpade.derive.language import pairs
+from mlpade.derive.language.precision import Constant, Precision
+from mlpade.derive.language.program import (
     NAN,
     Case,
     Entry,
@@ -28,9 +29,9 @@ from .program import (
     gather,
     numbered,
 )
-from .run import on_arrays
-
-NEGATIVE_X = "x < 0: this is E(-x), so pass x = -z >= 0 for E(z)"
+from mlpade.derive.language.run import on_arrays
+from mlpade.derive.scheme.oscillation import Oscillation
+from mlpade.derive.scheme.quotient import Product, quotient_body
 
 MAGNIFY = 2.0**128
 """A faithful scheme computes this times E, so that no low part that matters underflows."""
@@ -53,62 +54,11 @@ class Branches:
 
 
 @dataclass(frozen=True)
-class Product:
-    """Σ c_k x^k · Π ((x − a)² + b) · Π (x − z).
-
-    The factors take out just enough zeros that all c_k have one sign, so that nothing cancels.
-    """
-
-    coefficients: tuple[Constant, ...]
-    quadratics: tuple[tuple[Constant, Constant], ...] = ()
-    zeros: tuple[Constant, ...] = ()
-
-    def constants(self, letter: str) -> dict[str, Constant]:
-        """The constants by name."""
-        named = numbered(letter, self.coefficients)
-        for k, (a, b) in enumerate(self.quadratics, 1):
-            named |= {f"{letter}A{k}": a, f"{letter}B{k}": b}
-        return named | numbered(f"{letter}Z", self.zeros, 1)
-
-    @classmethod
-    def from_constants(cls, letter: str, constants: Mapping[str, Constant]) -> "Product":
-        """The inverse of `constants`."""
-        a, b, zeros = (gather(letter + kind, constants, 1) for kind in "ABZ")
-        coefficients = (constants[f"{letter}0"], *gather(letter, constants, 1))
-        return cls(coefficients, tuple(zip(a, b, strict=False)), zeros)
-
-    @property
-    def needs_square(self) -> bool:
-        """Even and odd powers go separately, in s = x²: that halves the chain of roundings."""
-        return len(self.coefficients) > 3
-
-    def body(self, letter: str, suffix: str = "") -> Iterator[Let]:
-        """The operations, which leave the result in the variable of this letter."""
-        target, t = letter.lower(), Name("t")
-        names = tuple(Name(name + suffix) for name in numbered(letter, self.coefficients))
-        if self.needs_square:
-            yield Let(target, Horner(Name("s"), names[::2]))
-            yield Let("t", Horner(Name("s"), names[1::2]))
-            yield Let(target, Name(target) + t * _X)
-        else:
-            yield Let(target, Horner(_X, names))
-        for k in range(1, len(self.quadratics) + 1):
-            yield Let("t", _X - Name(f"{letter}A{k}{suffix}"))
-            yield Let(target, Name(target) * (t * t + Name(f"{letter}B{k}{suffix}")))
-        for k in range(1, len(self.zeros) + 1):
-            yield Let(target, Name(target) * (_X - Name(f"{letter}Z{k}{suffix}")))
-
-
-def quotient_body(numerator: Product, denominator: Product, suffix: str = "") -> tuple[Let, ...]:
-    """The operations of numerator/denominator."""
-    square = [Let("s", _X * _X)] if numerator.needs_square or denominator.needs_square else []
-    parts = (*numerator.body("P", suffix), *denominator.body("Q", suffix))
-    return (*square, *parts, Let("y", Name("p") / Name("q")))
-
-
-@dataclass(frozen=True)
 class Scheme:
-    """numerator/denominator up to the switch, and Σ_k tail[k]/x^(decay+k) past it."""
+    """numerator/denominator up to the switch, and Σ_k tail[k]/x^(decay+k) past it.
+
+    For a function that oscillates, a second piece takes the place of that series.
+    """
 
     precision: Precision
     numerator: Product
@@ -116,6 +66,8 @@ class Scheme:
     switch: float
     decay: int
     tail: tuple[Constant, ...]
+    oscillation: Oscillation | None = None
+    wording: Wording = field(default_factory=Wording)
 
     @cached_property
     def constants(self) -> dict[str, Constant]:
@@ -176,28 +128,31 @@ class Scheme:
                 floats[name + suffix] = float(value)
         near = quotient_body(self.numerator, self.denominator, suffix)
         rational = self._function(f"rational{suffix}", near, shrinks=False)
-        tail = self._function(f"tail{suffix}", self._far(suffix), shrinks=True)
-        switch, reason = (
-            Name(f"SWITCH{suffix}"),
-            "The powers of x grow too large, so use the series in 1/x.",
+        far: tuple[Function, ...]
+        limit: Number | None
+        constants: tuple[Mapping[str, float], ...] = (floats,)
+        if self.oscillation:
+            constants = (floats, {"SWITCH": floats.pop("SWITCH")} | self.oscillation.constants)
+            constants += (self.oscillation.wave,)
+            far, limit = (
+                self.oscillation.functions(self.precision, self.decay),
+                self.oscillation.limit,
+            )
+            reason = ""
+        else:
+            far = (self._function(f"tail{suffix}", self._far(suffix), shrinks=True),)
+            limit = Number(0.0) if self.precision.paired else None
+            reason = "The powers of x grow too large, so use the series in 1/x."
+        switch = Name(f"SWITCH{suffix}")
+        cases = (
+            Case("negative", _X < 0, NAN, message=self.wording.negative_x),
+            *([] if limit is None else [Case("infinite", _X >= math.inf, limit)]),
+            Case("far", _X > switch, far[-1](_X), reason, {"x": switch}),
         )
-        cases = [
-            Case("negative", _X < 0, NAN, message=NEGATIVE_X),
-            Case("far", _X > switch, tail(_X), reason, {"x": switch}),
-        ]
-        functions = (rational, tail)
-        if self.precision.paired:
-            cases.insert(1, Case("infinite", _X >= math.inf, Number(0.0)))
-        entry = Entry(
-            f"evaluate{suffix}",
-            ("x",),
-            "E(-x) for x >= 0.",
-            tuple(cases),
-            rational(_X),
-            {"x": Number(0.0)},
-        )
+        comment, safe = f"{self.wording.value} for x >= 0.", {"x": Number(0.0)}
+        entry = Entry(f"evaluate{suffix}", ("x",), comment, cases, rational(_X), safe)
         shared = pairs.FUNCTIONS if self.precision.paired else ()
-        return Program(self.precision, (floats,), shared + functions, (entry,))
+        return Program(self.precision, constants, (*shared, rational, *far), (entry,))
 
     @cached_property
     def _on_arrays(self) -> Any:

@@ -26,10 +26,9 @@ from dataclasses import replace
 from flint import acb, arb
 
 from mlpade.derive import balls
-
-from .elementary import elementary_program, small_expm1, small_sin
-from .precision import Precision
-from .program import (
+from mlpade.derive.language.elementary import elementary_program, small_expm1, small_sin
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.language.program import (
     INFINITY,
     NAN,
     Case,

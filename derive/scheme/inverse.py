@@ -10,15 +10,13 @@ from flint import arb, arb_poly
 from mlpade.derive.balls import precision
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import InputError
-from mlpade.derive.fit.lawson import lawson
-from mlpade.derive.fit.two_pieces import Form, TwoPieces
+from mlpade.derive.fit.lawson import Samples, best_fit
+from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import goal, value_at
-from mlpade.derive.function.samples import grid, sample_points
-from mlpade.derive.parameters import Parameters
-from mlpade.derive.rational_function import RationalFunction
-
-from .precision import Precision
-from .program import (
+from mlpade.derive.function.samples import sample_points
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.language.program import (
     INFINITY,
     NAN,
     Case,
@@ -33,14 +31,13 @@ from .program import (
     gather,
     numbered,
 )
-from .run import on_arrays
-from .two_pieces import AnyScheme
-
-Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"
+from mlpade.derive.language.run import on_arrays
+from mlpade.derive.scheme.evaluator import Scheme
 
 # Each chord step then gains about five digits.
 _GUESS_ERROR = 1e-5
 _MAX_STEPS = 6
+_ROUNDS = 12
 
 
 @dataclass(frozen=True)
@@ -83,7 +80,7 @@ class Inversion:
             v.x = call("where", v.x >= 0, v.x, INFINITY)
         return Function(name, ("y",), v.recorded())
 
-    def program(self, scheme: AnyScheme, suffix: str = "") -> Program:
+    def program(self, scheme: Scheme, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
         # The slope's relative step is near the root of the rounding error, which balances the two.
         unit, y, v = scheme.precision.unit, Name("y"), Recorder()
@@ -99,100 +96,115 @@ class Inversion:
         near = self._chord("rational_inverse", f"rational{suffix}", may_overflow=False)
         far = self._chord("tail_inverse", f"tail{suffix}", may_overflow=True)
         cases = (
-            Case("outside", (y < 0) | (y > v.CEILING), NAN, message=Y_OUT_OF_RANGE),
+            Case("outside", (y < 0) | (y > v.CEILING), NAN, message=scheme.wording.outside_range),
             Case("top", y > v.ORIGIN, Number(0.0)),
             Case("zero", y <= 0, INFINITY),
             Case("far", y < v.KNEE, far(y), safe={"y": v.KNEE}),
         )
         entry = Entry(
-            "inverse", ("y",), "The x >= 0 with E(-x) = y.", cases, near(y), {"y": v.ORIGIN}
+            "inverse",
+            ("y",),
+            f"The x >= 0 with {scheme.wording.value} = y.",
+            cases,
+            near(y),
+            {"y": v.ORIGIN},
         )
         return Program(
             scheme.precision, (constants,), (self._guess(scheme.decay), near, far), (entry,)
         )
 
 
-def _abscissae(pair: Parameters, r: Form) -> Iterator[float]:
+def _abscissae(function: Approximand, r: Piecewise) -> Iterator[float]:
     """Points that are dense in log x and, where r falls like exp(−x), in log r too."""
-    for a, b in itertools.pairwise(grid(pair, 2)):
+    for a, b in itertools.pairwise(function.grid(2)):
         fall = float((r(a) / r(b)).log())
         # Where exp(−x) gives way to the power law, the inverse has a sharp knee.
-        knee = b - a if pair.alpha > 0.9 and pair.beta < 1.5 and b < 100 else 0
+        knee = b - a if function.has_knee and b < 100 else 0
         count = math.ceil(1.5 * max(fall, knee))
         yield from (a + (b - a) * k / count for k in range(count))
     yield from (b * 1e3, b * 1e30)
 
 
-def _fit(pair: Parameters, r: Form, root: int, most: int) -> list[tuple[float, ...]] | None:
+def _is_hopeless(errors: list[float]) -> bool:
+    """After five rounds, levelling the error gains less than a factor of 10."""
+    return len(errors) >= 5 and errors[-1] > 10 * _GUESS_ERROR
+
+
+def _fit(
+    function: Approximand, r: Piecewise, root: int, most: int
+) -> list[tuple[float, ...]] | None:
     """G and H of the lowest degree that guess well enough, fitted in u = (1 − t)/t ≥ 0."""
     points, values = [], []
-    for x in _abscissae(pair, r):
+    for x in _abscissae(function, r):
         t = (r(x) / r(0.0)).root(root)
         points.append(float(1 / t - 1))
-        values.append((x * t ** (root // pair.decay) / (1 - t)).mid())
-    near = r.near if isinstance(r, TwoPieces) else r
+        values.append((x * t ** (root // function.whole_decay) / (1 - t)).mid())
+    near = r.near
     origin = (-root * near.numerator[0] * near.denominator[0] / near.slope()[0]).mid()
+    samples = Samples(points, values, values, origin, 0)
     t, rest = arb_poly([0, 1]), arb_poly([1, -1])
     for degree in range(1, most + 1):
-        fits = lawson(points, values, origin, degree, arb_poly([1, 1]) ** degree)
-        for round_number, (fit, errors) in enumerate(itertools.islice(fits, 12)):
-            worst = max(map(abs, errors))
-            if round_number > 3 and worst > 10 * _GUESS_ERROR:
-                break
-            if worst < _GUESS_ERROR and is_positive(fit.denominator):
-                g, h = (
-                    sum((p[k] * rest**k * t ** (degree - k) for k in range(degree + 1)), arb_poly())
-                    for p in (fit.numerator, fit.denominator)
-                )
-                return [tuple(float(c / h[0]) for c in p.coeffs()) for p in (g, h)]
+        fit, error = best_fit(
+            samples, arb_poly([1, 1]) ** degree, _ROUNDS, _GUESS_ERROR, _is_hopeless
+        )
+        if fit and error < _GUESS_ERROR:
+            g, h = (
+                sum((p[k] * rest**k * t ** (degree - k) for k in range(degree + 1)), arb_poly())
+                for p in (fit.numerator, fit.denominator)
+            )
+            return [tuple(float(c / h[0]) for c in p.coeffs()) for p in (g, h)]
     return None
 
 
-def _samples(pair: Parameters, floats: Precision) -> list[tuple[float, arb, arb]]:
+def _samples(function: Approximand, floats: Precision) -> list[tuple[float, arb, arb]]:
     """A normal y, the x with f(x) = y, and x times the larger of 1 and the condition."""
-    f, samples = goal(pair), []
+    f, samples = goal(function), []
     with precision(f.bits):
         # At the largest x, rounding y may take the answer past overflow.
-        for x in sample_points(pair, 3000, floats.dtype)[:-1]:
-            value, step = f(x), arb(x + pair.scale) * 2.0**-40
+        for x in sample_points(function, 3000, floats.dtype)[:-1]:
+            value, step = f.values(x), arb(x + function.scale) * 2.0**-40
             if value >= floats.floor:
-                y, slope = floats.nearest(float(value)), (f(x + step) - value) / step
+                y, slope = floats.nearest(float(value)), (f.values(x + step) - value) / step
                 samples.append((y, x + (y - value) / slope, (-value / slope).max(x)))
     return samples
 
 
-def require_monotone(pair: Parameters) -> None:
-    """On A that is a theorem. Past it, E(−x) must be seen to be positive and to fall."""
-    if pair.in_a:
+def require_monotone(function: Approximand) -> None:
+    """Unless that is a theorem, f must be seen to be positive and to fall."""
+    if function.is_enclosed:
         return
-    f = goal(pair)
-    values = [value_at(f, x) for x in grid(pair, 24)]
+    f = goal(function)
+    values = [value_at(f, x) for x in function.grid(24)]
     if not (values[-1] > 0 and all(a > b for a, b in itertools.pairwise(values))):
         raise InputError(
-            f"at {pair} E(-x) is not both monotone and positive, so no inverse is written; "
+            f"at {function} E(-x) is not both monotone and positive, so no inverse is written; "
             "leave out --inverse"
         )
 
 
-def invert(pair: Parameters, r: Form, scheme: AnyScheme) -> tuple[Inversion, float]:
+def invert(function: Approximand, r: Piecewise, scheme: Scheme) -> tuple[Inversion, float]:
     """The inversion of a scheme, and its measured relative error over max(1, condition)."""
-    require_monotone(pair)
-    cure = "use mlpade.mittag_leffler_inverse" if pair.in_a else "use a root finder on evaluate"
+    require_monotone(function)
+    cure = (
+        "use mlpade.mittag_leffler_inverse"
+        if function.is_enclosed
+        else "use a root finder on evaluate"
+    )
     with precision(max(r.bits, 800)):
-        if isinstance(r, RationalFunction) and not is_positive(-r.slope()):
+        if not r.far and not is_positive(-r.near.slope()):
             raise InputError(
                 "this approximant is not monotone, so it has no inverse; "
                 "ask for a smaller tolerance or another type"
             )
         # A square root costs time, but shortens the guess and makes a decay of x^−2 rational.
-        options = [(1, 7), (2, 30)][pair.decay - 1 :]
-        fits = ((root, _fit(pair, r, root, most)) for root, most in options)
+        options = [(1, 7), (2, 30)][function.whole_decay - 1 :]
+        fits = ((root, _fit(function, r, root, most)) for root, most in options)
         root, fit = next(((root, fit) for root, fit in fits if fit), (0, None))
     if fit is None:
         raise InputError(f"no first guess fits this inverse; {cure}")
     top, bottom = (tuple(map(scheme.precision.nearest, part)) for part in fit)
     inversion = Inversion(root, top, bottom, 0, *scheme([0.0, scheme.switch]).tolist())
-    samples = _samples(pair, scheme.precision)
+    samples = _samples(function, scheme.precision)
     y = [sample[0] for sample in samples]
     for steps in range(1, _MAX_STEPS + 1):
         inversion = replace(inversion, steps=steps)
@@ -202,7 +214,7 @@ def invert(pair: Parameters, r: Form, scheme: AnyScheme) -> tuple[Inversion, flo
             break
     if not residual < 1000 * scheme.precision.unit:
         raise InputError(
-            f"the inverse does not converge in {scheme.precision.dtype} at {pair}; "
+            f"the inverse does not converge in {scheme.precision.dtype} at {function}; "
             f"{cure}{', or double precision' * (scheme.precision.bits < 53)}"
         )
     with precision(128):

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mlpade.numeric.arrays import Array, divided, norm
+from mlpade.numeric.dense.cluster import Estimate
+from mlpade.numeric.dense.schur import complex_schur
 from mlpade.numeric.scalar.function import mittag_leffler
-
-from .cluster import Estimate
-from .schur import complex_schur
 
 # A normal matrix commutes with its adjoint. This leaves room for the rounding of a large one.
 _COMMUTATOR = 1e-13

@@ -17,11 +17,10 @@ import scipy.sparse
 
 from mlpade.numeric.arguments import in_double, numbers, require_square, scalar_parameters
 from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.dense.cluster import Estimate
+from mlpade.numeric.dense.eigen import Diagonalised
+from mlpade.numeric.dense.schur import by_schur
 from mlpade.numeric.scalar.function import mittag_leffler_gradient
-
-from .cluster import Estimate
-from .eigen import Diagonalised
-from .schur import by_schur
 
 PROMISE = 1e-12
 """The relative error in norm that docs/matrices.md promises."""
@@ -128,7 +127,7 @@ def _in_high_precision(matrix: Array, alpha: float, beta: float) -> Estimate | N
     if len(matrix) ** 3 * bits > _MOST_WORK:
         return None
     from mlpade.derive.errors import InputError
-    from mlpade.derive.function.matrix import matrix_function
+    from mlpade.derive.function.mittag_leffler.matrix import matrix_function
 
     try:
         rough, fine = (

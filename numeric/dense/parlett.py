@@ -10,9 +10,8 @@ from scipy.linalg import lapack
 from scipy.sparse.csgraph import connected_components
 
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.dense.cluster import cluster_function
 from mlpade.numeric.scalar.function import mittag_leffler
-
-from .cluster import cluster_function
 
 # The usual relative errors of `mittag_leffler`, and of one rounding.
 _VALUE_ERROR, _UNIT = 1e-15, 1e-16

@@ -12,10 +12,9 @@ import scipy.linalg
 from scipy.sparse.csgraph import connected_components
 
 from mlpade.numeric.arrays import Array, norm, times_power_of_two
+from mlpade.numeric.dense.cluster import GOAL, Estimate
+from mlpade.numeric.dense.parlett import parlett
 from mlpade.numeric.scalar.function import mittag_leffler
-
-from .cluster import GOAL, Estimate
-from .parlett import parlett
 
 # Eigenvalues within a gap share a block. The first is Davies and Higham's choice. Then come
 # smaller blocks, one block for all, and larger blocks.

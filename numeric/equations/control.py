@@ -3,10 +3,9 @@
 import math
 
 from mlpade.numeric.arrays import Array
-
-from .memory import SHORTEST_STEP
-from .output import Interval
-from .problem import Problem
+from mlpade.numeric.equations.memory import SHORTEST_STEP
+from mlpade.numeric.equations.output import Interval
+from mlpade.numeric.equations.problem import Problem
 
 # The estimate that a step aims at, over the tolerance. A rejection costs more than this margin.
 _AIM = 0.2

@@ -3,10 +3,9 @@
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-
-from .newton import STIFF, Newton
-from .problem import Problem
-from .rule import Rule
+from mlpade.numeric.equations.newton import STIFF, Newton
+from mlpade.numeric.equations.problem import Problem
+from mlpade.numeric.equations.rule import Rule
 
 ROUNDING = 2e-15
 """y is a sum of y0, the past and the step, so it carries this share of the largest of them."""

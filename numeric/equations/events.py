@@ -10,8 +10,7 @@ from scipy.optimize import brentq
 
 from mlpade.numeric.arguments import numbers
 from mlpade.numeric.arrays import Array
-
-from .output import Output, Step
+from mlpade.numeric.equations.output import Output, Step
 
 # Bisection alone passes through all doubles in about 2,100 steps.
 _MOST_ITERATIONS = 5000

@@ -10,9 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-
-from .memory import SHORTEST_STEP
-from .problem import Problem
+from mlpade.numeric.equations.memory import SHORTEST_STEP
+from mlpade.numeric.equations.problem import Problem
 
 Sampler = Callable[[Array], Array]
 """From y at some fixed times to `fun` there, in rows."""

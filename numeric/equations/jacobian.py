@@ -7,9 +7,8 @@ import numpy as np
 import scipy.sparse
 
 from mlpade.numeric.arrays import Array
-
-from .forcing import Forcing
-from .problem import SMALL, Problem, matrix_of
+from mlpade.numeric.equations.forcing import Forcing
+from mlpade.numeric.equations.problem import SMALL, Problem, matrix_of
 
 _EPSILON = np.finfo(float).eps
 # Differences have about eight digits, so a smaller share of conj(y) than this is their error.

@@ -7,11 +7,10 @@ import scipy.sparse
 from scipy.linalg import get_lapack_funcs
 
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.equations.jacobian import Slopes
+from mlpade.numeric.equations.problem import SMALL, Problem
+from mlpade.numeric.equations.rule import Rule
 from mlpade.numeric.sparse.pencil import Solve, sparse_lu
-
-from .jacobian import Slopes
-from .problem import SMALL, Problem
-from .rule import Rule
 
 # What 1 and i do to the real and the imaginary part of a number, and to those of its conjugate.
 _ON_NUMBER = np.array([[[1, 0], [0, 1]], [[0, -1], [1, 0]]])

@@ -15,8 +15,7 @@ from numpy.polynomial.legendre import legder, leggauss, legint, legval, legvande
 from scipy.special import rgamma
 
 from mlpade.numeric.arrays import Array
-
-from .rule import Rule
+from mlpade.numeric.equations.rule import Rule
 
 SHORTEST_STEP = 1e-250
 """With a margin, the modes of such a step are still normal doubles."""

@@ -13,12 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-
-from .forcing import Forcing, Sampler
-from .jacobian import Differences, Slopes, given_slopes
-from .linear import factorised, step_solver
-from .problem import Problem
-from .rule import Rule, weighted
+from mlpade.numeric.equations.forcing import Forcing, Sampler
+from mlpade.numeric.equations.jacobian import Differences, Slopes, given_slopes
+from mlpade.numeric.equations.linear import factorised, step_solver
+from mlpade.numeric.equations.problem import Problem
+from mlpade.numeric.equations.rule import Rule, weighted
 
 STIFF = 10
 """Past this product of h^α and the Jacobian, a step damps what is stiff."""

@@ -17,14 +17,19 @@ from typing import Any
 import numpy as np
 
 from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.equations.control import Failure
+from mlpade.numeric.equations.events import Event, Zeros, read_events
+from mlpade.numeric.equations.output import Step
+from mlpade.numeric.equations.problem import (
+    Problem,
+    Schedule,
+    read_problem,
+    read_schedule,
+    read_times,
+)
+from mlpade.numeric.equations.stepping import March
 from mlpade.numeric.scalar.function import mittag_leffler
 from mlpade.numeric.sparse.action import mittag_leffler_multiply, multiply_or_refuse
-
-from .control import Failure
-from .events import Event, Zeros, read_events
-from .output import Step
-from .problem import Problem, Schedule, read_problem, read_schedule, read_times
-from .stepping import March
 
 _DONE = "The solver reached the end of the interval."
 

@@ -12,16 +12,15 @@ import numpy as np
 import scipy.sparse
 
 from mlpade.numeric.arrays import Array
-
-from .control import Control, Watch
-from .errors import ROUNDING, from_gap, lasting, may_hide_kink
-from .forcing import FEW_DOUBLES, Forcing
-from .linear import factorised
-from .memory import SHORTEST_STEP, Memory
-from .newton import Equation, Newton
-from .output import Interval, Output, Step
-from .problem import Problem, Schedule
-from .rule import rule_for, weighted
+from mlpade.numeric.equations.control import Control, Watch
+from mlpade.numeric.equations.errors import ROUNDING, from_gap, lasting, may_hide_kink
+from mlpade.numeric.equations.forcing import FEW_DOUBLES, Forcing
+from mlpade.numeric.equations.linear import factorised
+from mlpade.numeric.equations.memory import SHORTEST_STEP, Memory
+from mlpade.numeric.equations.newton import Equation, Newton
+from mlpade.numeric.equations.output import Interval, Output, Step
+from mlpade.numeric.equations.problem import Problem, Schedule
+from mlpade.numeric.equations.rule import rule_for, weighted
 
 # A residual between the nodes oscillates, so only about this share of it reaches y.
 _RESIDUAL_SHARE = 0.3

@@ -19,9 +19,8 @@ import numpy as np
 
 from mlpade.numeric.arguments import is_monotone
 from mlpade.numeric.arrays import Array
-
-from .columns import dot, in_batches
-from .contour import rule_for
+from mlpade.numeric.scalar.columns import dot, in_batches
+from mlpade.numeric.scalar.contour import rule_for
 
 LARGEST_X = 1e30
 """The derivatives take x to the eighth power."""

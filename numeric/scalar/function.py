@@ -17,11 +17,10 @@ from scipy.special import cython_special, rgamma
 from mlpade.numeric.arguments import numbers, parameters
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.labels import require_aligned
-
-from . import prabhakar, regions
-from .broadcast import CHUNK, broadcast, into
-from .columns import rows
-from .compiled import KERNEL
+from mlpade.numeric.scalar import prabhakar, regions
+from mlpade.numeric.scalar.broadcast import CHUNK, broadcast, into
+from mlpade.numeric.scalar.columns import rows
+from mlpade.numeric.scalar.compiled import KERNEL
 
 _REAL = (float, int)
 _DOUBLE = np.dtype(float)

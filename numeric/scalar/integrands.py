@@ -9,10 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-
-from .columns import dot
-from .contour import Nodes, Rule
-from .series import beside_integer
+from mlpade.numeric.scalar.columns import dot
+from mlpade.numeric.scalar.contour import Nodes, Rule
+from mlpade.numeric.scalar.series import beside_integer
 
 Sums = Callable[[Array], list[Array]]
 

@@ -8,10 +8,9 @@ from scipy.special import poch, rgamma
 from mlpade.numeric.arguments import is_monotone, numbers, parameters
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.labels import require_aligned
-
-from .broadcast import broadcast
-from .columns import rows
-from .function import values
+from mlpade.numeric.scalar.broadcast import broadcast
+from mlpade.numeric.scalar.columns import rows
+from mlpade.numeric.scalar.function import values
 
 # Newton's method takes a handful of steps; bisection alone would be done within these.
 _MAX_STEPS = 100

@@ -20,13 +20,18 @@ from functools import partial
 import numpy as np
 
 from mlpade.numeric.arrays import Array, times_power_of_two
-
-from .columns import in_batches, rows
-from .contour import rule_for
-from .integrands import Sums, less_model, plain
-from .poles import Poles, has_pole
-from .precise import precise
-from .series import SERIES_RADIUS, SERIES_TERMS, asymptotic_series, power_series, sparse_series
+from mlpade.numeric.scalar.columns import in_batches, rows
+from mlpade.numeric.scalar.contour import rule_for
+from mlpade.numeric.scalar.integrands import Sums, less_model, plain
+from mlpade.numeric.scalar.poles import Poles, has_pole
+from mlpade.numeric.scalar.precise import precise
+from mlpade.numeric.scalar.series import (
+    SERIES_RADIUS,
+    SERIES_TERMS,
+    asymptotic_series,
+    power_series,
+    sparse_series,
+)
 
 LARGEST_ALPHA = 60
 """Past it s^α overflows on the contour, and the series has only a few terms."""

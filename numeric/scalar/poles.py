@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-
-from .contour import Rule
+from mlpade.numeric.scalar.contour import Rule
 
 _QUARTERS = np.array([1, 1j, -1, -1j])
 

@@ -24,10 +24,9 @@ import numpy as np
 from scipy.special import binom, gammaln, log1p, rgamma
 
 from mlpade.numeric.arrays import Array
-
-from .columns import groups, in_batches, rows
-from .contour import rule_for
-from .poles import grown
+from mlpade.numeric.scalar.columns import groups, in_batches, rows
+from mlpade.numeric.scalar.contour import rule_for
+from mlpade.numeric.scalar.poles import grown
 
 LARGEST = {"alpha": 1, "beta": 20, "gamma": 10}
 # A unit of size costs up to about 4e-15, as the terms are exponentials of sums up to 60.
@@ -156,7 +155,7 @@ def _series(count: int, z: Array, alpha: Array, beta: Array, gamma: Array) -> Ar
 def _precise(z: complex, *parameters: float) -> complex:
     # Imported here, so that other calls load NumPy and SciPy alone.
     from mlpade.derive.errors import InputError
-    from mlpade.derive.function.prabhakar import prabhakar
+    from mlpade.derive.function.mittag_leffler.prabhakar import prabhakar
 
     alpha, beta, gamma = map(Fraction, parameters)
     try:

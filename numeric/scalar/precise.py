@@ -23,8 +23,8 @@ def _at(z: complex, alpha: float, beta: float, gradient: bool) -> list[complex]:
     # Imported here, so that other calls load NumPy and SciPy alone.
     from mlpade.derive.balls import precision
     from mlpade.derive.errors import InputError
-    from mlpade.derive.function.reference import evaluate
-    from mlpade.derive.parameters import Parameters
+    from mlpade.derive.function.mittag_leffler.parameters import Parameters
+    from mlpade.derive.function.mittag_leffler.reference import evaluate
 
     x, y, a, b = map(Fraction, (z.real, z.imag, alpha, beta))
     # The step in z is relative, so a small z changes E by that much less.

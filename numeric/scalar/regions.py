@@ -15,9 +15,8 @@ import numpy as np
 from scipy.special import psi, rgamma
 
 from mlpade.numeric.arrays import Array
-
-from . import axis, plane
-from .columns import groups, rows
+from mlpade.numeric.scalar import axis, plane
+from mlpade.numeric.scalar.columns import groups, rows
 
 SMALLEST_BETA = -1000
 """The rule needs ever more nodes below it, and nearly every value overflows."""

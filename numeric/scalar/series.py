@@ -4,8 +4,7 @@ import numpy as np
 from scipy.special import gamma, gammaln, gammasgn, rgamma
 
 from mlpade.numeric.arrays import Array
-
-from .poles import Poles, grown
+from mlpade.numeric.scalar.poles import Poles, grown
 
 SERIES_RADIUS = 45
 """The power series is for |z|^(1/α) below this, and the asymptotic series for the rest.

@@ -21,10 +21,9 @@ from mlpade.numeric.arguments import in_double, numbers, scalar_parameters
 from mlpade.numeric.arrays import Array, norm
 from mlpade.numeric.dense.matrix import NO_DIGITS, MatrixFunction, rounding_allowance
 from mlpade.numeric.labels import Axis, axes_of, require_same
-
-from .chebyshev import ChebyshevSum, chebyshev_sums, scale_groups
-from .krylov import Space, krylov_action
-from .pencil import Pencil, Resolvent, Solve
+from mlpade.numeric.sparse.chebyshev import ChebyshevSum, chebyshev_sums, scale_groups
+from mlpade.numeric.sparse.krylov import Space, krylov_action
+from mlpade.numeric.sparse.pencil import Pencil, Resolvent, Solve
 
 LARGEST_DENSE = 2000
 """The dense method takes about a minute at this size."""

@@ -14,8 +14,7 @@ from scipy.special import poch
 
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.function import mittag_leffler
-
-from .pencil import Solve
+from mlpade.numeric.sparse.pencil import Solve
 
 # Each term is a solve. A function that needs more oscillates too long for this method.
 _MAX_TERMS = 2048

@@ -20,9 +20,8 @@ from mlpade.numeric.arrays import Array, norm
 from mlpade.numeric.dense.matrix import NO_DIGITS, rounding_allowance
 from mlpade.numeric.dense.schur import by_schur
 from mlpade.numeric.scalar.function import mittag_leffler
-
-from .pencil import Pencil, Resolvent
-from .spectrum import Enclosure
+from mlpade.numeric.sparse.pencil import Pencil, Resolvent
+from mlpade.numeric.sparse.spectrum import Enclosure
 
 # The sizes at which results are compared. Each is a third more than the last, so that a slow
 # convergence still shows. The basis of the last takes 2.4 kB a row.

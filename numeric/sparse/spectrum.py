@@ -13,8 +13,7 @@ import numpy as np
 import scipy.sparse
 
 from mlpade.numeric.arrays import Array
-
-from .pencil import Pencil, is_positive_definite, sparse_lu
+from mlpade.numeric.sparse.pencil import Pencil, is_positive_definite, sparse_lu
 
 # The angles crowd towards the imaginary axis, as the spectrum of advection with diffusion fills a
 # parabola around the negative one.

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from mlpade.derive.parameters import name_of
+from mlpade.derive.pade_type import name_of
+from mlpade.paper.checks.profiles import FOURTH_ORDER, interval_errors, pade
 from mlpade.paper.printed.error_table import COLUMNS, ERROR_TABLE
 from mlpade.paper.verdict import Check, Figure, compared, judged, not_checkable
-
-from .profiles import FOURTH_ORDER, interval_errors, pade
 
 # The captions' parameters; the first caption gives no α, so two are assumed.
 _PROFILES = {

@@ -8,9 +8,8 @@ import numpy as np
 
 from mlpade.derive.approximant import Approximant
 from mlpade.numeric.arrays import Array
+from mlpade.paper.checks.profiles import INTERVAL, largest_errors, pade, truth
 from mlpade.paper.verdict import Check, Figure, compared, not_checkable
-
-from .profiles import INTERVAL, largest_errors, pade, truth
 
 Family = Callable[[Any, Any], Approximant]
 """From α and β to an approximant."""

@@ -10,13 +10,14 @@ from flint import arb
 
 from mlpade.derive.balls import precision
 from mlpade.derive.errors import SingularError
-from mlpade.derive.function.reference import reference
+from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.reference import reference
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
 from mlpade.derive.pade.solve import global_pade
-from mlpade.derive.parameters import Parameters, Type, name_of
+from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.rational_function import RationalFunction, nonnegative_roots, roots
+from mlpade.paper.checks.profiles import TYPES
 from mlpade.paper.verdict import Check, judged
-
-from .profiles import TYPES
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def _ambiguity(r: RationalFunction, turns: list[arb]) -> tuple[float, ...]:
 def shape(pair: Parameters, type: Type) -> Shape | None:
     """The shape of R^{m,n}, or None if its system is singular."""
     try:
-        r = global_pade(pair, type, 20)
+        r = global_pade(TwoParameters(pair), type, 20)
     except SingularError:
         return None
     with precision(r.bits):

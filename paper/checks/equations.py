@@ -10,9 +10,8 @@ import sympy
 from mpmath import mpf
 
 from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
+from mlpade.paper.checks.power_sums import PowerSum
 from mlpade.paper.verdict import Check, judged
-
-from .power_sums import PowerSum
 
 _HALF, _ONE = Fraction(1, 2), Fraction(1)
 _TIMES = (0.125, 0.5)

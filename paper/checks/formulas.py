@@ -11,9 +11,8 @@ from sympy import gamma, sqrt
 
 from mlpade.derive.pade.compare import ALPHA, BETA, identical
 from mlpade.derive.pade.symbolic import system
+from mlpade.paper.checks.profiles import FOURTH_ORDER, INTERVAL, pade
 from mlpade.paper.verdict import Check, judged
-
-from .profiles import FOURTH_ORDER, INTERVAL, pade
 
 X, Y = sympy.symbols("x y")
 _CONSTANT = {False: gamma(BETA - ALPHA), True: -gamma(-ALPHA)}

@@ -9,12 +9,11 @@ from typing import Any
 import mpmath
 from mpmath import gamma, mpf, rgamma
 
-from mlpade.derive.function.reference import reference
+from mlpade.derive.function.mittag_leffler.reference import reference
 from mlpade.derive.pade.symbolic import system
-from mlpade.derive.parameters import Type, degree_of, name_of
+from mlpade.derive.pade_type import Type, degree_of, name_of
+from mlpade.paper.checks.profiles import TYPES, interval_errors, pade
 from mlpade.paper.verdict import Check, judged
-
-from .profiles import TYPES, interval_errors, pade
 
 _DIGITS = 200
 # Generic parameters, so that no coefficient of either expansion vanishes.

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from mlpade.derive.approximant import Approximant
-from mlpade.derive.derivation import Request, from_type
-from mlpade.derive.function.reference import reference
-from mlpade.derive.parameters import Type, admissible
+from mlpade.derive.derivation import from_type
+from mlpade.derive.function.mittag_leffler.parameters import admissible
+from mlpade.derive.function.mittag_leffler.reference import reference
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.pade_type import Type
+from mlpade.derive.request import Request
 from mlpade.numeric.arrays import Array
 
 TYPES: tuple[Type, ...] = ((3, 2), (5, 4), (6, 3), (7, 2))
@@ -21,7 +24,9 @@ INTERVAL = np.arange(1001) / 100
 @functools.lru_cache(maxsize=128)
 def pade(type: Type, alpha: Any, beta: Any, digits: int = 30) -> Approximant:
     """R^{m,n} from the matching conditions."""
-    return Approximant(from_type(admissible(alpha, beta), type, digits, Request(type)))
+    return Approximant(
+        from_type(TwoParameters(admissible(alpha, beta)), type, digits, Request(type))
+    )
 
 
 def truth(x: Array, alpha: Any, beta: Any) -> Array:

@@ -9,10 +9,9 @@ from numpy.polynomial import Polynomial
 from mlpade.derive.pade.compare import ALPHA, BETA
 from mlpade.derive.pade.symbolic import system
 from mlpade.numeric.arrays import Array
+from mlpade.paper.checks.profiles import interval_errors, pade
 from mlpade.paper.printed.systems import SYSTEMS, Printed
 from mlpade.paper.verdict import Check, judged
-
-from .profiles import interval_errors, pade
 
 
 def as_printed(printed: Printed, alpha: str, beta: str) -> Callable[[Array], Array]:

@@ -9,7 +9,7 @@ from typing import Any
 from sympy import ImmutableMatrix, gamma
 
 from mlpade.derive.pade.compare import ALPHA, BETA
-from mlpade.derive.parameters import Type
+from mlpade.derive.pade_type import Type
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mlpade import InputError
-from mlpade.derive.parameters import admissible, read_digits, read_type
-from mlpade.derive.parsing import complex_parts, read_fraction, spell
+from mlpade.derive.function.mittag_leffler.parameters import admissible
+from mlpade.derive.pade_type import read_type
+from mlpade.derive.parsing import complex_parts, read_digits, read_fraction, spell
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from scipy.special import erfcx
 
 import mlpade
 from mlpade.derive import search
-from mlpade.derive.parameters import types_of_degree
+from mlpade.derive.pade_type import types_of_degree
 
 
 @pytest.mark.parametrize(

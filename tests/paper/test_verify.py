@@ -10,7 +10,7 @@ from modules import approximant
 
 import mlpade
 from mlpade._cli import main
-from mlpade.derive.parameters import admissible
+from mlpade.derive.function.mittag_leffler.parameters import admissible
 from mlpade.paper.checks import applications, claims, equations, systems
 from mlpade.paper.checks.power_sums import PowerSum
 from mlpade.paper.errata import errata

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from .module import Module, assignments, indented
-from .steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.module import Module, assignments, indented
+from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
 
 _PREAMBLE = """\
 #include <math.h>

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from .steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
 
 NEGATIVE_X = "x < 0: this is E(-x), so pass x = -z >= 0 for E(z)"
 Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from .module import (
+from mlpade.codegen.check.format1.module import (
     NEGATIVE_X,
     Y_OUT_OF_RANGE,
     Module,
@@ -11,8 +11,8 @@ from .module import (
     indented,
     qualifier,
 )
-from .python import assemble
-from .steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.python import assemble
+from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
 
 _UFUNCS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
 

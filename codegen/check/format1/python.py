@@ -2,8 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from .module import NEGATIVE_X, Y_OUT_OF_RANGE, Module, assignments, indented
-from .steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.module import (
+    NEGATIVE_X,
+    Y_OUT_OF_RANGE,
+    Module,
+    assignments,
+    indented,
+)
+from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
 
 
 def returning(steps: Sequence[Step], suffix: str = "") -> list[str]:

@@ -172,7 +172,7 @@ def test_harmless_c_comments_are_accepted(comment):
 )
 def test_a_parameter_of_thousands_of_digits_is_read_back(alpha):
     ((claim, _),) = check(source(alpha, 1, degree=2))
-    assert claim.pair.alpha == Fraction(alpha)
+    assert claim.approximand.pair.alpha == Fraction(alpha)
 
 
 MODULES = sorted(path for path in STORED.glob("format*") if path.suffix != ".json")

@@ -18,22 +18,24 @@ from mlpade.derive.balls import as_fraction, as_mpmath, precision
 from mlpade.derive.bernstein import is_positive, ratio_bound
 from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.enclosure import _enclose, enclosure
-from mlpade.derive.parameters import admissible, read_parameters
+from mlpade.derive.function.mittag_leffler.enclosure import _enclose, enclosure
+from mlpade.derive.function.mittag_leffler.parameters import admissible, read_parameters
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.language.precision import DOUBLE, FAITHFUL
+from mlpade.derive.language.program import Let, Name, call
+from mlpade.derive.language.run import on_arrays as interpreted
+from mlpade.derive.language.run import run
 from mlpade.derive.proof import bound
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.constants import round_scheme
-from mlpade.derive.scheme.evaluator import MAGNIFY, Product, Scheme
-from mlpade.derive.scheme.precision import DOUBLE, FAITHFUL
-from mlpade.derive.scheme.program import Let, Name, call
-from mlpade.derive.scheme.run import on_arrays as interpreted
-from mlpade.derive.scheme.run import run
+from mlpade.derive.scheme.evaluator import MAGNIFY, Scheme
+from mlpade.derive.scheme.quotient import Product
 
 X = Name("x")
 
 
-def prove(pair, scheme):
-    return bound.prove(pair, scheme.branches)
+def prove(function, scheme):
+    return bound.prove(function, scheme.branches)
 
 
 @pytest.mark.parametrize("nats", [2, 8, 25])
@@ -74,7 +76,7 @@ def exact_values(scheme, points):
 def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
     r = derived(*pair, precision=precision)
     scheme, points = rounded(r), samples(*pair, np.dtype(r.precision.dtype).type)[0]
-    computed, rho = map(Fraction, scheme(points).tolist()), prove(r.pair, scheme).rounding
+    computed, rho = map(Fraction, scheme(points).tolist()), prove(r.function, scheme).rounding
     errors = [y / v - 1 for y, v in zip(computed, exact_values(scheme, points), strict=True)]
     assert rho / 20 < max(map(abs, errors)) <= rho
 
@@ -147,13 +149,13 @@ def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
             for x in points
         )
         measured = max(abs(as_mpmath(v) / t - 1) for v, t in zip(values, truth, strict=True))
-    assert measured <= prove(r.pair, scheme).approximation <= 2 * measured
+    assert measured <= prove(r.function, scheme).approximation <= 2 * measured
 
 
 def test_rounding_the_coefficients_keeps_the_gain():
     r = derived("0.999", "1")
     tuned, plain = (
-        prove(r.pair, s) for s in (rounded(r), round_scheme(r.pair, r.rational, DOUBLE))
+        prove(r.function, s) for s in (rounded(r), round_scheme(r.function, r.form, DOUBLE))
     )
     assert tuned.approximation <= plain.approximation
     assert tuned.approximation < r.measured.relative + 2.0**-52
@@ -162,13 +164,13 @@ def test_rounding_the_coefficients_keeps_the_gain():
 
 def test_a_wrong_approximant_gets_no_small_bound():
     r = derived("0.75", "1")
-    assert prove(admissible("0.750000001", 1), rounded(r)).total > 1e-9
-    assert prove(r.pair, replace(rounded(r), tail=(0.28,))).total > 0.01
-    assert prove(r.pair, replace(rounded(r), switch=1e6)).total > 1e-7
+    assert prove(TwoParameters(admissible("0.750000001", 1)), rounded(r)).total > 1e-9
+    assert prove(r.function, replace(rounded(r), tail=(0.28,))).total > 0.01
+    assert prove(r.function, replace(rounded(r), switch=1e6)).total > 1e-7
     with pytest.raises(ProofError, match="decay"):
-        prove(admissible("0.75", "0.75"), rounded(r))
+        prove(TwoParameters(admissible("0.75", "0.75")), rounded(r))
     with pytest.raises(ProofError):
-        prove(r.pair, Scheme(DOUBLE, Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
+        prove(r.function, Scheme(DOUBLE, Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
 
 
 def test_a_product_that_underflows_on_the_way_is_counted():
@@ -183,15 +185,15 @@ def test_a_product_that_underflows_on_the_way_is_counted():
 
 def test_the_error_of_the_enclosure_is_part_of_the_bound(monkeypatch):
     r = derived("0.75", "1", type=(7, 2))
-    fine, scheme = enclosure(r.pair), rounded(r)
+    fine, scheme = r.function.values(30), rounded(r)
     # The approximant itself is an honest, coarse enclosure, if its radius is wide enough.
     with precision(fine.bits):
-        exact = r.rational
+        exact = r.form.near
         coarse = replace(
             fine, numerator=exact.numerator, denominator=exact.denominator, radius=arb(0.02)
         )
-    monkeypatch.setattr(bound, "enclosure", lambda pair: coarse)
-    assert prove(r.pair, scheme).total >= 0.02
+    monkeypatch.setattr(TwoParameters, "values", lambda *_: coarse)
+    assert prove(r.function, scheme).total >= 0.02
 
 
 def test_the_enclosure_refuses_parameters_that_its_argument_does_not_cover():
@@ -202,4 +204,4 @@ def test_the_enclosure_refuses_parameters_that_its_argument_does_not_cover():
 
 def test_a_vanishing_term_of_the_tail_does_not_stop_the_proof():
     r = derived("0.5", 1, type=(81, 40))
-    assert prove(r.pair, rounded(r)).total < 1e-13
+    assert prove(r.function, rounded(r)).total < 1e-13

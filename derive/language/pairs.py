@@ -6,7 +6,16 @@ errors, each of which is found exactly. docs/proof.md, step 4, bounds what is le
 
 from collections.abc import Sequence
 
-from .program import Expression, Function, Horner, Let, Name, Operation, Recorder, call
+from mlpade.derive.language.program import (
+    Expression,
+    Function,
+    Horner,
+    Let,
+    Name,
+    Operation,
+    Recorder,
+    call,
+)
 
 
 def _high(pair: Expression) -> Expression:

@@ -6,8 +6,17 @@ A language for arrays calls its own library instead.
 
 import math
 
-from .precision import Precision
-from .program import Expression, Function, Horner, Name, Number, Program, Recorder, call
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.language.program import (
+    Expression,
+    Function,
+    Horner,
+    Name,
+    Number,
+    Program,
+    Recorder,
+    call,
+)
 
 
 def small_expm1(y: Expression) -> Expression:

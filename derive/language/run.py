@@ -5,7 +5,16 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from .program import Call, Expression, Horner, Let, Name, Number, Operation, Program
+from mlpade.derive.language.program import (
+    Call,
+    Expression,
+    Horner,
+    Let,
+    Name,
+    Number,
+    Operation,
+    Program,
+)
 
 Functions = Mapping[str, Callable[..., Any]]
 

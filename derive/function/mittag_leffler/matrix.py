@@ -11,9 +11,8 @@ from fractions import Fraction
 from flint import acb, acb_mat, arb
 
 from mlpade.derive.balls import as_fraction, precision
-from mlpade.derive.parameters import Parameters
-
-from .reference import evaluate
+from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.reference import evaluate
 
 # A change of 2^−k leaves eigenvectors with a condition of about 2^k. These bits come on top.
 _GUARD = 90

@@ -11,13 +11,19 @@ from flint import acb, arb
 
 from mlpade.derive.balls import as_mpmath, ball, bits_for, log_size, precision
 from mlpade.derive.errors import InputError
-from mlpade.derive.parameters import MAX_DIGITS, Parameters, read_digits, read_parameters
-from mlpade.derive.parsing import Extended, brief, complex_parts, read_fraction
-
-from .exact_numbers import at_exact_numbers, is_irrational
-from .expansions import reciprocal_gamma
-from .parabola import parabola
-from .prabhakar import prabhakar
+from mlpade.derive.function.mittag_leffler.exact_numbers import at_exact_numbers, is_irrational
+from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
+from mlpade.derive.function.mittag_leffler.parabola import parabola
+from mlpade.derive.function.mittag_leffler.parameters import Parameters, read_parameters
+from mlpade.derive.function.mittag_leffler.prabhakar import prabhakar
+from mlpade.derive.parsing import (
+    MAX_DIGITS,
+    Extended,
+    brief,
+    complex_parts,
+    read_digits,
+    read_fraction,
+)
 
 Point = tuple[Fraction, Fraction]
 """The real and imaginary parts of z."""

@@ -6,8 +6,8 @@ None stands for a derivative that is known to be 0, which then costs nothing.
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from .elementary import small_sin
-from .program import (
+from mlpade.derive.language.elementary import small_sin
+from mlpade.derive.language.program import (
     Call,
     Expression,
     Let,

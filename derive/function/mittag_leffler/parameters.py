@@ -1,24 +1,20 @@
-"""The parameters (α, β), the type (m,n), and their limits."""
+"""The parameters (α, β), and their limits."""
 
 import math
 import numbers
-import re
 import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .errors import InputError
-from .parsing import brief, read_fraction, spell, tidy, whole
+from mlpade.derive.errors import InputError
+from mlpade.derive.function.wave import Wave
+from mlpade.derive.parsing import brief, read_fraction
 
-MAX_DEGREE = 100
-MAX_DIGITS = 2000
 MAX_BETA = 1000
 """For approximants. From about 171.35 on they exist in high precision only."""
 MIN_DISTANCE = Fraction(1, 10**30)
 """The least α, and the least nonzero β − α, of an approximant."""
-
-Type = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -37,11 +33,6 @@ class Parameters:
     def oscillates(self) -> bool:
         """Whether E(−x) has a wave beside its algebraic tail."""
         return self.alpha > 1
-
-    @property
-    def yardstick(self) -> str:
-        """The name of the error by which an approximant is judged; see function/goal.py."""
-        return "relative" if self.in_a else "scaled"
 
     @property
     def gap(self) -> Fraction:
@@ -63,21 +54,15 @@ class Parameters:
         return abs(order - self.alpha) + abs(min(round(self.beta), order) - self.beta)
 
     @property
-    def scale(self) -> float:
-        """About the x at which E(−x) starts to fall. On A it is |E(0)/E′(0)|."""
-        if self.in_a:
-            exact = math.exp(math.lgamma(self.alpha + self.beta) - math.lgamma(self.beta))
-        else:
-            exact = max(1, abs(float(self.beta))) ** float(self.alpha)
-        # Three digits, so that no grid depends on the last bit of a C library.
-        return float(f"{exact:.3g}")
+    def residues(self) -> Wave:
+        """The exponential term of E(−x). For α ≤ 1 only its size has a meaning."""
+        depth, excess = min(float(self.from_exponential), 1), float(self.beta) - float(self.alpha)
+        return Wave(
+            self.alpha, self.beta, self.decay, math.log(depth) - math.lgamma(max(excess, 1))
+        )
 
     def __str__(self) -> str:
         return f"(alpha, beta) = ({brief(self.alpha)}, {brief(self.beta)})"
-
-    def flags(self) -> str:
-        """The command-line flags that give these parameters exactly."""
-        return f"--alpha {spell(self.alpha)} --beta {spell(self.beta)}"
 
 
 def _is_float(value: Any) -> bool:
@@ -132,15 +117,6 @@ def admissible(alpha: Any, beta: Any) -> Parameters:
     return pair
 
 
-def require_expansion(alpha: Fraction) -> None:
-    """A Padé type needs the asymptotic series to be all of E(−x) at ∞."""
-    if alpha >= 2:
-        raise InputError(
-            f"at alpha = {brief(alpha)} the oscillation never dies down, so there is no Pade "
-            "type and no single quotient; give alpha < 2, or for alpha = 2 ask for a tolerance"
-        )
-
-
 def require_floats(pair: Parameters, dtype: str = "float64") -> None:
     """Refuse parameters at which E(0) = 1/Γ(β), or the size of E near it, is no normal float."""
     least, most = (sys.float_info.min, 171) if dtype == "float64" else (2.0**-126, 34)
@@ -150,50 +126,3 @@ def require_floats(pair: Parameters, dtype: str = "float64") -> None:
             f"at beta = {brief(pair.beta)} {fault} in {dtype}; give |beta| <= {most}, "
             f"or use {'`mlpade value`' if dtype == 'float64' else 'double precision'}"
         )
-
-
-def read_digits(digits: Any) -> int:
-    """Read a number of significant digits."""
-    return whole(digits, "digits", 1, MAX_DIGITS)
-
-
-def degree_of(type: Type) -> int:
-    """ν = (m+n−1)/2 (eq:nu)."""
-    return (sum(type) - 1) // 2
-
-
-def name_of(type: Type) -> str:
-    """The type as the paper writes it, such as (7,2)."""
-    return f"({type[0]},{type[1]})"
-
-
-def types_of_degree(degree: int, decay: int) -> list[Type]:
-    """All valid types of one degree, by rising n."""
-    return [(m, 2 * degree + 1 - m) for m in range(2 * degree, decay, -1)]
-
-
-def read_type(type: Any, decay: int = 1) -> Type:
-    """Read a valid type from a pair of integers, or from text such as "7,2" or "(7, 2)"."""
-    if isinstance(type, str):
-        match = re.fullmatch(r"\(?([+-]?\d{1,9}),([+-]?\d{1,9})\)?", tidy(type))
-        parts = list(match.groups()) if match else []
-    else:
-        parts = list(type) if hasattr(type, "__iter__") else []
-    if len(parts) != 2:
-        raise InputError(f"type {type!r} is not two whole numbers; write it as 7,2")
-    m, n = (whole(part, "each part of a type", -(10**9), 10**9) for part in parts)
-    least = decay + 1
-    if m < least or n < 1:
-        case = " when 1/Gamma(beta - alpha) is 0" if decay == 2 else ""
-        raise InputError(f"type ({m},{n}) is too small; give m >= {least}{case} and n >= 1")
-    if degree_of((m, n)) > MAX_DEGREE:
-        raise InputError(
-            f"type ({m},{n}) has degree {degree_of((m, n))}, past the limit of {MAX_DEGREE}; "
-            f"give m+n <= {2 * MAX_DEGREE + 1}"
-        )
-    if (m + n) % 2 == 0:
-        raise InputError(
-            f"type ({m},{n}) has m+n even; "
-            f"the nearest valid types are ({m + 1},{n}) and ({m},{n + 1})"
-        )
-    return m, n

@@ -1,16 +1,23 @@
 """The two expansions of f(x) = E(−x), in any arithmetic that has 1/Γ."""
 
+import functools
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
+from flint import arb, ctx
 
 from mlpade.derive.balls import ball
 
 
 def reciprocal_gamma(argument: Fraction) -> arb:
     """1/Γ as a ball: exactly 0 at the poles of Γ, and accurate next to them."""
+    return _remembered(argument, ctx.prec)
+
+
+@functools.lru_cache(maxsize=4096)
+def _remembered(argument: Fraction, bits: int) -> arb:
+    """A search asks for the same coefficients for every type."""
     if argument > 0:
         return ball(argument).rgamma()
     pole = round(argument)

@@ -11,19 +11,18 @@ from fractions import Fraction
 from flint import acb, arb, arb_poly
 
 from mlpade.derive.balls import bits_for, leading, log_size, precision
-from mlpade.derive.parameters import Parameters
-
-from .enclosure import node_sum
-from .expansions import reciprocal_gamma
-from .parabola import Parabola, parabola
-from .wave import log_pole, wave
+from mlpade.derive.function.mittag_leffler.enclosure import node_sum
+from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
+from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
+from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.wave import Wave
 
 
 @dataclass(frozen=True, eq=False)
 class Transform:
     """It has the members of an `Enclosure`, save the radius."""
 
-    pair: Parameters
+    wave: Wave | None
     numerator: arb_poly
     denominator: arb_poly
     rule: Parabola
@@ -38,12 +37,12 @@ class Transform:
         with precision(self.bits + max(math.frexp(float(x))[1], 0)):
             point = arb(x)
             value = self.numerator(point) / self.denominator(point)
-            if self.pair.oscillates and point > 0:
-                value += (wave(self.pair, point) * self._missed_share(point)).real
+            if self.wave and point > 0:
+                value += (self.wave(point) * self._missed_share(self.wave.log_pole(point))).real
             return value.mid()
 
-    def _missed_share(self, x: arb) -> acb:
-        w = (log_pole(self.pair, x) / 2).exp() / arb(self.rule.mu).sqrt()
+    def _missed_share(self, log_pole: acb) -> acb:
+        w = (log_pole / 2).exp() / arb(self.rule.mu).sqrt()
         if not w.real > self.rule.inner:
             return acb(0)
         return 1 / (1 + (2 * arb.pi() * (1 - w) / self.rule.step).exp())
@@ -59,7 +58,9 @@ def _transform(pair: Parameters, digits: int, nats: float) -> Transform:
         numerator = numerator * square + denominator * (origin - numerator[0] / denominator[0])
         denominator *= square
         numerator[0] = origin * denominator[0]
-    return Transform(pair, numerator, denominator, rule, digits, bits)
+    return Transform(
+        pair.residues if pair.oscillates else None, numerator, denominator, rule, digits, bits
+    )
 
 
 @functools.lru_cache(maxsize=32)

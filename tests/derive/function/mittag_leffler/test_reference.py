@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from oracles import confluent, error, half, real, series
 
 from mlpade import InputError, reference
-from mlpade.derive.function import reference as methods
-from mlpade.derive.parameters import read_parameters
+from mlpade.derive.function.mittag_leffler import reference as methods
+from mlpade.derive.function.mittag_leffler.parameters import read_parameters
 
 
 @pytest.mark.parametrize("z", [0, -1e-9, -1, -5, -11, -30, -1e8, 3, 40, 2 + 3j, -7 + 9j, 20j])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from oracles import matrix_series
 
-from mlpade.derive.function.matrix import matrix_function
+from mlpade.derive.function.mittag_leffler.matrix import matrix_function
 
 
 @pytest.mark.parametrize("spread", [0, 1e-7])

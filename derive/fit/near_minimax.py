@@ -1,0 +1,157 @@
+"""Near-minimax fits to any function that has values: one quotient, or two pieces.
+
+The scale of an error may have corners and dips, at which the Remez exchange is fragile. Lawson's
+iteration on a dense grid is not, and gives up a degree at most.
+"""
+
+import math
+from collections.abc import Iterator
+
+from flint import arb, arb_poly
+
+from mlpade.derive.balls import bits_for, precision
+from mlpade.derive.errors import ConvergenceError
+from mlpade.derive.fit.lawson import Samples, best_fit
+from mlpade.derive.fit.piecewise import FarPiece, Piecewise
+from mlpade.derive.fit.remez import resolving_digits
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.goal import Goal, goal, scale_at, size_with_slope, value_at
+from mlpade.derive.function.samples import next_to_zero
+from mlpade.derive.function.wave import Wave
+from mlpade.derive.rational_function import RationalFunction
+
+MAX_FIT_DEGREE = 60
+"""Past it, one round of least squares takes seconds."""
+# A quotient needs a degree for about every two radians of the wave. Up to this many, that costs
+# less than the logarithm, exponentials and cosine of two pieces.
+_MOST_RADIANS = 26
+# About four for each coefficient of a piece.
+_PIECE_POINTS = 120
+# The rounds of Lawson's iteration for a degree that is tried, and for the last one.
+_ROUNDS, _LAST_ROUNDS = 20, 25
+# By the number of rounds so far: the most that further ones were seen to gain. The first three
+# find the poles. After that, levelling the error gains a factor of a few.
+_MOST_GAIN = {1: math.inf, 2: math.inf, 3: 1e3, 4: 1e3}
+_MOST_LEVELLING = 5
+
+
+def _bits(f: Goal, degree: int) -> int:
+    """Least squares by the normal equations takes twice the bits of the fit's condition."""
+    return 4 * bits_for(f.digits) + 12 * degree
+
+
+def _rising(
+    f: Goal, s: Samples, unit: float, aim: float, last: int
+) -> Iterator[tuple[RationalFunction, float]]:
+    """Fits of rising degree, in steps that do not pass the lowest degree that meets the aim.
+
+    Each new pole is first guessed at −unit.
+    """
+
+    def is_hopeless(errors: list[float]) -> bool:
+        return min(errors) > _MOST_GAIN.get(len(errors), _MOST_LEVELLING) * aim
+
+    degree, q, before = max(s.decay, 1), arb_poly([1]), (0, 0.0)
+    while True:
+        with precision(_bits(f, degree)):
+            start = q * arb_poly([1, 1 / unit]) ** (degree - q.degree())
+            try:
+                if degree == last:
+                    fit, error = best_fit(s, start, _LAST_ROUNDS)
+                else:
+                    fit, error = best_fit(s, start, _ROUNDS, aim, is_hopeless)
+            except ZeroDivisionError:
+                fit, error = None, math.inf
+        step = 1 + degree // 8
+        if fit:
+            yield fit, error
+            # A degree gains a factor of 10 or more, once the error is small.
+            gain = math.log(max(before[1], error) / error) / (degree - before[0])
+            step = int(math.log(error / aim) / max(1.3 * gain, 2.5)) if before[0] else 1
+            q, before = fit.denominator, (degree, error)
+        if degree >= last:
+            return
+        degree = min(degree + min(max(step, 1), 2 + degree // 3), last)
+
+
+def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
+    with precision(f.bits):
+        is_constant = all(abs(y - s.origin) < aim * abs(y) for y in s.values)
+    if is_constant:
+        return RationalFunction(arb_poly([s.origin]), arb_poly([1]), _bits(f, 0))
+    for fit, error in _rising(f, s, unit, aim, MAX_FIT_DEGREE):
+        if error <= aim:
+            return fit.monic()
+    raise ConvergenceError(f"no fit up to degree {MAX_FIT_DEGREE} is good enough")
+
+
+def _samples(f: Goal, points: list[float], decay: int, end: float = math.inf) -> Samples:
+    values, sizes = ([at(f, x) for x in points] for at in (value_at, scale_at))
+    with precision(f.bits):
+        return Samples(points, values, sizes, f.function.at_zero(1)[0].mid(), decay, end)
+
+
+def _whole_axis(f: Goal) -> Samples:
+    return _samples(f, f.function.grid(12), f.function.whole_decay)
+
+
+def _first_pole(function: Approximand) -> float:
+    return 4 * function.scale
+
+
+def suits_one_quotient(function: Approximand, aim: float) -> bool:
+    """Whether any wave fades so soon that one quotient is cheaper than two pieces."""
+    wave = function.wave
+    return wave is None or (wave.is_damped and wave.radians(aim) <= _MOST_RADIANS)
+
+
+def one_quotient(function: Approximand, aim: float) -> Piecewise:
+    """The quotient of the lowest degree whose error on all of x ≥ 0 is within the aim."""
+    f = goal(function, resolving_digits(aim))
+    return Piecewise(_meeting(f, _whole_axis(f), _first_pole(function), aim))
+
+
+def digits_for_degree(degree: int) -> int:
+    """The digits of f at which a fit of this degree is made and measured."""
+    return 30 + 15 * (degree // 10)
+
+
+def quotient_of_degree(function: Approximand, degree: int) -> Piecewise:
+    """About the best quotient of this degree."""
+    f = goal(function, digits_for_degree(degree))
+    for fit, _ in _rising(f, _whole_axis(f), _first_pole(function), 10.0**-f.digits, degree):
+        if fit.degree == degree:
+            return Piecewise(fit.monic())
+    raise ConvergenceError(f"every fit of degree {degree} has a pole")
+
+
+def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
+    """f less its wave, over t^decay, at t = switch/x. An error is judged by the larger part."""
+    switch, values, sizes = wave.switch, [], []
+
+    def rest(x: arb) -> arb:
+        return f.values(x) - wave(x).real
+
+    with precision(f.bits):
+        points = [switch / t for t in points]
+        for x in points:
+            value, power = rest(arb(x)), (arb(x) / switch) ** wave.decay
+            values.append((value * power).mid())
+            sizes.append((size_with_slope(rest, x, value).max(abs(wave(x))) * power).mid())
+        origin = (f.values(math.inf) / arb(switch) ** wave.decay).mid()
+        return Samples([switch / arb(x) for x in points], values, sizes, origin, 0, 1.0)
+
+
+def two_pieces(function: Approximand, aim: float) -> Piecewise:
+    """For a function with a wave. Each piece has the lowest degree that meets the aim."""
+    f, wave = goal(function, resolving_digits(aim)), function.wave
+    assert wave is not None
+    angles = (math.pi / 2 * k / _PIECE_POINTS for k in range(1, _PIECE_POINTS + 1))
+    chebyshev, switch = [float(f"{math.sin(angle) ** 2:.5g}") for angle in angles], wave.switch
+    near = _samples(f, [*next_to_zero(function), *(switch * t for t in chebyshev)], 0, switch)
+    # Where the wave has faded, the rest must keep its digits as t goes to 0.
+    far = _beyond(f, wave, [*(2.0**-k for k in range(14, 120, 6)), *chebyshev])
+    return Piecewise(
+        _meeting(f, near, _first_pole(function), aim),
+        FarPiece(switch, _meeting(f, far, 1.0, aim), wave),
+    )

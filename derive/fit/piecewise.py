@@ -1,0 +1,57 @@
+"""The form of every approximant: a quotient, and past a switch perhaps a second piece."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import arb
+
+from mlpade.derive.balls import precision
+from mlpade.derive.function.wave import Wave
+from mlpade.derive.rational_function import RationalFunction
+
+
+@dataclass(frozen=True)
+class FarPiece:
+    """t^decay·quotient(t) with t = switch/x, plus the wave."""
+
+    switch: float
+    quotient: RationalFunction
+    wave: Wave
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """`near` on all of x ≥ 0, or only up to the switch of `far`."""
+
+    near: RationalFunction
+    far: FarPiece | None = None
+
+    @property
+    def bits(self) -> int:
+        """The precision at which to work on it."""
+        return self.near.bits
+
+    @property
+    def degree(self) -> int:
+        """The largest of a piece."""
+        return max(self.near.degree, self.far.quotient.degree if self.far else 0)
+
+    def settled(self) -> "Piecewise":
+        """The same with exact coefficients, all at one precision."""
+        if self.far is None:
+            return replace(self, near=self.near.settled(self.bits))
+        bits = max(self.bits, self.far.quotient.bits)
+        far = replace(self.far, quotient=self.far.quotient.settled(bits))
+        return replace(self, near=self.near.settled(bits), far=far)
+
+    def __call__(self, x: Any) -> Any:
+        """The value; at x = ∞, the leading coefficient of the algebraic tail."""
+        if self.far is None or x <= self.far.switch:
+            return self.near(x)
+        switch, quotient, wave = self.far.switch, self.far.quotient, self.far.wave
+        if isinstance(x, float) and x == math.inf:
+            return quotient(0.0) * arb(switch) ** wave.decay
+        t = switch / arb(x)
+        with precision(self.bits + math.frexp(float(x))[1]):
+            return t**wave.decay * quotient(t) + wave(x).real

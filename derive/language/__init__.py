@@ -1,0 +1,1 @@
+"""The small language in which evaluators are written, and its passes."""

@@ -1,0 +1,16 @@
+"""How long work reports on itself."""
+
+import math
+from collections.abc import Callable
+
+Progress = Callable[[str, float], None]
+"""Told what is being done, and the share of the work that is behind."""
+
+
+def silent(stage: str, done: float) -> None:
+    """A `Progress` that shows nothing."""
+
+
+def share_done(error: float, aim: float) -> float:
+    """Of a search whose error has come down to this. The last fifth is left for checking."""
+    return 0.8 * min(1.0, max(0.0, math.log(max(error, 1e-300)) / math.log(aim)))

@@ -1,0 +1,79 @@
+"""The tail of a scheme in two pieces: a quotient in switch/x, and a wave."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flint import arb
+
+from mlpade.derive import balls
+from mlpade.derive.fit.piecewise import FarPiece
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.language.program import NAN, Function, Let, Name, Number, Recorder, at_most, call
+from mlpade.derive.scheme.quotient import Product, quotient_body
+
+
+@dataclass(frozen=True, eq=False)
+class Oscillation:
+    """Its constants, rounded."""
+
+    numerator: Product
+    denominator: Product
+    wave: Mapping[str, float]
+    """A constant that would be 0 is left out, with its operations."""
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """Those of the quotient, by name."""
+        named = self.numerator.constants("P") | self.denominator.constants("Q")
+        return {f"{name}_FAR": float(value) for name, value in named.items()}
+
+    @property
+    def limit(self) -> Number:
+        """The value at x = ∞."""
+        return Number(0.0) if "DAMPING" in self.wave or self.wave["GROWTH"] < 0 else NAN
+
+    def _tail(self, precision: Precision) -> Function:
+        v = Recorder()
+        v.comment("An inverse may try an infinite x, at which there is no cosine.")
+        v.u = at_most(v.x / v.SWITCH, 1e308 if precision.bits > 24 else 1e38)
+        v.comment("The residues are (2/alpha) Re[s^(1-beta) exp(s)], where s^alpha = -x.")
+        v.phase = v.RATE * call("sqrt", v.u)
+        v.log_u = call("log", v.u)
+        if "BEND" in self.wave:
+            v.phase = v.phase * call("exp", v.BEND * v.log_u)
+        terms = {"GROWTH": v.GROWTH * v.log_u, "DAMPING": v.DAMPING * v.phase}
+        first, *rest = (term for name, term in terms.items() if name in self.wave)
+        v.comment("The envelope is in two halves, so that it overflows no sooner than E does.")
+        v.half = call("exp", sum(rest, first))
+        v.scaled_cosine = v.AMPLITUDE * call(
+            "cos", v.phase + v.OFFSET if "OFFSET" in self.wave else v.phase
+        )
+        v.y = call("algebraic", 1 / v.u) + v.half * v.scaled_cosine * v.half
+        return Function("tail", ("x",), v.recorded())
+
+    def functions(self, precision: Precision, decay: int) -> tuple[Function, Function]:
+        """The last is `tail`. A module has one such scheme, so the names have no suffix."""
+        powers = [Let("y", Name("y") * Name("x"))] * decay
+        body = (*quotient_body(self.numerator, self.denominator, "_FAR"), *powers)
+        algebraic = Function("algebraic", ("x",), body, "E less its residues, at SWITCH/x.")
+        return algebraic, self._tail(precision)
+
+
+def wave_constants(far: FarPiece, precision: Precision) -> dict[str, float]:
+    """With u = x/switch, the phase is RATE·u^(1/2 + BEND), which is exact enough at any u.
+
+    The damping is a multiple of the rounded phase, so that rounding it acts like a change of x.
+    """
+    alpha, beta = far.wave.alpha, far.wave.beta
+    turns = (1 - beta) / (2 * alpha)
+    with balls.precision(far.quotient.bits):
+        log_radius, angle = far.wave.log_pole(far.switch).real, balls.ball(1 / alpha)
+        constants = {
+            "RATE": log_radius.exp() * angle.sin_pi(),
+            "BEND": angle - 0.5,
+            "GROWTH": balls.ball(turns),
+            "DAMPING": angle.cot_pi() / 2,
+            "AMPLITUDE": 2 * angle * (balls.ball(1 - beta) * log_radius).exp(),
+            "OFFSET": 2 * arb.pi() * balls.ball(turns - round(turns)),
+        }
+    return {n: precision.nearest(balls.as_fraction(c)) for n, c in constants.items() if c != 0}

@@ -1,0 +1,63 @@
+"""The operations of a quotient of two polynomials."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from mlpade.derive.language.precision import Constant
+from mlpade.derive.language.program import Horner, Let, Name, gather, numbered
+
+_X = Name("x")
+
+
+@dataclass(frozen=True)
+class Product:
+    """Σ c_k x^k · Π ((x − a)² + b) · Π (x − z).
+
+    The factors take out just enough zeros that all c_k have one sign, so that nothing cancels.
+    """
+
+    coefficients: tuple[Constant, ...]
+    quadratics: tuple[tuple[Constant, Constant], ...] = ()
+    zeros: tuple[Constant, ...] = ()
+
+    def constants(self, letter: str) -> dict[str, Constant]:
+        """The constants by name."""
+        named = numbered(letter, self.coefficients)
+        for k, (a, b) in enumerate(self.quadratics, 1):
+            named |= {f"{letter}A{k}": a, f"{letter}B{k}": b}
+        return named | numbered(f"{letter}Z", self.zeros, 1)
+
+    @classmethod
+    def from_constants(cls, letter: str, constants: Mapping[str, Constant]) -> "Product":
+        """The inverse of `constants`."""
+        a, b, zeros = (gather(letter + kind, constants, 1) for kind in "ABZ")
+        coefficients = (constants[f"{letter}0"], *gather(letter, constants, 1))
+        return cls(coefficients, tuple(zip(a, b, strict=False)), zeros)
+
+    @property
+    def needs_square(self) -> bool:
+        """Even and odd powers go separately, in s = x²: that halves the chain of roundings."""
+        return len(self.coefficients) > 3
+
+    def body(self, letter: str, suffix: str = "") -> Iterator[Let]:
+        """The operations, which leave the result in the variable of this letter."""
+        target, t = letter.lower(), Name("t")
+        names = tuple(Name(name + suffix) for name in numbered(letter, self.coefficients))
+        if self.needs_square:
+            yield Let(target, Horner(Name("s"), names[::2]))
+            yield Let("t", Horner(Name("s"), names[1::2]))
+            yield Let(target, Name(target) + t * _X)
+        else:
+            yield Let(target, Horner(_X, names))
+        for k in range(1, len(self.quadratics) + 1):
+            yield Let("t", _X - Name(f"{letter}A{k}{suffix}"))
+            yield Let(target, Name(target) * (t * t + Name(f"{letter}B{k}{suffix}")))
+        for k in range(1, len(self.zeros) + 1):
+            yield Let(target, Name(target) * (_X - Name(f"{letter}Z{k}{suffix}")))
+
+
+def quotient_body(numerator: Product, denominator: Product, suffix: str = "") -> tuple[Let, ...]:
+    """The operations of numerator/denominator."""
+    square = [Let("s", _X * _X)] if numerator.needs_square or denominator.needs_square else []
+    parts = (*numerator.body("P", suffix), *denominator.body("Q", suffix))
+    return (*square, *parts, Let("y", Name("p") / Name("q")))
