@@ -11,13 +11,15 @@ from mlpade.codegen.syntax import READERS, digest
 from mlpade.codegen.trial import free_errors, try_family, try_program
 from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
+from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.language.precision import PRECISIONS, Precision
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
 from mlpade.derive.request import Request
 from mlpade.derive.scheme.free import free_program
-from mlpade.derive.scheme.inverse import invert
+from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.inverting import invert
 
 # About a second of reference values.
 _FREE_POINTS = 1000
@@ -51,15 +53,18 @@ def _by_suffix(evaluators: Sequence[Certified]) -> dict[str, Certified]:
         for r in derivations
     ):
         raise InputError(
-            "one module holds several approximants only as types at one alpha, beta and precision"
+            "one module holds several approximants only as types of one function, in one precision"
         )
     return {"_{}_{}".format(*t) if (t := c.derivation.request.type) else "": c for c in evaluators}
 
 
 def errors(certified: Certified) -> str:
     """The measured error and the proved bound, in words."""
+    if certified.measured is None:
+        return "Its error is not measured, as the function was given without values."
     if (bound := certified.bound) is None:
-        return f"Scaled error: measured {stated(certified.measured)}."
+        yardstick = certified.derivation.function.yardstick
+        return f"{yardstick.title()} error: measured {stated(certified.measured)}."
     text = (
         f"Relative error: measured {stated(certified.measured)}, proved bound "
         f"{stated_bound(bound.total)}."
@@ -76,15 +81,24 @@ def _ulps(error: float) -> str:
     return f"{float(stated(error)):g}"
 
 
-def _scope(precision: Precision, is_proved: bool) -> str:
+def _scope(function: Approximand, precision: Precision) -> str:
     """Where the stated errors apply."""
-    kind = "float32" if precision.bits == 24 else "double"
-    if not is_proved:
+    kind, wording = "float32" if precision.bits == 24 else "double", function.names.wording
+    if not function.has_values:
+        return "Nothing is proved for this file."
+    if not function.is_enclosed:
+        f, where = (
+            wording.symbol,
+            (
+                f"rounding included, at seeded {kind} x >= 0 of all sizes with |{wording.value}| "
+                f"of at least {stated(precision.floor)}. Nothing is proved for this file."
+            ),
+        )
+        if function.is_relative:
+            return f"That is with {where}"
         return (
-            f"That is the error over the larger of |E| and |x E'|, rounding included, at seeded "
-            f"{kind} x >= 0 of all sizes with |E(-x)| of at least {stated(precision.floor)}. "
-            "Nothing is proved for this file. Next to an x at which E and E' both nearly vanish, "
-            "the scaled error may be larger."
+            f"That is the error over the larger of |{f}| and |x {f}'|, {where} Next to an x at "
+            f"which {f} and {f}' both nearly vanish, the scaled error may be larger."
         )
     if precision.for_tensors:
         scope = (
@@ -115,7 +129,9 @@ def _file(
     fields |= {"name": options.name} if target.is_named else {}
     fields |= {"invalid": "raise" if options.raises else "nan"}
     fields |= {"code": digest(READERS[target.language](code).pieces)}
-    command = " ".join(["mlpade generate", *flags, *options.flags()])
+    command = (
+        " ".join(["mlpade generate", *flags, *options.flags()]) if flags else "mlpade.generate"
+    )
     return header(paragraphs, command, fields, target.language, version) + code
 
 
@@ -133,9 +149,9 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
         if c.bound:
             data[f"bound{suffix}"] = stated_bound(c.bound.total)
             data |= {"ulps": _ulps(1.03 * c.bound.ulps)} if c.bound.ulps else {}
-        else:
+        elif c.measured is not None:
             data[f"measured{suffix}"] = stated(c.measured)
-    paragraphs.append(_scope(first.scheme.precision, bool(first.bound)))
+    paragraphs.append(_scope(function, first.scheme.precision))
     if first.bound and options.target.printer.needs:
         paragraphs.append(options.target.printer.needs)
     inversion = None
@@ -145,15 +161,16 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
             f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
             f"condition number, after {inversion.steps} steps."
         )
-        data |= {"root": inversion.root, "steps": inversion.steps}
+        data |= {"root": inversion.root} if isinstance(inversion, Inversion) else {}
+        data["steps"] = inversion.steps
     program = fixed_program({suffix: c.scheme for suffix, c in functions.items()}, inversion)
-    # Another point may have a somewhat larger error than any that was measured.
-    limits = {k: c.bound.total if c.bound else 10 * c.measured for k, c in functions.items()}
-    try_program(program, function, limits)
+    try_program(program, functions)
     module = Module(program, options.name, options.raises, names.flags, bool(first.bound))
     code = options.target.code(module)
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
-    return _file(paragraphs, [names.flags, *choice], data, code, options, version)
+    return _file(
+        paragraphs, [names.flags, *choice] if names.flags else [], data, code, options, version
+    )
 
 
 def free_source(options: Options, version: str) -> str:

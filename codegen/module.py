@@ -7,6 +7,7 @@ from mlpade.codegen.formats import FORMAT
 from mlpade.derive.language.program import Program
 from mlpade.derive.scheme.evaluator import Scheme
 from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.ratio_inverse import RatioInversion
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Module:
     format: int = FORMAT
 
 
-def fixed_program(schemes: Mapping[str, Scheme], inversion: Inversion | None) -> Program:
+def fixed_program(
+    schemes: Mapping[str, Scheme], inversion: Inversion | RatioInversion | None
+) -> Program:
     """Evaluators by suffix: "" for the only one, or "_7_2" and so on for Padé types.
 
     `evaluate` is the first of them, and the inverse undoes that one.

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.balls import as_mpmath, precision
+from mlpade.derive.certified import Certified
+from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.goal import goal, scale_at, value_at
+from mlpade.derive.function.goal import goal, scale_at, size_with_slope, value_at
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
 from mlpade.derive.language.precision import Precision
@@ -58,34 +59,41 @@ def _in_numpy(program: Program) -> dict[str, Any]:
     return load(TARGETS["numpy"].code(Module(program, "ml", raises=True)))
 
 
-def _truth_and_scale(function: Approximand, x: float) -> tuple[Any, Any]:
-    if found := function.second_opinion(x):
-        return found
-    f = goal(function)
-    return as_mpmath(value_at(f, x)), as_mpmath(scale_at(f, x))
+def _truth_and_scale(r: Derivation, x: float) -> tuple[Any, Any]:
+    """Without values, the code can only be held against the exact approximant."""
+    if not r.function.has_values:
+        with precision(r.form.bits):
+            value = r.form(x)
+            return as_mpmath(value), as_mpmath(size_with_slope(r.form, x, value, 20))
+    f = goal(r.function)
+    return r.function.second_opinion(x) or (as_mpmath(value_at(f, x)), as_mpmath(scale_at(f, x)))
 
 
-def _program_trials(
-    program: Program, function: Approximand, bounds: Mapping[str, float]
-) -> Iterator[_Trial]:
+def _limit(c: Certified) -> float:
+    """Another point may have a somewhat larger error than any that was measured."""
+    return c.bound.total if c.bound else 10 * (c.measured or 100 * c.scheme.precision.unit)
+
+
+def _program_trials(program: Program, evaluators: Mapping[str, Certified]) -> Iterator[_Trial]:
     module, floats = _in_numpy(program), program.precision
-    for x in (floats.nearest(x) for x in _POINTS if x < floats.largest):
-        truth, scale = _truth_and_scale(function, x)
-        if abs(truth) >= floats.floor and scale <= floats.largest:
-            for suffix, bound in bounds.items():
-                got = float(module[f"evaluate{suffix}"](x))
-                yield _Trial(f"evaluate{suffix}({x})", got, truth, scale, bound)
-            if "inverse" in module:
-                y = float(module["evaluate"](x))
-                back = float(module["evaluate"](module["inverse"](y)))
-                yield _Trial(f"evaluate(inverse({y}))", back, y, abs(y), 1000 * floats.unit)
-    if function.wave is None or function.wave.is_damped:
-        yield _Trial("evaluate(inf)", float(module["evaluate"](math.inf)), 0.0, 1.0, 0.0)
+    for suffix, c in evaluators.items():
+        evaluate, function = module[f"evaluate{suffix}"], c.derivation.function
+        for x in (floats.nearest(x) for x in _POINTS if x < floats.largest):
+            truth, scale = _truth_and_scale(c.derivation, x)
+            if abs(truth) >= floats.floor and scale <= floats.largest:
+                yield _Trial(f"evaluate{suffix}({x})", float(evaluate(x)), truth, scale, _limit(c))
+                if "inverse" in module:
+                    y = float(module["evaluate"](x))
+                    back, size = float(module["evaluate"](module["inverse"](y))), max(abs(y), scale)
+                    yield _Trial(f"evaluate(inverse({y}))", back, y, size, 1000 * floats.unit)
+        if function.decay and (function.wave is None or function.wave.is_damped):
+            end = float(evaluate(math.inf))
+            yield _Trial("evaluate(inf)", end if function.decay > 0 else 1 / end, 0.0, 1.0, 0.0)
 
 
-def try_program(program: Program, function: Approximand, bounds: Mapping[str, float]) -> None:
+def try_program(program: Program, evaluators: Mapping[str, Certified]) -> None:
     """Raise `ProofError` if an evaluator breaks its bound, or the inverse does not undo it."""
-    _largest_error(_program_trials(program, function, bounds))
+    _largest_error(_program_trials(program, evaluators))
 
 
 def _free_points(dtype: str) -> Iterator[tuple[float, ...]]:

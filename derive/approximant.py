@@ -1,5 +1,7 @@
 """The approximant as a value."""
 
+import itertools
+import math
 import numbers
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,28 +9,32 @@ from functools import cached_property
 from typing import Any
 
 import mpmath
-from flint import arb
+from flint import acb, arb
 
 from mlpade.derive.balls import as_mpmath, ball, precision
 from mlpade.derive.certified import rounded
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fractions
+from mlpade.derive.fit.peaks import largest_error
+from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.remez import resolving_digits
+from mlpade.derive.fit.shape import solutions, turning_points
+from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import Type, name_of
-from mlpade.derive.parsing import extended
-from mlpade.derive.rational_function import RationalFunction, nonnegative_roots, roots
+from mlpade.derive.parsing import complex_parts, extended
+from mlpade.derive.rational_function import RationalFunction, roots
 from mlpade.derive.scheme.evaluator import Scheme
-
-SIGN_CONVENTION = "x must be >= 0: this is E(-x), so pass x = -z for E(z)"
 
 
 @dataclass(frozen=True, repr=False)
 class Approximant:
-    """A rational approximant r(x) to E_{α,β}(−x) on x ≥ 0. `mlpade.approximant` makes one.
+    """A rational approximant r(x) on x ≥ 0, to E(−x) or to your function. See `mlpade.approximant`.
 
-    Errors are those of the exact coefficients, measured at their located peaks. Past
-    0 < α ≤ 1, β ≥ α, `error` is the scaled error, and the approximant may have two pieces. It then
-    has no single numerator, denominator, poles or inverse; `as_sympy` shows it whole.
+    r(x) = (1 + x/factor_scale)^factor_power·numerator(x)/denominator(x). Errors are those of the
+    exact coefficients, measured at their located peaks. For a function that may have zeros, `error`
+    is the scaled error. For α > 1 the approximant may have two pieces. It then has no single
+    numerator, denominator, poles or inverse; `as_sympy` shows it whole.
     """
 
     _derivation: Derivation
@@ -53,18 +59,39 @@ class Approximant:
         return self._derivation.digits
 
     @property
-    def alpha(self) -> Fraction:
-        """α, exactly."""
-        return self._derivation.function.names.parameters["alpha"]
+    def alpha(self) -> Fraction | None:
+        """α, exactly; None for a function of your own, as are `beta` and `gamma`."""
+        return self._derivation.function.names.parameters.get("alpha")
 
     @property
-    def beta(self) -> Fraction:
+    def beta(self) -> Fraction | None:
         """β, exactly."""
-        return self._derivation.function.names.parameters["beta"]
+        return self._derivation.function.names.parameters.get("beta")
+
+    @property
+    def gamma(self) -> Fraction | None:
+        """γ, exactly."""
+        parameters = self._derivation.function.names.parameters
+        return parameters.get("gamma", Fraction(1)) if parameters else None
+
+    @property
+    def decay(self) -> Fraction:
+        """The function and r fall like x^−decay."""
+        return self._derivation.function.decay
+
+    @property
+    def factor_power(self) -> Fraction:
+        """⌊decay⌋ − decay, which is 0 for a plain quotient."""
+        return -(self.decay % 1)
+
+    @property
+    def factor_scale(self) -> float:
+        """It is 1 for a Padé type."""
+        return factor.scale if (factor := self._derivation.form.factor) else 1.0
 
     @property
     def method(self) -> str:
-        """One of "pade" and "minimax"; past A, a fit is "near-minimax" or "two pieces"."""
+        """One of "pade", "minimax", "near-minimax" and "two pieces"."""
         return self._derivation.method
 
     @property
@@ -93,25 +120,69 @@ class Approximant:
         with precision(self._derivation.form.bits):
             return tuple(map(as_mpmath, roots(self._quotient.denominator)))
 
-    @property
-    def error(self) -> float:
-        """The largest relative error on [0, ∞): inf with a pole there, and never below 1e-300."""
-        return self._derivation.measured.relative
+    @cached_property
+    def zeros(self) -> tuple[Any, ...]:
+        """The roots of the numerator, likewise."""
+        with precision(self._derivation.form.bits):
+            return tuple(map(as_mpmath, roots(self._quotient.numerator)))
+
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether r has no pole and no turning point on x > 0. For two pieces that is measured."""
+        form = self._real_form
+        with precision(form.bits):
+            if form.far is None:
+                return not self.has_pole and not turning_points(form)
+            values = map(form, self._derivation.function.grid(24))
+            return len({b > a for a, b in itertools.pairwise(values)}) == 1
 
     @property
-    def error_at(self) -> float:
+    def _real_form(self) -> Piecewise:
+        if self._derivation.function.is_complex:
+            raise InputError("this approximant is complex, so it neither rises nor falls; use r(x)")
+        return self._derivation.form
+
+    @property
+    def error(self) -> float | None:
+        """The largest relative error on [0, ∞): inf with a pole there, and never below 1e-300.
+
+        For a function without values it is None, as are the next three.
+        """
+        return measured.relative if (measured := self._derivation.measured) else None
+
+    @property
+    def error_at(self) -> float | None:
         """The x at which the relative error peaks."""
-        return self._derivation.measured.relative_at
+        return measured.relative_at if (measured := self._derivation.measured) else None
 
     @property
-    def absolute_error(self) -> float:
-        """The largest absolute error on [0, ∞)."""
-        return self._derivation.measured.absolute
+    def absolute_error(self) -> float | None:
+        """The largest absolute error on [0, ∞). It is inf for a function that grows."""
+        return measured.absolute if (measured := self._derivation.measured) else None
 
     @property
-    def absolute_error_at(self) -> float:
+    def absolute_error_at(self) -> float | None:
         """The x at which the absolute error peaks."""
-        return self._derivation.measured.absolute_at
+        return measured.absolute_at if (measured := self._derivation.measured) else None
+
+    def error_on(self, a: Any, b: Any) -> float | None:
+        """`error`, but on a ≤ x ≤ b alone. b may be inf."""
+        low, high, d = float(extended(a, "a")), float(extended(b, "b")), self._derivation
+        if not 0 <= low <= high or low == math.inf:
+            raise InputError(f"[{a}, {b}] is no part of x >= 0; give 0 <= a <= b")
+        if d.measured is None:
+            return None
+        if d.has_pole and any(
+            low <= z.real <= high and (not z.imag or z.real == d.pole) for z in self.poles
+        ):
+            return math.inf
+        # Next to an end of the axis, the error may be far below the largest one.
+        for digits in sorted({resolving_digits(min(d.error, 1)), 60, 120}):
+            if (error := largest_error(d.form, goal(d.function, digits), low, high)) > 10.0 ** (
+                6 - digits
+            ):
+                break
+        return error
 
     @property
     def has_pole(self) -> bool:
@@ -122,41 +193,77 @@ class Approximant:
     def _scheme(self) -> Scheme:
         return rounded(self._derivation)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its evaluator is made again, as that does not pickle."""
+        return Approximant, (self._derivation,)
+
     def __repr__(self) -> str:
         kind = f"Padé type {name_of(self.type)}" if self.type else self.method
+        error = "not measured" if self.error is None else f"{self.error:.2g}"
         function = self._derivation.function
-        return f"<Approximant at {function}: {kind}, degree {self.degree}, error {self.error:.2g}>"
+        return f"<Approximant at {function}: {kind}, degree {self.degree}, error {error}>"
+
+    def _latex(self, printer: Any) -> str:
+        return str(printer._print(self.as_sympy()))
+
+    def _negative(self) -> InputError:
+        if self.alpha is None:
+            return InputError(self._derivation.function.names.wording.negative_x)
+        return InputError("x must be >= 0: this is E(-x), so pass x = -z for E(z)")
 
     def __call__(self, x: Any) -> Any:
-        """r(x) for x ≥ 0: a float, an array or an mpmath number, as x is."""
+        """r(x) for x ≥ 0: a float, an array or an mpmath number, as x is.
+
+        x may also be complex, where r promises nothing, or a SymPy expression with symbols.
+        """
+        if getattr(x, "free_symbols", None):
+            formula = self.as_sympy()
+            return formula.xreplace(dict.fromkeys(formula.free_symbols, x))
         if hasattr(x, "__len__") and not isinstance(x, str):
             return self._on_array(x)
-        value = extended(x, "x")
+        value, imag = complex_parts(x, "x")
+        if imag is not None or self._derivation.function.is_complex:
+            found = self._in_plane(value, imag or Fraction(0))
+            return found if hasattr(x, "_mpf_") or hasattr(x, "_mpc_") else complex(found)
         if value < 0:
-            raise InputError(SIGN_CONVENTION)
+            raise self._negative()
         if not hasattr(x, "_mpf_"):
             return float(self._scheme(float(value)))
         if isinstance(value, float):
             return (
-                mpmath.mpf(float(self._scheme(value)))
-                if self._derivation.form.far
-                else 1 / mpmath.mpf(value)
+                self._in_plane(value, Fraction(0)).real
+                if not self._derivation.form.far
+                else mpmath.mpf(float(self._scheme(value)))
             )
         with precision(self._derivation.form.bits):
             return as_mpmath(self._derivation.form(ball(value)))
 
+    def _in_plane(self, real: Fraction | float, imag: Fraction | float) -> Any:
+        form = Piecewise(self._quotient, factor=self._derivation.form.factor)
+        with precision(form.bits):
+            if isinstance(real, Fraction) and isinstance(imag, Fraction):
+                value = acb(form(acb(ball(real), ball(imag))))
+                return as_mpmath(value) if value.is_finite() else mpmath.mpc("inf")
+            if real != math.inf or imag:
+                return mpmath.mpc("nan")
+            lead = mpmath.mpc(as_mpmath(form(math.inf)))
+        return (
+            lead if not self.decay else mpmath.mpc(0 if self.decay > 0 else lead.real * mpmath.inf)
+        )
+
     def _on_array(self, x: Any) -> Any:
         import numpy as np  # only a caller who brings an array pays for it
 
-        if np.iscomplexobj(x):
-            raise InputError("x is complex; an approximant holds on x >= 0, use mittag_leffler")
         if isinstance(x, np.ma.MaskedArray):
             return np.ma.array(self._on_array(x.filled(0)), mask=x.mask, copy=True)
         if (x := np.asarray(x)).dtype == object and None in x.ravel().tolist():
             raise InputError("x holds None; give numbers, and NaN for a gap")
+        if np.iscomplexobj(x) or self._derivation.function.is_complex:
+            points = x.astype(complex).ravel().tolist()
+            return np.array([self(z) for z in points], complex).reshape(x.shape)
         x = np.asarray(x, dtype=float)
         if (x < 0).any():
-            raise InputError(SIGN_CONVENTION)
+            raise self._negative()
         return self._scheme(x)
 
     def as_sympy(self) -> Any:
@@ -180,25 +287,21 @@ class Approximant:
             if isinstance(y, np.ma.MaskedArray):
                 return np.ma.array(self.inverse(y.filled(0)), mask=y.mask, copy=True)
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
-        value, r = extended(y, "y"), self._quotient
+        value, function = extended(y, "y"), self._derivation.function
+        form = Piecewise(self._quotient, factor=self._real_form.factor)
         convert: Any = as_mpmath if hasattr(y, "_mpf_") else float
-        if value != value or (value == 0 and self._derivation.function.is_enclosed):
-            return (mpmath.mpf if hasattr(y, "_mpf_") else float)("inf" if value == 0 else "nan")
         found: list[arb] = []
-        with precision(self._derivation.form.bits):
-            if isinstance(value, Fraction) and (
-                value > 0 or not self._derivation.function.is_enclosed
-            ):
-                equation = r.denominator * ball(value) - r.numerator
-                # r(0) is irrational, so a y that is r(0) up to rounding stands for it.
-                rounding = 2.0**-52 if convert is float else 10.0**-self.digits
-                if abs(equation[0]) <= abs(r.numerator[0]) * rounding:
-                    equation[0] = 0
-                found = nonnegative_roots(equation)
-        if not found:
-            span = (
-                "(0, 1/Gamma(beta)]" if self._derivation.function.is_enclosed else "the range of r"
+        with precision(form.bits):
+            if isinstance(value, Fraction) and (value > 0 or not function.is_enclosed):
+                found = solutions(
+                    form, ball(value), 2.0**-52 if convert is float else 10.0**-self.digits
+                )
+        if value != value or (not found and float(value) == float(self(mpmath.inf))):
+            return (mpmath.mpf if hasattr(y, "_mpf_") else float)(
+                "inf" if value == value else "nan"
             )
+        if not found:
+            span = "(0, 1/Gamma(beta)]" if function.is_enclosed else "the range of r"
             raise InputError(f"no x >= 0 has r(x) = {y}; give y in {span}")
         if len(found) > 1:
             listed = ", ".join(f"{float(x):.6g}" for x in found)

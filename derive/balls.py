@@ -2,13 +2,13 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import mpmath
-from flint import acb, arb, arb_poly, ctx, fmpq
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
 # python-flint keeps one precision for all threads.
 _LOCK = threading.RLock()
@@ -54,9 +54,22 @@ def as_mpmath(value: arb | acb) -> Any:
     return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
 
 
-def midpoints(polynomial: arb_poly) -> arb_poly:
+def from_mpmath(value: Any) -> arb:
+    """A finite real mpmath number, exactly."""
+    sign, mantissa, exponent, _ = value._mpf_
+    return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
+
+
+def polynomial(coefficients: Sequence[Any]) -> Any:
+    """An `acb_poly` if any coefficient is complex, and else an `arb_poly`."""
+    return (acb_poly if any(isinstance(c, acb) for c in coefficients) else arb_poly)(
+        list(coefficients)
+    )
+
+
+def midpoints(balls: Any) -> Any:
     """The polynomial with the radii dropped."""
-    return arb_poly([c.mid() for c in polynomial.coeffs()])
+    return type(balls)([c.mid() for c in balls.coeffs()])
 
 
 def leading(polynomial: arb_poly) -> arb:

@@ -1,6 +1,7 @@
 """From a derivation to its scheme in floats, and on to that scheme's certificate."""
 
 import functools
+import math
 from dataclasses import dataclass
 
 from mlpade.derive.derivation import Derivation
@@ -20,7 +21,8 @@ class Certified:
 
     derivation: Derivation
     scheme: Scheme
-    measured: float
+    measured: float | None
+    """None for a function without values."""
     measured_ulps: float
     bound: Bound | None
     """None for a function that has no enclosure."""
@@ -31,15 +33,17 @@ def rounded(derivation: Derivation, for_tensors: bool = False) -> Scheme:
     """The scheme of a derivation. A Padé type keeps its coefficients, rounded to nearest."""
     function, form, precision = derivation.function, derivation.form, derivation.precision
     if for_tensors:
-        return tensor_scheme(function, form.near, rounded(derivation))
+        return tensor_scheme(function, form, rounded(derivation))
     scheme = round_scheme(function, form, precision)
     is_tuned = derivation.method == "minimax" and not precision.paired
     return tune_scheme(function, form.near, scheme) if is_tuned else scheme
 
 
 @functools.lru_cache(maxsize=64)
-def _errors(derivation: Derivation, scheme: Scheme) -> tuple[float, float, Bound | None]:
+def _errors(derivation: Derivation, scheme: Scheme) -> tuple[float | None, float, Bound | None]:
     function, precision = derivation.function, scheme.precision
+    if derivation.measured is None:
+        return None, math.nan, None
     bound = prove(function, scheme.branches) if function.is_enclosed else None
     peaks = [derivation.measured.relative_at, *(x for x, _ in derivation.peaks)]
     points = sample_points(

@@ -3,25 +3,26 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from mlpade.derive import balls
-from mlpade.derive.bernstein import is_positive
+from mlpade.derive.balls import precision
 from mlpade.derive.errors import ConvergenceError
 from mlpade.derive.fit.near_minimax import digits_for_degree
 from mlpade.derive.fit.peaks import Measured, Peak, measure
-from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.piecewise import Factor, Piecewise
 from mlpade.derive.fit.remez import Refined, polish, resolving_digits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import goal
 from mlpade.derive.language.precision import Precision
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type, name_of
-from mlpade.derive.rational_function import RationalFunction, nonnegative_roots, roots
+from mlpade.derive.rational_function import RationalFunction
 from mlpade.derive.request import Request
 
 # Errors are doubles, so one that would underflow is reported as this.
 _SMALLEST_ERROR = 1e-300
 # A scaled error past this is plain to see in a plot of the last swings.
 _LOST = 0.01
+# Coefficients that rounding changes by less than this still have six digits.
+_TRUSTED_CHANGE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,16 @@ class Derivation:
     """None for a fit."""
     digits: int
     form: Piecewise
-    measured: Measured
+    measured: Measured | None
+    """None for a function without values."""
     precision: Precision
     request: Request = field(compare=False)
     peaks: tuple[Peak, ...] = ()
     """Where the error of a minimax approximant alternates."""
     note: str = field(default="", compare=False)
     """How the result falls short of the request, if it does."""
+    pole: float | None = None
+    """The first on x ≥ 0. It is None only if the denominator is proved to have no root there."""
 
     @property
     def degree(self) -> int:
@@ -48,8 +52,13 @@ class Derivation:
 
     @property
     def has_pole(self) -> bool:
-        """False only if the denominator is proved to have no root on x ≥ 0."""
-        return self.measured.relative == math.inf
+        """Whether it may have one on x ≥ 0."""
+        return self.pole is not None
+
+    @property
+    def error(self) -> float:
+        """The measured one; inf if there is none."""
+        return self.measured.relative if self.measured else math.inf
 
     @property
     def method(self) -> str:
@@ -75,11 +84,11 @@ def _build(
     type: Type | None,
     digits: int,
     form: Piecewise,
-    measured: Measured,
+    measured: Measured | None,
     request: Request,
 ) -> Derivation:
     note = ""
-    if function.wave and request.tol is None and _LOST < measured.relative < math.inf:
+    if function.wave and measured and request.tol is None and _LOST < measured.relative < math.inf:
         note = (
             "this approximant cannot follow the oscillation: its scaled error is "
             f"{measured.relative:.2g}; a tolerance would give two pieces, which can"
@@ -89,31 +98,48 @@ def _build(
     )
 
 
-def _first_pole(r: RationalFunction) -> float:
-    with balls.precision(r.bits):
-        real = nonnegative_roots(r.denominator)
-        return float(real[0] if real else roots(r.denominator)[0].real)
+def pade_form(function: Approximand, type: Type, digits: int) -> Piecewise:
+    """The global Padé approximant of one type, with its factor."""
+    return Piecewise(global_pade(function, type, digits), factor=Factor.of(function))
+
+
+def _float_warning(function: Approximand, type: Type, r: RationalFunction) -> str:
+    """The system is badly conditioned, so floats fix the solution only up to some degree."""
+    if (other := function.rounded_otherwise()) is None:
+        return ""
+    q = global_pade(other, type, 10).denominator
+    with precision(r.bits):
+        pairs = zip(r.denominator.coeffs(), q.coeffs(), strict=True)
+        change = max(float(abs(b / a - 1)) for a, b in pairs if not a.is_zero())
+    if change < _TRUSTED_CHANGE:
+        return ""
+    return (
+        f"the coefficients are floats, and degree {r.degree} needs more digits than they have: "
+        f"their rounding changes the denominator by {change:.0e}; give exact numbers, or a "
+        "function that computes them in mpmath"
+    )
 
 
 def from_type(function: Approximand, type: Type, digits: int, request: Request) -> Derivation:
-    """The global Padé approximant of one type."""
-    resolution = 30
+    """The global Padé approximant of one type, measured with as many digits as that takes."""
+    resolution, measured = 30, None
     while True:
-        r = global_pade(function, type, max(digits, resolution) + 20 + sum(type) // 2)
-        with balls.precision(r.bits):
-            positive = is_positive(r.denominator)
-        if not positive:
-            pole = _first_pole(r)
+        form = pade_form(function, type, max(digits, resolution) + 20 + sum(type) // 2)
+        pole = form.near.first_pole()
+        if not function.has_values:
+            break
+        if pole is not None:
             measured = Measured(math.inf, pole, math.inf, pole)
             break
-        measured = measure(Piecewise(r), goal(function, resolution))
+        measured = measure(form, goal(function, resolution))
         if measured.relative > 10.0 ** (6 - resolution):
             break
         if resolution > 300:
             measured = Measured(_SMALLEST_ERROR, math.nan, _SMALLEST_ERROR, math.nan)
             break
         resolution = min(2 * resolution, 306)
-    return _build(function, type, digits, Piecewise(r), measured, request)
+    r = _build(function, type, digits, form, measured, request)
+    return replace(r, pole=pole, note=r.note or _float_warning(function, type, form.near))
 
 
 def from_refined(

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 from mlpade.derive.balls import precision
 from mlpade.derive.bernstein import is_positive
-from mlpade.derive.derivation import Derivation
+from mlpade.derive.derivation import Derivation, pade_form
 from mlpade.derive.errors import SingularError
 from mlpade.derive.fit.peaks import error_curve, peaks
 from mlpade.derive.fit.remez import resolving_digits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import goal
-from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import MAX_DEGREE, Type, name_of, types_of_degree
 from mlpade.derive.progress import Progress, share_done
 from mlpade.derive.request import types_converge_quickly
@@ -25,8 +24,10 @@ def ranked_types(function: Approximand, degree: int) -> list[tuple[float, Type]]
     Past degree 12, only n from a fifth to three fifths of m+n is tried: the best lies well inside.
     """
     types = types_of_degree(degree, function.whole_decay)
+    if not (types := [t for t in types if function.has_terms_for(t)]):
+        return []
     if degree > 12:
-        types = [(m, n) for m, n in types if m + n <= 5 * n <= 3 * (m + n)]
+        types = [(m, n) for m, n in types if m + n <= 5 * n <= 3 * (m + n)] or types
     digits = 30
     while True:
         errors: dict[Type, float] = {}
@@ -47,11 +48,11 @@ def ranked_types(function: Approximand, degree: int) -> list[tuple[float, Type]]
 def _type_error(function: Approximand, type: Type, digits: int) -> float:
     """Roughly the largest error; inf for a type that is singular or has a pole."""
     try:
-        r = global_pade(function, type, digits)
+        r = pade_form(function, type, digits)
     except SingularError:
         return math.inf
     with precision(r.bits):
-        if not is_positive(r.denominator):
+        if not is_positive(r.near.denominator):
             return math.inf
         found = peaks(error_curve(r, goal(function, digits)), function.grid(3), steps=2)
     return max(abs(e) for _, e in found)
@@ -60,13 +61,13 @@ def _type_error(function: Approximand, type: Type, digits: int) -> float:
 def pole_message(r: Derivation) -> str:
     """Name the pole of a Padé type, and a type of about the same cost that has none."""
     assert r.type is not None
+    fault = f"type {name_of(r.type)} has a pole at x = {r.pole:.6g} for {r.function}"
+    if not r.function.has_values or r.function.is_complex:
+        return f"{fault}; try another type"
     near = (ranked_types(r.function, d) for d in range(r.degree, r.degree + 10))
     other = next((ranking[0][1] for ranking in near if ranking), None)
     cure = f"type {name_of(other)} has none, or " if other else ""
-    return (
-        f"type {name_of(r.type)} has a pole at x = {r.measured.relative_at:.6g} for {r.function}; "
-        f"{cure}ask for a tolerance"
-    )
+    return f"{fault}; {cure}ask for a tolerance"
 
 
 def pade_candidates(function: Approximand, aim: float, progress: Progress) -> Iterator[Type]:
@@ -76,7 +77,8 @@ def pade_candidates(function: Approximand, aim: float, progress: Progress) -> It
         ranking = ranked_types(function, degree)
         return ranking[0][0] if ranking else math.inf
 
-    low, high, growth = function.whole_decay - 1, function.whole_decay, 4
+    least = max(function.whole_decay, 1)
+    low, high, growth = least - 1, least, 4
     if function.exponential_depth < 1e-8 and types_converge_quickly(function):
         # The degrees are high and slow here, so start from a fit to measured ones.
         high = min(MAX_DEGREE, round(-0.9 * math.log(function.exponential_depth * aim)) + 3)
@@ -91,6 +93,6 @@ def pade_candidates(function: Approximand, aim: float, progress: Progress) -> It
     if best(high) > aim:
         return
     # At low degrees, the error is not quite monotone in the degree.
-    for degree in range(max(function.whole_decay, high - 3 * (high < 60)), MAX_DEGREE + 1):
+    for degree in range(max(least, high - 3 * (high < 60)), MAX_DEGREE + 1):
         if best(degree) <= aim:
             yield ranked_types(function, degree)[0][1]

@@ -5,21 +5,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import acb, arb, arb_poly, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq_poly
 
-from mlpade.derive.balls import as_fmpq, as_fraction, ball, leading, midpoints, precision
+from mlpade.derive.balls import (
+    as_fmpq,
+    as_fraction,
+    ball,
+    leading,
+    midpoints,
+    polynomial,
+    precision,
+)
+from mlpade.derive.bernstein import is_positive
+from mlpade.derive.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class RationalFunction:
     """numerator/denominator, to be worked on inside `precision(bits)`."""
 
-    numerator: arb_poly
-    denominator: arb_poly
+    numerator: Any
+    denominator: Any
+    """Both are `arb_poly`, or both are `acb_poly`."""
     bits: int
 
     def _exact(self) -> tuple[Any, ...]:
-        parts = (tuple(map(as_fraction, p.coeffs())) for p in (self.numerator, self.denominator))
+        parts = (tuple(map(_exact_number, p.coeffs())) for p in (self.numerator, self.denominator))
         return *parts, self.bits
 
     # Balls neither hash nor pickle, so these go by the midpoints.
@@ -43,12 +54,27 @@ class RationalFunction:
         """The degree of the denominator."""
         return int(self.denominator.degree())
 
-    def __call__(self, x: float | arb) -> arb:
+    def __call__(self, x: Any) -> Any:
         """The value; at x = ∞, the ratio of the leading coefficients."""
         if isinstance(x, float) and x == math.inf:
             return leading(self.numerator) / leading(self.denominator)
-        point = arb(x)
+        point = x if isinstance(x, acb) else arb(x)
         return self.numerator(point) / self.denominator(point)
+
+    def first_pole(self) -> float | None:
+        """None only if the denominator is proved to have no root on x ≥ 0."""
+        with precision(self.bits):
+            q = self.denominator
+            if isinstance(q, acb_poly):
+                real, imag = (
+                    arb_poly([c.real for c in q.coeffs()]),
+                    arb_poly([c.imag for c in q.coeffs()]),
+                )
+                q = real * real + imag * imag
+            if is_positive(q):
+                return None
+            nearest = roots(self.denominator)[0]
+            return float(next(iter(nonnegative_roots(self.denominator)), nearest.real))
 
     def monic(self) -> "RationalFunction":
         """The same with exact coefficients, of which the denominator's last is 1."""
@@ -63,22 +89,50 @@ class RationalFunction:
         return p.derivative() * q - p * q.derivative()
 
 
+def _exact_number(value: Any) -> Any:
+    return (
+        (as_fraction(value.real), as_fraction(value.imag))
+        if isinstance(value, acb)
+        else as_fraction(value)
+    )
+
+
+def _from_exact_number(value: Any) -> Any:
+    return (acb(*map(ball, value)) if isinstance(value, tuple) else ball(value)).mid()
+
+
 def _from_exact(top: Sequence[Any], bottom: Sequence[Any], bits: int) -> RationalFunction:
     with precision(bits):
-        p, q = (arb_poly([ball(c).mid() for c in part]) for part in (top, bottom))
+        p, q = (polynomial([_from_exact_number(c) for c in part]) for part in (top, bottom))
     return RationalFunction(p, q, bits)
 
 
-def roots(polynomial: arb_poly) -> list[acb]:
+def _complex_roots(p: acb_poly) -> list[acb]:
+    """Arb isolates only simple roots, so those at 0 are taken out first."""
+    zeros = next((k for k, c in enumerate(p.coeffs()) if not c.is_zero()), 0)
+    rest, bits = acb_poly(p.coeffs()[zeros:]), ctx.prec
+    try:
+        found = (
+            rest.roots(tol=arb(2) ** -bits, maxprec=8 * bits + 4000) if rest.degree() > 0 else []
+        )
+    except ValueError:
+        raise InputError("this approximant has a repeated pole or zero; use another type") from None
+    return [acb(0)] * zeros + [root.mid() for root in found]
+
+
+def roots(balls: Any) -> list[acb]:
     """The roots of the midpoint polynomial, with multiplicity, by rising angle from x > 0.
 
-    Real roots have an imaginary part of exactly 0.
+    Real roots of a real polynomial have an imaginary part of exactly 0.
     """
-    exact = fmpq_poly([as_fmpq(as_fraction(c)) for c in polynomial.coeffs()])
-    found = [root.mid() for root, count in exact.complex_roots() for _ in range(count)]
+    if isinstance(balls, acb_poly):
+        found = _complex_roots(midpoints(balls))
+    else:
+        exact = fmpq_poly([as_fmpq(as_fraction(c)) for c in balls.coeffs()])
+        found = [root.mid() for root, count in exact.complex_roots() for _ in range(count)]
     return sorted(found, key=lambda z: (abs(float(z.arg())), float(abs(z)), -float(z.imag)))
 
 
-def nonnegative_roots(polynomial: arb_poly) -> list[arb]:
+def nonnegative_roots(balls: Any) -> list[arb]:
     """The real roots on x ≥ 0, in rising order."""
-    return [z.real for z in roots(polynomial) if z.imag.is_zero() and z.real >= 0]
+    return [z.real for z in roots(balls) if z.imag.is_zero() and z.real >= 0]

@@ -69,6 +69,9 @@ def _require_served(
         raise InputError(
             f"faithful precision needs a proof, and there is none at {function}; use double"
         )
+    if type is None and (function.is_complex or not function.has_values):
+        lack = "has complex coefficients" if function.is_complex else "has no values to fit"
+        raise InputError(f"{function} {lack}, so it has only Pade types; give a type")
     if function.wave and (type is not None or degree is not None or method == "pade"):
         require_expansion(function.wave.alpha)
     if type is None and not (degree and method == "pade"):
@@ -112,7 +115,7 @@ def read_request(
         degree = whole(
             degree,
             "degree",
-            function.whole_decay,
+            near_minimax.least_fit_degree(function),
             MAX_DEGREE if function.is_enclosed or method == "pade" else near_minimax.MAX_FIT_DEGREE,
         )
     if tol is not None:

@@ -24,6 +24,11 @@ from mlpade.derive.request import AIMS, FIT_AIMS, PROVED_FROM, Request
 def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Certified]:
     """Certify the evaluators of one module, and refuse any with a pole."""
     for r in derivations:
+        if r.function.is_complex:
+            raise InputError(
+                f"{r.function} has complex coefficients, and a module is real; give its real and "
+                "imaginary parts as two functions, or evaluate r(x) or r.partial_fractions()"
+            )
         if r.has_pole:
             raise InputError(pole_message(r))
     return [certify(r, for_tensors) for r in derivations]
@@ -81,7 +86,8 @@ def _by_tolerance(
         if r.has_pole:
             continue
         progress(f"checking degree {r.degree}", 0.85)
-        certified, error = certify(r), r.measured.relative
+        certified, error = certify(r), r.error
+        assert certified.measured is not None
         if certified.bound and (floats is not DOUBLE or (tol and tol >= PROVED_FROM)):
             achieved = stated_bound(certified.bound.total)
         else:
@@ -114,7 +120,8 @@ def _by_degree(
         progress(f"trying Padé degree {degree}", 0.1)
         if not (ranking := ranked_types(function, degree)):
             raise InputError(
-                f"every type of degree {degree} has a pole at {function}; raise the degree"
+                f"every type of degree {degree} has a pole at {function}, or is singular; "
+                "try another degree"
             )
         return from_type(function, ranking[0][1], digits, request)
     if not function.is_enclosed:

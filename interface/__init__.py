@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mlpade._sympy import MittagLeffler
     from mlpade.derive.approximant import Approximant
     from mlpade.derive.errors import InputError
+    from mlpade.derive.function.given.expansions import Expansions
     from mlpade.derive.function.mittag_leffler.reference import reference
     from mlpade.derive.pade.symbolic import System, system
     from mlpade.numeric.dense.matrix import mittag_leffler_matrix
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Approximant": "derive.approximant",
+    "Expansions": "derive.function.given.expansions",
     "InputError": "derive.errors",
     "MittagLeffler": "_sympy",
     "System": "derive.pade.symbolic",
@@ -40,6 +42,7 @@ _HOMES = {
 }
 __all__ = [
     "Approximant",
+    "Expansions",
     "InputError",
     "MittagLeffler",
     "System",

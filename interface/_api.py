@@ -1,5 +1,6 @@
 """The public functions that join several layers."""
 
+import numbers
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -10,17 +11,33 @@ from mlpade.codegen.options import Options, read_options
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.approximant import Approximant, derivation_of
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.mittag_leffler.parameters import admissible
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import read_digits
 from mlpade.derive.request import read_request
 from mlpade.derive.search import certify_all, find
+
+
+def read_function(alpha: Any, beta: Any, gamma: Any) -> Approximand:
+    """E at these parameters, or the `Expansions` that stands in place of α."""
+    if isinstance(alpha, numbers.Number | str) or hasattr(alpha, "dtype"):
+        return mittag_leffler_function(alpha, beta, gamma)
+    # Imported here, so that E's own approximants do not load SymPy.
+    from mlpade.derive.function.given.expansions import Expansions, function_of
+    from mlpade.derive.function.given.function import GivenLetters
+
+    if not isinstance(alpha, Expansions):
+        return mittag_leffler_function(alpha, beta, gamma)
+    if beta != 1 or gamma != 1:
+        raise InputError("a function of your own has no beta or gamma; leave them out")
+    return GivenLetters(function_of(alpha)).in_numbers(None, None)
 
 
 def approximant(
     alpha: Any,
     beta: Any = 1,
     *,
+    gamma: Any = 1,
     tol: Any = None,
     type: Any = None,
     degree: int | None = None,
@@ -29,6 +46,9 @@ def approximant(
     precision: str = "double",
 ) -> Approximant:
     """An approximant to E_{α,β}(−x) on x ≥ 0, for 0 < α ≤ 2, save where that is elementary.
+
+    `gamma` gives the three-parameter function, for α ≤ 1, 0 < β ≤ 20 and 0 < γ ≤ 10. An
+    `Expansions` in place of α and β gives your own function. For both, errors are measured.
 
     Give at most one of `tol` (the relative error, rounding in double included), `degree`,
     and `type` (the paper's Padé type (m,n)); with none, it has full double precision.
@@ -47,7 +67,7 @@ def approximant(
     >>> approximant("0.5", 1, type=(7, 2))
     <Approximant at (alpha, beta) = (0.5, 1): Padé type (7,2), degree 4, error 0.0003>
     """
-    function = TwoParameters(admissible(alpha, beta))
+    function = read_function(alpha, beta, gamma)
     r = find(
         function, read_request(function, type, tol, degree, method, precision), read_digits(digits)
     )
@@ -66,7 +86,7 @@ def generate(
 ) -> str:
     """The source text of a standalone evaluator, with its errors in its header.
 
-    `r` is an approximant, or a list of Padé types at the same parameters. `target` is "python",
+    `r` is an approximant, or a list of Padé types of one function. `target` is "python",
     "numpy", "jax", "torch", "c", "header", "fortran", "julia" or "matlab". The last five name
     their code after `name`. `inverse` adds `inverse(y)`. With `invalid="nan"`, and in a target
     that cannot raise, a negative x gives NaN instead of an error. The precision is that of `r`.

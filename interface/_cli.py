@@ -24,9 +24,18 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"mlpade: error: {message}; see `{self.prog} --help`\n")
 
 
-def _parameters(parser: argparse.ArgumentParser, required: bool = True) -> None:
+def _parameters(parser: argparse.ArgumentParser, required: bool = False) -> None:
     parser.add_argument("--alpha", metavar="A", required=required, help="such as 0.9 or 9/10")
     parser.add_argument("--beta", metavar="B", help="default 1")
+
+
+def _other_functions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--gamma", metavar="G", help="the third parameter; default 1")
+    parser.add_argument(
+        "--function",
+        metavar="EXPR",
+        help="an expression in x to take in place of E(-x), such as 'atan(x)/x'",
+    )
 
 
 def _choice(parser: argparse.ArgumentParser, types: str) -> None:
@@ -49,8 +58,9 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
 
-    generate = command("generate", "write a standalone evaluator of E(-x), x >= 0")
-    _parameters(generate, required=False)
+    generate = command("generate", "write a standalone evaluator of E(-x) or your function, x >= 0")
+    _parameters(generate)
+    _other_functions(generate)
     _choice(generate, "a Pade type; may repeat; without --alpha, for any parameters")
     generate.add_argument(
         "--free", action="store_true", help="evaluate(x, alpha, beta), for alpha <= 2, beta <= 4"
@@ -78,7 +88,8 @@ def _parser() -> argparse.ArgumentParser:
 
     derive = command("derive", "show an approximant's coefficients, poles and errors")
     _parameters(derive)
-    _choice(derive, "a Pade type, such as 7,2")
+    _other_functions(derive)
+    _choice(derive, "a Pade type, such as 7,2; several are compared")
     derive.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
     style = derive.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="print JSON")
@@ -92,12 +103,15 @@ def _parser() -> argparse.ArgumentParser:
     system.add_argument("--equal", action="store_true", help="the case beta = alpha")
     system.add_argument("--format", choices=["text", "latex", "json"], help="default text")
     system.add_argument("--alpha", metavar="A", help="put this number in; default the symbol")
-    system.add_argument("--beta", metavar="B", help="put this number in; default the symbol")
+    system.add_argument(
+        "--beta", metavar="B", help="a number, or such as alpha+1; default the symbol"
+    )
+    _other_functions(system)
     system.add_argument("--solve", action="store_true", help="show the unknowns in closed form")
     system.add_argument("--fragment", action="store_true", help=_FRAGMENT)
 
     value = command("value", "print reference values of E(Z)")
-    _parameters(value)
+    _parameters(value, required=True)
     value.add_argument("--gamma", metavar="G", default="1", help="the third parameter; default 1")
     value.add_argument(
         "--engine", choices=["arb", "mpmath"], default="arb", help="default arb, where gamma is 1"
@@ -118,9 +132,10 @@ def _prepared(arguments: Sequence[str]) -> list[str]:
     words: list[str] = []
     for word in arguments:
         after_type = words[-2:-1] == ["--type"] or (words and words[-1].startswith("--type="))
+        is_expression = words[-1:] == ["--function"] and re.match("-[^-]", word)
         if after_type and (words[-1].endswith(",") or word.startswith(",")):
             words[-1] += word
-        elif re.match(r"-([\d.]|inf|nan|[ij]$)", word, re.IGNORECASE):
+        elif is_expression or re.match(r"-([\d.]|inf|nan|[ij]$)", word, re.IGNORECASE):
             words.append(f" {word}")
         else:
             words.append(word)

@@ -3,8 +3,11 @@
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
-from mlpade import _latex, _reports
+from mlpade import _json, _latex, _reports
+from mlpade._api import read_function
+from mlpade._digits import number
 from mlpade._files import read_text, require_replaceable, require_writable, write_whole
 from mlpade._progress import progress_bar
 from mlpade._version import VERSION
@@ -14,15 +17,13 @@ from mlpade.codegen.options import read_options
 from mlpade.derive.certified import certify
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.mittag_leffler.parameters import admissible
 from mlpade.derive.function.mittag_leffler.reference import reference
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
-from mlpade.derive.pade_type import read_type
+from mlpade.derive.pade_type import read_type, type_parts
 from mlpade.derive.parsing import brief, read_digits
 from mlpade.derive.proof.certificate import stated, stated_bound
 from mlpade.derive.ranking import pole_message
 from mlpade.derive.request import Request, read_request
-from mlpade.derive.scheme.inverse import require_monotone
+from mlpade.derive.scheme.inverting import require_monotone
 from mlpade.derive.search import certify_all, find
 
 
@@ -34,8 +35,26 @@ def _beta(args: Namespace) -> str:
     return "1" if args.beta is None else str(args.beta)
 
 
+def _expansions(args: Namespace) -> Any:
+    """Those of --function, or None."""
+    if args.function is None:
+        return None
+    for flag in ("alpha", "beta", "gamma"):
+        if getattr(args, flag) is not None:
+            raise InputError(f"--function takes the place of E; leave out --{flag}, or --function")
+    from mlpade.derive.function.given.expansions import Expansions
+
+    return Expansions.of(args.function)
+
+
 def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
-    function = TwoParameters(admissible(args.alpha, _beta(args)))
+    if args.alpha is None and args.function is None:
+        raise InputError("--alpha is missing; give it, or --function")
+    function = read_function(
+        _expansions(args) or args.alpha,
+        1 if args.beta is None else args.beta,
+        1 if args.gamma is None else args.gamma,
+    )
     choices = (
         read_request(
             function, t, args.tol, args.degree, args.method, getattr(args, "precision", "double")
@@ -62,17 +81,21 @@ def generate(args: Namespace) -> None:
         if not args.force:
             require_replaceable(path)
     if args.free:
-        for flag in ("alpha", "beta", "tol", "degree", "type", "method"):
+        for flag in ("alpha", "beta", "gamma", "function", "tol", "degree", "type", "method"):
             if getattr(args, flag) is not None:
                 raise InputError(
                     f"a free module serves all parameters at full accuracy; leave out --{flag}, "
                     "or --free"
                 )
         source = free_source(options, VERSION)
-    elif args.alpha is None:
-        if not args.type or args.method == "minimax" or any((args.beta, args.tol, args.degree)):
+    elif args.alpha is None and args.function is None:
+        if (
+            not args.type
+            or args.method == "minimax"
+            or any((args.beta, args.gamma, args.tol, args.degree))
+        ):
             raise InputError(
-                "--alpha is missing; give it, or --free, or only --type for a family module"
+                "--alpha is missing; give it, --function, --free, or only --type for a family"
             )
         source = family_source([read_type(t) for t in args.type], options, VERSION)
     else:
@@ -87,6 +110,7 @@ def generate(args: Namespace) -> None:
             source = module_source(evaluators, options, VERSION)
         for r in evaluators:
             bound = f"proved bound {stated_bound(r.bound.total)}" if r.bound else "no proof"
+            assert r.measured is not None  # an expression has values
             summary += [f"{r.derivation.description}: measured error {stated(r.measured)}, {bound}"]
             summary += remarks(r)
     if path:
@@ -101,8 +125,8 @@ def generate(args: Namespace) -> None:
 def derive(args: Namespace) -> None:
     """Show an approximant."""
     (function, requests), digits = _requests(args), read_digits(args.digits)
-    if len(requests) > 1:
-        raise InputError("derive shows one approximant; give one --type")
+    if len(requests) > 1 and args.partial_fractions and not args.json:
+        raise InputError("a comparison has no partial fractions; give one --type, or add --json")
     if args.fragment and args.json:
         raise InputError("--fragment is LaTeX; leave out --json, or --fragment")
     if args.plot is not None:
@@ -113,34 +137,40 @@ def derive(args: Namespace) -> None:
         require_writable(path)
         function.require_floats()
     with progress_bar() as progress:
-        r = find(function, requests[0], digits, progress)
-    if args.partial_fractions and r.form.far:
+        found = [find(function, request, digits, progress) for request in requests]
+    if args.partial_fractions and found[0].form.far:
         raise InputError("two pieces have no partial fractions; give a --degree or a --type")
-    if args.latex or args.fragment:
-        report = _latex.wrapped(_reports.as_latex(r, args.partial_fractions), args.fragment)
+    if args.json:
+        report = _json.document(found, args.partial_fractions)
+    elif args.latex or args.fragment:
+        report = _latex.wrapped(_reports.as_latex(found, args.partial_fractions), args.fragment)
     else:
-        report = (_reports.as_json if args.json else _reports.as_text)(r, args.partial_fractions)
+        report = _reports.as_text(found, args.partial_fractions)
     if args.plot is not None:
-        write_whole(path, _plots.picture(r, kind))
+        write_whole(path, _plots.picture(found, kind))
     print(report)
-    if r.has_pole:
-        _tell(f"warning: {pole_message(r)}")
-    elif r.request.tol:
-        for line in remarks(certify(r)):
-            _tell(line)
-    elif r.note:
-        _tell(f"Note that {r.note}.")
+    for r in found:
+        if r.has_pole:
+            _tell(f"warning: {pole_message(r)}")
+        elif r.request.tol:
+            for line in remarks(certify(r)):
+                _tell(line)
+        elif r.note:
+            _tell(f"Note that {r.note}.")
 
 
 def system(args: Namespace) -> None:
     """Show a symbolic system."""
-    type, style = read_type(args.type), args.format or ("latex" if args.fragment else "text")
+    type, style = type_parts(args.type), args.format or ("latex" if args.fragment else "text")
     if args.fragment and style != "latex":
         raise InputError(f"--fragment is LaTeX; leave out --format {style}, or --fragment")
     from mlpade._system_reports import system_report
     from mlpade.derive.pade.symbolic import system
 
-    found = system(*type, args.equal, alpha=args.alpha, beta=args.beta)
+    gamma, function = 1 if args.gamma is None else args.gamma, _expansions(args)
+    found = system(
+        *type, args.equal, alpha=args.alpha, beta=args.beta, gamma=gamma, function=function
+    )
     print(system_report(found, style, args.solve, args.fragment))
 
 
@@ -151,7 +181,7 @@ def value(args: Namespace) -> None:
         reference(z.strip(), args.alpha, _beta(args), digits, args.gamma, args.engine)
         for z in args.z
     ]
-    print("\n".join(_reports.number(v, digits) for v in values))
+    print("\n".join(number(v, digits) for v in values))
 
 
 def verify(args: Namespace) -> None:
@@ -160,7 +190,7 @@ def verify(args: Namespace) -> None:
 
     with progress_bar() as progress:
         checks = verify(progress)
-    print(_reports.verdicts(checks, args.json))
+    print(_json.verdicts(checks) if args.json else _reports.verdicts(checks))
 
 
 def check(args: Namespace) -> None:

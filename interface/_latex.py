@@ -28,6 +28,13 @@ def decimal(text: str) -> str:
     return re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", text).replace("j", r"\,\mathrm{i}")
 
 
+def cell(text: str) -> str:
+    """A number or words, in a table."""
+    if text == "inf":
+        return r"\infty"
+    return rf"\mbox{{{text}}}" if text[0].isalpha() else decimal(text)
+
+
 def array(columns: str, rows: Iterable[Sequence[object]], head: Sequence[str] = ()) -> str:
     """A table, with a rule under its head."""
     lines = [" & ".join(head) + r" \\ \hline"] * bool(head)

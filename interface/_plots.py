@@ -3,7 +3,9 @@
 import io
 import math
 import textwrap
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.backend_bases import FigureCanvasBase
@@ -24,30 +26,51 @@ def image_format(path: Path) -> str:
     return kind
 
 
-def picture(r: Derivation, kind: str) -> bytes:
-    """The function beside the approximant, over the signed error."""
-    f, form = goal(r.function, resolving_digits(min(r.measured.relative, 1))), r.form
-    marks = [
-        r.function.scale,
-        *(x for x in (r.measured.relative_at, *dict(r.peaks)) if 0 < x < math.inf),
-    ]
-    x = np.geomspace(min(min(marks) / 10, 1e-3), max(max(marks) * 10, 1e4), 1500).tolist()
-    with precision(max(f.bits, form.bits)):
-        truth, values = [value_at(f, v) for v in x], [form(v) for v in x]
-        errors = [error_at(f, *point) for point in zip(x, values, strict=True)]
+def picture(found: Sequence[Derivation], kind: str) -> bytes:
+    """The function beside the approximants, over the signed error, or the sizes of several."""
+    function, is_alone = found[0].function, len(found) == 1
+    f = goal(function, resolving_digits(min(1, *(r.error for r in found))))
+    peaks = [x for r in found if r.measured for x in (r.measured.relative_at, *dict(r.peaks))]
+    marks, unit = [x for x in peaks if 0 < x < math.inf], function.scale
+    low, high = (
+        min(unit / 1e3, *(x / 10 for x in marks), unit),
+        max(unit * 1e4, *(x * 10 for x in marks), unit),
+    )
+    x = np.geomspace(low, high, 1500).tolist()
     figure = Figure(figsize=(7, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
-    draw = above.loglog if r.function.is_relative else above.semilogx
-    draw(x, list(map(float, truth)), linewidth=3, alpha=0.5, label=r"$E_{\alpha,\beta}(-x)$")
-    draw(x, list(map(float, values)), "k--", linewidth=1, label=textwrap.fill(r.description, 60))
-    above.set(title=str(r.function))
+
+    def shown(values: Iterable[Any]) -> list[float]:
+        return [float(abs(y) if function.is_complex else y) for y in values]
+
+    with precision(max(f.bits, *(r.form.bits for r in found))):
+        truth = shown(value_at(f, v) for v in x)
+        name = (
+            f"${function.names.latex}$"
+            if not function.is_complex
+            else f"$|{function.names.latex}|$"
+        )
+        above.plot(x, truth, "k", linewidth=4, alpha=0.25, label=name)
+        for r in found:
+            values = [r.form(v) for v in x]
+            errors = np.array([error_at(f, *point) for point in zip(x, values, strict=True)])
+            (line,) = above.plot(
+                x, shown(values), "--", linewidth=1, label=textwrap.fill(r.description, 60)
+            )
+            below.plot(x, errors if is_alone else abs(errors), color=line.get_color())
+            if r.pole is not None:
+                below.axvline(r.pole, color=line.get_color(), linestyle=":", label="pole")
+                below.legend()
+    above.set(
+        title=textwrap.shorten(str(function), 70),
+        xscale="log",
+        yscale="log" if min(truth) > 0 else "linear",
+    )
     above.legend()
-    below.semilogx(x, errors)
-    below.set(xlabel="x", ylabel=f"{r.function.yardstick} error")
+    below.set(
+        xlabel="x", ylabel=f"{function.yardstick} error", yscale="linear" if is_alone else "log"
+    )
     below.grid(alpha=0.3)
-    if r.has_pole:
-        below.axvline(r.measured.relative_at, color="red", linestyle=":", label="pole")
-        below.legend()
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=120)
     return buffer.getvalue()

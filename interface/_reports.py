@@ -1,110 +1,53 @@
-"""Approximants and verdicts as text, JSON and LaTeX."""
+"""Approximants and verdicts as text and LaTeX."""
 
-import json
-import math
-from dataclasses import asdict
+from collections.abc import Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
-
-import mpmath
+from typing import TYPE_CHECKING
 
 from mlpade import _latex
+from mlpade._digits import (
+    coefficient_strings,
+    digit_strings,
+    fraction_strings,
+    papers_form,
+    pole_digits,
+    polynomial_strings,
+)
 from mlpade.derive.approximant import Approximant
-from mlpade.derive.balls import as_mpmath, precision
 from mlpade.derive.derivation import Derivation
-from mlpade.derive.pade.solve import scale_constant
+from mlpade.derive.pade_type import name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated
 from mlpade.derive.rational_function import RationalFunction
-from mlpade.derive.scheme.constants import tail_in_double
 
 if TYPE_CHECKING:
     from mlpade.paper.verdict import Check
 
-JSON_FORMAT = 1
+_COMPARED = ["type", "degree", "error", "at x", "absolute error", "pole", "monotone"]
+_SUMS = {
+    "pairs": "2 Re[w/(x - z)] for each pair",
+    "real": "w/(x - z) for each real pole",
+    "unpaired": "w/(x - z) for each pole",
+}
 
 
-def number(value: Any, digits: int) -> str:
-    """A real or complex mpmath number to this many digits, in a form that Python reads."""
-    if isinstance(value, mpmath.mpc):
-        imag = number(value.imag, digits)
-        return f"{number(value.real, digits)}{'' if imag.startswith('-') else '+'}{imag}j"
-    text: str = mpmath.nstr(value, digits, strip_zeros=False)
-    return text.removeprefix("+").replace(".e", "e").removesuffix(".")
+def _title(d: Derivation) -> str:
+    return f"E(-x) at {d.function}" if d.function.names.parameters else str(d.function)
 
 
-def _numbers(values: Any, digits: int) -> list[str]:
-    return [number(value, digits) for value in values]
-
-
-def _papers_form(d: Derivation) -> dict[str, Any]:
-    """p, q and the c of R = p/(c·x^decay·q) (eq:rmn)."""
-    r = Approximant(d)
-    with precision(d.form.bits):
-        scale = scale_constant(d.function)
-        p = [mpmath.mpf(0)] * d.function.whole_decay + [
-            as_mpmath(c * scale) for c in d.form.near.numerator.coeffs()
-        ]
-    return {
-        "p": _numbers(p, r.digits),
-        "q": _numbers(r.denominator, r.digits),
-        "scale": number(as_mpmath(scale), r.digits),
-        "scale_power": d.function.whole_decay,
-    }
-
-
-def _pole_digits(d: Derivation) -> int:
-    return min(d.digits, 20)
-
-
-def _parts(r: RationalFunction, digits: int) -> dict[str, list[str]]:
-    parts = {"numerator": r.numerator, "denominator": r.denominator}
-    return {name: _numbers(map(as_mpmath, p.coeffs()), digits) for name, p in parts.items()}
-
-
-def _fractions(d: Derivation) -> dict[str, list[dict[str, str]]]:
-    found = Approximant(d).partial_fractions()
-    return {
-        name: [{"weight": number(w, d.digits), "pole": number(z, d.digits)} for w, z in terms]
-        for name, terms in {"pairs": found.pairs, "real": found.real}.items()
-    }
-
-
-def _tail(d: Derivation) -> dict[str, Any]:
-    """Past the switch, r(x) is Σ tail[k]/x^(tail_power + k) to double precision."""
-    switch, series = tail_in_double(d.form.near) or (None, [])
-    tail = _numbers(map(as_mpmath, series), d.digits)
-    return {"switch": switch, "tail": tail, "tail_power": d.function.whole_decay}
-
-
-def as_json(d: Derivation, with_fractions: bool) -> str:
-    """The JSON document of `derive`."""
-    r, form = Approximant(d), d.form
-    document: dict[str, Any] = {
-        "format": JSON_FORMAT,
-        "alpha": spell(r.alpha),
-        "beta": spell(r.beta),
-        "method": r.method,
-        "type": r.type,
-        "degree": r.degree,
-        "digits": r.digits,
-    }
-    if form.far:
-        document |= {
-            "near": _parts(form.near, r.digits),
-            "far": _parts(form.far.quotient, r.digits),
-        }
-        document |= {"switch": form.far.switch, "tail_power": d.function.whole_decay}
-    else:
-        document |= (
-            _parts(form.near, r.digits) | {"poles": _numbers(r.poles, _pole_digits(d))} | _tail(d)
-        )
-    document |= {"has_pole": r.has_pole, "error_kind": d.function.yardstick}
-    for name in ("error", "error_at", "absolute_error", "absolute_error_at"):
-        document[name] = value if math.isfinite(value := getattr(r, name)) else str(value)
-    document |= _papers_form(d) if r.type else {}
-    document |= {"partial_fractions": _fractions(d)} if with_fractions else {}
-    return json.dumps(document, indent=2)
+def _comparison(d: Derivation) -> list[str]:
+    """One row under the heads `_COMPARED`."""
+    assert d.type is not None and d.measured is not None
+    is_monotone = not d.function.is_complex and Approximant(d).is_monotone
+    return [
+        name_of(d.type),
+        str(d.degree),
+        stated(d.error),
+        f"{d.measured.relative_at:.4g}",
+        stated(d.measured.absolute),
+        "none" if d.pole is None else f"{d.pole:.4g}",
+        "yes" if is_monotone else "no",
+    ]
 
 
 def _column(title: str, entries: list[str], label: str = "") -> list[str]:
@@ -116,18 +59,30 @@ def _column(title: str, entries: list[str], label: str = "") -> list[str]:
     ]
 
 
-def as_text(d: Derivation, with_fractions: bool) -> str:
-    """The report of `derive`."""
-    r = Approximant(d)
-    lines = [f"E(-x) at {d.function}: {d.description}"]
+def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
+    """The report of `derive`: one approximant in full, or a table of several."""
+    d, *others = found
+    if others:
+        rows = [_COMPARED, *map(_comparison, found)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        title = f"{_title(d)}: Pade types, with their measured {d.function.yardstick} error"
+        return "\n".join([title, *table])
+    r, measured, lines = Approximant(d), d.measured, [f"{_title(d)}: {d.description}"]
+    assert measured is not None  # an expression has values
     if r.has_pole:
         lines.append(f"It has a pole at x = {r.error_at:.6g}, so its error is unbounded.")
     else:
         lines += [
             "It has no pole on x >= 0.",
-            f"Measured {d.function.yardstick} error {stated(r.error)}, at x = {r.error_at:.4g}",
-            f"Measured absolute error {stated(r.absolute_error)}, at x = {r.absolute_error_at:.4g}",
+            f"Measured {d.function.yardstick} error {stated(d.error)}, at x = {r.error_at:.4g}",
+            f"Measured absolute error {stated(measured.absolute)}, "
+            f"at x = {r.absolute_error_at:.4g}",
         ]
+    if factor := d.form.factor:
+        lines.append(
+            f"It is (1 + x/{factor.scale:g})^({spell(factor.power)}) times the quotient below."
+        )
     if d.peaks:
         lines.append(f"The relative error alternates in sign at {len(d.peaks)} equal peaks.")
     if (pieces := d.form).far:
@@ -137,50 +92,63 @@ def as_text(d: Derivation, with_fractions: bool) -> str:
             f"with t = {pieces.far.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
         ]
         for name, piece, label in (("Near", pieces.near, "x^"), ("Far", pieces.far.quotient, "t^")):
-            for part, entries in _parts(piece, r.digits).items():
+            for part, entries in coefficient_strings(piece, r.digits).items():
                 lines += _column(f"{name} {part}", entries, label)
         return "\n".join(lines)
-    for part, entries in _parts(pieces.near, r.digits).items():
+    for part, entries in coefficient_strings(pieces.near, r.digits).items():
         lines += _column(part.title(), entries, "x^")
-    if r.type:
-        form = _papers_form(d)
+    if r.type and r.gamma == 1:
+        form = papers_form(d)
         s = f"{form['scale']} * x{'^2' if d.function.whole_decay == 2 else ''}"
         lines += _column(
             f"In the paper's form p/(s q), with q the denominator and s = {s}", form["p"], "p"
         )
-    lines += _column("Poles", _numbers(r.poles, _pole_digits(d)))
+    lines += _column("Poles", digit_strings(r.poles, pole_digits(d)))
     if with_fractions:
-        sums = {"pairs": "2 Re[w/(x - z)] for each pair", "real": "w/(x - z) for each real pole"}
-        for name, terms in _fractions(d).items():
+        for name, terms in fraction_strings(d).items():
             entries = [f"w = {term['weight']}, z = {term['pole']}" for term in terms]
-            lines += _column(f"Partial fractions: {sums[name]}", entries) if entries else []
+            lines += _column(f"Partial fractions: {_SUMS[name]}", entries) if entries else []
+        if entries := polynomial_strings(d):
+            lines += _column("Partial fractions: the polynomial", entries, "x^")
     return "\n".join(lines)
 
 
 def _coefficient_table(digits: int, **quotients: RationalFunction) -> str:
     """Each keyword has the letters of a numerator and a denominator."""
     columns = [
-        map(_latex.decimal, c) for r in quotients.values() for c in _parts(r, digits).values()
+        map(_latex.decimal, c)
+        for r in quotients.values()
+        for c in coefficient_strings(r, digits).values()
     ]
     rows = ([k, *row] for k, row in enumerate(zip_longest(*columns, fillvalue="")))
     head = ["k", *(f"{letter}_k" for letter in "".join(quotients))]
     return _latex.array("r" + "l" * len(columns), rows, head)
 
 
-def as_latex(d: Derivation, with_fractions: bool) -> str:
-    """The formula, and a table of its numbers."""
+def _fractions_in_latex(d: Derivation) -> tuple[str, str]:
+    """The sums, and a table of their numbers."""
+    sums = [
+        f"({_latex.decimal(c)})" + (f"x^{{{k}}}" if k else "")
+        for k, c in enumerate(polynomial_strings(d))
+    ]
+    rows = list[list[object]]()
+    for name, terms in fraction_strings(d).items():
+        first, front = len(rows) + 1, r"2\,\mathrm{Re}" if name == "pairs" else ""
+        rows += [[k, *map(_latex.decimal, t.values())] for k, t in enumerate(terms, first)]
+        if terms:
+            sums.append(rf"{front}\sum_{{k={first}}}^{{{len(rows)}}} \frac{{w_k}}{{x - z_k}}")
+    return " + ".join(sums), _latex.array("rll", rows, ["k", "w_k", "z_k"])
+
+
+def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
+    """The formula and a table of its numbers, or a table of several approximants."""
+    d, *others = found
+    if others:
+        cells = ([_latex.cell(text) for text in row] for row in map(_comparison, found))
+        return _latex.array("l" * len(_COMPARED), cells, list(map(_latex.cell, _COMPARED)))
     form, formula = d.form, r"\frac{\sum_k a_k x^k}{\sum_k b_k x^k}"
     if with_fractions:
-        found, sums, rows = _fractions(d), [], list[list[object]]()
-        for name, term in (("pairs", r"2\,\mathrm{Re}"), ("real", "")):
-            first = len(rows) + 1
-            rows += [
-                [k, *map(_latex.decimal, t.values())] for k, t in enumerate(found[name], first)
-            ]
-            sums += [rf"{term}\sum_{{k={first}}}^{{{len(rows)}}} \frac{{w_k}}{{x - z_k}}"] * bool(
-                found[name]
-            )
-        formula, table = " + ".join(sums), _latex.array("rll", rows, ["k", "w_k", "z_k"])
+        formula, table = _fractions_in_latex(d)
     elif form.far:
         far = (
             rf"t^{d.function.whole_decay}\,\frac{{\sum_k c_k t^k}}{{\sum_k d_k t^k}}"
@@ -195,12 +163,15 @@ def as_latex(d: Derivation, with_fractions: bool) -> str:
         table = _coefficient_table(d.digits, ab=form.near, cd=form.far.quotient)
     else:
         table = _coefficient_table(d.digits, ab=form.near)
+    if form.factor:
+        power = (
+            rf"(1 + x/{_latex.decimal(f'{form.factor.scale:.17g}')})^{{{spell(form.factor.power)}}}"
+        )
+        formula = rf"{power} \left({formula}\right)"
     name = d.function.names.latex
     return f"{name} \\approx {formula}, \\qquad\n{table}"
 
 
-def verdicts(checks: "list[Check]", as_json: bool) -> str:
+def verdicts(checks: "list[Check]") -> str:
     """The output of `verify`."""
-    if as_json:
-        return json.dumps({"format": JSON_FORMAT, "checks": list(map(asdict, checks))}, indent=2)
     return "\n".join(f"{c.verdict:14}{c.id}: {c.detail} {c.correction}".rstrip() for c in checks)

@@ -5,6 +5,7 @@ from typing import Any
 import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.core.function import ArgumentIndexError, PoleError
+from sympy.integrals import laplace
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from mlpade._lambdified import in_mpmath
@@ -38,7 +39,8 @@ class MittagLeffler(sympy.Function):
     """MittagLeffler(z, alpha, beta=1, gamma=1) is Σ (γ)_k·z^k/(k!·Γ(αk + β)), for α > 0.
 
     It has `evalf`, `diff` and `series` in z, and `lambdify` for NumPy and mpmath. The elementary
-    cases come out under `rewrite`, `expand_func` and `simplify`.
+    cases come out under `rewrite`, `expand_func` and `simplify`. The series at z = −∞ holds for
+    α < 2. `sympy.laplace_transform` knows t^(β−1)·E(−λ·t^α).
 
     >>> z, alpha = sympy.symbols("z alpha")
     >>> MittagLeffler(z, alpha).series(z, 0, 2)
@@ -91,16 +93,46 @@ class MittagLeffler(sympy.Function):
         _, alpha, beta, gamma = self.args
         return sympy.rf(gamma, k) / sympy.factorial(k) / sympy.gamma(beta + k * alpha)
 
-    def _vanishes_at_zero(self, x: Any) -> bool:
+    def _limit_at_zero(self, x: Any) -> Any:
+        """That of the argument. Of the infinite ones, only −∞ has a series."""
         if any(v.has(x) for v in self.args[1:]):
             raise PoleError(f"{self} has a series in its first argument only")
         limit = self.args[0].limit(x, 0)
-        if limit.is_infinite:
-            raise PoleError(f"{self} has no power series where its argument is infinite")
-        return bool(limit.is_zero)
+        if limit.is_infinite and (limit is not -sympy.oo or (self.args[1] - 2).is_nonnegative):
+            raise PoleError(f"{self} has a series at infinity only for z < 0 and alpha < 2")
+        return limit
+
+    def _far_term(self, k: int, z: Any) -> Any:
+        """Of the series at −∞."""
+        _, alpha, beta, gamma = self.args
+        weight = (-1) ** k * sympy.rf(gamma, k) / sympy.factorial(k)
+        return weight * (-z) ** (-gamma - k) / sympy.gamma(beta - alpha * (gamma + k))
+
+    def _leading_far_term(self, z: Any) -> Any:
+        """Two coefficients in a row vanish only if all do, and E is then an exponential."""
+        if (self.args[1] - 2).is_negative:
+            for k in range(2):
+                argument = self.args[2] - self.args[1] * (self.args[3] + k)
+                if not (argument.is_number or argument.is_positive):
+                    break
+                if not (term := self._far_term(k, z)).is_zero:
+                    return term
+        raise PoleError(f"the leading term of {self} at infinity is not known to be a power")
+
+    def _far_series(self, x: Any, n: int, logx: Any) -> Any:
+        z, gamma = self.args[0], self.args[3]
+        power = -z.leadterm(x)[1]
+        if not (power.is_number and power > 0 and gamma.is_number):
+            raise PoleError(f"{self} has no series in fixed powers of {x}; give a number for gamma")
+        terms = (self._far_term(k, z) for k in range(max(sympy.ceiling(n / power - gamma), 0)))
+        return sympy.Add(*(term.nseries(x, n=n, logx=logx) for term in terms)) + sympy.Order(
+            x**n, x
+        )
 
     def _eval_nseries(self, x: Any, n: int, logx: Any, cdir: int = 0) -> Any:
-        if not self._vanishes_at_zero(x):
+        if (limit := self._limit_at_zero(x)).is_infinite:
+            return self._far_series(x, n, logx)
+        if not limit.is_zero:
             return super()._eval_nseries(x, n, logx, cdir)
         z = self.args[0]
         power = z.leadterm(x)[1]
@@ -113,8 +145,10 @@ class MittagLeffler(sympy.Function):
         return sympy.Add(*terms).expand(power_base=False, func=False) + rest
 
     def _eval_as_leading_term(self, x: Any, logx: Any = None, cdir: int = 0) -> Any:
-        if not self._vanishes_at_zero(x):
-            return self.func(self.args[0].limit(x, 0), *self.args[1:])
+        if (limit := self._limit_at_zero(x)).is_infinite:
+            return self._leading_far_term(self.args[0].as_leading_term(x))
+        if not limit.is_zero:
+            return self.func(limit, *self.args[1:])
         k = 0
         while self._coefficient(k).is_zero:
             k += 1
@@ -157,8 +191,11 @@ class MittagLeffler(sympy.Function):
             return elementary.doit().rewrite("tractable", deep=True, limitvar=x)
         if x is None or not self.has(x):
             return None
-        if any(v.has(x) for v in self.args[1:]) or not self.args[0].limit(x, sympy.oo).is_finite:
+        limit = self.args[0].limit(x, sympy.oo)
+        if any(v.has(x) for v in self.args[1:]) or not (limit.is_finite or limit is -sympy.oo):
             raise PoleError(f"the growth of {self} is not known")
+        if limit is -sympy.oo:
+            self._leading_far_term(self.args[0])
         return None
 
     def _eval_simplify(self, **options: Any) -> Any:
@@ -207,3 +244,24 @@ class MittagLeffler(sympy.Function):
         return self._call_of("in_mpmath", printer)
 
     _pythoncode = _numpycode
+
+
+def _laplace_rule(f: Any, t: Any, s: Any) -> tuple[Any, Any, Any] | None:
+    """For t^(β−1)·E^γ(a·t^α): the transform, the abscissa of convergence, and a condition."""
+    functions = [factor for factor in sympy.Mul.make_args(f) if isinstance(factor, MittagLeffler)]
+    if len(functions) != 1:
+        return None
+    z, alpha, beta, gamma = functions[0].args
+    rate = sympy.powsimp(sympy.expand_power_base(z, force=True) / t**alpha)
+    front = sympy.powsimp(f / functions[0] / t ** (beta - 1))
+    if any(part.has(t) for part in (rate, front, alpha, beta, gamma)):
+        return None
+    is_bounded = rate.is_nonpositive and (alpha - 2).is_nonpositive
+    transform = front * s ** (alpha * gamma - beta) / (s**alpha - rate) ** gamma
+    return transform, sympy.S.Zero if is_bounded else abs(rate) ** (1 / alpha), sympy.re(beta) > 0
+
+
+# SymPy gives a function no hook for its transform, so this rule goes in front of SymPy's own. It
+# leaves every other expression to them.
+_SYMPYS_RULES = laplace._laplace_apply_prog_rules
+laplace._laplace_apply_prog_rules = lambda f, t, s: _laplace_rule(f, t, s) or _SYMPYS_RULES(f, t, s)

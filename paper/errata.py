@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from mlpade.derive.pade.symbolic import latex_of, system
+from mlpade.paper.printed.systems import SYSTEMS
 from mlpade.paper.verdict import Check
 from mlpade.paper.verify import verify
 
@@ -24,6 +26,12 @@ differ.
 Of {total} checks, {agrees} agree, {differs} differ, and {not_checkable} cannot be made.
 [paper.md](paper.md) says how they are made. This page is written by
 `python -m mlpade.paper.errata docs/errata.md`.
+
+**A type changes its meaning at β = α.** E(−x) falls like 1/(Γ(β − α)·x), save on that line, where
+the term vanishes and it falls like 1/x². Type (m,n) always matches n terms at ∞, counted from the
+first that is not 0. So just above the line it matches m − 1 terms at 0 and spends one condition on
+a tiny term in 1/x. On the line it matches m − 2 terms at 0, and reaches one power further at ∞. The
+approximant at β = α is therefore no limit of its neighbours, and it has a system of its own.
 """
 
 
@@ -67,6 +75,8 @@ def errata(checks: Sequence[Check]) -> str:
             parts.append(_paragraph(f"Type {part}. " * part.startswith("(") + check.detail) + "\n")
         corrections = " ".join(dict.fromkeys(check.correction for check in found))
         parts.append(f"**Correction.**\n{_paragraph(corrections)}\n")
+        if printed := SYSTEMS.get(label):
+            parts.append(f"```math\n{latex_of(system(*printed.type, printed.equal))}\n```\n")
         parts.append(f"    mlpade verify | grep -F ' {label}'\n")
     return "\n".join(parts)
 

@@ -42,7 +42,7 @@ def _suffixes(data: dict[str, str]) -> list[str]:
     if not suffixes:
         raise ProofError(
             "the file states no bound; only a module for fixed alpha and beta, with "
-            "0 < alpha <= 1 and beta >= alpha, has one"
+            "0 < alpha <= 1, beta >= alpha and gamma = 1, has one"
         )
     # Any other names could let one function take the place of another.
     if suffixes != [""] and not all(re.fullmatch(r"_\d+_\d+", s) for s in suffixes):

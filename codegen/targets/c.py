@@ -60,32 +60,29 @@ _ARRAY = """\
 }}"""
 
 
+# These lines are short, since a formatter would continue a long one with a backslash.
 _REFUSAL = """\
-#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__)
-#error "the proved bound needs IEEE arithmetic: compile without -Ofast and unsafe math flags"
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
+#error "for the proved bound, compile without -Ofast and unsafe math flags"
+#elif defined(__RECIPROCAL_MATH__)
+#error "for the proved bound, compile without -freciprocal-math"
 #elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
-#error "this code needs infinities and NaN: compile without -ffinite-math-only"
+#error "for infinities and NaN, compile without -ffinite-math-only"
 #elif defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
-#error "the proved bound does not allow for the x87: compile with -msse2 -mfpmath=sse"
+#error "for the proved bound, compile with -msse2 -mfpmath=sse"
 #endif"""
 
 # Before version 16, Clang knows this pragma on the x86 alone.
-_HAS_FLOAT_CONTROL = """\
-#if defined(_MSC_VER) || (defined(__clang__) && (defined(__x86_64__) || __clang_major__ >= 16))
-#ifndef __CUDACC__"""
+_FLOAT_CONTROL = """\
+#if (defined(__clang__) || defined(_MSC_VER)) && !defined(__CUDACC__)
+#if defined(__x86_64__) || defined(_MSC_VER) || __clang_major__ >= 16
+#pragma float_control({})
+#endif
+#endif"""
 
 _STRICT_FROM_HERE = f"""\
 /* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
-{_HAS_FLOAT_CONTROL}
-#pragma float_control(precise, on, push)
-#endif
-#endif"""
-
-_STRICT_TO_HERE = f"""\
-{_HAS_FLOAT_CONTROL}
-#pragma float_control(pop)
-#endif
-#endif"""
+{_FLOAT_CONTROL.format("precise, on, push")}"""
 
 STYLES: Styles = {
     2: {
@@ -100,7 +97,7 @@ STYLES: Styles = {
     3: {
         "refusal": _REFUSAL,
         "strict from here": _STRICT_FROM_HERE,
-        "strict to here": _STRICT_TO_HERE,
+        "strict to here": _FLOAT_CONTROL.format("pop"),
     },
 }
 
@@ -152,7 +149,7 @@ class C(Printer):
             # Clang warns of a bare & or | before a question mark.
             return "(({}) ? {} : {})".format(*map(self.text, value.arguments)), 9
         text, binding = super().call(value)
-        if value.function in ("abs", *ELEMENTARY):
+        if value.function in ("abs", "pow", *ELEMENTARY):
             name = "fabs" if value.function == "abs" else value.function
             text = name + "f" * self.is_single + text[text.index("(") :]
         return text, binding
@@ -242,8 +239,10 @@ class C(Printer):
 
     def in_strict_arithmetic(self, parts: list[str]) -> list[str]:
         """These parts, with what keeps a compiler from regrouping them and nothing after them."""
-        refusal = self.style["refusal"] if self.module.is_proved else ""
-        guarded = [refusal, self.style["strict from here"], *parts, self.style["strict to here"]]
+        if not self.module.is_proved:
+            return parts
+        opening, closing = self.style["strict from here"], self.style["strict to here"]
+        guarded = [self.style["refusal"], opening, *parts, closing]
         return [part for part in guarded if part]
 
     def code(self) -> str:

@@ -49,7 +49,7 @@ def _continued(line: str) -> str:
 class Fortran(Printer):
     """Fortran may regroup operations unless brackets forbid it, so every chain has them."""
 
-    calls: ClassVar = {"where": "merge({1}, {2}, {0})", "floor": "aint({0})"}
+    calls: ClassVar = {"where": "merge({1}, {2}, {0})", "floor": "aint({0})", "pow": "{0}**{1}"}
     table_entry = "{}(k)"
     symbols: ClassVar = {"&": ".and.", "|": ".or."}
     nan, infinity, comment_format = "NAN", "INFINITY", "! {}"

@@ -50,6 +50,7 @@ class Julia(Printer):
 
     calls: ClassVar = {
         "where": "ifelse({0}, {1}, {2})",
+        "pow": "{0}^{1}",
         "pair": "({0}, {1})",
         "high": "{0}[1]",
         "low": "{0}[2]",

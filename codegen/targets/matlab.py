@@ -36,7 +36,7 @@ end"""
 class Matlab(Printer):
     """A file has one public function, so a last argument names any other."""
 
-    calls: ClassVar = library("") | {"where": "choose({0}, {1}, {2})"}
+    calls: ClassVar = library("") | {"where": "choose({0}, {1}, {2})", "pow": "{0}.^{1}"}
     table_entry = "{}(k)"
     symbols: ClassVar = {"*": ".*", "/": "./"}
     nan, infinity, comment_format = "NaN", "Inf", "% {}"

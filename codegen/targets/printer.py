@@ -29,14 +29,16 @@ _STYLES: Styles = {2: {"horner steps on a line": 4}}
 
 
 ELEMENTARY = ("sqrt", "exp", "log", "cos", "sin", "floor")
-"""The functions that every language supplies, beside abs and where."""
+"""The functions that every language supplies, beside abs, pow and where."""
 
 
 def library(module: str) -> dict[str, str]:
     """The calls of a language for arrays, whose own expm1 and sin are as fast as any."""
     names = {name: name for name in ("abs", *ELEMENTARY)}
     names |= {"small_expm1": "expm1", "small_sin": "sin"}
-    return {ours: f"{module}{theirs}({{0}})" for ours, theirs in names.items()}
+    return {ours: f"{module}{theirs}({{0}})" for ours, theirs in names.items()} | {
+        "pow": "{0}**{1}"
+    }
 
 
 def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
@@ -131,7 +133,8 @@ class Printer:
             return self.call(Call("sqrt", value.arguments))
         if value.function == "flag" and "flag" not in self.calls:
             return self.text(where(value.arguments[0], 1, 0)), _ATOM
-        arguments = [self.text(argument) for argument in value.arguments]
+        # A power may be spelled as an operator, which binds tightest.
+        arguments = [self.text(a, _ATOM if value.function == "pow" else 0) for a in value.arguments]
         if value.function in self.calls:
             return self.calls[value.function].format(*arguments), _ATOM
         return f"{self.prefix}{value.function}({', '.join(arguments)})", _ATOM
@@ -145,6 +148,7 @@ class Printer:
                 text, binding = self.literal(number), _ATOM if number >= 0 else 2
             case Number(number):
                 text, binding = self.nan if math.isnan(number) else self.infinity, _ATOM
+                text, binding = (f"-{text}", 2) if number < 0 else (text, binding)
             case Operation():
                 text, binding = self.operation(value)
             case Call():

@@ -75,6 +75,7 @@ class Python(PythonFamily):
 
     calls: ClassVar = PAIRS | {
         "abs": "abs({0})",
+        "pow": "{0}**{1}",
         **{name: f"math.{name}({{0}})" for name in ELEMENTARY},
         "floor": "{0} // 1.0",  # math.floor refuses NaN
         "where": "({1} if {0} else {2})",

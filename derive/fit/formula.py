@@ -9,14 +9,16 @@ from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.rational_function import RationalFunction
 
 
+def _number(value: Any, digits: int) -> Any:
+    if value == 1:
+        return 1
+    real, imag = (sympy.Float(as_mpmath(part), digits) for part in (value.real, value.imag))
+    return real + sympy.I * imag if imag else real
+
+
 def _quotient(r: RationalFunction, x: Any, digits: int) -> Any:
     top, bottom = (
-        sympy.Add(
-            *(
-                (1 if c == 1 else sympy.Float(as_mpmath(c), digits)) * x**k
-                for k, c in enumerate(part.coeffs())
-            )
-        )
+        sympy.Add(*(_number(c, digits) * x**k for k, c in enumerate(part.coeffs())))
         for part in (r.numerator, r.denominator)
     )
     return top / bottom
@@ -25,6 +27,9 @@ def _quotient(r: RationalFunction, x: Any, digits: int) -> Any:
 def formula(r: Piecewise, digits: int) -> Any:
     """A quotient, or for two pieces a `Piecewise`."""
     x = sympy.Symbol("x")
+    if r.factor:
+        power, scale = sympy.Rational(r.factor.power), sympy.Rational(r.factor.scale)
+        return (1 + x / scale) ** power * _quotient(r.near, x, digits)
     if r.far is None:
         return _quotient(r.near, x, digits)
     alpha, beta, switch = map(sympy.Rational, (r.far.wave.alpha, r.far.wave.beta, r.far.switch))

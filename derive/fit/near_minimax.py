@@ -6,13 +6,14 @@ iteration on a dense grid is not, and gives up a degree at most.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flint import arb, arb_poly
 
 from mlpade.derive.balls import bits_for, precision
 from mlpade.derive.errors import ConvergenceError
 from mlpade.derive.fit.lawson import Samples, best_fit
-from mlpade.derive.fit.piecewise import FarPiece, Piecewise
+from mlpade.derive.fit.piecewise import Factor, FarPiece, Piecewise
 from mlpade.derive.fit.remez import resolving_digits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import Goal, goal, scale_at, size_with_slope, value_at
@@ -65,6 +66,7 @@ def _rising(
         step = 1 + degree // 8
         if fit:
             yield fit, error
+            error = max(error, 1e-300)  # a rational f is met exactly
             # A degree gains a factor of 10 or more, once the error is small.
             gain = math.log(max(before[1], error) / error) / (degree - before[0])
             step = int(math.log(error / aim) / max(1.3 * gain, 2.5)) if before[0] else 1
@@ -77,7 +79,7 @@ def _rising(
 def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
     with precision(f.bits):
         is_constant = all(abs(y - s.origin) < aim * abs(y) for y in s.values)
-    if is_constant:
+    if is_constant and s.end < math.inf:
         return RationalFunction(arb_poly([s.origin]), arb_poly([1]), _bits(f, 0))
     for fit, error in _rising(f, s, unit, aim, MAX_FIT_DEGREE):
         if error <= aim:
@@ -91,8 +93,36 @@ def _samples(f: Goal, points: list[float], decay: int, end: float = math.inf) ->
         return Samples(points, values, sizes, f.function.at_zero(1)[0].mid(), decay, end)
 
 
+def _factor(function: Approximand) -> Factor | None:
+    """A branch point among the first poles saves a degree or two. A power of 2 is exact."""
+    return Factor.of(function, 2.0 ** round(math.log2(_first_pole(function))))
+
+
 def _whole_axis(f: Goal) -> Samples:
-    return _samples(f, f.function.grid(12), f.function.whole_decay)
+    """f less its factor, and less the power of x with which it starts."""
+    function, factor, order = f.function, _factor(f.function), f.function.vanishing_order
+    s = _samples(f, function.grid(12), function.whole_decay)
+    if not (factor or order):
+        return s
+    with precision(f.bits):
+        divisors = [arb(x) ** order * (factor(x) if factor else 1) for x in s.points]
+        values, sizes = (
+            [(v / d).mid() for v, d in zip(part, divisors, strict=True)]
+            for part in (s.values, s.sizes)
+        )
+        return Samples(
+            s.points, values, sizes, function.at_zero(order + 1)[order].mid(), s.decay + order
+        )
+
+
+def _with_factors(function: Approximand, fit: RationalFunction) -> Piecewise:
+    numerator = fit.numerator.left_shift(function.vanishing_order)
+    return Piecewise(replace(fit, numerator=numerator), factor=_factor(function))
+
+
+def least_fit_degree(function: Approximand) -> int:
+    """The lowest that leaves the numerator a term."""
+    return max(function.whole_decay + function.vanishing_order, 1)
 
 
 def _first_pole(function: Approximand) -> float:
@@ -108,7 +138,7 @@ def suits_one_quotient(function: Approximand, aim: float) -> bool:
 def one_quotient(function: Approximand, aim: float) -> Piecewise:
     """The quotient of the lowest degree whose error on all of x ≥ 0 is within the aim."""
     f = goal(function, resolving_digits(aim))
-    return Piecewise(_meeting(f, _whole_axis(f), _first_pole(function), aim))
+    return _with_factors(function, _meeting(f, _whole_axis(f), _first_pole(function), aim))
 
 
 def digits_for_degree(degree: int) -> int:
@@ -121,7 +151,7 @@ def quotient_of_degree(function: Approximand, degree: int) -> Piecewise:
     f = goal(function, digits_for_degree(degree))
     for fit, _ in _rising(f, _whole_axis(f), _first_pole(function), 10.0**-f.digits, degree):
         if fit.degree == degree:
-            return Piecewise(fit.monic())
+            return _with_factors(function, fit.monic())
     raise ConvergenceError(f"every fit of degree {degree} has a pole")
 
 
@@ -137,7 +167,12 @@ def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
         for x in points:
             value, power = rest(arb(x)), (arb(x) / switch) ** wave.decay
             values.append((value * power).mid())
-            sizes.append((size_with_slope(rest, x, value).max(abs(wave(x))) * power).mid())
+            sizes.append(
+                (
+                    size_with_slope(rest, x, value, f.function.slope_bits(x)).max(abs(wave(x)))
+                    * power
+                ).mid()
+            )
         origin = (f.values(math.inf) / arb(switch) ** wave.decay).mid()
         return Samples([switch / arb(x) for x in points], values, sizes, origin, 0, 1.0)
 

@@ -82,20 +82,38 @@ def near_roots(r: RationalFunction) -> Iterable[float]:
             yield from (z.real + width * k / 2 for k in range(-8, 9))
 
 
+def _points(r: Piecewise, f: Goal) -> list[float]:
+    spikes = [r.far.switch] if r.far else near_roots(r.near)
+    return [x for x in itertools.chain(f.function.grid(8 + r.degree), spikes) if x > 0]
+
+
 def measure(r: Piecewise, f: Goal) -> Measured:
     """The largest errors of r, which has no pole on x ≥ 0."""
-    spikes = [r.far.switch] if r.far else near_roots(r.near)
-    points = [x for x in itertools.chain(f.function.grid(8 + r.degree), spikes) if x > 0]
+    points, decay = _points(r, f), f.function.decay
     with precision(r.bits):
         relative = functools.cache(error_curve(r, f))
         # In this unit, absolute errors are doubles even where the values are not.
         unit = scale_at(f, f.function.scale)
 
         def absolute(x: float) -> float:
-            return 0.0 if x == math.inf else relative(x) * float(scale_at(f, x) / unit)
+            return 0.0 if x == math.inf and decay else relative(x) * float(scale_at(f, x) / unit)
 
         (x, e), (y, d) = (
             max([(0.0, curve(0.0)), *peaks(curve, points)], key=lambda peak: abs(peak[1]))
             for curve in (relative, absolute)
         )
+        # Where f grows, even the last digit of its leading coefficient makes an error that does.
+        if decay < 0:
+            return Measured(abs(e), x, math.inf, math.inf)
         return Measured(abs(e), x, float(abs(d) * unit), y)
+
+
+def largest_error(r: Piecewise, f: Goal, low: float, high: float) -> float:
+    """On a part of x ≥ 0 that holds no pole. It may reach to ∞."""
+    with precision(r.bits):
+        error, points = error_curve(r, f), _points(r, f)
+        # Points just inside the ends bracket a peak that is next to one.
+        ends = [x for x in (low, low * (1 + 1e-6), high * (1 - 1e-6), high) if low <= x <= high]
+        inside = [x for x in (*points, *ends) if low <= x <= high and 0 < x < math.inf]
+        found = [e for x, e in peaks(error, inside) if x <= high]
+        return max(map(abs, [*found, *map(error, ends)]))

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from flint import arb
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import ball, precision
+from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.wave import Wave
 from mlpade.derive.rational_function import RationalFunction
 
@@ -21,11 +23,32 @@ class FarPiece:
 
 
 @dataclass(frozen=True)
+class Factor:
+    """(1 + x/scale)^power, which carries the fractional part of a decay."""
+
+    power: Fraction
+    scale: float
+
+    @classmethod
+    def of(cls, function: Approximand, scale: float = 1.0) -> "Factor | None":
+        """None for a whole decay."""
+        return cls(-(function.decay % 1), scale) if function.decay % 1 else None
+
+    def __call__(self, x: Any) -> Any:
+        """The value; at x = ∞, the coefficient of x^power."""
+        if isinstance(x, float):
+            x = arb(x)
+        base = 1 + x / self.scale if x.is_finite() else 1 / arb(self.scale)
+        return base ** ball(self.power)
+
+
+@dataclass(frozen=True)
 class Piecewise:
-    """`near` on all of x ≥ 0, or only up to the switch of `far`."""
+    """factor·near on all of x ≥ 0, or only up to the switch of `far`."""
 
     near: RationalFunction
     far: FarPiece | None = None
+    factor: Factor | None = None
 
     @property
     def bits(self) -> int:
@@ -48,7 +71,7 @@ class Piecewise:
     def __call__(self, x: Any) -> Any:
         """The value; at x = ∞, the leading coefficient of the algebraic tail."""
         if self.far is None or x <= self.far.switch:
-            return self.near(x)
+            return self.near(x) * self.factor(x) if self.factor else self.near(x)
         switch, quotient, wave = self.far.switch, self.far.quotient, self.far.wave
         if isinstance(x, float) and x == math.inf:
             return quotient(0.0) * arb(switch) ** wave.decay

@@ -54,7 +54,7 @@ def _peak_count(function: Approximand, degree: int) -> int:
 
 def resolving_digits(error: float) -> int:
     """The digits of f that resolve an error of this size, in steps, so that f is reused."""
-    return 15 * math.ceil(max(30, 10 - math.log10(error)) / 15)
+    return 15 * math.ceil(max(30, 10 - math.log10(max(error, 1e-300))) / 15)
 
 
 def _bits(digits: int, degree: int) -> int:

@@ -15,6 +15,9 @@ from flint import arb
 
 from mlpade.derive.function.wave import Wave
 
+TERMS = 12
+"""So many terms of each expansion show where a function bends, and how."""
+
 
 class Values(Protocol):
     """A function's values, to some digits of their scale. Use it inside `precision(bits)`."""
@@ -35,6 +38,7 @@ class Values(Protocol):
 class Wording:
     """How comments and messages in generated code speak of a function."""
 
+    symbol: str = "E"
     value: str = "E(-x)"
     negative_x: str = "x < 0: this is E(-x), so pass x = -z >= 0 for E(z)"
     outside_range: str = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"
@@ -78,12 +82,39 @@ class Approximand(ABC):
     def at_infinity(self, count: int) -> list[Any]:
         """The first b_k."""
 
+    def has_terms_for(self, type: tuple[int, int]) -> bool:
+        """Whether enough of them are known for this Padé type."""
+        return True
+
+    def leading_terms(self) -> tuple[list[Any], list[Any]]:
+        """Some terms at 0, from the first that is not 0 on, and as many at ∞."""
+        return self.at_zero(self.vanishing_order + TERMS), self.at_infinity(TERMS)
+
+    @property
+    def vanishing_order(self) -> int:
+        """A fit has the factor x^this, and then f's own next coefficient."""
+        return 0
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether its coefficients are `acb`."""
+        return False
+
+    def rounded_otherwise(self) -> "Approximand | None":
+        """If its coefficients are floats: the same with others that are as near to the truth."""
+        return None
+
     def lost_bits(self, degree: int) -> tuple[int, float]:
         """The bits that solving for a type usually loses, and those past which it is singular."""
         usual = 64 * math.ceil(1 + degree / 8)
         return usual, 4 * usual + 2000
 
     # The values, what an error is divided by, and where to look.
+
+    @property
+    def has_values(self) -> bool:
+        """Without them there are only Padé types, and no error is measured."""
+        return True
 
     @abstractmethod
     def values(self, digits: int) -> Values:
@@ -103,6 +134,10 @@ class Approximand(ABC):
     def yardstick(self) -> str:
         """The name of that error."""
         return "relative" if self.is_relative else "scaled"
+
+    def slope_bits(self, x: float) -> int:
+        """A relative step of 2^−this gives f′ to a few digits."""
+        return 20
 
     def second_opinion(self, x: float) -> tuple[Any, Any] | None:
         """f(x) and its scale in mpmath, by a method that shares nothing with `values`."""

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from flint import arb
+from flint import acb, arb
 
 from mlpade.derive.balls import precision
 from mlpade.derive.function.approximand import Approximand, Values
@@ -48,31 +48,32 @@ def value_at(f: Goal, x: float) -> Any:
     return _remembered(f.values, x)
 
 
-def size_with_slope(function: Callable[[arb], arb], x: float, value: arb) -> arb:
-    """The larger of |value| and |x·function′|, to a few digits."""
-    # The step is far below a period of a wave, which is at least √x long.
-    bits = 20 + max(math.frexp(x)[1], 0) // 2
+def size_with_slope(function: Callable[[arb], Any], x: float, value: Any, bits: int) -> arb:
+    """The larger of |value| and |x·function′|, from a relative step of 2^−bits."""
     change = function((arb(x) + arb(x) / 2**bits).mid()) - value
     return abs(value).max(abs(change) * 2**bits).mid()
 
 
 @functools.lru_cache(maxsize=40_000)
-def _scale(values: Values, is_relative: bool, x: float) -> arb:
+def _scale(values: Values, slope_bits: int, x: float) -> arb:
     value = _remembered(values, x)
-    if is_relative or not 0 < x < math.inf:
-        return value if value > 0 else value.neg(exact=True)
-    with precision(values.bits + max(math.frexp(x)[1], 0)):
-        return size_with_slope(values, x, value)
+    if slope_bits and 0 < x < math.inf:
+        with precision(values.bits + max(math.frexp(x)[1], 0)):
+            return size_with_slope(values, x, value, slope_bits)
+    if isinstance(value, acb):
+        with precision(values.bits):
+            return abs(value).mid()
+    return value if value > 0 else value.neg(exact=True)
 
 
 def scale_at(f: Goal, x: float) -> arb:
     """What an error at x is divided by."""
-    return _scale(f.values, f.function.is_relative, x)
+    return _scale(f.values, 0 if f.function.is_relative else f.function.slope_bits(x), x)
 
 
 def error_at(f: Goal, x: float, y: Any) -> float:
-    """The signed error of y as a value of f(x), for use inside `precision`."""
+    """The error of y as a value of f(x), signed if it is real, for use inside `precision`."""
     difference, scale = (y - value_at(f, x)).mid(), scale_at(f, x)
     if scale.is_zero():
         return 0.0 if difference.is_zero() else math.inf
-    return float(difference / scale)
+    return float((abs(difference) if isinstance(difference, acb) else difference) / scale)

@@ -20,7 +20,11 @@ def sample_points(function: Approximand, count: int, dtype: str = "float64") -> 
     """Seeded floats: most where f bends and rounding peaks, the rest over all exponents."""
     draw = random.Random(count)
     bits, least, most = (52, -1074, 1023) if dtype == "float64" else (23, -126, 127)
-    spans = [*function.busy_octaves(), (least, most)]
+    busy = [
+        (min(max(low, least), most), max(min(high, most), least))
+        for low, high in function.busy_octaves()
+    ]
+    spans = [*busy, (least, most)]
     points = (
         math.ldexp(2**bits + draw.getrandbits(bits), draw.randint(low, high) - bits)
         for low, high in spans * (count // len(spans))

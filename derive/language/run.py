@@ -70,7 +70,12 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
         key: getattr(np, key) for key in ("negative", "abs", "sqrt", "where", "exp", "log", "cos")
     }
     functions |= {"high": operator.itemgetter(0), "low": operator.itemgetter(1)}
-    functions |= {"pair": lambda *two: two, "rounded_product": operator.mul, "unit_sqrt": np.sqrt}
+    functions |= {
+        "pair": lambda *two: two,
+        "rounded_product": operator.mul,
+        "unit_sqrt": np.sqrt,
+        "pow": np.power,
+    }
 
     def apply(parameters: Sequence[str], body: Sequence[Let], *arguments: Any) -> Any:
         return run(body, constants | dict(zip(parameters, arguments, strict=True)), functions)

@@ -13,9 +13,9 @@ import mpmath
 import sympy
 
 from mlpade.derive.errors import InputError
+from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
 from mlpade.derive.pade.combinations import Span
 
-ALPHA, BETA = sympy.symbols("alpha beta")
 _GENERIC = [
     {ALPHA: sympy.Rational(a, 10007), BETA: sympy.Rational(b, 10009)}
     for a, b in ((3779, 13669), (8923, 27449), (1433, 6101))

@@ -5,9 +5,8 @@ from typing import Any
 import mpmath
 import sympy
 
-from mlpade.derive.function.mittag_leffler.parameters import Parameters
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
-from mlpade.derive.pade.compare import ALPHA, BETA
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
 from mlpade.derive.pade.solve import singular
 from mlpade.derive.pade_type import Type, degree_of
 
@@ -25,14 +24,15 @@ def _solution(mp: Any, augmented: Any, values: dict[Any, Any]) -> list[Any] | No
         return None
 
 
-def solve_in_mpmath(augmented: Any, type: Type, pair: Parameters, digits: int) -> list[Any]:
+def solve_in_mpmath(augmented: Any, type: Type, function: Approximand, digits: int) -> list[Any]:
     """The precision rises until two solutions agree to the digits in every unknown."""
     # The parameters go in exactly, so SymPy makes 1/Γ zero at its poles.
-    point = {ALPHA: sympy.Rational(pair.alpha), BETA: sympy.Rational(pair.beta)}
+    alpha, beta = (function.names.parameters[name] for name in ("alpha", "beta"))
+    point = {ALPHA: sympy.Rational(alpha), BETA: sympy.Rational(beta)}
     values = {entry: entry.xreplace(point) for entry in set(augmented)}
-    guard, limit = TwoParameters(pair).lost_bits(degree_of(type))
+    guard, limit = function.lost_bits(degree_of(type))
     # Next to a pole, Γ needs every bit of its argument.
-    exact = (pair.alpha.denominator * pair.beta.denominator).bit_length()
+    exact = (alpha.denominator * beta.denominator).bit_length()
     mp, before = mpmath.mp.clone(), None
     while True:
         mp.prec = 4 * digits + exact + guard
@@ -44,5 +44,5 @@ def solve_in_mpmath(augmented: Any, type: Type, pair: Parameters, digits: int) -
             if all(abs(a - b) * 10 ** (digits + 1) <= abs(a) for a, b in pairs):
                 return [mpmath.mp.make_mpf(a._mpf_) for a, _ in pairs]
         if guard > limit:
-            raise singular(type, pair)
+            raise singular(type, function)
         before, guard = found, 2 * guard

@@ -1,7 +1,7 @@
 """The matching conditions in SymPy."""
 
-from dataclasses import dataclass
-from fractions import Fraction
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import mpmath
@@ -10,29 +10,19 @@ from flint import arb
 
 from mlpade.derive.balls import as_mpmath, bits_for, precision
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.mittag_leffler.expansions import (
-    asymptotic_coefficients,
-    reciprocal_gamma,
-    series_coefficients,
-)
-from mlpade.derive.function.mittag_leffler.parameters import MAX_BETA, Parameters, admissible
-from mlpade.derive.function.wave import require_expansion
-from mlpade.derive.pade.closed_form import ClosedForm, closed_form
-from mlpade.derive.pade.compare import ALPHA, BETA, Difference, compare, mentions_beta
-from mlpade.derive.pade.conditions import linear_system, matching_conditions
+from mlpade.derive.function.given.expansions import function_of
+from mlpade.derive.function.given.function import GivenLetters
+from mlpade.derive.function.letters import Letters
+from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA, read_letters
+from mlpade.derive.pade.closed_form import EXPANDED_DEGREE, ClosedForm, closed_form
+from mlpade.derive.pade.compare import Difference, compare, mentions_beta
+from mlpade.derive.pade.conditions import linear_system, matching_conditions, of_quotient
+from mlpade.derive.pade.evaluable import evaluable
 from mlpade.derive.pade.in_mpmath import solve_in_mpmath
+from mlpade.derive.pade.latex import latex
+from mlpade.derive.pade.solve import conditions_in_balls, global_pade, scale_constant
 from mlpade.derive.pade_type import Type, degree_of, name_of, read_type
-from mlpade.derive.parsing import read_digits, read_fraction
-
-
-def _layout(type: Type, alpha: Any, beta: Any, decay: int, rgamma: Any) -> tuple[Any, Any, Any]:
-    at_zero, at_infinity = matching_conditions(
-        type,
-        lambda count: series_coefficients(alpha, beta, count, rgamma),
-        lambda count: asymptotic_coefficients(alpha, beta, count + decay - 1, rgamma)[decay - 1 :],
-        decay,
-    )
-    return linear_system(at_zero + at_infinity, degree_of(type), decay)
+from mlpade.derive.parsing import read_digits
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,39 +39,22 @@ class System:
     beta: Any = BETA
     """Likewise. In the case β = α it is `alpha`."""
 
-    @property
-    def _decay(self) -> int:
-        return 2 * degree_of(self.type) - len(self.unknowns)
-
-    def _pair(self, alpha: Any, beta: Any) -> Parameters:
-        """The parameters of a caller, who may leave out those that the system has."""
-        if alpha is None and self.alpha.is_Symbol:
-            raise InputError("this system is for any alpha; give one")
-        alpha = self.alpha if alpha is None else alpha
-        if beta is None:
-            beta = alpha if self.equal else 1 if self.beta.is_Symbol else self.beta
-        pair = admissible(alpha, beta)
-        require_expansion(pair.alpha)
-        for own, given in ((self.alpha, pair.alpha), (self.beta, pair.beta)):
-            if own.is_Number and float(own) != float(given):
-                raise InputError(f"this system has {self._case()}, not {pair}; leave those out")
-        if pair.decay != self._decay or (pair.alpha == pair.beta) != self.equal:
-            cure = "alpha= and beta=" if pair.decay == 2 else "equal=False"
-            cure = "equal=True" if pair.alpha == pair.beta else cure
-            raise InputError(f"{pair} belongs to another case; make the system with {cure}")
-        return pair
+    gamma: Any = 1
+    """For a user's function, all three are None."""
+    _letters: Letters = field(kw_only=True, compare=False)
 
     def at(self, alpha: Any = None, beta: Any = None, digits: int = 50) -> tuple[Any, Any]:
         """The matrix and right-hand side as mpmath matrices. 1/Γ is 0 at the poles of Γ.
 
         β defaults to α in the case β = α, and to 1 otherwise. A fixed parameter may be left out.
         """
-        pair = self._pair(alpha, beta)
+        function = self._letters.in_numbers(alpha, beta)
         with precision(bits_for(read_digits(digits)) + 64):
-            _, matrix, rhs = _layout(self.type, pair.alpha, pair.beta, pair.decay, reciprocal_gamma)
+            conditions = conditions_in_balls(function, self.type)
+            _, matrix, rhs = linear_system(conditions, degree_of(self.type), function.whole_decay)
             return (
-                mpmath.matrix([[as_mpmath(arb(c)) for c in row] for row in matrix]),
-                mpmath.matrix([as_mpmath(arb(c)) for c in rhs]),
+                mpmath.matrix([[as_mpmath(arb(0) + c) for c in row] for row in matrix]),
+                mpmath.matrix([as_mpmath(arb(0) + c) for c in rhs]),
             )
 
     def solve(self, alpha: Any = None, beta: Any = None, digits: int = 50) -> dict[Any, Any]:
@@ -90,19 +63,41 @@ class System:
         >>> {u: round(float(v), 6) for u, v in system(3, 2).solve("1/2", 1).items()}
         {p1: 1.552615, q0: 0.875969, q1: 1.552615}
         """
-        augmented, pair = self.matrix.row_join(self.rhs), self._pair(alpha, beta)
-        values = solve_in_mpmath(augmented, self.type, pair, read_digits(digits))
+        function, digits = self._letters.in_numbers(alpha, beta), read_digits(digits)
+        if self.alpha is None:  # the SymPy matrix may hold rounded coefficients
+            r = global_pade(function, self.type, digits + 1)
+            with precision(r.bits):
+                p = (r.numerator * scale_constant(function)).coeffs()
+                values = list(map(as_mpmath, p[:-1] + r.denominator.coeffs()[:-1]))
+        else:
+            values = solve_in_mpmath(self.matrix.row_join(self.rhs), self.type, function, digits)
         return dict(zip(self.unknowns, values, strict=True))
 
     def closed_form(self) -> dict[Any, Any]:
         """Each unknown as a SymPy expression, which is finite at the poles of Γ.
 
-        Past degree 6 it holds unexpanded determinants, which `doit` evaluates.
+        `lambdify`, `float` and `evalf` work on it. Past degree 6 it holds unexpanded determinants,
+        which `doit` expands.
 
         >>> system(2, 1, beta=1).closed_form()
         {q0: 1/gamma(1 - alpha)}
         """
         return solution_of(self).in_parameters()
+
+    def as_sympy(self) -> Any:
+        """The approximant in the symbol x, with its closed forms put in.
+
+        >>> system(2, 1, beta=1).as_sympy()
+        1/((x + 1/gamma(1 - alpha))*gamma(1 - alpha))
+        """
+        x, decay, letters = sympy.Symbol("x"), self._letters.decay, self._letters
+        values, degree = list(self.closed_form().values()), degree_of(self.type)
+        top, bottom = (
+            sympy.Add(*(c * x**k for k, c in enumerate([*part, 1])))
+            for part in (values[:-degree], values[-degree:])
+        )
+        (lead,) = letters.written_out(letters.at_infinity(1))
+        return evaluable(lead) * (1 + x) ** -sympy.Rational(decay % 1) * top / bottom
 
     def compare(self, matrix: Any, rhs: Any) -> list[Difference]:
         """Where another system differs from this one, for all α and β. Empty if nowhere.
@@ -113,21 +108,18 @@ class System:
         """
         own = self
         if self.beta == BETA and not mentions_beta(matrix, rhs):
-            own = _built(self.type, self.alpha, sympy.S.One, self._decay)
-        augmented, parameters = own.matrix.row_join(own.rhs), (own.alpha, own.beta)
-        return compare(augmented, self.unknowns, self._decay, parameters, matrix, rhs)
-
-    def _case(self) -> str:
-        parts = [f"alpha = {self.alpha}"] * self.alpha.is_Number
-        if self.equal or self.beta.is_Number:
-            parts.append(f"beta = {'alpha' if self.equal else self.beta}")
-        return ", ".join(parts) or "beta > alpha"
+            own = system(*self.type, alpha=self.alpha, beta=1, gamma=self.gamma)
+        parameters = (ALPHA, BETA) if own.alpha is None else (own.alpha, own.beta)
+        vanishing = max(math.floor(self._letters.decay), 0)
+        return compare(
+            own.matrix.row_join(own.rhs), self.unknowns, vanishing, parameters, matrix, rhs
+        )
 
     def _equations(self) -> list[str]:
         lines = []
         for row, right in zip(self.matrix.tolist(), self.rhs, strict=True):
             terms = [
-                {1: f"{u}", -1: f"-{u}"}.get(c) or f"{c}*{u}"
+                {1: f"{u}", -1: f"-{u}"}.get(c) or (f"({c})*{u}" if c.is_Add else f"{c}*{u}")
                 for c, u in zip(row, self.unknowns, strict=True)
                 if c != 0
             ]
@@ -136,7 +128,7 @@ class System:
 
     def __repr__(self) -> str:
         names = ", ".join(map(str, self.unknowns))
-        title = f"Type {name_of(self.type)}, {self._case()}, in {names}:"
+        title = f"Type {name_of(self.type)}, {self._letters.case}, in {names}:"
         return "\n".join([title, *self._equations()])
 
     def _latex(self, printer: Any = None) -> str:
@@ -146,35 +138,53 @@ class System:
         return f"$\\displaystyle {latex_of(self)}$"
 
 
-def solution_of(system: System) -> ClosedForm:
+def solution_of(system: System, expanded: int = EXPANDED_DEGREE) -> ClosedForm:
     """The closed form, as a paper would print it."""
-    return closed_form(system.type, system._decay, system.alpha, system.beta)
+    return closed_form(system.type, system._letters, expanded)
 
 
 def latex_of(system: System) -> str:
-    """The system as a formula, in arrays, because amsmath's matrices stop at ten columns."""
-    left, middle, right = (
-        sympy.latex(part, mat_str="array")
-        for part in (system.matrix, sympy.Matrix(system.unknowns), system.rhs)
-    )
+    """The system as a formula."""
+    left, middle, right = map(latex, (system.matrix, sympy.Matrix(system.unknowns), system.rhs))
     return f"{left}\n{middle}\n=\n{right}"
 
 
-def _built(type: Type, alpha: Any, beta: Any, decay: int) -> System:
-    names, matrix, rhs = _layout(type, alpha, beta, decay, lambda z: 1 / sympy.gamma(z))
-    matrices = sympy.ImmutableMatrix(matrix), sympy.ImmutableMatrix(rhs)
-    return System(type, alpha == beta, tuple(map(sympy.Symbol, names)), *matrices, alpha, beta)
+def _built(type: Any, letters: Letters, alpha: Any, beta: Any, gamma: Any) -> System:
+    decay = math.floor(letters.decay)
+    m, n = type = read_type(type, decay)
+    terms = (
+        letters.written_out(part) for part in (letters.at_zero(m - decay), letters.at_infinity(n))
+    )
+    series, asymptotic = of_quotient(next(terms), next(terms), letters.decay, sympy.Rational)
+    at_zero, at_infinity = matching_conditions(type, series, asymptotic, decay)
+    names, matrix, rhs = linear_system(at_zero + at_infinity, degree_of(type), decay)
+    return System(
+        type,
+        alpha is not None and alpha == beta,
+        tuple(map(sympy.Symbol, names)),
+        sympy.ImmutableMatrix(matrix),
+        sympy.ImmutableMatrix(rhs),
+        alpha,
+        beta,
+        gamma,
+        _letters=letters,
+    )
 
 
-def _decimal(value: Any, name: str) -> Fraction:
-    """A float stands for its shortest decimal here, as its binary value would fill the page."""
-    return read_fraction(str(value) if isinstance(value, float) else value, name)
-
-
-def system(m: Any, n: Any, equal: bool = False, *, alpha: Any = None, beta: Any = None) -> System:
+def system(
+    m: Any,
+    n: Any,
+    equal: bool = False,
+    *,
+    alpha: Any = None,
+    beta: Any = None,
+    gamma: Any = 1,
+    function: Any = None,
+) -> System:
     """The linear system of the global Padé type (m,n); `equal` is the case β = α.
 
-    `alpha` and `beta` put a number in for that symbol.
+    `alpha` and `beta` put a number in for that symbol, and `beta` may be an expression in the
+    symbol alpha. `gamma` is the third parameter. `function` is an `Expansions`, in place of E.
 
     >>> system(3, 2).unknowns
     (p1, q0, q1)
@@ -183,17 +193,9 @@ def system(m: Any, n: Any, equal: bool = False, *, alpha: Any = None, beta: Any 
     >>> system(3, 2, beta=1).matrix[0, :]
     Matrix([[1, -gamma(1 - alpha), 0]])
     """
-    a = ALPHA if alpha is None else sympy.Rational(_decimal(alpha, "alpha"))
-    b = BETA if beta is None else sympy.Rational(_decimal(beta, "beta"))
-    if equal:
-        if a.is_Number and b.is_Number and a != b:
-            raise InputError(f"alpha = {a} and beta = {b} differ; leave out equal, or one of them")
-        a = b = b if b.is_Number else a
-    decay = 2 if equal else 1
-    if a.is_Number:
-        require_expansion(Fraction(a.p, a.q))
-        # With β free, any β that is served checks α.
-        decay = admissible(a, b if b.is_Number else a + 2).decay
-    elif b.is_Number and abs(b) > MAX_BETA:
-        raise InputError(f"beta = {b} is past the limit; give |beta| <= {MAX_BETA}")
-    return _built(read_type((m, n), decay), a, b, decay)
+    if function is not None:
+        if equal or alpha is not None or beta is not None or gamma != 1:
+            raise InputError("a function has no alpha, beta or gamma; leave those out, and equal")
+        return _built((m, n), GivenLetters(function_of(function)), None, None, None)
+    letters = read_letters(equal, alpha, beta, gamma)
+    return _built((m, n), letters, letters.alpha, letters.beta, sympy.Rational(letters.gamma))

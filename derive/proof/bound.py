@@ -1,5 +1,6 @@
 """A proved bound on a scheme's relative error, for all x ≥ 0 (docs/proof.md)."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -48,6 +49,7 @@ class _Quotient:
         return self * _Quotient(other.bottom, other.top)
 
 
+@functools.lru_cache(maxsize=64)
 def prove(function: Approximand, scheme: Branches, slack: float = 1.02) -> Bound:
     """Bound |computed/f − 1| at every float x ≥ 0 where f(x) is above the precision's floor.
 

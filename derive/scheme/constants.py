@@ -2,15 +2,17 @@
 
 import itertools
 import math
+import operator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 from flint import arb, arb_poly, fmpz_mat
 
 from mlpade.derive import balls
-from mlpade.derive.balls import as_fraction, leading, log_size, midpoints
+from mlpade.derive.balls import as_fraction, ball, leading, log_size, midpoints
 from mlpade.derive.errors import InputError
-from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.piecewise import Factor, Piecewise
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.language.precision import Constant, Precision
 from mlpade.derive.language.run import run
@@ -107,24 +109,39 @@ def _pinned(
     return [p, q]
 
 
-def tail_series(r: RationalFunction, switch: float, negligible: float) -> list[arb] | None:
-    """The fewest terms of r's own series in 1/x that leave a negligible rest past the switch."""
+def _terms_at_infinity(r: RationalFunction, factor: Factor | None) -> Iterator[arb]:
+    """The coefficients of r's own series in 1/x. With a factor, they are those beside x^power."""
     p, q = (list(reversed(c.coeffs())) for c in (r.numerator, r.denominator))
     series: list[arb] = []
-    for k in range(_MAX_TAIL):
+    weights = [factor(math.inf)] if factor else []
+    for k in itertools.count():
         known = sum(q[j] * series[k - j] for j in range(1, min(k, r.degree) + 1))
         series.append((((p[k] if k < len(p) else 0) - known) / leading(r.denominator)).mid())
-        last = [abs(c) / arb(switch) ** j for j, c in enumerate(series)][-2:]
-        if k >= 2 and sum(last) < abs(series[0]) * negligible:
-            return series[:-2]
+        if factor is None:
+            yield series[-1]
+        else:
+            yield sum(map(operator.mul, weights, reversed(series)), arb(0)).mid()
+            weights.append(weights[-1] * factor.scale * ball((factor.power - k) / (k + 1)))
+
+
+def tail_series(form: Piecewise, switch: float, negligible: float) -> list[arb] | None:
+    """The fewest terms of the series in 1/x that leave a negligible rest past the switch."""
+    # Terms may vanish by symmetry, but not as many in a row as the recurrence has.
+    terms, ahead = _terms_at_infinity(form.near, form.factor), form.near.degree + 2
+    series = list(itertools.islice(terms, ahead))
+    for count in range(1, _MAX_TAIL - 1):
+        series.append(next(terms))
+        sizes = [abs(c) / arb(switch) ** j for j, c in enumerate(series[count:], count)]
+        if max(sizes[0] + sizes[1], *sizes) < abs(series[0]) * negligible:
+            return series[:count]
     return None
 
 
-def _tail(r: RationalFunction, switch: float, precision: Precision) -> tuple[Constant, ...]:
+def _tail(form: Piecewise, switch: float, precision: Precision) -> tuple[Constant, ...]:
     """The rounded series, cut at a 512th of a rounding error; empty if it does not converge."""
-    series = tail_series(r, switch, precision.unit / 512) or []
+    series = tail_series(form, switch, precision.unit / 512) or []
     if precision.paired:
-        decay = r.degree - r.numerator.degree()
+        decay = form.near.degree - form.near.numerator.degree()
         series = [c * MAGNIFY * arb(SHRINK) ** k for k, c in enumerate(series, decay)]
     tail = [_rounded(c, precision) for c in series]
     if not all(math.isfinite(c) for c in tail):
@@ -134,8 +151,16 @@ def _tail(r: RationalFunction, switch: float, precision: Precision) -> tuple[Con
     )
 
 
+def _switches(function: Approximand, precision: Precision) -> list[float]:
+    """The candidates, rising. They move with the function's scale, if that is far from 1."""
+    decades = math.log10(function.scale)
+    unit = 10.0 ** round(decades) if abs(decades) > 3.5 else 1.0
+    return [s for s in (precision.nearest(unit * s) for s in _SWITCHES) if s < math.inf]
+
+
 def _does_not_fit(function: Approximand, r: RationalFunction, precision: Precision) -> InputError:
     cure = "a lower degree" if precision.bits > 24 else "a lower degree, or double precision"
+    cure += "" if 1e-3 < function.scale < 1e3 else ", or a unit in which x is nearer to 1"
     where = " with room for its gradient" if precision.for_tensors else ""
     return InputError(
         f"degree {r.degree} does not fit in {precision.dtype}{where} at {function}; use {cure}"
@@ -159,14 +184,14 @@ def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Pr
         return _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision), unit
 
 
-def tail_in_double(r: RationalFunction) -> tuple[float, list[arb]] | None:
+def tail_in_double(form: Piecewise) -> tuple[float, list[arb]] | None:
     """The latest switch up to which r's own polynomials are doubles, and its series past that."""
+    r = form.near
     with balls.precision(r.bits):
-        sizes = arb_poly(
-            [abs(a) + abs(r.numerator[k]) for k, a in enumerate(r.denominator.coeffs())]
-        )
+        count = max(r.numerator.length(), r.denominator.length())
+        sizes = arb_poly([abs(r.numerator[k]) + abs(r.denominator[k]) for k in range(count)])
         for switch in reversed(_SWITCHES):
-            if sizes(arb(switch)) < 1e300 and (series := tail_series(r, switch, 1e-19)):
+            if sizes(arb(switch)) < 1e300 and (series := tail_series(form, switch, 1e-19)):
                 return switch, series
     return None
 
@@ -185,20 +210,22 @@ def round_scheme(function: Approximand, form: Piecewise, precision: Precision) -
     if precision.paired:
         most, magnify = most / 2**30, MAGNIFY
     with balls.precision(r.bits):
-        for switch in map(precision.nearest, reversed(_SWITCHES)):
+        for switch in _switches(function, precision)[::-1]:
             size = abs(r.numerator(arb(switch))) * magnify + abs(r.denominator(arb(switch)))
-            if size * abs(unit) < most > switch**2 and (tail := _tail(r, switch, precision)):
-                return Scheme(precision, p, q, switch, decay, tail, wording=wording)
+            if size * abs(unit) < most > switch**2 and (tail := _tail(form, switch, precision)):
+                return Scheme(
+                    precision, p, q, switch, decay, tail, wording=wording, factor=form.factor
+                )
     raise _does_not_fit(function, r, precision)
 
 
-def tensor_scheme(function: Approximand, r: RationalFunction, scheme: Scheme) -> Scheme:
+def tensor_scheme(function: Approximand, form: Piecewise, scheme: Scheme) -> Scheme:
     """The same quotient for automatic differentiation, which divides by the squared denominator.
 
     So the switch comes as early as a short tail allows, and a power of two centres the
     denominator's range on 1.
     """
-    precision = scheme.precision.on_tensors()
+    r, precision = form.near, scheme.precision.on_tensors()
     if scheme.oscillation:
         return replace(scheme, precision=precision)
     p, q = scheme.numerator, scheme.denominator
@@ -206,7 +233,7 @@ def tensor_scheme(function: Approximand, r: RationalFunction, scheme: Scheme) ->
     least = min(abs(float(c)) for c in p.coefficients + q.coefficients if c)
     least = min(least, abs(float(p.coefficients[0])) * precision.unit)
     first = math.log2(abs(_at_zero(q, precision)))
-    switches = [s for s in map(precision.nearest, _SWITCHES) if s <= scheme.switch]
+    switches = [s for s in _switches(function, precision) if s <= scheme.switch]
     with balls.precision(r.bits):
         for longest, switch in itertools.product((_SHORT_TAIL, _MAX_TAIL), switches):
             growth = log_size(r.denominator(arb(switch)) / r.denominator[0]) / math.log(2)
@@ -215,7 +242,7 @@ def tensor_scheme(function: Approximand, r: RationalFunction, scheme: Scheme) ->
                 math.ceil(precision.least_exponent - math.log2(least)) + 8,
             )
             has_room = 2 * (first + growth + shift) < -precision.least_exponent - 8
-            if has_room and 0 < len(tail := _tail(r, switch, precision)) <= longest:
+            if has_room and 0 < len(tail := _tail(form, switch, precision)) <= longest:
                 p, q = (
                     replace(c, coefficients=tuple(math.ldexp(v, shift) for v in c.coefficients))
                     for c in (p, q)

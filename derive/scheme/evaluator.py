@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from mlpade.derive.fit.piecewise import Factor
 from mlpade.derive.function.approximand import Wording
 from mlpade.derive.language import pairs
 from mlpade.derive.language.precision import Constant, Precision
@@ -18,6 +19,7 @@ from mlpade.derive.language.program import (
     NAN,
     Case,
     Entry,
+    Expression,
     Function,
     Horner,
     Let,
@@ -52,6 +54,9 @@ class Branches:
     """The operations for 0 ≤ x ≤ switch."""
     far: tuple[Let, ...]
 
+    def __hash__(self) -> int:
+        return hash(tuple(self.constants.items()))
+
 
 @dataclass(frozen=True)
 class Scheme:
@@ -68,12 +73,51 @@ class Scheme:
     tail: tuple[Constant, ...]
     oscillation: Oscillation | None = None
     wording: Wording = field(default_factory=Wording)
+    factor: Factor | None = None
+    """The quotient is multiplied by it, and the series by x to its power."""
 
     @cached_property
     def constants(self) -> dict[str, Constant]:
         """The constants by name."""
         rational = self.numerator.constants("P") | self.denominator.constants("Q")
-        return rational | {"SWITCH": self.switch} | numbered("T", self.tail, self.decay)
+        series = numbered("T", self.tail, max(self.decay, 0))
+        return rational | {"SWITCH": self.switch} | series | self._factor_constants()
+
+    def _factor_constants(self) -> dict[str, float]:
+        """A constant that is not needed is left out, with its operations."""
+        if self.factor is None:
+            return {}
+        power, rest = self.precision.split(self.factor.power)
+        named = {
+            "UNIT": 1 / self.factor.scale,
+            "POWER": 0.0 if power == -0.5 else power,
+            "POWER_REST": rest,
+        }
+        return {name: value for name, value in named.items() if value}
+
+    def _with_factor(self, base: Expression, suffix: str) -> tuple[Let, ...]:
+        """The operations that multiply y by the base to the factor's power."""
+        if self.factor is None:
+            return ()
+        v, known = Recorder(), self._factor_constants()
+        v.comment("The fractional part of the decay.")
+        v.base = base
+        if "POWER" in known:
+            v.y = v.y * call("pow", v.base, Name(f"POWER{suffix}"))
+        else:
+            v.y = v.y / call("sqrt", v.base)
+        if "POWER_REST" in known:
+            v.comment("The rounding of the power would grow with log x.")
+            v.y = v.y * (1 + Name(f"POWER_REST{suffix}") * call("log", v.base))
+        return v.recorded()
+
+    def _at_infinity(self) -> Number | None:
+        """The value there, if the tail's own operations do not give it."""
+        if self.oscillation:
+            return self.oscillation.limit
+        if self.decay < 0 and self.factor:
+            return Number(math.copysign(math.inf, self.tail[0]))
+        return Number(0.0) if self.precision.paired or self.factor else None
 
     @classmethod
     def from_floats(
@@ -94,8 +138,12 @@ class Scheme:
 
     def _far(self, suffix: str = "") -> tuple[Let, ...]:
         """It divides, as 1/x is subnormal at the top of the range."""
-        names = tuple(Name(name + suffix) for name in numbered("T", self.tail, self.decay))
-        return (Let("y", Horner(_X, names, "/")), *[Let("y", Name("y") / _X)] * self.decay)
+        names = tuple(Name(name + suffix) for name in numbered("T", self.tail, max(self.decay, 0)))
+        power = Let("y", Name("y") / _X if self.decay > 0 else Name("y") * _X)
+        series = Let("y", Horner(_X, names, "/"))
+        if not self.decay and len(names) == 1:  # an array of x must give an array
+            series = Let("y", names[0] + 0 / _X)
+        return (series, *self._with_factor(_X, suffix), *[power] * abs(self.decay))
 
     @cached_property
     def branches(self) -> Branches:
@@ -127,22 +175,18 @@ class Scheme:
             else:
                 floats[name + suffix] = float(value)
         near = quotient_body(self.numerator, self.denominator, suffix)
+        near += self._with_factor(1 + _X * Name(f"UNIT{suffix}"), suffix)
         rational = self._function(f"rational{suffix}", near, shrinks=False)
         far: tuple[Function, ...]
-        limit: Number | None
         constants: tuple[Mapping[str, float], ...] = (floats,)
         if self.oscillation:
-            constants = (floats, {"SWITCH": floats.pop("SWITCH")} | self.oscillation.constants)
-            constants += (self.oscillation.wave,)
-            far, limit = (
-                self.oscillation.functions(self.precision, self.decay),
-                self.oscillation.limit,
-            )
-            reason = ""
+            second = {"SWITCH": floats.pop("SWITCH")} | self.oscillation.constants
+            constants = (floats, second, self.oscillation.wave)
+            far, reason = self.oscillation.functions(self.precision, self.decay), ""
         else:
             far = (self._function(f"tail{suffix}", self._far(suffix), shrinks=True),)
-            limit = Number(0.0) if self.precision.paired else None
             reason = "The powers of x grow too large, so use the series in 1/x."
+        limit = self._at_infinity()
         switch = Name(f"SWITCH{suffix}")
         cases = (
             Case("negative", _X < 0, NAN, message=self.wording.negative_x),

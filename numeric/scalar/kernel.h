@@ -7,13 +7,6 @@ enum { BLOCK = 32 };
 #include <math.h>
 #include <stddef.h>
 
-/* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
-#if defined(_MSC_VER) || (defined(__clang__) && (defined(__x86_64__) || __clang_major__ >= 16))
-#ifndef __CUDACC__
-#pragma float_control(precise, on, push)
-#endif
-#endif
-
 /* A loop vectorises only if all that it calls is inlined. */
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
@@ -989,9 +982,3 @@ INLINE void slopes_block(const slopes_plan *plan, const double *x, double result
         results[i][4] = size;
     }
 }
-
-#if defined(_MSC_VER) || (defined(__clang__) && (defined(__x86_64__) || __clang_major__ >= 16))
-#ifndef __CUDACC__
-#pragma float_control(pop)
-#endif
-#endif

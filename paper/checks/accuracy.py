@@ -44,7 +44,7 @@ def _profiles() -> Iterator[Check]:
         holds = all(first > max(rest) for first, *rest in errors.values())
         yield judged(label, holds, detail, "Choose the type by its measured error.")
     alphas = ("0.1", "0.25", "0.5", "0.75", "0.9")
-    second = [pade((3, 2), a, a).error for a in alphas]
+    second = [pade((3, 2), a, a).error or 0.0 for a in alphas]
     detail = (
         "Type (3,2) is said to be reasonable for a small alpha only, taken as an error below 10%. "
         f"At beta = alpha = {', '.join(alphas)} its relative errors are "

@@ -19,6 +19,8 @@ from mlpade.derive.rational_function import RationalFunction, nonnegative_roots,
 from mlpade.paper.checks.profiles import TYPES
 from mlpade.paper.verdict import Check, judged
 
+_NEXT_TO_EQUAL = Fraction(3, 100)
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -65,8 +67,10 @@ def searched_pairs() -> list[Parameters]:
     """A grid on A, with the shortest decimals first."""
     alphas = [Fraction(k, 100) for k in (1, *range(5, 101, 5), 98, 99)]
     betas = [Fraction(k, 20) for k in (*range(1, 31), 35, 40, 50, 60, 100, 200, 1000)]
+    # A type changes its meaning at β = α, so it changes fastest next to that line.
+    gaps = [Fraction(k, 1000) for k in (0, 1, 3, 10, 20, 30)]
     pairs = {
-        Parameters(a, b) for a in alphas for b in (a, a + Fraction(1, 100), *betas) if a <= b
+        Parameters(a, b) for a in alphas for b in (*(a + gap for gap in gaps), *betas) if a <= b
     } - {Parameters(Fraction(1), Fraction(1))}
     return sorted(
         pairs,
@@ -140,6 +144,9 @@ def checks() -> Iterator[Check]:
             )
             detail = f"The claim that {claim} fails at {len(found)} of {len(known)} pairs on a grid"
             detail += f"; {found[0]} gives {fault(known[found[0]])}." if found else " over A."
+            if beside := [p for p in found if 0 < p.beta - p.alpha <= _NEXT_TO_EQUAL]:
+                least = min(beside, key=lambda p: (p.alpha, -p.beta))
+                detail += f" Of these, {len(beside)} lie just above beta = alpha, from {least} on."
             yield judged(f"{name}/{name_of(type)}", not found, detail, correction)
     shares = [
         sum(not s.real_poles for s in known.values()) / len(known) for known in shapes.values()

@@ -9,7 +9,8 @@ import sympy
 from numpy.polynomial import Polynomial
 from sympy import gamma, sqrt
 
-from mlpade.derive.pade.compare import ALPHA, BETA, identical
+from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
+from mlpade.derive.pade.compare import identical
 from mlpade.derive.pade.symbolic import system
 from mlpade.paper.checks.profiles import FOURTH_ORDER, INTERVAL, pade
 from mlpade.paper.verdict import Check, judged

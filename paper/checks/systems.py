@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 from numpy.polynomial import Polynomial
 
-from mlpade.derive.pade.compare import ALPHA, BETA
+from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
 from mlpade.derive.pade.symbolic import system
 from mlpade.numeric.arrays import Array
 from mlpade.paper.checks.profiles import interval_errors, pade

@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import ImmutableMatrix, gamma
 
-from mlpade.derive.pade.compare import ALPHA, BETA
+from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
 from mlpade.derive.pade_type import Type
 
 

@@ -4,6 +4,7 @@ import flint
 import mpmath
 import numpy as np
 import pytest
+import scipy.special
 import sympy
 from modules import approximant
 from oracles import error, half, series
@@ -112,3 +113,23 @@ def test_no_global_precision_is_changed():
     r = mlpade.approximant("0.6", degree=3, digits=100)
     assert (mpmath.mp.prec, flint.ctx.prec) == before
     assert error(r(mpmath.mpf(1)), series(-1, "0.6", 1)) <= r.error
+
+
+def test_zeros_shape_and_the_error_on_a_part():
+    r, x = mlpade.approximant("0.5", type=(7, 2)), np.linspace(0.5, 2, 3001)
+    assert len(r.zeros) == 3 and max(abs(r(z)) for z in r.zeros) < 1e-25
+    assert r.is_monotone and not mlpade.approximant("0.9", "0.91", type=(7, 2)).is_monotone
+    truth = abs(r(x) / scipy.special.erfcx(x) - 1).max()
+    assert r.error_on(0.5, 2) == pytest.approx(truth, rel=1e-6)
+    assert r.error_on(0, np.inf) == pytest.approx(r.error)
+    # Six terms are matched at 0.
+    assert r.error_on(0, 1e-6) / r.error_on(0, 1e-7) == pytest.approx(1e6, rel=1e-4)
+    with pytest.raises(mlpade.InputError, match="a <= b"):
+        r.error_on(2, 1)
+
+
+def test_it_takes_complex_numbers_and_symbols():
+    r, z, t = mlpade.approximant("0.5"), 1 + 0.5j, sympy.Symbol("t")
+    np.testing.assert_allclose([r(z), *r([z])], scipy.special.erfcx(z), rtol=1e-12)
+    assert complex(r(t**2).subs(t, z**0.5)) == pytest.approx(r(z))
+    assert sympy.latex(r) == sympy.latex(r.as_sympy())

@@ -17,8 +17,15 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
+def marks(page):
+    """Each command of a console block starts Python anew, which takes seconds."""
+    if "import jax" in read(page):
+        return [pytest.mark.tools]
+    return [pytest.mark.slow] if "```console" in read(page) and page.name != "README.md" else []
+
+
 WITH_EXAMPLES = [
-    pytest.param(page, id=page.name, marks=[pytest.mark.tools] * ("import jax" in read(page)))
+    pytest.param(page, id=page.name, marks=marks(page))
     for page in PAGES
     if BLOCK.search(read(page))
 ]

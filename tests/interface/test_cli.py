@@ -110,6 +110,10 @@ def test_check_gives_status_1_and_the_reason(run):
         ("value --alpha 0.5 -1 abc", "not a number"),
         ("value --alpha 1e-9 2", "past the range"),
         ("system --type 2,1 --equal", "m >= 3"),
+        ("generate --function 1/(x-1)", "pole"),
+        ("generate --function x --alpha 1", "leave out --alpha"),
+        ("generate --gamma 2 --type 7,2", "--alpha is missing"),
+        ("derive", "--alpha is missing"),
         ("check absent.py", "cannot read"),
         ("derive", "--alpha"),
         ("generate --alpha 2 -o ml.py", "math.cos"),
@@ -206,6 +210,11 @@ def test_the_json_of_a_system_reads_back(run):
         "derive --alpha 1/3 --degree 4 --latex",
         "derive --alpha 1/2 --type 5,2 --partial-fractions --latex",
         "derive --alpha 1.8 --tol 1e-5 --latex",
+        "derive --alpha 0.9 --type 3,2 --type 5,4 --latex",
+        "derive --function sqrt(1+x+x^3) --type 3,2 --partial-fractions --latex",
+        "derive --function 1/(1+I*x)+1/(2+x)^2 --type 3,2 --partial-fractions --latex",
+        "system --function atan(x)/x --type 5,4 --solve --format latex",
+        "system --gamma 2 --beta alpha+1 --type 5,2 --solve --format latex",
     ],
 )
 def test_latex_compiles_as_a_document_and_as_a_fragment_in_text_or_a_display(run, line):
@@ -324,3 +333,27 @@ def test_a_closed_stream_is_no_crash(line, status, tmp_path):
     done = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == status
     assert done.stderr.count("\n") == (status != 0)
+
+
+def test_several_types_give_one_table_and_one_picture(run):
+    status, out, _ = run("derive --alpha 0.9 --beta 0.91 --type 7,2 --type 3,2 --plot both.png")
+    head, *rows = (line.split() for line in out.splitlines()[1:])
+    assert status == 0 and head[0] == "type" and [row[0] for row in rows] == ["(7,2)", "(3,2)"]
+    assert float(rows[0][2]) == pytest.approx(
+        mlpade.approximant(0.9, 0.91, type=(7, 2)).error, 0.01
+    )
+    assert Path("both.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_with_a_factor_is_format_2_and_gives_the_function(run):
+    line = "derive --function -1/sqrt(1+x)-1/(1+x)^1.5 --tol 1e-6 --json --partial-fractions"
+    document = json.loads(run(f"{line} --plot f.svg")[1])
+    top, bottom = (sum(map(float, document[key])) for key in ("numerator", "denominator"))
+    factor = (1 + 1 / document["factor_scale"]) ** float(document["factor_power"])
+    assert (document["format"], document["alpha"]) == (2, None)
+    assert factor * top / bottom == pytest.approx(-(2**-0.5) - 2**-1.5, rel=1e-6)
+    assert json.loads(run("derive --alpha 0.5 --gamma 2 --type 5,2 --json")[1])["format"] == 1
+
+
+def test_a_long_closed_form_is_compact(run):
+    assert run("system --type 9,4 --solve")[1].count("\n") < 60

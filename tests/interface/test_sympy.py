@@ -109,3 +109,32 @@ def test_a_limit_never_takes_exponential_growth_for_a_power():
 def test_the_form_in_erfc_does_not_cancel_on_the_negative_axis(b, order):
     f = MittagLeffler(z, S.Half, b).diff(z, order)
     assert sympy.lambdify(z, f.rewrite(sympy.erfc))(-6.0) == pytest.approx(float(f.subs(z, -6)))
+
+
+def test_the_series_at_minus_infinity_and_its_limits():
+    x, third = sympy.Symbol("x", positive=True), Rational(1, 3)
+    truth = (sympy.exp(x**2) * sympy.erfc(x)).series(x, sympy.oo, 6)
+    assert (
+        sympy.expand(MittagLeffler(-x, S.Half).series(x, sympy.oo, 6).removeO() - truth.removeO())
+        == 0
+    )
+    found = MittagLeffler(-x - 1, third, 2, S.Half).series(x, sympy.oo, 3).removeO().subs(x, 10**6)
+    assert float(found) == pytest.approx(
+        float(reference(-(10**6) - 1, third, 2, gamma=0.5)), 1e-14, 0
+    )
+    assert MittagLeffler(-x, alpha).series(x, sympy.oo, 2).removeO() == 1 / x / gamma(1 - alpha)
+    assert sympy.limit(x * MittagLeffler(-x, third), x, sympy.oo) == 1 / gamma(2 * third)
+    assert sympy.limit(x**2 * MittagLeffler(-x, third, third), x, sympy.oo) == -1 / gamma(-third)
+    assert sympy.limit(sympy.exp(x) * MittagLeffler(-x, third), x, sympy.oo) == sympy.oo
+    with pytest.raises(sympy.PoleError):
+        MittagLeffler(-x, 3).series(x, sympy.oo, 2)
+
+
+def test_the_laplace_transform_is_the_integral():
+    t, s, a, b, rate = sympy.symbols("t s a b rate", positive=True)
+    f = 3 * t ** (b - 1) * MittagLeffler(-rate * t**a, a, b)
+    assert sympy.laplace_transform(f, t, s, noconds=True) == 3 * s ** (a - b) / (s**a + rate)
+    found, abscissa, _ = sympy.laplace_transform(MittagLeffler(-sqrt(t), S.Half), t, s)
+    integral = mpmath.quad(lambda u: 2 * u * mpmath.exp(-u * u) * mpmath.erfc(u), [0, 9])
+    assert abscissa == 0 and float(found.subs(s, 2)) == pytest.approx(float(integral))
+    assert sympy.laplace_transform(sympy.sin(t), t, s, noconds=True) == 1 / (s**2 + 1)

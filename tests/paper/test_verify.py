@@ -44,6 +44,7 @@ DIFFERING = {
 }
 
 
+@pytest.mark.slow
 def test_verify_gives_its_verdicts_and_the_errata_are_current(capsys):
     assert main(["verify", "--json"]) == 0
     document = json.loads(capsys.readouterr().out)
@@ -102,6 +103,7 @@ def test_the_corrected_source_solves_the_reaction_diffusion_equation():
         assert abs(equations.reaction_diffusion_residual(-2)(mpmath.mpf(0.5))) < 1e-20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solve", "arguments", "tolerance"),
     [

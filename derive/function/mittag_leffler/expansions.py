@@ -1,9 +1,8 @@
-"""The two expansions of f(x) = E(−x), in any arithmetic that has 1/Γ."""
+"""The two expansions of f(x) = E^γ(−x), in balls."""
 
 import functools
-from collections.abc import Callable
+import math
 from fractions import Fraction
-from typing import Any
 
 from flint import arb, ctx
 
@@ -26,15 +25,24 @@ def _remembered(argument: Fraction, bits: int) -> arb:
     )
 
 
+def weight(gamma: Fraction, k: int) -> Fraction:
+    """(−1)^k·(γ)_k/k!, which both expansions have."""
+    if gamma == 1:
+        return Fraction((-1) ** k)
+    return math.prod((-(gamma + j) / (j + 1) for j in range(k)), start=Fraction(1))
+
+
 def series_coefficients(
-    alpha: Any, beta: Any, count: int, rgamma: Callable[[Any], Any] = reciprocal_gamma
-) -> list[Any]:
+    alpha: Fraction, beta: Fraction, count: int, gamma: Fraction = Fraction(1)
+) -> list[arb]:
     """The coefficients of 1, x, x², … in the power series of f (eq:mlf2)."""
-    return [(-1) ** k * rgamma(beta + k * alpha) for k in range(count)]
+    return [ball(weight(gamma, k)) * reciprocal_gamma(beta + k * alpha) for k in range(count)]
 
 
 def asymptotic_coefficients(
-    alpha: Any, beta: Any, count: int, rgamma: Callable[[Any], Any] = reciprocal_gamma
-) -> list[Any]:
-    """The coefficients of 1/x, 1/x², … in the asymptotic series of f (eq:mlf asymptotic)."""
-    return [(-1) ** k * rgamma(beta - (k + 1) * alpha) for k in range(count)]
+    alpha: Fraction, beta: Fraction, count: int, gamma: Fraction = Fraction(1)
+) -> list[arb]:
+    """The coefficients of x^−γ, x^(−γ−1), … in its asymptotic series (eq:mlf asymptotic)."""
+    return [
+        ball(weight(gamma, k)) * reciprocal_gamma(beta - (gamma + k) * alpha) for k in range(count)
+    ]

@@ -65,7 +65,8 @@ class Parameters:
         return f"(alpha, beta) = ({brief(self.alpha)}, {brief(self.beta)})"
 
 
-def _is_float(value: Any) -> bool:
+def is_float(value: Any) -> bool:
+    """Whether a parameter may have been rounded."""
     return isinstance(value, float) or (
         hasattr(value, "dtype") and not isinstance(value, numbers.Integral)
     )
@@ -77,9 +78,9 @@ def read_parameters(alpha: Any, beta: Any) -> Parameters:
     if a <= 0:
         raise InputError(f"alpha = {brief(a)} is not positive; give alpha > 0")
     if max(a, abs(b)) < 10**300 and float(a) == float(b):
-        if _is_float(beta):
+        if is_float(beta):
             b = a
-        elif _is_float(alpha):
+        elif is_float(alpha):
             a = b
     return Parameters(a, b)
 

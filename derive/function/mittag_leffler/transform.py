@@ -1,4 +1,4 @@
-"""f(x) = E(−x) past A, quickly and in high precision, but with no proof.
+"""f(x) = E(−x) for α > 1 or β < α, quickly and in high precision, but with no proof.
 
 It is the sum of enclosure.py, and the share of the wave that this sum misses.
 """

@@ -63,6 +63,10 @@ class TwoParameters(Approximand):
     def is_relative(self) -> bool:
         return self.pair.in_a
 
+    def slope_bits(self, x: float) -> int:
+        """The step is far below a period of the wave, which is at least √x long."""
+        return 20 + max(math.frexp(x)[1], 0) // 2
+
     def second_opinion(self, x: float) -> tuple[Any, Any]:
         alpha, beta = self.pair.alpha, self.pair.beta
         truth = reference(-x, alpha, beta, 25)

@@ -81,6 +81,7 @@ def test_numba_compiles_evaluate_as_it_is():
         assert evaluate(x) == pytest.approx(erfcx(float(x)), rel=2.5e-15, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["double", "faithful"])
 def test_numba_compiles_the_inverse_as_it_is(precision):
     numba = pytest.importorskip("numba")

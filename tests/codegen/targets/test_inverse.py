@@ -23,6 +23,7 @@ def scaled_errors(inverse, pair):
     return abs(inverse(y) - x) / np.maximum(x, length)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", WITHOUT_TOOLS)
 @pytest.mark.parametrize("pair", PAIRS)
 def test_the_inverse_has_full_precision(pair, target):

@@ -115,3 +115,26 @@ def test_in_each_of_those_one_wrong_entry_is_named(k):
         (difference,) = system.compare(*split(altered))
         assert (difference.row, difference.column) == (i, j)
         assert identical(difference.expected, forms[k][i, j])
+
+
+@pytest.mark.parametrize("modules", [None, "math", "mpmath"])
+@pytest.mark.parametrize("type", [(5, 4), (10, 5)])
+def test_closed_forms_evaluate_at_poles_of_gamma_and_past_degree_six(type, modules):
+    q0 = mlpade.system(*type).closed_form()[sympy.Symbol("q0")]
+    truth = float(mlpade.approximant("0.5", type=type).denominator[0])
+    assert sympy.lambdify((alpha, beta), q0, modules)(0.5, 1) == pytest.approx(truth, rel=1e-7)
+    if modules is None:
+        assert float(q0.subs({alpha: Rational(1, 2), beta: 1})) == pytest.approx(truth, rel=1e-14)
+
+
+@pytest.mark.parametrize(("given", "b"), [(alpha + 1, "1.3"), ("alpha - 1", "-0.7")])
+def test_beta_may_be_an_expression_in_alpha(given, b):
+    system = mlpade.system(5, 4, beta=given)
+    assert_same(system.solve("0.3").values(), by_arb((5, 4), "0.3", b, 50), 45)
+    with pytest.raises(mlpade.InputError, match="leave those out"):
+        system.solve("0.3", 2)
+
+
+def test_latex_has_the_papers_order_of_terms():
+    text = sympy.latex(mlpade.system(3, 2))
+    assert r"\beta - \alpha" in text and r"- \alpha + \beta" not in text

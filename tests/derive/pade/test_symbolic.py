@@ -47,6 +47,7 @@ def test_the_reduced_solution_solves_the_symbolic_system(type, equal, a):
         assert mpmath.mnorm(symbolic - matrix) < real("1e-70") * mpmath.mnorm(matrix)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("equal", [False, True])
 def test_one_altered_entry_is_named_in_every_position(equal):
     system = mlpade.system(5, 4, equal)

@@ -35,7 +35,7 @@ X = Name("x")
 
 
 def prove(function, scheme):
-    return bound.prove(function, scheme.branches)
+    return bound.prove.__wrapped__(function, scheme.branches)
 
 
 @pytest.mark.parametrize("nats", [2, 8, 25])
@@ -127,6 +127,7 @@ def test_a_flush_to_zero_is_counted_for_tensors():
         rounding_error(body, constants, 1e-9, 2e-9, DOUBLE.on_tensors())
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(1, 99), st.sampled_from([0, 1e-6, 0.3, 2, 40]), st.integers(2, 13))
 def test_no_sampled_error_exceeds_the_bound(hundredths, gap, digits):

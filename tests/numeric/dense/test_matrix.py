@@ -59,12 +59,14 @@ def convection(size):
     return 1.3 * np.eye(size, k=1) + 0.7 * np.eye(size, k=-1) - 2 * np.eye(size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [10, 300])
 def test_a_large_matrix_far_from_normal_matches_the_exponential(scale):
     matrix = scale * convection(260)
     assert distance(mittag_leffler_matrix(matrix, 1), scipy.linalg.expm(matrix)) <= 1e-12
 
 
+@pytest.mark.slow
 def test_a_large_stiff_matrix_matches_an_integral_of_exponentials():
     """E_{1/2}(A) = (1/√π) ∫ exp(tA − t²/4) dt over t > 0."""
     matrix, (nodes, weights) = 30 * convection(260), np.polynomial.legendre.leggauss(20)

@@ -59,6 +59,7 @@ def test_the_axis_has_thirteen_digits_on_a(alpha, gap):
             assert_allclose(every_path(z, alpha, alpha + gap), truth, rtol=1e-13)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.floats(0.05, 2), st.floats(-6, 12), st.floats(-3, 2.5), st.floats(-3.15, 3.15))
 def test_the_plane_is_as_accurate_as_its_condition(alpha, beta, decades, angle):
@@ -183,6 +184,7 @@ def test_it_loads_numpy_and_scipy_alone():
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

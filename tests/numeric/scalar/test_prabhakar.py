@@ -31,6 +31,7 @@ def test_at_alpha_one_it_is_kummers_function(beta, gamma):
     assert_allclose(mittag_leffler(z, 1, beta, gamma), truth, rtol=1e-12)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     st.floats(0.02, 0.99),

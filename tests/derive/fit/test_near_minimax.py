@@ -36,6 +36,7 @@ def measured(text):
     return float(re.search(r"Scaled error: measured (\S+)\.", text)[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "beta", "method"),
     [

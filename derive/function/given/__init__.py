@@ -1,0 +1,1 @@
+"""A function that a user gives by its two expansions, or as an expression."""

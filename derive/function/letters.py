@@ -1,0 +1,48 @@
+"""A function's two expansions in SymPy, for systems and their closed forms."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from mlpade.derive.function.approximand import Approximand
+
+
+class Letters(ABC):
+    """Each coefficient is a rational number, or such a multiple of an indexed letter."""
+
+    @property
+    @abstractmethod
+    def decay(self) -> Fraction:
+        """As for an `Approximand`."""
+
+    @abstractmethod
+    def at_zero(self, count: int) -> list[Any]:
+        """The first a_k."""
+
+    @abstractmethod
+    def at_infinity(self, count: int) -> list[Any]:
+        """The first b_k."""
+
+    @abstractmethod
+    def meaning(self, letter: Any) -> Any:
+        """What an indexed letter stands for."""
+
+    def legend(self, letters: set[Any]) -> list[tuple[Any, Any]]:
+        """The definitions that a reader needs for these letters."""
+        return [(letter, self.meaning(letter)) for letter in sorted(letters, key=str)]
+
+    @property
+    @abstractmethod
+    def case(self) -> str:
+        """For the title of a system."""
+
+    @abstractmethod
+    def in_numbers(self, alpha: Any, beta: Any) -> Approximand:
+        """The function for a caller's parameters, which may be None."""
+
+    def written_out(self, expressions: list[Any]) -> list[Any]:
+        """The same with no letters."""
+        meanings = {c: self.meaning(c) for c in sympy.Tuple(*expressions).atoms(sympy.Indexed)}
+        return [sympy.sympify(e, strict=True).xreplace(meanings) for e in expressions]

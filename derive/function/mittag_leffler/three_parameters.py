@@ -1,0 +1,158 @@
+"""f(x) = E^γ_{α,β}(−x) as a function to approximate, for 0 < α ≤ 1, 0 < β ≤ 20, 0 < γ ≤ 10."""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import acb, arb
+
+from mlpade.derive.balls import as_mpmath, ball, precision
+from mlpade.derive.errors import InputError
+from mlpade.derive.function.approximand import Approximand, Names
+from mlpade.derive.function.goal import goal, scale_at
+from mlpade.derive.function.mittag_leffler.expansions import (
+    asymptotic_coefficients,
+    series_coefficients,
+)
+from mlpade.derive.function.mittag_leffler.parabola import parabola
+from mlpade.derive.function.mittag_leffler.parameters import MIN_DISTANCE, admissible, is_float
+from mlpade.derive.function.mittag_leffler.reference import reference
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.function.pointwise import Pointwise
+from mlpade.derive.parsing import brief, read_fraction, spell
+
+_LARGEST = {"alpha": 1, "beta": 20, "gamma": 10}
+# Further out, the mpmath engine takes seconds where the leading term at ∞ vanishes.
+_FARTHEST_OPINION = 1e25
+
+
+@dataclass(frozen=True)
+class ThreeParameters(Pointwise):
+    """For β ≥ αγ it is completely monotone, and so positive."""
+
+    alpha: Fraction
+    beta: Fraction
+    gamma: Fraction
+
+    @property
+    def gap(self) -> Fraction:
+        """The distance of β − αγ from a pole of Γ, at which the first term at ∞ vanishes."""
+        excess = self.beta - self.alpha * self.gamma
+        return abs(excess - min(round(excess), 0))
+
+    @cached_property
+    def decay(self) -> Fraction:
+        return self.gamma if self.gap else self.gamma + 1
+
+    def at_zero(self, count: int) -> list[Any]:
+        return series_coefficients(self.alpha, self.beta, count, self.gamma)
+
+    def at_infinity(self, count: int) -> list[Any]:
+        first = int(self.decay - self.gamma)
+        return asymptotic_coefficients(self.alpha, self.beta, first + count, self.gamma)[first:]
+
+    def lost_bits(self, degree: int) -> tuple[int, float]:
+        """A small α makes every row nearly the same."""
+        usual = 64 * math.ceil(1 + degree * (8 - 2 * math.log2(self.alpha)) / 64)
+        return usual, 4 * usual + 2000
+
+    def first_guard(self, octave: int) -> int:
+        """Where the first term at ∞ vanishes, the sum is 1/x times its terms."""
+        return 24 if self.gap else 24 + max(octave, 0)
+
+    def computed(self, x: arb, bits: int) -> arb:
+        """The inverse Laplace transform of s^(αγ−β)/(s^α + x)^γ, whose cut is on s ≤ 0."""
+        nodes, working = _nodes(self, 16 * math.ceil(bits / 16))
+        with precision(working):
+            power = -ball(self.gamma)
+            total = sum((weight * (sigma + x) ** power for weight, sigma in nodes), acb(0))
+            return total.real.mid()
+
+    @cached_property
+    def is_relative(self) -> bool:
+        return self.beta >= self.alpha * self.gamma
+
+    def second_opinion(self, x: float) -> tuple[Any, Any] | None:
+        if x > _FARTHEST_OPINION:
+            return None
+        truth = reference(-x, self.alpha, self.beta, 20, self.gamma)
+        return truth, as_mpmath(scale_at(goal(self), x))
+
+    @property
+    def has_knee(self) -> bool:
+        return self.alpha > 0.9 and self.beta < self.gamma + Fraction(1, 2)
+
+    @cached_property
+    def names(self) -> Names:
+        exact = {"alpha": self.alpha, "beta": self.beta, "gamma": self.gamma}
+        alpha, beta, gamma = map(spell, exact.values())
+        return Names(
+            f"(alpha, beta, gamma) = ({', '.join(map(brief, exact.values()))})",
+            "The three-parameter Mittag-Leffler function E(-x) for "
+            f"alpha = {alpha}, beta = {beta}, gamma = {gamma}.",
+            f"--alpha {alpha} --beta {beta} --gamma {gamma}",
+            rf"E^{{{gamma}}}_{{{alpha},\,{beta}}}(-x)",
+            exact,
+        )
+
+
+@functools.lru_cache(maxsize=64)
+def _nodes(f: ThreeParameters, bits: int) -> tuple[list[tuple[acb, acb]], int]:
+    """Each node's weight and s^α, and the precision of their sum, whose terms are e^(nats/8)."""
+    working = round(1.15 * bits) + 32
+    with precision(working):
+        alpha, shift = ball(f.alpha), ball(f.alpha * f.gamma - f.beta)
+        nodes = parabola(float(f.beta), bits * math.log(2)).nodes()
+        return [
+            (2 * w * (s + shift * log).exp(), (alpha * log).exp()) for s, log, w in nodes
+        ], working
+
+
+def _elementary(f: ThreeParameters) -> str:
+    """At α = 1, by Kummer's transformation, e^−x times a polynomial if γ − β is whole."""
+    degree = f.gamma - f.beta
+    if f.alpha != 1 or degree < 0 or degree.denominator > 1:
+        return ""
+    terms, coefficient = ["1"], Fraction(1)
+    for k in range(1, int(degree) + 1):
+        coefficient *= (k - 1 - degree) / (f.beta + k - 1) / k
+        power = "x" if k == 1 else f"x**{k}"
+        terms.append(f"{'-' if coefficient < 0 else '+'} {abs(coefficient)} * {power}")
+    front = f"({' '.join(terms)}) * " if degree else ""
+    return f"{front}math.exp(-x) / math.gamma({spell(f.beta)})"
+
+
+def _in_range(value: Any, name: str) -> Fraction:
+    number = read_fraction(value, name)
+    if not MIN_DISTANCE <= number <= _LARGEST[name]:
+        raise InputError(
+            f"{name} = {brief(number)} is outside the range of the three-parameter function's "
+            f"approximants; give 1e-30 <= {name} <= {_LARGEST[name]}"
+        )
+    return number
+
+
+def read_gamma(gamma: Any) -> Fraction:
+    """A γ that has approximants."""
+    return _in_range(gamma, "gamma")
+
+
+def mittag_leffler_function(alpha: Any, beta: Any, gamma: Any = 1) -> Approximand:
+    """From a user's parameters. In floats, a β − αγ that is a pole of Γ up to rounding is one."""
+    if (g := read_gamma(gamma)) == 1:
+        return TwoParameters(admissible(alpha, beta))
+    f = ThreeParameters(_in_range(alpha, "alpha"), _in_range(beta, "beta"), g)
+    if any(map(is_float, (alpha, beta, gamma))) and f.gap < f.alpha * g * Fraction(2) ** -51:
+        nearest = f.alpha * g + round(f.beta - f.alpha * g)
+        f = replace(f, beta=nearest) if nearest > 0 else f
+    if formula := _elementary(f):
+        raise InputError(f"at {f} E(-x) is elementary and needs no approximant; use {formula}")
+    if 0 < f.gap < MIN_DISTANCE or 0 < 1 - f.alpha < MIN_DISTANCE:
+        raise InputError(
+            f"{f} is within 1e-30 of a place where terms vanish, such as beta = alpha*gamma, "
+            "which is past the limit; round the parameters, or use `mlpade value`"
+        )
+    return f

@@ -1,0 +1,94 @@
+"""Γ and determinants for closed forms, in versions that `float` and `lambdify` can evaluate."""
+
+import warnings
+from typing import Any
+
+import mpmath
+import numpy as np
+import scipy.special
+import sympy
+
+# A determinant of doubles whose estimated error is above this gives a warning.
+_MOST_ERROR = 1e-6
+
+
+def gamma_in_numpy(z: Any) -> Any:
+    """It is inf at a pole, so that its reciprocal is 0. SciPy's own is NaN there."""
+    return np.where(scipy.special.rgamma(z) == 0, np.inf, scipy.special.gamma(z))[()]
+
+
+def gamma_in_mpmath(z: Any) -> Any:
+    """The same. mpmath's own raises an error there."""
+    return mpmath.gamma(z) if mpmath.rgamma(z) else mpmath.inf
+
+
+def determinant_in_numpy(size: int, *entries: Any) -> Any:
+    """The entries, row by row, broadcast."""
+    columns = np.stack(np.broadcast_arrays(*entries), axis=-1)
+    matrix = columns.reshape(*columns.shape[:-1], size, size) * 1.0
+    value = np.linalg.det(matrix)
+    moves = np.random.default_rng(0).uniform(-4e-16, 4e-16, (size, size))
+    if np.any(abs(np.linalg.det(matrix + matrix * moves) - value) > _MOST_ERROR * abs(value)):
+        message = "this closed form cancels in double; lambdify it for mpmath, or use evalf"
+        warnings.warn(message, stacklevel=2)
+    return value
+
+
+def determinant_in_mpmath(size: int, *entries: Any) -> Any:
+    """mpmath's own takes a small pivot for 0, unless it has digits to spare."""
+    with mpmath.extraprec(mpmath.mp.prec + 64 * size):
+        return mpmath.det(mpmath.matrix([entries[k : k + size] for k in range(0, size**2, size)]))
+
+
+class _Printed:
+    """`lambdify` imports what a printer names."""
+
+    def _call(self, printer: Any, library: str) -> str:
+        raise NotImplementedError
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._call(printer, "numpy")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._call(printer, "mpmath")
+
+    _pythoncode = _numpycode
+
+
+class gamma(_Printed, sympy.gamma):
+    """SymPy's Γ, and printed as that. Its reciprocal is 0 at a pole, also under `lambdify`."""
+
+    def _call(self, printer: Any, library: str) -> str:
+        name = printer._module_format(f"{__name__}.gamma_in_{library}")
+        return f"{name}({printer._print(self.args[0])})"
+
+    def _eval_simplify(self, **options: Any) -> Any:
+        return sympy.gamma(*self.args)
+
+
+class Determinant(_Printed, sympy.Determinant):
+    """SymPy's determinant, with a numerical value."""
+
+    def _call(self, printer: Any, library: str) -> str:
+        name = printer._module_format(f"{__name__}.determinant_in_{library}")
+        return f"{name}({self.arg.rows}, {', '.join(map(printer._print, self.arg))})"
+
+    def _eval_evalf(self, prec: int) -> Any:
+        """The precision rises until two results agree, as the terms cancel."""
+        if self.free_symbols:
+            return None
+        before, bits = None, prec + 20 * self.arg.rows
+        # What has not settled by then is 0.
+        while bits < 100 * (prec + 20 * self.arg.rows):
+            with mpmath.workprec(bits):
+                known = {c: c.evalf(mpmath.mp.dps)._to_mpmath(bits) for c in set(self.arg)}
+                value = determinant_in_mpmath(self.arg.rows, *(known[c] for c in self.arg))
+                if before is not None and abs(value - before) * 2**prec <= abs(value):
+                    return sympy.Expr._from_mpmath(value, prec)
+            before, bits = value, 2 * bits
+        return sympy.S.Zero
+
+
+def evaluable(expression: Any) -> Any:
+    """The same with this module's Γ."""
+    return expression.xreplace({g: gamma(*g.args) for g in expression.atoms(sympy.gamma)})

@@ -1,0 +1,210 @@
+"""Finding an inverse: fit its first guess, choose its steps, and measure its error."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb, arb_poly
+
+from mlpade.derive.balls import precision
+from mlpade.derive.bernstein import is_positive
+from mlpade.derive.errors import InputError
+from mlpade.derive.fit.lawson import Samples, best_fit
+from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.goal import goal, value_at
+from mlpade.derive.function.samples import sample_points
+from mlpade.derive.language.precision import Precision
+from mlpade.derive.language.run import on_arrays
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.ratio_inverse import Ends, RatioInversion
+
+# Each step then gains about five digits.
+_GUESS_ERROR = 1e-5
+_ROUNDS = 12
+_MAX_STEPS = 6
+_MOST_GUESS_DEGREE = 30
+# Errors and degrees to try. Slow growth leaves fractional powers in the correction, which a
+# rational function follows only roughly, so it takes more steps.
+_RATIO_GUESSES = ((_GUESS_ERROR, 10), (3e-4, 20))
+# Nearer than this share to an end that is not 0, y has too few digits to say anything about x.
+_NEAREST_SHARE = 2.0**-36
+
+Guess = list[tuple[float, ...]]
+"""The coefficients of G and of H."""
+
+
+def require_monotone(function: Approximand) -> None:
+    """Unless that is a theorem, f must be seen to rise or to fall."""
+    if function.is_enclosed:
+        return
+    if not function.has_values:
+        raise InputError(f"an inverse of {function} needs its values; give Expansions a value")
+    f = goal(function)
+    with precision(f.bits):
+        values = [value_at(f, x) for x in function.grid(24)]
+        # A smaller change than this is the error of the values.
+        moves = {b > a for a, b in itertools.pairwise(values) if abs(b - a) > abs(a) * 1e-28}
+    if len(moves) != 1:
+        raise InputError(
+            f"at {function} the function is not monotone, so no inverse is written; "
+            "leave out --inverse"
+        )
+
+
+def _abscissae(function: Approximand, r: Piecewise, limit: arb) -> Iterator[float]:
+    """Points that are dense in log x and, where r is like exp(−x), in log(r − limit) too."""
+    for a, b in itertools.pairwise(function.grid(2)):
+        fall = float(abs((r(a) - limit) / (r(b) - limit)).log())
+        # Where exp(−x) gives way to the power law, the inverse has a sharp knee.
+        knee = b - a if function.has_knee and b < 100 else 0
+        count = math.ceil(1.5 * max(abs(fall), knee))
+        yield from (a + (b - a) * k / count for k in range(count))
+    yield from (b * 1e3, b * 1e30)
+
+
+def _is_hopeless(aim: float, errors: list[float]) -> bool:
+    """After five rounds, levelling the error gains less than a factor of 10."""
+    return len(errors) >= 5 and errors[-1] > 10 * aim
+
+
+def _guess(samples: Samples, most: int, floats: Precision, aim: float = _GUESS_ERROR) -> Guess | None:
+    """G(t) and H(t) of the lowest degree that guess well enough, from samples at (1 − t)/t ≥ 0."""
+    t, rest = arb_poly([0, 1]), arb_poly([1, -1])
+    if all(abs(value / samples.origin - 1) < aim for value in samples.values):
+        origin = floats.nearest(float(samples.origin))
+        return [(origin, origin), (1.0, 1.0)]  # a fit would be singular
+    for degree in range(1, most + 1):
+        start = arb_poly([1, 1]) ** degree
+        fit, error = best_fit(samples, start, _ROUNDS, aim, functools.partial(_is_hopeless, aim))
+        if fit and error < aim:
+            g, h = (
+                sum((p[k] * rest**k * t ** (degree - k) for k in range(degree + 1)), arb_poly())
+                for p in (fit.numerator, fit.denominator)
+            )
+            return [tuple(floats.nearest(float(c / h[0])) for c in p.coeffs()) for p in (g, h)]
+    return None
+
+
+def _falls_like_e(function: Approximand) -> bool:
+    origin, slope = function.at_zero(2)
+    return bool(function.decay in (1, 2) and origin > 0 and slope < 0)
+
+
+def _quick_inversion(function: Approximand, r: Piecewise, scheme: Scheme) -> Inversion | None:
+    if not r.far and not is_positive(-r.near.slope()):
+        raise InputError(
+            "this approximant is not monotone, so it has no inverse; "
+            "ask for a smaller tolerance or another type"
+        )
+    decay, near = function.whole_decay, r.near
+    # A square root costs time, but shortens the guess and makes a decay of x^−2 rational.
+    for root, most in [(1, 7), (2, _MOST_GUESS_DEGREE)][decay - 1 :]:
+        points, values = [], []
+        for x in _abscissae(function, r, arb(0)):
+            t = (r(x) / r(0.0)).root(root)
+            points.append(float(1 / t - 1))
+            values.append((x * t ** (root // decay) / (1 - t)).mid())
+        origin = (-root * near.numerator[0] * near.denominator[0] / near.slope()[0]).mid()
+        if guess := _guess(Samples(points, values, values, origin, 0), most, scheme.precision):
+            return Inversion(root, guess[0], guess[1], 0, *scheme([0.0, scheme.switch]).tolist())
+    return None
+
+
+def _ends(function: Approximand, scheme: Scheme) -> Ends:
+    origin, limit, middle = scheme([0.0, math.inf, function.scale]).tolist()
+    span = scheme.precision.nearest((limit if math.isfinite(limit) else middle) - origin)
+    if math.isinf(limit) and origin * limit > 0:  # then t is a power of y itself
+        span = origin
+    a, b = function.leading_terms()
+    rise = next((k for k, c in enumerate(a) if k and not c.is_zero()), 1)
+    approach = next((Fraction(k) for k, c in enumerate(b) if k and not c.is_zero()), None)
+    return Ends(origin, limit, span, rise, abs(function.decay) or approach)
+
+
+def _says_enough(y: float | arb, ends: Ends, share: float) -> bool:
+    return all(
+        abs(y - end) > share * abs(end) for end in (ends.origin, ends.limit) if abs(end) < math.inf
+    )
+
+
+def _ratio_inversion(function: Approximand, r: Piecewise, scheme: Scheme) -> RatioInversion | None:
+    ends, points, values = _ends(function, scheme), [], []
+    origin, limit = r(0.0), arb(0) if function.decay else r(math.inf)
+    for x in sorted({*_abscissae(function, r, limit), *function.grid(2)}):
+        if _says_enough(r(x), ends, max(_NEAREST_SHARE, 16 * scheme.precision.unit)):
+            ratio = ends.ratio(r(x), origin, limit).mid()
+            if not ratio > 0:
+                return None
+            points.append(ratio)
+            values.append((x / ratio).mid())
+    samples = Samples(points, values, values, values[0], 0)
+    for aim, most in _RATIO_GUESSES:
+        if guess := _guess(samples, most, scheme.precision, aim):
+            return RatioInversion(ends, guess[0], guess[1], 0)
+    return None
+
+
+def _samples(
+    function: Approximand, floats: Precision, ends: Ends | None
+) -> list[tuple[float, arb, arb]]:
+    """A normal y, the x with f(x) = y, and x times the larger of 1 and the condition."""
+    f, samples = goal(function), []
+    with precision(f.bits):
+        # At the largest x, rounding y may take the answer past overflow.
+        for x in sample_points(function, 3000, floats.dtype)[:-1]:
+            value, step = value_at(f, x), arb(x if ends else x + function.scale) * 2.0**-40
+            is_usable = ends is None or (
+                x > floats.floor and _says_enough(value, ends, 1e4 * floats.unit)
+            )
+            if is_usable and floats.floor <= abs(value) <= floats.largest / 2:
+                y, slope = floats.nearest(float(value)), (f.values(x + step) - value) / step
+                samples.append((y, x + (y - value) / slope, abs(value / slope).max(x)))
+    return samples
+
+
+@functools.lru_cache(maxsize=64)
+def invert(
+    function: Approximand, r: Piecewise, scheme: Scheme
+) -> tuple[Inversion | RatioInversion, float]:
+    """The inversion of a scheme, and its measured relative error over max(1, condition)."""
+    require_monotone(function)
+    floats = scheme.precision
+    cure = (
+        "use mlpade.mittag_leffler_inverse"
+        if function.is_enclosed
+        else "use a root finder on evaluate"
+    )
+    with precision(max(r.bits, 800)):
+        inversion = (_quick_inversion if _falls_like_e(function) else _ratio_inversion)(
+            function, r, scheme
+        )
+    if inversion is None:
+        raise InputError(f"no first guess fits this inverse; {cure}")
+    samples = _samples(
+        function, floats, inversion.ends if isinstance(inversion, RatioInversion) else None
+    )
+    y, sizes = [sample[0] for sample in samples], [abs(sample[0]) for sample in samples]
+    if not function.is_relative:  # next to a zero, no x meets y to its last digits
+        sizes = [
+            max(size, abs(float(scheme(0.0)))) if r(math.inf) * r(0.0) < 0 else size
+            for size in sizes
+        ]
+    for steps in range(1, _MAX_STEPS + 1):
+        inversion = replace(inversion, steps=steps)
+        found = on_arrays(scheme.program() + inversion.program(scheme), "inverse")(y)
+        # Below this residual, further steps only stir the rounding errors.
+        if (residual := (abs(scheme(found) - y) / sizes).max()) < 36 * floats.unit:
+            break
+    if not residual < 1000 * floats.unit:
+        wider = ", or double precision" if floats.bits < 53 else ""
+        raise InputError(
+            f"the inverse does not converge in {floats.dtype} at {function}; {cure}{wider}"
+        )
+    with precision(128):
+        pairs = zip(found.tolist(), samples, strict=True)
+        return inversion, max(float(abs(x - true) / size) for x, (_, true, size) in pairs)

@@ -1,0 +1,71 @@
+"""The numbers of an approximant as text, for every kind of report."""
+
+from typing import Any
+
+import mpmath
+
+from mlpade.derive.approximant import Approximant
+from mlpade.derive.balls import as_mpmath, precision
+from mlpade.derive.derivation import Derivation
+from mlpade.derive.pade.solve import scale_constant
+from mlpade.derive.rational_function import RationalFunction
+
+
+def number(value: Any, digits: int) -> str:
+    """A real or complex mpmath number to this many digits, in a form that Python reads."""
+    if isinstance(value, mpmath.mpc):
+        imag = number(value.imag, digits)
+        return f"{number(value.real, digits)}{'' if imag.startswith('-') else '+'}{imag}j"
+    text: str = mpmath.nstr(value, digits, strip_zeros=False)
+    return text.removeprefix("+").replace(".e", "e").removesuffix(".")
+
+
+def digit_strings(values: Any, digits: int) -> list[str]:
+    """Each to this many digits."""
+    return [number(value, digits) for value in values]
+
+
+def papers_form(d: Derivation) -> dict[str, Any]:
+    """p, q and the c of R = p/(c·x^decay·q) (eq:rmn)."""
+    r = Approximant(d)
+    with precision(d.form.bits):
+        scale = scale_constant(d.function)
+        p = [mpmath.mpf(0)] * max(d.function.whole_decay, 0) + [
+            as_mpmath(c * scale) for c in d.form.near.numerator.coeffs()
+        ]
+    return {
+        "p": digit_strings(p, r.digits),
+        "q": digit_strings(r.denominator, r.digits),
+        "scale": number(as_mpmath(scale), r.digits),
+        "scale_power": max(d.function.whole_decay, 0),
+    }
+
+
+def pole_digits(d: Derivation) -> int:
+    """Poles are for reading, so they are kept short."""
+    return min(d.digits, 20)
+
+
+def coefficient_strings(r: RationalFunction, digits: int) -> dict[str, list[str]]:
+    """The numerator and the denominator."""
+    parts = {"numerator": r.numerator, "denominator": r.denominator}
+    return {name: digit_strings(map(as_mpmath, p.coeffs()), digits) for name, p in parts.items()}
+
+
+def fraction_strings(d: Derivation) -> dict[str, list[dict[str, str]]]:
+    """The weight and the pole of each term, by its kind."""
+    found = Approximant(d).partial_fractions()
+    return {
+        name: [{"weight": number(w, d.digits), "pole": number(z, d.digits)} for w, z in terms]
+        for name, terms in {
+            "pairs": found.pairs,
+            "real": found.real,
+            "unpaired": found.unpaired,
+        }.items()
+        if terms or name != "unpaired"
+    }
+
+
+def polynomial_strings(d: Derivation) -> list[str]:
+    """The polynomial beside the partial fractions."""
+    return digit_strings(Approximant(d).partial_fractions().polynomial, d.digits)
