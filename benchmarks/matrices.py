@@ -113,6 +113,25 @@ def advection_rows() -> Iterator[list[object]]:
         yield [*judged(cells, peak_memory(), error)]
 
 
+def small_rows() -> Iterator[list[object]]:
+    """A product should never be much slower than the dense method."""
+    shift = 100 * scipy.sparse.diags_array([1.0, -1.0], offsets=[-1, 0], shape=(150, 150))
+    tiny = np.random.default_rng(2026).normal(size=(5, 5)) - 3 * np.eye(5)
+    for name, matrix, times in (
+        ("Upwind, 150 rows", shift.toarray(), np.ones(1)),
+        ("Random, 5 rows, at 200 times", tiny, np.geomspace(1e-3, 100, 200)),
+    ):
+        v = np.ones(len(matrix))
+        product = partial(mlpade.mittag_leffler_multiply, matrix, v, ALPHA, times=times)
+
+        def dense(matrix: Any = matrix, times: Any = times) -> object:
+            return [mlpade.mittag_leffler_matrix(t**ALPHA * matrix, ALPHA) for t in times]
+
+        ratio = paired(Job(product), Job(dense), 3)
+        expect(f"the speed-up for {name}", ratio.median, least=0.5)
+        yield [name, figure(ratio.ours / 1e9), ratio]
+
+
 if __name__ == "__main__":
     print(machine())
     sparse = [(side, method) for side in (500, 158) for method in ("one time", "100 times")]
@@ -121,4 +140,5 @@ if __name__ == "__main__":
         heads = ["Grid", "Work", "Factorisations", "Seconds", "Peak memory", "Error over ‖v‖"]
         table(heads, (judged(*found) for found in pool.map(case, *zip(*cases, strict=True))))
     table(["Grid", "Speed", "Time over one complex factorisation", *heads[3:]], advection_rows())
+    table(["Matrix", "Seconds", "Speed-up over the dense method"], small_rows())
     finish()

@@ -63,13 +63,13 @@ _ARRAY = """\
 # These lines are short, since a formatter would continue a long one with a backslash.
 _REFUSAL = """\
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
-#error "for the proved bound, compile without -Ofast and unsafe math flags"
+#error "to keep the bound, compile without -Ofast and unsafe math flags"
 #elif defined(__RECIPROCAL_MATH__)
-#error "for the proved bound, compile without -freciprocal-math"
+#error "to keep the bound, compile without -freciprocal-math"
 #elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
 #error "for infinities and NaN, compile without -ffinite-math-only"
 #elif defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
-#error "for the proved bound, compile with -msse2 -mfpmath=sse"
+#error "to keep the bound, compile with -msse2 -mfpmath=sse"
 #endif"""
 
 # Before version 16, Clang knows this pragma on the x86 alone.
@@ -118,8 +118,8 @@ class C(Printer):
     styles = STYLES
     needs = (
         "The bound needs IEEE arithmetic, so this file turns regrouping off for itself, or refuses "
-        "to compile. It cannot see a program that flushes subnormal numbers to 0, as one does that "
-        "is linked with -Ofast, or by icx without -no-ftz; nor nvcc's --use_fast_math."
+        "to compile. It cannot see whether the program flushes subnormal numbers to 0, so do not "
+        "link with -Ofast, give icx -no-ftz, and do not give nvcc --use_fast_math."
     )
 
     def __init__(self, module: Module) -> None:

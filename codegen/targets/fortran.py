@@ -124,7 +124,7 @@ class Fortran(Printer):
         lets = [piece for let in function.body for piece in self.pieces(let)][:-1]
         kinds = {let.name: "logical" if is_condition(let.value) else "real(wp)" for let in lets}
         # Fortran ignores case, so a variable would hide a constant of the same letters.
-        assert not {name.upper() for name in kinds} & self.program.values.keys()
+        assert not {name.upper() for name in (*kinds, "first", "last")} & self.program.values.keys()
         return [
             f"{kind} :: {', '.join(name for name in kinds if kinds[name] == kind)}"
             for kind in dict.fromkeys(kinds.values())

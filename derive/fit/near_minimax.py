@@ -11,10 +11,10 @@ from dataclasses import replace
 from flint import arb, arb_poly
 
 from mlpade.derive.balls import bits_for, precision
-from mlpade.derive.errors import ConvergenceError
+from mlpade.derive.errors import ConvergenceError, InputError
 from mlpade.derive.fit.lawson import Samples, best_fit
 from mlpade.derive.fit.piecewise import Factor, FarPiece, Piecewise
-from mlpade.derive.fit.remez import resolving_digits
+from mlpade.derive.fit.remez import least_useful_degree, resolving_digits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import Goal, goal, scale_at, size_with_slope, value_at
 from mlpade.derive.function.samples import next_to_zero
@@ -34,6 +34,8 @@ _ROUNDS, _LAST_ROUNDS = 20, 25
 # find the poles. After that, levelling the error gains a factor of a few.
 _MOST_GAIN = {1: math.inf, 2: math.inf, 3: 1e3, 4: 1e3}
 _MOST_LEVELLING = 5
+# If this many degrees do not gain a digit, full precision is past the limit of the degree.
+_PATIENCE = 14
 
 
 def _bits(f: Goal, degree: int) -> int:
@@ -81,9 +83,18 @@ def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
         is_constant = all(abs(y - s.origin) < aim * abs(y) for y in s.values)
     if is_constant and s.end < math.inf:
         return RationalFunction(arb_poly([s.origin]), arb_poly([1]), _bits(f, 0))
+    best, least = least_useful_degree(f.function), 1.0
     for fit, error in _rising(f, s, unit, aim, MAX_FIT_DEGREE):
         if error <= aim:
             return fit.monic()
+        if error < least / 10:
+            best, least = max(best, fit.degree), error
+        elif fit.degree > best + _PATIENCE and not f.function.wave:
+            raise InputError(
+                f"the error of a fit to {f.function} stays at about {error:.0e} up to degree "
+                f"{fit.degree}; f may have a corner, a narrow peak or many swings, so give a "
+                "larger tol, or a degree"
+            )
     raise ConvergenceError(f"no fit up to degree {MAX_FIT_DEGREE} is good enough")
 
 

@@ -76,6 +76,18 @@ class Pointwise(Approximand):
     def scale(self) -> float:
         return min(max(self.bend[0], 1.0), self.bend[1])
 
+    def require_floats(self, dtype: str = "float64") -> None:
+        with precision(64):
+            (a, b), (low, high), order = self.leading_terms(), self.bend, self.vanishing_order
+            ends = a[order] * arb(low) ** order, b[0] / arb(high) ** ball(self.decay)
+            decades = max(map(log_size, ends)) / math.log(10)
+        # Some room is needed at both ends of the format, for the terms of a polynomial.
+        if abs(decades) > (290 if dtype == "float64" else 32):
+            raise InputError(
+                f"the values of {self} are about 1e{decades:.0f}, which {dtype} cannot work with; "
+                "divide f by a constant"
+            )
+
     def grid(self, per_octave: int) -> list[float]:
         return octave_grid(*self.bend, 12, per_octave)
 

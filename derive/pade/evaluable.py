@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import scipy.special
 import sympy
+from sympy.core.cache import clear_cache
 
 # A determinant of doubles whose estimated error is above this gives a warning.
 _MOST_ERROR = 1e-6
@@ -40,8 +41,21 @@ def determinant_in_mpmath(size: int, *entries: Any) -> Any:
         return mpmath.det(mpmath.matrix([entries[k : k + size] for k in range(0, size**2, size)]))
 
 
-class _Printed:
-    """`lambdify` imports what a printer names."""
+class _Twin:
+    """It equals the SymPy object that it extends, but prints other code for `lambdify`."""
+
+    args: tuple[Any, ...]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self).__bases__[-1]) and self.args == getattr(
+            other, "args", None
+        )
+
+    def __hash__(self) -> int:
+        return int(sympy.Expr.__hash__(self))
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        return new if self == old else None
 
     def _call(self, printer: Any, library: str) -> str:
         raise NotImplementedError
@@ -55,18 +69,15 @@ class _Printed:
     _pythoncode = _numpycode
 
 
-class gamma(_Printed, sympy.gamma):
+class gamma(_Twin, sympy.gamma):
     """SymPy's Γ, and printed as that. Its reciprocal is 0 at a pole, also under `lambdify`."""
 
     def _call(self, printer: Any, library: str) -> str:
         name = printer._module_format(f"{__name__}.gamma_in_{library}")
         return f"{name}({printer._print(self.args[0])})"
 
-    def _eval_simplify(self, **options: Any) -> Any:
-        return sympy.gamma(*self.args)
 
-
-class Determinant(_Printed, sympy.Determinant):
+class Determinant(_Twin, sympy.Determinant):
     """SymPy's determinant, with a numerical value."""
 
     def _call(self, printer: Any, library: str) -> str:
@@ -91,4 +102,6 @@ class Determinant(_Printed, sympy.Determinant):
 
 def evaluable(expression: Any) -> Any:
     """The same with this module's Γ."""
+    # SymPy's cache would answer with an equal expression that has its own Γ.
+    clear_cache()
     return expression.xreplace({g: gamma(*g.args) for g in expression.atoms(sympy.gamma)})

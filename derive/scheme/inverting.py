@@ -72,7 +72,9 @@ def _is_hopeless(aim: float, errors: list[float]) -> bool:
     return len(errors) >= 5 and errors[-1] > 10 * aim
 
 
-def _guess(samples: Samples, most: int, floats: Precision, aim: float = _GUESS_ERROR) -> Guess | None:
+def _guess(
+    samples: Samples, most: int, floats: Precision, aim: float = _GUESS_ERROR
+) -> Guess | None:
     """G(t) and H(t) of the lowest degree that guess well enough, from samples at (1 − t)/t ≥ 0."""
     t, rest = arb_poly([0, 1]), arb_poly([1, -1])
     if all(abs(value / samples.origin - 1) < aim for value in samples.values):

@@ -110,7 +110,8 @@ class RatioInversion:
         for _ in range(self.steps):
             v.miss = v.y - call(forward, v.x)
             v.change = v.miss / v.left / v.rest * v.rate
-            v.x = v.x + v.x * at_least(at_most(v.change, 0.5), -0.5)
+            v.change = at_most(v.change, 0.5)
+            v.x = v.x + v.x * at_least(v.change, -0.5)
         v.comment("A guess that overflowed has become NaN. A NaN in y stays one.")
         v.x = where(v.x >= 0, v.x, INFINITY + v.y)
         return Function(name, ("y",), v.recorded())
@@ -132,7 +133,7 @@ class RatioInversion:
             "BEFORE": ends.origin - sign * 32 * floats.unit * abs(ends.origin),
             "LIMIT": ends.limit,
             "BEYOND": ends.limit + sign * 32 * floats.unit * abs(ends.limit),
-            "LAST": last,
+            "FARTHEST": last,
             "KNEE": knee,
             "SPAN": ends.span,
             "LEAST": floats.normal,
@@ -155,7 +156,8 @@ class RatioInversion:
             Case(
                 "endless",
                 is_past(
-                    v.LAST if math.isfinite(last) else sign * floats.largest, math.isfinite(last)
+                    v.FARTHEST if math.isfinite(last) else sign * floats.largest,
+                    math.isfinite(last),
                 ),
                 INFINITY,
             ),

@@ -125,6 +125,8 @@ class Watch:
                 "cannot be followed in double; put t0 at t = 0 if the power is above -0.9, or "
                 "subtract the fractional integral of this force from y and solve for the rest",
             )
+        if self._forced > _MOST_FORCED and not self._problem.atol.all():
+            raise Failure(self._trusted, f"{_BLOWS_UP}; where y leaves 0, give an atol above 0")
         if error == math.inf or self._forced > _MOST_FORCED:
             raise Failure(self._trusted, _BLOWS_UP)
 

@@ -320,6 +320,7 @@ def test_a_huge_stated_bound_holds(run):
     assert "1e+400 holds" in run("check ml.py")[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "status"),
     [

@@ -140,7 +140,8 @@ class Expansions:
         tree, names = _expression_and_names(expression)
         value, made = functools.partial(value_of, tree), cls.__new__(cls)
         try:
-            decay = _read_decay(find_decay(value))
+            with precision(53):  # its lock keeps threads off mpmath's precision too
+                decay = _read_decay(find_decay(value))
             at_zero = Coefficients(TaylorSeries(value, "0"), "at_zero")
             at_infinity = Coefficients(series_at_infinity(value, decay), "at_infinity")
             made._function = _checked(Given(at_zero, at_infinity, decay, value, names))

@@ -114,9 +114,17 @@ def find_decay(value: Value) -> Fraction:
                 "f has an oscillation that does not die down faster than every power of x, and no "
                 "quotient can follow it; approximate its amplitude and its phase instead"
             )
-        if _slope(value, -_FARTHEST) < -0.99:
+        rise, slope = _slope(value, -_FARTHEST), _slope(value, _FARTHEST)
+        if rise < -0.99:
             raise InputError("f has a pole at x = 0; multiply it by a power of x")
-        slope = read_fraction(_slope(value, _FARTHEST), "the decay")
+        # A logarithm keeps the slope from settling even at the farthest point.
+        for octave, last in ((-_SPACING, rise), (_SPACING, slope)):
+            nearly = _slope(value, 3 * octave)
+            if abs(nearly - last) < 1e-20 and abs(_slope(value, octave) - last) > 1e-8:
+                raise InputError(
+                    "f still bends at x = 1e±22; give x a unit in which it is nearer to 1"
+                )
+        slope = read_fraction(slope, "the decay")
     decay = -slope.limit_denominator(10**30)
     if abs(decay + slope) > Fraction(2) ** (_SPACING - _FARTHEST):
         raise InputError(_IRREGULAR.format("infinity") + ", and let its leading power be rational")

@@ -16,9 +16,9 @@ from mlpade.derive.function.pointwise import Pointwise
 # Each round of the search for an extremum keeps 0.62 of its bracket, so 25 gain five digits.
 _ROUNDS = 25
 _GOLDEN = (3 - math.sqrt(5)) / 2
-# The expansions are tested this many octaves past where f bends. The nearer tests more terms,
-# and the farther is more exact.
-_DISTANCES = (10, 24)
+# The expansions are tested this many octaves past where f bends. The nearer tests more terms, and
+# the farther is more exact. Floats can test only a few terms, and only nearer.
+_DISTANCES, _DISTANCES_FOR_FLOATS = (16, 30), (10, 24)
 
 
 def pole(function: Approximand, x: float) -> InputError:
@@ -81,7 +81,7 @@ def require_agreement(function: Pointwise, float_bits: int) -> None:
     """Refuse expansions that are not those of the values."""
     with precision(400):
         (low, high), (a, b) = function.bend, function.leading_terms()
-        for octaves in _DISTANCES:
+        for octaves in _DISTANCES_FOR_FLOATS if float_bits else _DISTANCES:
             small, large = arb(low) / 2**octaves, arb(high) * 2**octaves
             front = large ** -ball(function.decay)
             tests = {

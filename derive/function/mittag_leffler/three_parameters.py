@@ -82,6 +82,12 @@ class ThreeParameters(Pointwise):
         return truth, as_mpmath(scale_at(goal(self), x))
 
     @property
+    def exponential_depth(self) -> Fraction:
+        """The distance from the elementary cases."""
+        excess = self.beta - self.gamma
+        return min(1 - self.alpha + abs(excess - min(round(excess), 0)), Fraction(1))
+
+    @property
     def has_knee(self) -> bool:
         return self.alpha > 0.9 and self.beta < self.gamma + Fraction(1, 2)
 

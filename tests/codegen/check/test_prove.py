@@ -18,7 +18,12 @@ from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
 
 STORED = Path(__file__).parents[1] / "stored"
-KINDS = [(name, precision) for name, t in TARGETS.items() for precision in t.precisions]
+# The usual run takes the other precisions in one language only.
+KINDS = [
+    pytest.param(name, p, marks=[] if p == "double" or name == "c" else [pytest.mark.slow])
+    for name, target in TARGETS.items()
+    for p in target.precisions
+]
 
 
 def edited(text, pattern, replacement):
@@ -245,3 +250,15 @@ def test_an_edited_inverse_is_reported_though_the_bound_holds(target):
     changed = edited(text, r"G1 = (-?)", r"G1 = \g<1>1")
     assert check(changed) == check(text) and not caveat(text)
     assert "differs from what was generated" in caveat(changed) and "inverse" in caveat(changed)
+
+
+def test_the_json_of_format_2_keeps_its_fields_and_values():
+    stored = json.loads((STORED / "format2_derive.json").read_text())
+    flags = ["--alpha=0.75", "--gamma=1.25", "--type=7,2", "--json"]
+    fresh = json.loads(subprocess.check_output([sys.executable, "-m", "mlpade", "derive", *flags]))
+    for key, value in stored.items():
+        assert fresh[key] == (pytest.approx(value, rel=1e-3) if isinstance(value, float) else value)
+    top, bottom = (sum(map(float, stored[key])) for key in ("numerator", "denominator"))
+    factor = (1 + 1 / stored["factor_scale"]) ** float(stored["factor_power"])
+    truth = mlpade.mittag_leffler(-1, 0.75, 1, 1.25)
+    np.testing.assert_allclose(factor * top / bottom, truth, rtol=stored["error"])

@@ -59,6 +59,7 @@ def test_full_precision_is_fourteen_digits_in_the_cheaper_form(alpha, beta, meth
     assert scaled_error(on_arrays(text, "python"), alpha, beta) <= 1e-14
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(st.integers(5, 199), st.integers(-19, 40), st.integers(4, 11))
 def test_a_tolerance_is_met(hundredths, tenths, digits):
@@ -118,6 +119,7 @@ def test_an_elementary_case_is_named_by_a_right_formula(alpha, beta):
     assert value == pytest.approx(float(series(-2.5, alpha, beta)), rel=1e-14, abs=0)
 
 
+@pytest.mark.slow
 def test_the_inverse_is_written_only_where_the_function_is_monotone():
     module, x = run_python(source("1.5", "3", "python", True)), np.geomspace(0.1, 1e200, 60)
     assert_allclose(

@@ -57,6 +57,7 @@ def test_a_singular_system_and_other_parameters_are_refused():
         mlpade.system(3, 2, beta=1).solve(0.5, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("equal", [False, True])
 @pytest.mark.parametrize("type", [(3, 2), (4, 1), (7, 2), (4, 5), (9, 4), (10, 5)])
 def test_the_closed_form_is_the_solution_also_at_poles_of_gamma(type, equal):
@@ -106,6 +107,7 @@ def test_compare_accepts_beta_one_a_listed_p0_and_combined_rows():
     assert system.compare(*split(forms[3][[0, 1, 2, 3, 3], :]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", range(4))
 def test_in_each_of_those_one_wrong_entry_is_named(k):
     system, forms = forms_in_print()
@@ -138,3 +140,12 @@ def test_beta_may_be_an_expression_in_alpha(given, b):
 def test_latex_has_the_papers_order_of_terms():
     text = sympy.latex(mlpade.system(3, 2))
     assert r"\beta - \alpha" in text and r"- \alpha + \beta" not in text
+
+
+def test_closed_forms_still_compare_and_substitute_as_plain_sympy():
+    (q0,) = mlpade.system(2, 1).closed_form().values()
+    plain = gamma(beta) / gamma(beta - alpha)
+    assert q0 == plain and plain == q0 and q0 - plain == 0 and q0 != 2 * plain
+    assert q0.subs(gamma(beta), 3) == 3 / gamma(beta - alpha)
+    (again,) = mlpade.system(2, 1).closed_form().values()
+    assert sympy.lambdify((alpha, beta), again)(1.5, 0.5) == 0

@@ -71,6 +71,7 @@ def exact_values(scheme, points):
     return [run(body, exact | {"x": Fraction(x)}) for body, x in zip(bodies, points, strict=True)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "30")])
 @pytest.mark.parametrize("precision", ["double", "single"])
 def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
@@ -81,6 +82,7 @@ def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
     assert rho / 20 < max(map(abs, errors)) <= rho
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "170")])
 def test_the_bound_on_pairs_holds_against_exact_arithmetic(pair):
     scheme, points = rounded(derived(*pair, precision="faithful")), samples(*pair)[0]

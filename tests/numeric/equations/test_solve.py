@@ -166,11 +166,12 @@ def test_units_and_the_origin_of_time_do_not_matter(unit, clock, start):
         (lambda t, y: np.nan, {}, "NaN", 0),
         (lambda t, y: -y, {"rtol": 1e-17, "atol": 0}, "below rounding", 0),
         (lambda t, y: np.sin(1e15 * t + 1e15 * y), {}, "too short", 0),
+        (lambda t, y: t**0.5, {"y0": 0, "atol": 0}, "atol above 0", 0),
         (None, {"linear": 1e4}, "overflows", 0),
     ],
 )
 def test_a_failure_gives_the_reason_and_the_solution_so_far(fun, options, reason, reached):
-    result = solve_fde(fun, (0, 2), 1, **{"alpha": 0.7} | options)
+    result = solve_fde(fun, (0, 2), **{"y0": 1, "alpha": 0.7} | options)
     assert not result.success and reason in result.message
     assert result.t[-1] == pytest.approx(reached, abs=1e-3)
     assert np.isfinite(result.y).all() and result.y.shape == (1, len(result.t))

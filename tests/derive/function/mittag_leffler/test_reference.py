@@ -54,6 +54,7 @@ def test_any_direction_matches_the_series(alpha, beta, radius, angle):
     assert error(reference(z, alpha, beta, 25), series(z, alpha, beta, 40)) < 1e-25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("z", ["-1e300", "-0.999999999999", "-1", "-1.02", "-3"])
 def test_a_small_alpha_obeys_the_recurrence(z):
     left, right = reference(z, "0.01", "0.01", 50), reference(z, "0.01", "0.02", 700)
