@@ -71,6 +71,9 @@ class MittagLeffler(sympy.Function):
             return sympy.oo
         if z is -sympy.oo and (alpha - 2).is_negative and gamma.is_positive:
             return sympy.S.Zero
+        if z.is_infinite:
+            # Left standing, this would pass for a finite number in the last resort of `limit`.
+            return sympy.nan
         if z.is_Float and all(v.is_number for v in (alpha, beta, gamma)):
             return cls(z, alpha, beta, gamma, evaluate=False)._eval_evalf(z._prec)
         return None

@@ -105,6 +105,13 @@ def test_a_limit_never_takes_exponential_growth_for_a_power():
         assert found == truth or isinstance(found, sympy.Limit)
 
 
+def test_a_limit_that_is_not_known_is_left_standing():
+    x, a, b = sympy.symbols("x a b", positive=True)
+    # The first swings ever wider, and the second depends on whether a < 2.
+    for f in (MittagLeffler(-x, 3) / x, x * MittagLeffler(-x, a, b)):
+        assert isinstance(sympy.limit(f, x, sympy.oo), sympy.Limit)
+
+
 @pytest.mark.parametrize(("b", "order"), [(1, 0), (S.Half, 0), (1, 1)])
 def test_the_form_in_erfc_does_not_cancel_on_the_negative_axis(b, order):
     f = MittagLeffler(z, S.Half, b).diff(z, order)
