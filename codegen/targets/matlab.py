@@ -40,7 +40,10 @@ class Matlab(Printer):
     table_entry = "{}(k)"
     symbols: ClassVar = {"*": ".*", "/": "./"}
     nan, infinity, comment_format = "NaN", "Inf", "% {}"
-    styles: ClassVar = {2: {"choose": _CHOOSE}}
+    styles: ClassVar = {
+        2: {"choose": _CHOOSE, "calls on a magnitude": ()},
+        3: {"calls on a magnitude": ("pow", "log", "sqrt")},
+    }
 
     @classmethod
     def name_fault(cls, name: str) -> str:
@@ -49,6 +52,16 @@ class Matlab(Printer):
                 "a MATLAB name starts with a letter, is no keyword, and has at most 63 characters"
             )
         return ""
+
+    def call(self, value: Call) -> tuple[str, int]:
+        """One root of a negative number makes a whole array complex, and spoils its comparisons.
+
+        Such a number comes only from a point whose result one of the entry's cases replaces.
+        """
+        if value.function in self.style["calls on a magnitude"]:
+            first, *rest = value.arguments
+            value = Call(value.function, (Call("abs", (first,)), *rest))
+        return super().call(value)
 
     def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
         return [f"{let.name} = {self.text(let.value)};"]
