@@ -235,8 +235,8 @@ def test_a_term_that_is_slowly_exponentially_small_is_no_disagreement():
     assert of("exp(-sqrt(x + 1)) + 1/(1 + x)").decay == 1
 
 
-@pytest.mark.slow
-def test_a_fit_to_a_jump_gives_up_with_the_cause():
-    step = Expansions([1], [2], decay=0, value=lambda x: mpmath.mpf(1 if x < 1.3 else 2))
+def test_a_fit_that_gains_no_digit_gives_up_with_the_cause(monkeypatch):
+    monkeypatch.setattr("mlpade.derive.fit.near_minimax._PATIENCE", 1)
+    corner = Expansions([1], [2], decay=0, value=lambda x: mpmath.mpf(min(1 + x, 2)))
     with pytest.raises(InputError, match="corner"):
-        approximant(step, tol=1e-6)
+        approximant(corner, tol=1e-12)
