@@ -61,6 +61,11 @@ class Newton:
         self._slopes: Slopes | None = None
         self._stiffness: Array = np.zeros(1)
         self._stiffness_of_linear = abs(problem.linear).sum(axis=1) / self._masses
+        # With no linear part and no mass, the residual needs no product.
+        is_unit = (problem.mass.diagonal() == 1).all() and (problem.mass != 0).sum() == len(
+            problem.y0
+        )
+        self._is_plain = is_unit and not self._stiffness_of_linear.any()
         self._is_stale, self._nfev_then = True, 0
         self._step = math.nan
         self.response = factorised(np.eye(1))
@@ -68,6 +73,8 @@ class Newton:
 
     def residual(self, values: Array, y: Array, derivatives: Array) -> Array:
         """From rows of `fun`, y and F."""
+        if self._is_plain:
+            return values - derivatives
         return values + (self._problem.linear @ y.T - self._problem.mass @ derivatives.T).T
 
     @property

@@ -1,6 +1,7 @@
 """The equation M·D^α y = L·y + fun(t, y), read from the user's arguments."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -44,15 +45,15 @@ class Problem:
 
     def tolerance(self, y: Array) -> Array:
         """For each component, from rows of its values. It is never 0."""
-        return np.maximum(self.atol + self.rtol * abs(y).max(axis=0), np.finfo(float).tiny)
+        return np.maximum(self.atol + self.rtol * abs(y).max(axis=0), sys.float_info.min)
 
     def fun_rows(self, times: list[float], rows: Array) -> Array:
         """`fun` at each time and row. It gets copies, and may reuse the array that it returns."""
         assert self.fun is not None
-        result, size = np.empty_like(rows), rows.shape[1]
+        result, fun, dtype, shape = np.empty_like(rows), self.fun, rows.dtype, rows.shape[1:]
         for k, (t, y) in enumerate(zip(times, rows.copy(), strict=True)):
-            value = _value(self.fun, t, y)
-            if value.dtype != result.dtype or value.shape != (size,):
+            value = _value(fun, t, y)
+            if value.dtype != dtype or value.shape != shape:
                 _require_fit(value, result[k])
             result[k] = value
         return result
