@@ -77,7 +77,7 @@ def step_solver(p: Problem, rule: Rule, step: float, slopes: Slopes | None) -> S
         # In a system this small, one factorisation is quicker than several.
         if len(p.orders) == 1 and len(rule.nodes) * mass.shape[0] > SMALL / 2:
             return _by_eigenvectors(rule, step ** p.orders[0], mass, jacobian, dtype)
-        weights = step**p.orders * rule.at_nodes
+        weights = rule.weights(step)
         weights = weights if len(p.orders) == 1 else weights.repeat(parts, axis=2)
         return _coupled(weights, mass, jacobian, dtype)
 

@@ -102,7 +102,7 @@ class Newton:
         p, step = self._problem, equation.step
         if not math.isclose(step, self._step, rel_tol=1e-6):
             self.response, self._step = step_solver(p, self._rule, step, self._slopes), step
-        weights, derivatives = step**p.orders * self._rule.at_nodes, guess
+        weights, derivatives = self._rule.weights(step), guess
         y, before = equation.past + weighted(weights, derivatives), math.nan
         share = _SHARE
         if p.orders.max() > 1 and (step**p.orders * self.stiffness).max() > STIFF:
@@ -142,7 +142,7 @@ class Newton:
     def _undoes_errors(self, equation: Equation, y: Array, values: Array, tolerance: Array) -> bool:
         """Plant a random error of the tolerance's size, and follow it through a few iterations."""
         assert self._slopes is not None
-        weights = equation.step**self._problem.orders * self._rule.at_nodes
+        weights = self._rule.weights(equation.step)
         error = self._random.uniform(0.5, 1, y.shape) * self._random.choice([-1, 1], y.shape)
         if y.dtype == complex:
             error = error * np.exp(2j * np.pi * self._random.random(y.shape))
@@ -167,7 +167,7 @@ class Newton:
     def solve(self, equation: Equation, guess: Array) -> Array | None:
         """D^α y at the nodes, from a guess at it; None if the iteration fails."""
         middle = 2 * len(guess) // 3
-        weights = equation.step**self._problem.orders * self._rule.at_nodes[middle, None]
+        weights = self._rule.weights(equation.step)[middle, None]
         y = equation.past[middle] + weighted(weights, guess)[0]
         jacobians, self.met_nan = self._fresh_jacobians(float(equation.times[middle]), y), False
         if self._is_stale:

@@ -27,6 +27,7 @@ def weighted(weights: Array, rows: Array) -> Array:
 class Rule:
     """D^α y is the polynomial through its values at the nodes, of which the last is 1."""
 
+    orders: Array
     nodes: Array
     to_legendre: Array
     """From those values to the coefficients of the Legendre polynomials on [0, 1]."""
@@ -52,6 +53,10 @@ class Rule:
         """A few terms only, as higher ones magnify the errors of the values."""
         derivatives = [legval(1, legder(self.to_legendre, k, 2)) for k in range(_GUESS_TERMS)]
         return np.array(derivatives) / factorial(np.arange(_GUESS_TERMS))[:, None]
+
+    def weights(self, step: float) -> Array:
+        """From D^α y at the nodes of a step of this length to what it adds to y there."""
+        return step**self.orders * self.at_nodes
 
     def continued(self, values: Array, ratio: float) -> Array:
         """A guess for the nodes of a next step that is this many times as long."""
@@ -86,4 +91,4 @@ def rule_for(count: int, alphas: tuple[float, ...]) -> Rule:
     at_nodes = _integrals(nodes, orders, to_legendre) * nodes[:, None, None] ** orders
     at_start = (-1.0) ** np.arange(count) @ to_legendre
     at_points = _integrals(points, orders, to_legendre)
-    return Rule(nodes, to_legendre, at_start, at_nodes, points, at_points, highest)
+    return Rule(orders, nodes, to_legendre, at_start, at_nodes, points, at_points, highest)

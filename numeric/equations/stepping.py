@@ -126,7 +126,7 @@ class March:
     def _errors_at(self, times: Array, interval: Interval, found: _Attempt) -> Array:
         """From the residual of the equation at times between the nodes."""
         rule, count, step = self._rule, len(self._rule.nodes), self._step_of(interval, found)
-        weights, largest = interval.length**self._problem.orders * rule.at_nodes, 0 * found.errors
+        weights, largest = rule.weights(interval.length), 0 * found.errors
         for batch in np.split(times, range(count, len(times), count)):
             y = self.output.within(step, batch)
             derivatives = rule.through_nodes(interval.fractions(batch)) @ found.derivatives
@@ -143,7 +143,7 @@ class March:
         is_doubtful = is_short or (found.error() > 1 and self._is_coarse(interval))
         if not is_doubtful or found.error() == math.inf:
             return 0.0
-        weights = interval.length**self._problem.orders * self._rule.at_nodes
+        weights = self._rule.weights(interval.length)
         y = found.equation.past + weighted(weights, found.derivatives)
         noise = abs(self._newton.response(self.forcing.bends(found.equation.times, y))).max(axis=0)
         return (
@@ -196,11 +196,8 @@ class March:
                 if interval.end > time:
                     yield self._step_of(interval, found)
                 self._memory.advance(interval.length / p.span, found.derivatives)
-                self._y, self._derivatives, self._length = (
-                    found.y,
-                    found.derivatives,
-                    interval.length,
-                )
+                self._y, self._derivatives = found.y, found.derivatives
+                self._length = interval.length
                 time, lag = interval.end, 0.0 if interval.end > time else lag + interval.length
                 growth = control.after_step(interval.length, error)
                 # An unchanged step keeps its factorisations.
