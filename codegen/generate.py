@@ -87,12 +87,10 @@ def _scope(function: Approximand, precision: Precision) -> str:
     if not function.has_values:
         return "Nothing is proved for this file."
     if not function.is_enclosed:
-        f, where = (
-            wording.symbol,
-            (
-                f"rounding included, at seeded {kind} x >= 0 of all sizes with |{wording.value}| "
-                f"of at least {stated(precision.floor)}. Nothing is proved for this file."
-            ),
+        f = wording.symbol
+        where = (
+            f"rounding included, at seeded {kind} x >= 0 of all sizes with |{wording.value}| "
+            f"of at least {stated(precision.floor)}. Nothing is proved for this file."
         )
         if function.is_relative:
             return f"That is with {where}"

@@ -63,8 +63,8 @@ def _truth_and_scale(r: Derivation, x: float) -> tuple[Any, Any]:
     """Without values, the code can only be held against the exact approximant."""
     if not r.function.has_values:
         with precision(r.form.bits):
-            value = r.form(x)
-            return as_mpmath(value), as_mpmath(size_with_slope(r.form, x, value, 20))
+            value, bits = r.form(x), r.function.slope_bits(x)
+            return as_mpmath(value), as_mpmath(size_with_slope(r.form, x, value, bits))
     f = goal(r.function)
     return r.function.second_opinion(x) or (as_mpmath(value_at(f, x)), as_mpmath(scale_at(f, x)))
 
