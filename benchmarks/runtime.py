@@ -1,6 +1,6 @@
 """The speed and memory of `mittag_leffler` beside the peer, for parameters given at run time.
 
-Usage: python benchmarks/runtime.py
+Usage: python benchmarks/runtime.py, also with MLPADE_KERNEL=numpy
 """
 
 import tracemalloc
@@ -17,7 +17,7 @@ from generated import compiled
 from pymittagleffler import mittag_leffler as peer
 
 from mlpade import mittag_leffler, mittag_leffler_gradient, mittag_leffler_inverse
-from mlpade.numeric.scalar.compiled import DESCRIPTION
+from mlpade.numeric.scalar.compiled import DESCRIPTION, KERNEL
 
 draw = np.random.default_rng(2026)
 PEER_POINTS = 4000
@@ -26,7 +26,7 @@ _FLOOR = """#include <stddef.h>
 void ml_evaluate_array(const double *restrict x, double *restrict y, size_t n) {
     for (size_t i = 0; i < n; i++) y[i] = 0;
     for (size_t start = 0; start + 500 <= n; start += 500)
-        for (int k = 0; k < 40; k++)
+        for (int k = 0; k < 32; k++)
             for (size_t i = start; i < start + 500; i++) {
                 double p = x[i], q = 1;
                 for (int j = 0; j < 6; j++) p = p * x[i] + k, q = q * x[i] + (k + 0.5);
@@ -51,14 +51,16 @@ def pairs(count: int, low: float, high: float, equal: bool) -> list[tuple[float,
     return [(a, a if equal else 1.0) for a in alphas.tolist()]
 
 
-def calls(z: Any, chosen: list[tuple[float, float]], each: int) -> tuple[Job, Job]:
+def calls(z: Any, chosen: list[tuple[float, float]], each: int, *gamma: float) -> tuple[Job, Job]:
     """`each` calls in a job, on to the next pair every time. The peer takes a part of a long z."""
 
-    def job(f: Callable[..., Any], points: Any) -> Job:
+    def job(f: Callable[..., Any], points: Any, *more: float) -> Job:
         batches = cycle([chosen[k : k + each] for k in range(0, len(chosen), each)])
-        return Job(lambda: [f(points, a, b) for a, b in next(batches)], each * np.size(points))
+        return Job(
+            lambda: [f(points, a, b, *more) for a, b in next(batches)], each * np.size(points)
+        )
 
-    return job(mittag_leffler, z), job(peer, z[:PEER_POINTS] if np.ndim(z) else z)
+    return job(mittag_leffler, z, *gamma), job(peer, z[:PEER_POINTS] if np.ndim(z) else z)
 
 
 def workloads(low: float, high: float, equal: bool) -> Iterator[tuple[str, float, Job, Job]]:
@@ -69,13 +71,14 @@ def workloads(low: float, high: float, equal: bool) -> Iterator[tuple[str, float
     yield "One scalar, a new α at each call", 2, *calls(-1.5, many, 200)
     yield "16 points, a new α at each call", 8, *calls(axis(16), many, 100)
     yield "200 points, a new α at each call", 15 if swings else 30, *calls(axis(200), many, 10)
-    yield "1e6 points, one α", 25 if swings else 80, *calls(axis(10**6), few, 1)
+    yield "1e6 points, one α", 25 if swings else 110, *calls(axis(10**6), few, 1)
     z, each = axis(10**5), pairs(10**5, low, high, equal)
     part = list(zip(z[:PEER_POINTS].tolist(), each, strict=False))
     ours = Job(partial(mittag_leffler, z, *np.array(each).T.copy()), len(z))
     theirs = Job(lambda: [peer(v, a, b) for v, (a, b) in part], len(part))
     yield "1e5 points, each with its own α", 8 if swings else 12, ours, theirs
-    yield "One complex scalar", 0, *calls(-1.5 + 1j, many, 20)
+    yield "One complex scalar", 1.5, *calls(-1.5 + 1j, many, 200)
+    yield "200 complex points", 15, *calls(disc(200), many, 10)
     yield "1e5 complex points", 3, *calls(disc(10**5), few, 1)
 
 
@@ -95,10 +98,24 @@ def other_rows() -> Iterator[list[object]]:
         ratio = paired(*calls(axis(200), [(alpha, 1.0)] * 50, 50))
         expect(f"the speed at α = {alpha}", ratio.median, least=0.5)
         yield [f"200 points at ({alpha:g}, 1)", figure(ratio.ours), "the peer", ratio]
+    many, few = (pairs(count, 0.4, 0.99, False) for count in (1000, 7))
+    wide = [(alpha, draw.uniform(4, 30)) for alpha, _ in many]
+    n, alphas = np.arange(200), cycle(alpha for alpha, _ in many)
+
+    def poisson() -> Any:
+        return mittag_leffler(-5.0, alpha := next(alphas), alpha * n + 1, n + 1)
+
+    for name, target, jobs in [
+        ("200 points, β from 4 to 30", 30, calls(axis(200), wide, 10)),
+        ("One scalar, γ = 1.2", 1, calls(-1.5, many, 200, 1.2)),
+        ("200 points, γ = 1.2", 5, calls(axis(200), many, 10, 1.2)),
+        ("1e6 points, γ = 1.2", 7, calls(axis(10**6), few, 1, 1.2)),
+        ("200 Poisson probabilities", 0.05, (Job(poisson, 200), calls(axis(200), many, 1)[1])),
+    ]:
+        ratio = paired(*jobs, 21)
+        expect(f"the speed-up on: {name}", ratio.median, least=target)
+        yield [name, figure(ratio.ours), "the peer, with γ = 1", ratio]
     z = axis(10**4)
-    theirs = calls(z, [(0.75, 1.0)], 1)[1]
-    ratio = paired(Job(partial(mittag_leffler, z, 0.75, 0.9, 1.2), len(z)), theirs)
-    yield ["1e4 points with γ = 1.2", figure(ratio.ours), "the peer, with γ = 1", ratio]
     floor = Job(partial(compiled(_FLOOR).evaluate, z), len(z))
     for alpha in (0.4, 0.75):
         ratio = paired(Job(partial(mittag_leffler, z, alpha, 0.75), len(z)), floor)
@@ -126,10 +143,12 @@ def memory_rows() -> Iterator[list[str]]:
         "one α": (axis(count), 0.75),
         "each with its own α": (axis(count), draw.uniform(0.4, 0.99, count)),
         "complex": (disc(count), 0.75),
+        "masked": (np.ma.masked_less(axis(count), -100), 0.75),
     }
     for name, arguments in cases.items():
         tracemalloc.start()
-        output = mittag_leffler(*arguments).nbytes
+        found = mittag_leffler(*arguments)
+        output = found.nbytes + np.ma.getmask(found).nbytes
         extra = tracemalloc.get_traced_memory()[1] - output
         tracemalloc.stop()
         expect(f"the memory in MB for {name}", extra / 1e6, most=50)
@@ -138,6 +157,11 @@ def memory_rows() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     print(machine(), DESCRIPTION, sep=", ")
+    if not KERNEL:
+        ratio = paired(*calls(axis(10**4), pairs(70, 0.4, 0.99, False), 1))
+        expect("the speed-up on 10,000 points", ratio.median, least=1)
+        print(f"10,000 real points, a new α at each call: {ratio}")
+        finish()
     for low, high in ((0.4, 0.99), (1.05, 1.95)):
         heads = ["mlpade, ns a point", "peer, ns a point", "Speed-up, β = 1", "β = α"]
         table([f"α in [{low}, {high}]", *heads], speed_rows(low, high))

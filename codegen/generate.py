@@ -5,24 +5,25 @@ from fractions import Fraction
 
 from mlpade.codegen import family
 from mlpade.codegen.header import header
-from mlpade.codegen.module import Module, fixed_program
+from mlpade.codegen.module import Module
 from mlpade.codegen.options import Options
 from mlpade.codegen.syntax import READERS, digest
 from mlpade.codegen.trial import free_errors, try_family, try_program
 from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.kernel.programs import free_program
 from mlpade.derive.language.precision import PRECISIONS, Precision
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
 from mlpade.derive.request import Request
-from mlpade.derive.scheme.free import free_program
+from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.inverting import invert
 
-# About a second of reference values.
-_FREE_POINTS = 1000
+# A few seconds of reference values, without γ and with it.
+_FREE_POINTS = {False: 1000, True: 200}
 
 
 def _request_flags(request: Request) -> list[str]:
@@ -171,26 +172,39 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     )
 
 
-def free_source(options: Options, version: str) -> str:
-    """A module that takes α and β as arguments, at full accuracy."""
+def free_source(options: Options, has_gamma: bool, version: str) -> str:
+    """A module that takes α, β and perhaps γ as arguments, at full accuracy."""
     if options.inverse or options.precision == "faithful":
         raise InputError(
             "a free module has no inverse and no faithful precision; give --alpha for those"
         )
-    program = free_program(PRECISIONS[options.precision])
-    relative, scaled = free_errors(program.precision, _FREE_POINTS)
+    floats, count = PRECISIONS[options.precision], _FREE_POINTS[has_gamma]
+    relative, scaled = free_errors(floats, has_gamma, count)
+    program = free_program(floats.on_tensors() if options.target.for_tensors else floats, has_gamma)
+    error = f"{stated(scaled)} times the larger of 1 and the condition number |x E'/E|"
+    if has_gamma:
+        transform = "s^(alpha gamma - beta)/(s^alpha + x)^gamma"
+        nodes = "The parabola passes the saddle of the integrand."
+    else:
+        error = (
+            f"{stated(relative)} for x >= 0, alpha <= 1 and beta >= alpha. Elsewhere it is {error}"
+        )
+        error += (
+            ". Next to a double zero at x = 0, as for beta = -2 and a whole alpha, it is an "
+            "absolute error of about that times |x|"
+        )
+        transform = "s^(alpha - beta)/(s^alpha + x)"
+        nodes = "The tables hold log s and the weights for the usual beta, at two sets of nodes."
     paragraphs = [
         f"The Mittag-Leffler function {program.entries[0].comment}",
-        f"Measured on {_FREE_POINTS} seeded points with a normal result: a relative error of "
-        f"{stated(relative)} for x >= 0, alpha <= 1 and beta >= alpha. Elsewhere it is "
-        f"{stated(scaled)} times the larger of 1 and the condition number |x E'/E|. Nothing is "
-        "proved for this file.",
-        "Method: the inverse Laplace transform of s^(alpha - beta)/(s^alpha + x), by the trapezoid "
-        "rule on the parabola s = MU (1 + iu)^2. Where E is small, a model with a known transform "
-        "is subtracted. The tables hold u, log s and the weights, for two sets of nodes.",
+        f"Measured on {count} seeded points with a normal result: a relative error of {error}. "
+        "Nothing is proved for this file.",
+        f"Method: the inverse Laplace transform of {transform}, by the trapezoid rule on a "
+        f"parabola. Where E is small, a model with a known transform is subtracted. {nodes}",
     ]
-    code = options.target.code(Module(program, options.name, options.raises, "free"))
-    return _file(paragraphs, ["--free"], {"kind": "free"}, code, options, version)
+    flag = "--free-gamma" if has_gamma else "--free"
+    code = options.target.code(Module(program, options.name, options.raises, flag.lstrip("-")))
+    return _file(paragraphs, [flag], {"kind": "free"}, code, options, version)
 
 
 def family_source(types: Sequence[Type], options: Options, version: str) -> str:

@@ -1,13 +1,10 @@
 """What a generated file holds, in any target language."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 from mlpade.codegen.formats import FORMAT
 from mlpade.derive.language.program import Program
-from mlpade.derive.scheme.evaluator import Scheme
-from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.ratio_inverse import RatioInversion
 
 
 @dataclass(frozen=True)
@@ -25,16 +22,8 @@ class Module:
     format: int = FORMAT
 
 
-def fixed_program(
-    schemes: Mapping[str, Scheme], inversion: Inversion | RatioInversion | None
-) -> Program:
-    """Evaluators by suffix: "" for the only one, or "_7_2" and so on for Padé types.
-
-    `evaluate` is the first of them, and the inverse undoes that one.
-    """
-    (suffix, scheme), *others = schemes.items()
-    program = sum((s.program(k) for k, s in others), start=scheme.program(suffix))
-    if suffix:
-        alias = replace(program.entries[0], name="evaluate")
-        program = replace(program, entries=(*program.entries, alias))
-    return program + inversion.program(scheme, suffix) if inversion else program
+def load(source: str) -> dict[str, Any]:
+    """Run Python that the printers have just made, from numbers alone."""
+    namespace: dict[str, Any] = {}
+    exec(compile(source, "<generated>", "exec"), namespace)
+    return namespace

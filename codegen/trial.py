@@ -8,7 +8,9 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from mlpade.codegen.module import Module
+from flint import arb
+
+from mlpade.codegen.module import Module, load
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.balls import as_mpmath, precision
 from mlpade.derive.certified import Certified
@@ -16,21 +18,17 @@ from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.goal import goal, scale_at, size_with_slope, value_at
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.three_parameters import ThreeParameters
 from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.kernel.programs import LARGEST_FREE_BETA, free_program
+from mlpade.derive.kernel.three_parameters import SMALL_GAMMA
+from mlpade.derive.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
 from mlpade.derive.language.precision import Precision
 from mlpade.derive.language.program import Program
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type
-from mlpade.derive.scheme.free import LARGEST_ALPHA, LARGEST_BETA, free_program
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
-
-
-def load(source: str) -> dict[str, Any]:
-    """Run code that the printers have just made, from numbers alone."""
-    namespace: dict[str, Any] = {}
-    exec(compile(source, "<generated>", "exec"), namespace)
-    return namespace
 
 
 class _Trial(NamedTuple):
@@ -96,8 +94,8 @@ def try_program(program: Program, evaluators: Mapping[str, Certified]) -> None:
     _largest_error(_program_trials(program, evaluators))
 
 
-def _free_points(dtype: str) -> Iterator[tuple[float, ...]]:
-    """Seeded x, α and β. Many lie next to the places where leading terms vanish."""
+def _free_points(dtype: str, has_gamma: bool) -> Iterator[tuple[float, ...]]:
+    """Seeded x, α, β and perhaps γ. Many lie next to the places where leading terms vanish."""
     draw, (bits, span) = random.Random(0), (52, 300) if dtype == "float64" else (23, 30)
 
     def beside(value: float) -> float:
@@ -105,27 +103,40 @@ def _free_points(dtype: str) -> Iterator[tuple[float, ...]]:
 
     while True:
         alpha = draw.choice((draw.uniform(0, 2), draw.random(), beside(1), beside(2), beside(0)))
-        beta = draw.choice((draw.uniform(0, 4), 1, beside(alpha), beside(alpha % 1), beside(1)))
+        gamma = draw.choice((draw.random(), draw.uniform(0, SMALL_GAMMA))) if has_gamma else 1
+        wide = draw.uniform(LEAST_BETA, draw.choice((4, LARGEST_FREE_BETA)))
+        beta = draw.choice((wide, wide, 1, beside(alpha * gamma), beside(alpha % 1), beside(1)))
         x = 10 ** draw.choice((draw.uniform(-3, 3), draw.uniform(0, 2), draw.uniform(-span, span)))
-        if 0 < alpha <= LARGEST_ALPHA and 0 < beta <= LARGEST_BETA:
+        if has_gamma:
+            if 0 < alpha <= 1 and beta > 0:
+                # Far out the reference is slow, and the value underflows for most γ.
+                yield x if 1e-9 < x < 1e9 else x ** (12 / span), alpha, beta, gamma
+        elif 0 < alpha <= LARGEST_ALPHA:
             yield draw.choice((x, x, x, -(draw.uniform(0, 60) ** alpha))), alpha, beta
 
 
+def _free_truth(x: float, *parameters: Fraction) -> tuple[Any, Any, bool]:
+    """The value, the scale of its error, and whether that is the value itself."""
+    if len(parameters) == 2:
+        function = TwoParameters(Parameters(*parameters))
+        return *function.second_opinion(x), x >= 0 and function.is_relative
+    with_gamma, nudge = ThreeParameters(*parameters), 2.0**-20
+    truth, beside = (as_mpmath(with_gamma.settled(arb(x * h), 60)[0]) for h in (1, 1 + nudge))
+    return truth, max(abs(truth), abs(beside - truth) / nudge), False
+
+
 @functools.cache
-def free_errors(floats: Precision, count: int) -> tuple[float, float]:
-    """The free kernel's largest relative error where E falls, and scaled error elsewhere."""
-    program, falling, other = free_program(floats), list[_Trial](), list[_Trial]()
-    points = [
-        tuple(map(floats.nearest, point)) for point in islice(_free_points(floats.dtype), count)
-    ]
-    points = [point for point in points if min(point[1:]) > 0]
+def free_errors(floats: Precision, has_gamma: bool, count: int) -> tuple[float, float]:
+    """The largest relative error where E falls and γ = 1, and scaled error elsewhere."""
+    program, falling, other = free_program(floats, has_gamma), list[_Trial](), list[_Trial]()
+    drawn = islice(_free_points(floats.dtype, has_gamma), count)
+    points = [tuple(map(floats.nearest, point)) for point in drawn]
     results = _in_numpy(program)["evaluate"](*zip(*points, strict=True)).tolist()
-    for (x, alpha, beta), got in zip(points, results, strict=True):
-        function = TwoParameters(Parameters(Fraction(alpha), Fraction(beta)))
-        truth, scale = function.second_opinion(x)
-        trials, roundings = (falling, 1e3) if x >= 0 and function.is_relative else (other, 1e5)
+    for (x, *parameters), got in zip(points, results, strict=True):
+        truth, scale, is_relative = _free_truth(x, *map(Fraction, parameters))
+        trials, roundings = (falling, 1e3) if is_relative else (other, 1e5)
         if floats.normal <= abs(truth) <= floats.largest:
-            call = f"evaluate{x, alpha, beta}"
+            call = f"evaluate{x, *parameters}"
             trials.append(_Trial(call, got, truth, scale, roundings * floats.unit))
     return _largest_error(falling), _largest_error(other)
 

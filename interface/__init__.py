@@ -17,7 +17,11 @@ if TYPE_CHECKING:
     from mlpade.derive.pade.symbolic import System, system
     from mlpade.numeric.dense.matrix import mittag_leffler_matrix
     from mlpade.numeric.equations.solve import solve_fde
-    from mlpade.numeric.scalar.function import mittag_leffler, mittag_leffler_gradient
+    from mlpade.numeric.scalar.function import (
+        log_mittag_leffler,
+        mittag_leffler,
+        mittag_leffler_gradient,
+    )
     from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
     from mlpade.numeric.sparse.action import mittag_leffler_multiply, mittag_leffler_operator
 
@@ -30,6 +34,7 @@ _HOMES = {
     "approximant": "_api",
     "generate": "_api",
     "generate_free": "_api",
+    "log_mittag_leffler": "numeric.scalar.function",
     "mittag_leffler": "numeric.scalar.function",
     "mittag_leffler_gradient": "numeric.scalar.function",
     "mittag_leffler_inverse": "numeric.scalar.inverse",
@@ -49,6 +54,7 @@ __all__ = [
     "approximant",
     "generate",
     "generate_free",
+    "log_mittag_leffler",
     "mittag_leffler",
     "mittag_leffler_gradient",
     "mittag_leffler_inverse",

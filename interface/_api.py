@@ -103,18 +103,24 @@ def generate(
 
 
 def generate_free(
-    target: str = "python", name: str = "ml", *, precision: str = "double", invalid: str = "raise"
+    target: str = "python",
+    name: str = "ml",
+    *,
+    precision: str = "double",
+    invalid: str = "raise",
+    free_gamma: bool = False,
 ) -> str:
     """The source text of a standalone `evaluate(x, alpha, beta)`, which is E_{α,β}(−x).
 
-    It serves any real x, 0 < α ≤ 2 and 0 < β ≤ 4, with the measured errors that its header
+    It serves any real x, 0 < α ≤ 2 and −2 ≤ β ≤ 30, with the measured errors that its header
     states. Other parameters are treated as `generate` treats a negative x. `precision` is
-    "double" or "single", and the other arguments are those of `generate`.
+    "double" or "single", and the other arguments are those of `generate`. With `free_gamma` it is
+    `evaluate(x, alpha, beta, gamma)`, for x ≥ 0, 0 < α ≤ 1, 0 < β ≤ 30 and 0 < γ ≤ 10.
 
     >>> "def evaluate(x: float, alpha: float, beta: float)" in generate_free()
     True
     """
-    return free_source(_options(target, precision, False, invalid, name), VERSION)
+    return free_source(_options(target, precision, False, invalid, name), bool(free_gamma), VERSION)
 
 
 def _options(target: str, precision: str, inverse: bool, invalid: str, name: str) -> Options:

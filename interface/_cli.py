@@ -63,7 +63,12 @@ def _parser() -> argparse.ArgumentParser:
     _other_functions(generate)
     _choice(generate, "a Pade type; may repeat; without --alpha, for any parameters")
     generate.add_argument(
-        "--free", action="store_true", help="evaluate(x, alpha, beta), for alpha <= 2, beta <= 4"
+        "--free", action="store_true", help="evaluate(x, alpha, beta), for alpha <= 2, beta <= 30"
+    )
+    generate.add_argument(
+        "--free-gamma",
+        action="store_true",
+        help="evaluate(x, alpha, beta, gamma), for x >= 0, alpha <= 1, beta <= 30, gamma <= 10",
     )
     generate.add_argument(
         "--target", choices=list(TARGETS), help="default by the file's ending, or python"

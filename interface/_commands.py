@@ -80,14 +80,14 @@ def generate(args: Namespace) -> None:
         require_writable(path)
         if not args.force:
             require_replaceable(path)
-    if args.free:
+    if args.free or args.free_gamma:
         for flag in ("alpha", "beta", "gamma", "function", "tol", "degree", "type", "method"):
             if getattr(args, flag) is not None:
                 raise InputError(
                     f"a free module serves all parameters at full accuracy; leave out --{flag}, "
-                    "or --free"
+                    f"or --free{'-gamma' if args.free_gamma else ''}"
                 )
-        source = free_source(options, VERSION)
+        source = free_source(options, args.free_gamma, VERSION)
     elif args.alpha is None and args.function is None:
         if (
             not args.type

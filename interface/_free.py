@@ -1,17 +1,24 @@
-"""The free kernel in a tensor library, printed from its one definition."""
+"""The kernels in a tensor library, printed from their one definition."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
-from mlpade.codegen.module import Module
+from mlpade.codegen.module import Module, load
 from mlpade.codegen.targets import TARGETS
-from mlpade.codegen.trial import load
-from mlpade.derive.language.precision import Precision
-from mlpade.derive.scheme.free import free_program
+from mlpade.derive.kernel.programs import free_program
+from mlpade.derive.language.precision import DOUBLE, SINGLE
 
 
-def kernel(target: str, precision: Precision) -> Callable[[Any, Any, Any], Any]:
-    """The `evaluate` of `mlpade generate --free`."""
-    code = TARGETS[target].code(Module(free_program(precision), "ml", raises=False))
-    function: Callable[[Any, Any, Any], Any] = load(code)["evaluate"]
+@functools.cache
+def kernel(target: str, is_double: bool, has_gamma: bool, has_slopes: bool) -> Callable[..., Any]:
+    """The `evaluate` of a free module. With slopes, it stacks them behind the value."""
+    program = free_program((DOUBLE if is_double else SINGLE).on_tensors(), has_gamma, has_slopes)
+    code = TARGETS[target].code(Module(program, "ml", raises=False))
+    function: Callable[..., Any] = load(code)["evaluate"]
     return function
+
+
+def is_one(gamma: Any) -> bool:
+    """Whether γ is the plain number 1. A tensor is not, as its value may change or be traced."""
+    return isinstance(gamma, int | float) and gamma == 1

@@ -1,5 +1,6 @@
 """The Mittag-Leffler function as a native JAX operation."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -10,34 +11,58 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("mlpade.jax needs JAX; install mlpade's extra `jax`") from error
 
-from mlpade._free import kernel
-from mlpade.derive.language.precision import DOUBLE, SINGLE
+from mlpade._free import is_one, kernel
 
 __all__ = ["mittag_leffler"]
 
-_DOUBLE, _SINGLE = kernel("jax", DOUBLE), kernel("jax", SINGLE)
 # The kernel has some 14 arrays of temporary values, so longer input goes a block at a time.
 _BLOCK = 2**19
 
 
-def mittag_leffler(z: Any, alpha: Any, beta: Any = 1) -> jax.Array:
-    """E_{α,β}(z) for real z, 0 < α ≤ 2 and 0 < β ≤ 4, and NaN outside. The three broadcast.
+def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> jax.Array:
+    """E_{α,β}(z) for real z, 0 < α ≤ 2 and −2 ≤ β ≤ 30, and NaN outside. All arguments broadcast.
 
-    It works under `jit`, `vmap` and `grad`, in all three arguments. The result has their common
+    With any `gamma` but the plain number 1, it is the three-parameter function, for z ≤ 0,
+    0 < α ≤ 1, 0 < β ≤ 30 and 0 < γ ≤ 10.
+
+    It works under `jit`, `vmap` and `grad`, in all its arguments. The result has their common
     floating-point type; a type shorter than float32 is computed in float32.
     """
-    z, alpha, beta = map(jnp.asarray, (z, alpha, beta))
-    dtype = jnp.result_type(z, alpha, beta, float)
+    given = [
+        jnp.asarray(v) for v in ((z, alpha, beta) if is_one(gamma) else (z, alpha, beta, gamma))
+    ]
+    dtype = jnp.result_type(*given, float)
     if jnp.issubdtype(dtype, jnp.complexfloating):
         raise TypeError("an argument is complex; use mlpade.mittag_leffler for a complex z")
-    evaluate, working = (_DOUBLE, dtype) if dtype == jnp.float64 else (_SINGLE, jnp.float32)
-    arguments = -z.astype(working), alpha.astype(working), beta.astype(working)
-    return _in_blocks(evaluate, *arguments).astype(dtype)
+    z, *parameters = (v.astype(dtype if dtype == jnp.float64 else jnp.float32) for v in given)
+    return _value(-z, *parameters).astype(dtype)
+
+
+def _printed(has_slopes: bool, *arguments: jax.Array) -> jax.Array:
+    evaluate = kernel("jax", arguments[0].dtype == jnp.float64, len(arguments) > 3, has_slopes)
+    return _in_blocks(evaluate, *arguments)
+
+
+@jax.custom_jvp
+def _value(*arguments: jax.Array) -> jax.Array:
+    return _printed(False, *arguments)
+
+
+@functools.partial(_value.defjvp, symbolic_zeros=True)
+def _with_tangent(arguments: Any, tangents: Any) -> tuple[jax.Array, jax.Array]:
+    """A value that is not finite has no slope. Else 0·NaN would spoil a sum that drops it."""
+    value, *slopes = _printed(True, *arguments)
+    terms = (
+        jnp.where(jnp.isfinite(value), slope, 0) * tangent
+        for slope, tangent in zip(slopes, tangents, strict=True)
+        if not isinstance(tangent, jax.custom_derivatives.SymbolicZero)
+    )
+    return value, sum(terms, jnp.zeros_like(value))
 
 
 def _in_blocks(evaluate: Callable[..., jax.Array], *arguments: jax.Array) -> jax.Array:
     shape = jnp.broadcast_shapes(*(a.shape for a in arguments))
-    if (size := math.prod(shape)) <= _BLOCK:
+    if jax.export.is_symbolic_dim(size := math.prod(shape)) or size <= _BLOCK:
         return evaluate(*arguments)
 
     def blocks(a: jax.Array) -> jax.Array:
@@ -48,4 +73,5 @@ def _in_blocks(evaluate: Callable[..., jax.Array], *arguments: jax.Array) -> jax
         return jnp.pad(flat, (0, -size % _BLOCK), constant_values=1).reshape(-1, _BLOCK)
 
     found = jax.lax.map(jax.checkpoint(lambda part: evaluate(*part)), list(map(blocks, arguments)))
-    return found.ravel()[:size].reshape(shape)
+    rows = found.shape[1:-1]
+    return jnp.moveaxis(found, 0, -2).reshape(*rows, -1)[..., :size].reshape(*rows, *shape)

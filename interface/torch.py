@@ -1,33 +1,193 @@
-"""The Mittag-Leffler function as a native PyTorch operation."""
+"""The Mittag-Leffler function as a native PyTorch operation.
+
+On the CPU it calls `mittag_leffler`'s own methods, and elsewhere the printed kernel. Either gives
+the first derivatives with the value, so no graph is kept. Higher ones differentiate that kernel.
+"""
 
 from typing import Any
 
+import numpy as np
+
 try:
     import torch
+    from torch import Tensor
 except ModuleNotFoundError as error:
     message = "mlpade.torch needs PyTorch; install mlpade's extra `torch`"
     raise ModuleNotFoundError(message) from error
 
-from mlpade._free import kernel
-from mlpade.derive.language.precision import DOUBLE, SINGLE
+from mlpade._free import is_one, kernel
+from mlpade.derive.kernel.programs import LARGEST_FREE_BETA
+from mlpade.derive.kernel.three_parameters import SMALL_GAMMA
+from mlpade.derive.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
+from mlpade.numeric.scalar.broadcast import broadcast
+from mlpade.numeric.scalar.methods import evaluate
+from mlpade.numeric.scalar.points import Points, Task
 
 __all__ = ["mittag_leffler"]
 
-_DOUBLE, _SINGLE = kernel("torch", DOUBLE), kernel("torch", SINGLE)
+# Before PyTorch 2.7, an export takes the operation that `compile` takes.
+_is_exporting = getattr(torch.compiler, "is_exporting", lambda: False)
 
 
-def mittag_leffler(z: Any, alpha: Any, beta: Any = 1) -> torch.Tensor:
-    """E_{α,β}(z) for real z, 0 < α ≤ 2 and 0 < β ≤ 4, and NaN outside. The three broadcast.
+def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Tensor:
+    """E_{α,β}(z) for real z, 0 < α ≤ 2 and −2 ≤ β ≤ 30, and NaN outside. All arguments broadcast.
 
-    It works under autograd, `vmap` and `compile`, in all three arguments, on their device. The
-    result has the type of z + α + β; a type shorter than float32 is computed in float32.
+    With any `gamma` but the plain number 1, it is the three-parameter function, for z ≤ 0,
+    0 < α ≤ 1, 0 < β ≤ 30 and 0 < γ ≤ 10.
+
+    It works under autograd, `vmap`, `compile` and `export`, in all its arguments, on their device.
+    The result has the type of their sum; a type shorter than float32 is computed in float32.
     """
-    given = [v if isinstance(v, int | float) else torch.as_tensor(v) for v in (z, alpha, beta)]
-    dtype = torch.as_tensor(given[0] + given[1] + given[2]).dtype
-    if dtype.is_complex:
-        raise TypeError("an argument is complex; use mlpade.mittag_leffler for a complex z")
-    dtype = dtype if dtype.is_floating_point else torch.get_default_dtype()
-    evaluate, working = (_DOUBLE, dtype) if dtype == torch.float64 else (_SINGLE, torch.float32)
-    z, alpha, beta = (torch.as_tensor(v, dtype=working) for v in (z, alpha, beta))
-    result: torch.Tensor = evaluate(-z, alpha, beta)
+    given = (z, alpha, beta) if is_one(gamma) else (z, alpha, beta, gamma)
+    devices = [v.device for v in given if isinstance(v, Tensor)]
+    # As in PyTorch's own operations, a number on the CPU follows the others.
+    device = max(devices, key=lambda d: d.type != "cpu") if devices else None
+    dtype = _result_type(given, device)
+    working = dtype if dtype == torch.float64 else torch.float32
+    arguments = [torch.as_tensor(v, dtype=working, device=device) for v in given]
+    if _is_exporting() or torch.jit.is_tracing():
+        result = _printed(False, arguments)  # what is stored must run without mlpade
+    elif torch.compiler.is_compiling():
+        result = _opaque(arguments, _needs_slopes(arguments))[0]
+    else:
+        result = _Rows.apply(_needs_slopes(arguments), *arguments)[0]
     return result.to(dtype)
+
+
+def _result_type(given: tuple[Any, ...], device: Any) -> torch.dtype:
+    """By the rules of a sum, in which a tensor with axes outranks one without, and a number."""
+    tensors = [torch.as_tensor(v, device=device) for v in given if not isinstance(v, int | float)]
+    if any(t.is_complex() for t in tensors):
+        raise TypeError("an argument is complex; use mlpade.mittag_leffler for a complex z")
+    floating = [t for t in tensors if t.is_floating_point()]
+    dtypes = [t.dtype for t in floating if t.ndim] or [t.dtype for t in floating]
+    dtype = dtypes[0] if dtypes else torch.get_default_dtype()
+    for other in dtypes[1:]:
+        dtype = torch.promote_types(dtype, other)
+    return dtype
+
+
+def _needs_slopes(arguments: list[Tensor]) -> bool:
+    return torch.is_grad_enabled() and any(a.requires_grad for a in arguments)
+
+
+def _printed(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
+    """The value, or with slopes the rows, from PyTorch's own operations."""
+    z, *parameters = arguments
+    printed = kernel("torch", z.dtype == torch.float64, len(parameters) > 2, has_slopes)
+    with torch.device(z.device):
+        found = printed(-z, *parameters)
+    return torch.cat([found[:1], -found[1:2], found[2:]]) if has_slopes else found
+
+
+def _on_cpu(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
+    """The rows, with the range that the other devices have."""
+    has_gamma = len(arguments) > 3
+    gradient = Task.GRADIENT_WITH_GAMMA if has_gamma else Task.GRADIENT
+    task = gradient if has_slopes else Task.VALUE
+
+    def rows(z: Any, alpha: Any, beta: Any, gamma: Any = None) -> Any:
+        is_served = (alpha <= LARGEST_ALPHA) & (beta >= LEAST_BETA) & (beta <= LARGEST_FREE_BETA)
+        if has_gamma:
+            is_served = is_served & (z <= 0) & (alpha <= 1) & (beta > 0) & (gamma <= SMALL_GAMMA)
+        z = z if is_served.all() else np.where(is_served, z, np.nan)
+        return evaluate(Points(z, alpha, beta, gamma if has_gamma else np.ones(1), task))
+
+    found = broadcast(rows, len(task.value), *(a.numpy(force=True) for a in arguments))
+    return torch.from_numpy(np.array(found)).to(arguments[0].dtype)
+
+
+def _rows(arguments: list[Tensor], has_slopes: bool) -> Tensor:
+    """The value, and perhaps its derivative in each argument, along a new first axis."""
+    if arguments[0].device.type == "cpu":
+        return _on_cpu(has_slopes, arguments)
+    found = _printed(has_slopes, arguments)
+    return found if has_slopes else found[None]
+
+
+def _times(slope: Tensor, change: Tensor) -> Tensor:
+    """An entry that is dropped has no change, and then its NaN must not enter a sum."""
+    return torch.where(slope.isfinite() | (change != 0), slope, 0) * change
+
+
+def _pulled_back(rows: Tensor, arguments: Any, change: Tensor, needed: Any) -> list[Any]:
+    return [
+        _times(slope, change).sum_to_size(argument.shape) if is_needed else None
+        for slope, argument, is_needed in zip(rows[1:], arguments, needed, strict=True)
+    ]
+
+
+class _Rows(torch.autograd.Function):
+    """The value, and apart from it all the rows, so that a backward pass knows which was used."""
+
+    @staticmethod
+    def forward(has_slopes: bool, *arguments: Tensor) -> tuple[Tensor, Tensor]:
+        rows = _rows(list(arguments), has_slopes)
+        return rows[0].clone(), rows
+
+    @staticmethod
+    def setup_context(context: Any, inputs: Any, output: Any) -> None:
+        context.set_materialize_grads(False)
+        context.save_for_backward(output[1], *inputs[1:])
+        context.save_for_forward(output[1], *inputs[1:])
+
+    @staticmethod
+    def backward(context: Any, change: Any, change_of_rows: Any) -> tuple[Any, ...]:
+        rows, *arguments = context.saved_tensors
+        found: list[Any] = [None] * len(arguments)
+        if change is not None:
+            rows = rows if len(rows) > 1 else _Rows.apply(True, *arguments)[1]
+            found = _pulled_back(rows, arguments, change, context.needs_input_grad[1:])
+        if change_of_rows is not None:
+            pull = torch.func.vjp(lambda *v: _printed(True, list(v)), *arguments)[1]
+            higher = zip(found, pull(change_of_rows), strict=True)
+            found = [second if first is None else first + second for first, second in higher]
+        return None, *found
+
+    @staticmethod
+    def jvp(context: Any, _: None, *changes: Any) -> tuple[Tensor, Tensor]:
+        rows, *arguments = context.saved_tensors
+        pairs = zip(changes, arguments, strict=True)
+        changes = tuple(torch.zeros_like(a) if change is None else change for change, a in pairs)
+        slopes = rows if len(rows) > 1 else _Rows.apply(True, *arguments)[1]
+        change = sum(map(_times, slopes[1:], changes), torch.zeros_like(rows[0]))
+        if len(rows) == 1:
+            return change, change[None].clone()
+        # Forward passes cannot be nested, so this one is the transpose of a backward pass.
+        pull = torch.func.vjp(lambda *v: _printed(True, list(v)), *arguments)[1]
+        return change, torch.func.vjp(pull, torch.zeros_like(rows))[1](changes)[0]
+
+    @staticmethod
+    def vmap(_: Any, axes: Any, has_slopes: bool, *arguments: Tensor) -> tuple[Any, Any]:
+        """All broadcasts, so the batch only has to come first in each argument."""
+        pairs = list(zip(arguments, axes[1:], strict=True))
+        rank = max(a.ndim - (axis is not None) for a, axis in pairs)
+        moved = (
+            a if axis is None else a.movedim(axis, 0)[:, *[None] * (rank + 1 - a.ndim)]
+            for a, axis in pairs
+        )
+        return _Rows.apply(has_slopes, *moved), (0, 1)
+
+
+# `compile` sees one operation, whose size may vary, and not the thousands of a kernel.
+@torch.library.custom_op("mlpade::mittag_leffler", mutates_args=())
+def _opaque(arguments: list[Tensor], has_slopes: bool) -> Tensor:
+    return _rows(arguments, has_slopes).contiguous()
+
+
+@_opaque.register_fake
+def _shape_of_rows(arguments: list[Tensor], has_slopes: bool) -> Tensor:
+    shape = torch.broadcast_shapes(*(a.shape for a in arguments))
+    return arguments[0].new_empty((1 + len(arguments) if has_slopes else 1, *shape))
+
+
+def _save(ctx: Any, inputs: Any, output: Tensor) -> None:
+    ctx.save_for_backward(output, *inputs[0])
+
+
+def _backward(context: Any, change: Tensor) -> tuple[Any, None]:
+    rows, *arguments = context.saved_tensors
+    return _pulled_back(rows, arguments, change[0], [a.requires_grad for a in arguments]), None
+
+
+_opaque.register_autograd(_backward, setup_context=_save)

@@ -1,5 +1,6 @@
 """Values of E that share no code with mlpade."""
 
+import functools
 import math
 from fractions import Fraction
 
@@ -56,3 +57,18 @@ def error(value, truth):
     """The relative error, whatever mpmath's precision is."""
     with mpmath.workdps(3000):
         return abs(mpmath.mpmathify(value) / truth - 1)
+
+
+@functools.cache
+def series_gradient(z, alpha, beta, gamma):
+    """The three-parameter series and its four derivatives, term by term. β must be positive."""
+    count, working = _terms_and_digits(abs(z), alpha, beta, 20)
+    with mpmath.workdps(working + 10):
+        z, alpha, beta, gamma = map(mpmath.mpmathify, (z, alpha, beta, gamma))
+        rows, rising, harmonic = [], mpmath.mpf(1), mpmath.mpf(0)
+        for k in range(count):
+            factor, psi = rising * mpmath.rgamma(beta + k * alpha), mpmath.psi(0, beta + k * alpha)
+            term, slope = factor * z**k, k and k * factor * z ** (k - 1)
+            rows.append([term, slope, -k * psi * term, -psi * term, harmonic * term])
+            rising, harmonic = rising * (gamma + k) / (k + 1), harmonic + 1 / (gamma + k)
+        return np.array([complex(mpmath.fsum(column)) for column in zip(*rows, strict=True)])

@@ -20,6 +20,7 @@ MAY_IMPORT = {
     PADE: [FUNCTION],
     FIT: [FUNCTION, PADE],
     LANGUAGE: [],
+    "derive.kernel": [LANGUAGE],
     SCHEME: [FUNCTION, FIT, LANGUAGE],
     PROOF: [FUNCTION, LANGUAGE, SCHEME],
     "codegen": ["derive"],
@@ -27,7 +28,7 @@ MAY_IMPORT = {
     "codegen.check": ["derive", "codegen.targets"],
     "codegen.check.format1": ["derive"],
     "numeric": [],
-    "numeric.scalar": [E, "derive.balls", "derive.errors"],
+    "numeric.scalar": [E, "derive.errors", "derive.kernel", "codegen.module", "codegen.targets"],
     "numeric.dense": ["numeric.scalar", FUNCTION, "derive.errors"],
     "numeric.sparse": ["numeric.scalar", "numeric.dense"],
     "numeric.equations": ["numeric.scalar", "numeric.sparse"],
@@ -88,6 +89,7 @@ def test_no_module_reads_a_private_member_that_another_defines():
         # The documented hooks of mpmath, SymPy and named tuples have an underscore too.
         allowed = own | {"_mpf_", "_to_mpmath", "_from_mpmath", "_prec", "_module_format"}
         allowed |= {"_print", "_print_seq", "_replace", "_as_ordered_terms"}
+        allowed |= {"_uncensor", "_shape_info"}  # and those of SciPy's distributions
         allowed |= {"_laplace_apply_prog_rules"}
         read = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
         assert not {a for a in read - allowed if a.startswith("_") and a[1] != "_"}, path

@@ -12,13 +12,14 @@ from mlpade.codegen.check.claims import (
     read_function,
 )
 from mlpade.codegen.header import read_data
-from mlpade.codegen.module import Module, fixed_program
+from mlpade.codegen.module import Module
 from mlpade.codegen.options import require_name
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.language.precision import PRECISIONS
+from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.evaluator import Scheme
 from mlpade.derive.scheme.inverse import Inversion
 

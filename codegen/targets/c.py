@@ -1,276 +1,203 @@
-"""The `c` target: C99 and C++, with array loops that vectorise without -ffast-math."""
+"""The `c` target. c_plain.py has the straight-line code, and this file adds quadratures.
 
-from collections.abc import Container
-from typing import ClassVar
+A quadrature's first two stages fill a plan, which all points with the same parameters share. Its
+loops are cut at each branch, so that they vectorise.
+"""
 
-from mlpade.codegen.formats import Styles
-from mlpade.codegen.module import Module
-from mlpade.codegen.targets import c_plan
-from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented, is_condition
-from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Quadrature
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
-_INLINE = """\
-/* A loop vectorises only if all that it calls is inlined. */
-#ifdef __GNUC__
-#define INLINE static inline __attribute__((always_inline))
-#else
-#define INLINE static inline
-#endif"""
+from mlpade.codegen.targets.c_plain import PlainC, braced
+from mlpade.codegen.targets.printer import indented
+from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number
+from mlpade.derive.language.quadrature import USED_NODES, Branch, Quadrature, Step, lets_of, read_by
 
-_UNIT_SQRT = """\
-/* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
-INLINE double unit_sqrt(double t)
-{
-    const double big = 1125899906842624.0; /* 2^50 */
-    unsigned long long bits;
-    double r;
-    t *= big * big; /* no longer subnormal */
-    memcpy(&bits, &t, sizeof t);
-    bits = 6910469410427058089 - (bits >> 1); /* 1/sqrt(t), within 4% */
-    memcpy(&r, &bits, sizeof r);
-    for (int step = 0; step < 3; step++) {
-        r *= 1.5 - 0.5 * t * r * r;
-    }
-    double s = t * r;
-    return (s + 0.5 * r * (t - s * s)) / big;
-}"""
-
-_ARRAY = """\
-/* The same for n values. The two arrays may be one. */
-{signature}
+_SUM = """\
+/* In eight lanes, since a compiler may not regroup a sum by itself. */
+{inline} {real} {prefix}sum_of(const {real} *terms)
 {{
-    for (; n >= BLOCK; n -= BLOCK, {x} += BLOCK, {y} += BLOCK) {{
-        {counter} rare = 0;
-        for (size_t i = 0; i < BLOCK; i++) {{
-            rare += {rare};
-        }}
-        if (rare == 0) {{ /* no branch in this loop, so it vectorises */
-            for (size_t i = 0; i < BLOCK; i++) {{
-                {y}[i] = {usual};
-            }}
-        }} else {{
-            for (size_t i = 0; i < BLOCK; i++) {{
-                {y}[i] = {any};
-            }}
-        }}
+    {real} a[8];
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__CUDACC__)
+#pragma GCC unroll 1 /* it would unroll the loop, and then fail to vectorise it */
+#endif
+    for (int j = 0; j < 8; j++) {{
+        a[j] = {column};
     }}
-    for (size_t i = 0; i < n; i++) {{
-        {y}[i] = {any};
-    }}
+    return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
 }}"""
 
 
-# These lines are short, since a formatter would continue a long one with a backslash.
-_REFUSAL = """\
-#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
-#error "to keep the bound, compile without -Ofast and unsafe math flags"
-#elif defined(__RECIPROCAL_MATH__)
-#error "to keep the bound, compile without -freciprocal-math"
-#elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
-#error "for infinities and NaN, compile without -ffinite-math-only"
-#elif defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
-#error "to keep the bound, compile with -msse2 -mfpmath=sse"
-#endif"""
-
-# Before version 16, Clang knows this pragma on the x86 alone.
-_FLOAT_CONTROL = """\
-#if (defined(__clang__) || defined(_MSC_VER)) && !defined(__CUDACC__)
-#if defined(__x86_64__) || defined(_MSC_VER) || __clang_major__ >= 16
-#pragma float_control({})
-#endif
-#endif"""
-
-_STRICT_FROM_HERE = f"""\
-/* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
-{_FLOAT_CONTROL.format("precise, on, push")}"""
-
-STYLES: Styles = {
-    2: {
-        "inline": _INLINE,
-        "unit sqrt": _UNIT_SQRT,
-        "array": _ARRAY,
-        "block": 64,
-        "refusal": "",
-        "strict from here": "",
-        "strict to here": "",
-    },
-    3: {
-        "refusal": _REFUSAL,
-        "strict from here": _STRICT_FROM_HERE,
-        "strict to here": _FLOAT_CONTROL.format("pop"),
-    },
-}
+def defined(first: str, lines: list[str]) -> str:
+    """A function's definition."""
+    return "\n".join([first, "{", *indented(lines), "}"])
 
 
-class C(Printer):
-    """A compiler may fuse a * b into a sum, but not fma(a, b, 0), so pairs stay exact."""
+def _assigned(steps: Iterable[Step]) -> list[str]:
+    return list(dict.fromkeys(let.name for let in lets_of(steps)))
 
-    calls: ClassVar = {
-        "where": "({0} ? {1} : {2})",
-        "high": "{0}.high",
-        "low": "{0}.low",
-        "rounded_product": "fma({0}, {1}, 0.0)",
-        "product_error": "fma({0}, {1}, -{2})",
-    }
-    comment_format = "/* {} */"
-    inline = "INLINE"
-    has_own_root = True
-    styles = STYLES
-    needs = (
-        "The bound needs IEEE arithmetic, so this file turns regrouping off for itself, or refuses "
-        "to compile. It cannot see whether the program flushes subnormal numbers to 0, so do not "
-        "link with -Ofast, give icx -no-ftz, and do not give nvcc --use_fast_math."
-    )
 
-    def __init__(self, module: Module) -> None:
-        super().__init__(module)
-        self.renamed: dict[str, str] = {}
-        """The variables that live in an array or a plan, while a loop is printed."""
-        self.nan, self.infinity = (
-            ("NAN", "INFINITY") if self.is_single else ("(double)NAN", "HUGE_VAL")
-        )
+def _runs(steps: Sequence[Step]) -> list[list[Let] | Branch]:
+    """The branches, and the runs of assignments between them, which end with their defaults."""
+    flat = [
+        s for step in steps for s in (*(step.defaults if isinstance(step, Branch) else ()), step)
+    ]
+    found: list[list[Let] | Branch] = []
+    for _, run in groupby(flat, type):
+        members = list(run)
+        lets = [step for step in members if isinstance(step, Let)]
+        found += [lets] if lets else [step for step in members if isinstance(step, Branch)]
+    return found
 
-    @property
-    def real(self) -> str:
-        """The floating-point type."""
-        return "float" if self.is_single else "double"
 
-    def literal(self, value: float) -> str:
-        return self.decimal(value) + "f" * self.is_single
+def _in_plan(q: Quadrature) -> tuple[list[str], list[str]]:
+    """The scalars and the arrays of the first two stages that the later ones read."""
+    setup, nodes, *later = q.stages
+    read = read_by([step for stage in later for step in stage]) | {USED_NODES}
+    scalars = [name for name in (*q.shared, *_assigned(setup)) if name in read]
+    return scalars, [name for name in _assigned(nodes) if name in read]
 
-    def variable(self, name: str) -> str:
-        return self.renamed.get(name) or super().variable(name)
 
-    def call(self, value: Call) -> tuple[str, int]:
-        if value.function == "unit_sqrt" and self.has_own_root:
-            form = "(float)unit_sqrt((double)({}))" if self.is_single else "unit_sqrt({})"
-            return form.format(self.text(value.arguments[0])), 9
-        if value.function == "where" and getattr(value.arguments[0], "symbol", "") in ("&", "|"):
-            # Clang warns of a bare & or | before a question mark.
-            return "(({}) ? {} : {})".format(*map(self.text, value.arguments)), 9
-        text, binding = super().call(value)
-        if value.function in ("abs", "pow", *ELEMENTARY):
-            name = "fabs" if value.function == "abs" else value.function
-            text = name + "f" * self.is_single + text[text.index("(") :]
-        return text, binding
-
-    def _type(self, function: Function, name: str) -> str:
-        return f"{self.prefix}Pair" if name in function.pairs else self.real
-
-    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
-        kind = "int" if is_condition(let.value) else self._type(function, let.name)
-        return [
-            f"{kind + ' ' if is_new else ''}{self.variable(let.name)} = {self.text(let.value)};"
-        ]
-
-    def result(self, let: Let) -> list[str]:
-        return [f"return {self.text(let.value)};"]
-
-    def declarations_for(self, names: Container[str]) -> list[str]:
-        """What comes first in a function that reads these names."""
-        return []
-
-    def table(self, name: str) -> list[str]:
-        """The definition of one table."""
-        return [f"static const {self.real} {name}[] = {{", *indented(self.table_rows(name)), "};"]
+class C(PlainC):
+    """`NAME_prepare` fills the plan of a quadrature, and `NAME_at` takes one point."""
 
     def support(self) -> list[str]:
-        """What the private functions need: the type of pairs, or the sum over nodes."""
-        if self.tables:
-            return [c_plan.lane_sum(self)]
-        kind = f"{self.prefix}Pair"
-        maker = f"{self.inline} {kind} {self.prefix}pair(double high, double low)"
-        texts = [
-            f"typedef struct {{\n    double high, low;\n}} {kind};",
-            f"{maker}\n{{\n    {kind} result = {{high, low}};\n    return result;\n}}",
+        if not self.tables:
+            return super().support()
+        lanes = range(0, self.node_count, 8)
+        column = " + ".join(f"terms[j + {k}]" if k else "terms[j]" for k in lanes)
+        return [_SUM.format(inline=self.inline, real=self.real, prefix=self.prefix, column=column)]
+
+    def cut(self, run: list[Let] | Branch) -> Sequence[list[Let] | Branch]:
+        """One loop's work as several loops, if those are faster."""
+        return [run]
+
+    def in_vectors(self, q: Quadrature, lets: Sequence[Let], known: set[str]) -> list[str]:
+        """The statements of a loop that should vectorise."""
+        return self.statements(q, lets, known)
+
+    def loops(
+        self, q: Quadrature, steps: Sequence[Step], index: str, limit: str, known: set[str]
+    ) -> list[str]:
+        """The steps for each index. A variable that passes between loops is an array."""
+        runs, lines = [part for run in _runs(steps) for part in self.cut(run)], []
+        header = f"for (int {index} = 0; {index} < {limit}; {index}++)"
+        length = self.node_count if index == "k" else "BLOCK"
+        for k, run in enumerate(runs):
+            later = [step for r in runs[k + 1 :] for step in ([r] if isinstance(r, Branch) else r)]
+            lets = run.body if isinstance(run, Branch) else run
+            passed = read_by(later) | set(_assigned(later))
+            if arrays := [name for name in _assigned(lets) if name in passed - known]:
+                lines.append(f"{self.real} {', '.join(f'{name}[{length}]' for name in arrays)};")
+                self.renamed |= {name: f"{name}[{index}]" for name in arrays}
+                known |= set(arrays)
+            if not isinstance(run, Branch):
+                lines += braced(header, self.in_vectors(q, lets, set(known)))
+            elif index == "k":  # no condition depends on the node
+                loop = braced(header, self.in_vectors(q, lets, set(known)))
+                lines += self.only_if(self.text(run.condition), loop)
+            else:
+                body = self.statements(q, lets, set(known))
+                lines += braced(header, self.only_if(self.text(run.condition), body))
+        return lines
+
+    def read_plan(self, q: Quadrature) -> None:
+        """From here on, the variables of the plan are found there."""
+        scalars, arrays = _in_plan(q)
+        self.renamed = {n: f"plan->{n}" for n in scalars} | {n: f"plan->{n}[k]" for n in arrays}
+
+    def _prepare(self, q: Quadrature) -> list[str]:
+        """The type of the plan, and the function that fills it."""
+        stages, name, (scalars, arrays) = q.stages, self.prefix + q.name, _in_plan(q)
+        fields = [f"{self.real} {n}[{self.node_count}];" for n in arrays]
+        fields += [f"{self.real} {n};" for n in scalars]
+        lines, known = self.declarations_for(read_by(stages.setup + stages.nodes)), set(q.shared)
+        lines += self.statements(q, stages.setup, known) + [f"plan->{n} = {n};" for n in scalars]
+        self.renamed = {n: f"plan->{n}[k]" for n in arrays}
+        lines += self.loops(q, stages.nodes, "k", str(self.node_count), known | set(arrays))
+        typed = ", ".join(f"{self.real} {p}" for p in q.shared)
+        kind = [*self.comment(q.comment), "typedef struct {", *indented(fields), f"}} {name}_plan;"]
+        first = f"{self.inline} void {name}_prepare({name}_plan *plan, {typed})"
+        return ["\n".join(kind), defined(first, lines)]
+
+    def at_point(self, q: Quadrature) -> list[str]:
+        """The statements for one point. They vectorise over the nodes."""
+        stages, known = q.stages, set(q.parameters)
+        self.read_plan(q)
+        lines = self.declarations_for(read_by(stages.terms + stages.sums))
+        lines += self.statements(q, stages.point, known)
+        stored = [Let(f"{let.name}_terms", let.value) for let in stages.sums]
+        lines += [f"{self.real} {let.name}[{self.node_count}];" for let in stored]
+        limit = "used" if USED_NODES in self.renamed else str(self.node_count)
+        if USED_NODES in self.renamed:
+            zeros = [f"{let.name}[k] = {self.literal(0.0)};" for let in stored]
+            lines.append(f"const int used = 8 * ((int)plan->{USED_NODES} / 8);")
+            lines += braced(f"for (int k = used; k < {self.node_count}; k++)", zeros)
+        self.renamed |= {let.name: f"{let.name}[k]" for let in stored}
+        known |= set(_assigned(stored))
+        lines += self.loops(q, [*stages.terms, *stored], "k", limit, known)
+        for name in _assigned(stages.sums):
+            lines.append(f"{self.real} {name} = {self.prefix}sum_of({name}_terms);")
+        return lines + self.statements(q, stages.finish, known)
+
+    def at_block(self, q: Quadrature) -> list[str]:
+        """The statements for `count` points, with results in rows. They vectorise over those."""
+        stages, arrays = q.stages, _assigned(q.stages.point + q.stages.sums)
+        self.read_plan(q)
+        self.renamed |= {name: f"{name}[i]" for name in [*q.point, *arrays]}
+        self.renamed |= {name: f"results[{k}][i]" for k, name in enumerate(q.results)}
+        known = {*arrays, *q.results}
+        start = [Let(let.name, Number(0.0)) for let in stages.sums]
+        added = [Let(let.name, Name(let.name) + let.value) for let in stages.sums]
+        terms = self.loops(q, [*stages.terms, *added], "i", "count", known)
+        return [
+            f"{self.real} {', '.join(f'{name}[BLOCK]' for name in arrays)};",
+            *self.loops(q, [*stages.point, *start], "i", "count", known),
+            *braced(f"for (int k = 0; k < {self.node_count}; k++)", terms),
+            *self.loops(q, stages.finish, "i", "count", known),
         ]
-        return texts if self.program.precision.paired else []
 
     def function(self, function: Function) -> str:
-        """A private function."""
-        if isinstance(function, Quadrature):
-            return c_plan.quadrature(self, function)
-        parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
-        kind = self._type(function, function.body[-1].name)
-        first = f"{self.inline} {kind} {self.prefix}{function.name}({parameters})"
-        body = indented(self.declarations_for(self.constants_of(function)) + self.body(function))
-        return "\n".join([*self.comment(function.comment), first, "{", *body, "}"])
-
-    def signature(self, entry: Entry) -> str:
-        """That of a public function on one value."""
-        parameters = ", ".join(f"{self.real} {name}" for name in entry.parameters)
-        return f"{self.real} {self.name}_{entry.name}({parameters})"
-
-    def entry(self, entry: Entry) -> str:
-        """A public function on one value."""
-        lines = self.declarations_for(self.constants_of(entry))
-        for case in entry.cases:
-            action = [*self.comment(case.comment), f"return {self.text(case.value)};"]
-            lines += [f"if ({self.text(case.condition)}) {{", *indented(action), "}"]
-        lines.append(f"return {self.text(entry.usual)};")
-        comment = self.comment(f"{entry.comment} Any other argument gives NaN.")
-        return "\n".join([*comment, self.signature(entry), "{", *indented(lines), "}"])
-
-    def _array_signature(self, entry: Entry) -> str:
-        first, *others = entry.parameters
-        parameters = [f"const {self.real} *{first}", *(f"{self.real} {name}" for name in others)]
-        parameters += [f"{self.real} *{'y' if first == 'x' else 'x'}", "size_t n"]
-        return f"void {self.name}_{entry.name}_array({', '.join(parameters)})"
-
-    def _array(self, entry: Entry) -> str:
-        first = entry.parameters[0]
-        self.renamed = {first: f"{first}[i]"}
-        if self.tables:
-            comment = self.comment("The same for n values of x. The two arrays may be one.")
-            body = indented(c_plan.array_loop(self, entry))
-            self.renamed = {}
-            return "\n".join([*comment, self._array_signature(entry), "{", *body, "}"])
-        text = self.style["array"].format(
-            signature=self._array_signature(entry),
-            x=first,
-            y="y" if first == "x" else "x",
-            counter="int" if self.is_single else "long long",  # as wide as a value
-            rare=self.text(self.rare(entry)),
-            usual=self.text(entry.usual),
-            any=self.text(Call(f"{self.name}_{entry.name}", tuple(map(Name, entry.parameters)))),
-        )
+        """A quadrature with several results puts them into an array."""
+        if not isinstance(function, Quadrature):
+            return super().function(function)
+        q, name, real = function, self.prefix + function.name, self.real
+        pieces, lines = self._prepare(q), self.at_point(q)
         self.renamed = {}
-        return text
-
-    def in_strict_arithmetic(self, parts: list[str]) -> list[str]:
-        """These parts, with what keeps a compiler from regrouping them and nothing after them."""
-        if not self.module.is_proved:
-            return parts
-        opening, closing = self.style["strict from here"], self.style["strict to here"]
-        guarded = [self.style["refusal"], opening, *parts, closing]
-        return [part for part in guarded if part]
-
-    def code(self) -> str:
-        entries = self.program.entries
-        prototypes = [f"{s(e)};" for e in entries for s in (self.signature, self._array_signature)]
-        linkage = [
-            '#ifdef __cplusplus\nextern "C" {\n#endif',
-            *prototypes,
-            "#ifdef __cplusplus\n}\n#endif",
+        takes = ", ".join([f"const {name}_plan *plan", *(f"{real} {x}" for x in q.point)])
+        if len(q.results) > 1:
+            lines += [f"results[{k}] = {result};" for k, result in enumerate(q.results)]
+            pieces.append(defined(f"{self.inline} void {name}_at({takes}, {real} *results)", lines))
+            return "\n\n".join(pieces)
+        once = [
+            f"{name}_plan plan;",
+            f"{name}_prepare(&plan, {', '.join(q.shared)});",
+            f"return {name}_at(&plan, {', '.join(q.point)});",
         ]
-        includes = "#include <math.h>\n#include <stddef.h>"
-        parts = ["\n".join(linkage)] if entries else []
-        parts.append(self.style["inline"])
-        parts += [] if self.tables else [f"enum {{ BLOCK = {self.style['block']} }};"]
-        parts += [
-            "\n".join(
-                f"static const {self.real} {n} = {self.literal(v)};" for n, v in group.items()
-            )
-            for group in self.program.constants
-        ]
-        parts += ["\n".join(self.table(name)) for name in self.tables]
-        functions = [*map(self.function, self.functions.values())]
-        if any("unit_sqrt" in text for text in functions):
-            includes += "\n#include <string.h>"
-            parts.append(self.style["unit sqrt"])
-        parts += [*self.support(), *functions]
-        parts += [printed(entry) for entry in entries for printed in (self.entry, self._array)]
-        return "\n\n".join([includes, *self.in_strict_arithmetic(parts)]) + "\n"
+        typed = ", ".join(f"{real} {p}" for p in q.parameters)
+        lines.append(f"return {q.results[0]};")
+        pieces.append(defined(f"{self.inline} {real} {name}_at({takes})", lines))
+        return "\n\n".join([*pieces, defined(f"{self.inline} {real} {name}({typed})", once)])
+
+    def array(self, entry: Entry) -> str:
+        """With a quadrature, it prepares one plan for each case, once."""
+        if not self.tables:
+            return super().array(entry)
+        self.renamed = {"x": "x[i]"}
+        plans: list[str] = []
+        branches: list[str] = []
+        cases = [(c.name, f"if ({self.text(c.condition)}) ", c.value) for c in entry.cases]
+        for name, condition, value in [*cases, ("usual", "", entry.usual)]:
+            text = self.text(value)
+            if isinstance(value, Call) and isinstance(self.functions[value.function], Quadrature):
+                x, *parameters = map(self.text, value.arguments)
+                plans.append(f"{value.function}_plan {name};")
+                plans.append(f"{value.function}_prepare(&{name}, {', '.join(parameters)});")
+                text = f"{value.function}_at(&{name}, {x})"
+            branches += [f"{'} else ' if branches else ''}{condition}{{", f"    y[i] = {text};"]
+        self.renamed = {}
+        comment = self.comment("The same for n values of x. The two arrays may be one.")
+        body = plans + braced("for (size_t i = 0; i < n; i++)", [*branches, "}"])
+        return "\n".join([*comment, defined(self.array_signature(entry), body)])
 
 
 PRINTER = C

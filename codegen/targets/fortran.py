@@ -2,11 +2,13 @@
 
 import re
 import textwrap
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented, is_condition
 from mlpade.derive.errors import InputError
-from mlpade.derive.language.program import Call, Entry, Function, Let, Operation, Quadrature
+from mlpade.derive.language.program import Call, Entry, Function, Let, Operation
+from mlpade.derive.language.quadrature import Quadrature, Step
 
 _LONGEST_NAME = 63
 _WIDTH = 100
@@ -49,7 +51,13 @@ def _continued(line: str) -> str:
 class Fortran(Printer):
     """Fortran may regroup operations unless brackets forbid it, so every chain has them."""
 
-    calls: ClassVar = {"where": "merge({1}, {2}, {0})", "floor": "aint({0})", "pow": "{0}**{1}"}
+    calls: ClassVar = {
+        "where": "merge({1}, {2}, {0})",
+        "floor": "real(floor({0}), wp)",
+        "pow": "{0}**{1}",
+        # Fortran has no expm1. The limit keeps the two factors from being 0 and infinite.
+        "expm1": "(2 * sinh(max({0}, -80.0_wp) / 2) * exp(max({0}, -80.0_wp) / 2))",
+    }
     table_entry = "{}(k)"
     symbols: ClassVar = {"&": ".and.", "|": ".or."}
     nan, infinity, comment_format = "NAN", "INFINITY", "! {}"
@@ -100,9 +108,16 @@ class Fortran(Printer):
     def result(self, let: Let) -> list[str]:
         return [f"output = {self.text(let.value)}"]
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
-        each = indented([*lines, f"terms(k) = {term}"])
-        return [f"do k = 1, {self.node_count}", *each, "end do", f"{total} = sum(terms)"]
+    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
+        return self.versions(q, steps, known)
+
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+        stored = (f"terms(k, {j}) = {term}" for j, term in enumerate(sums.values(), 1))
+        added = (f"{total} = sum(terms(:, {j}))" for j, total in enumerate(sums, 1))
+        return [f"do k = 1, {self.node_count}", *indented([*lines, *stored]), "end do", *added]
+
+    def choice(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        return [f"if ({condition}) then", *indented(lines), "else", *indented(otherwise), "end if"]
 
     def only_if(self, condition: str, lines: list[str]) -> list[str]:
         return [f"if ({condition}) then", *indented(lines), "end if"]
@@ -121,7 +136,8 @@ class Fortran(Printer):
         ]
 
     def _variables(self, function: Function) -> list[str]:
-        lets = [piece for let in function.body for piece in self.pieces(let)][:-1]
+        lets = [piece for let in function.body for piece in self.pieces(let)]
+        lets = lets if isinstance(function, Quadrature) else lets[:-1]
         kinds = {let.name: "logical" if is_condition(let.value) else "real(wp)" for let in lets}
         # Fortran ignores case, so a variable would hide a constant of the same letters.
         assert not {name.upper() for name in (*kinds, "first", "last")} & self.program.values.keys()
@@ -133,7 +149,8 @@ class Fortran(Printer):
     def _function(self, function: Function) -> list[str]:
         declarations = self._variables(function)
         if isinstance(function, Quadrature):
-            declarations += [f"real(wp) :: terms({self.node_count})", "integer :: k"]
+            shape = f"{self.node_count}, {len(function.stages.sums)}"
+            declarations += [f"real(wp) :: terms({shape})", "integer :: k"]
         return self._procedure(
             function.name, function.parameters, function.comment, declarations + self.body(function)
         )

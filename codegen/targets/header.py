@@ -5,7 +5,8 @@ from collections.abc import Container
 from typing import ClassVar
 
 from mlpade.codegen.module import Module
-from mlpade.codegen.targets.c import STYLES, C
+from mlpade.codegen.targets.c import C
+from mlpade.codegen.targets.c_plain import STYLES
 from mlpade.derive.language.program import Entry
 
 _TOP = """\

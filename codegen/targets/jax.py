@@ -1,10 +1,12 @@
 """The `jax` target."""
 
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.derive.language.program import Call, Entry, Expression, Name
+from mlpade.derive.language.program import Call, Entry, Expression, Function, Name
+from mlpade.derive.language.quadrature import Quadrature, Step
 
 _READER = """\
 def _read(x: Any) -> jax.Array:
@@ -22,13 +24,18 @@ _NEEDS_DOUBLE = """\
 
 _IF_ANY = """\
 def _if_any(chosen: Any, function: Any, *arguments: Any) -> Any:
-    return jax.lax.cond(chosen.any(), function, lambda *a: jnp.zeros_like(sum(a)), *arguments)"""
+    blank = jnp.zeros_like(jax.eval_shape(function, *arguments))
+    return jax.lax.cond(chosen.any(), function, lambda *_: blank, *arguments)"""
 
 
 class Jax(Tensors):
     """JAX turns float64 into float32 unless it is told not to, which a double module refuses."""
 
-    calls: ClassVar = library("jnp.") | {"where": "jnp.where({0}, {1}, {2})"}
+    calls: ClassVar = library("jnp.") | {
+        "where": "jnp.where({0}, {1}, {2})",
+        "constant": "jax.lax.stop_gradient({0})",
+        "stack": "jnp.stack([{0}])",
+    }
     table_entry = "_read({})[k]"
     nan, infinity, kind = "jnp.nan", "jnp.inf", "jax.Array"
     styles: ClassVar = {2: {"reader": _READER, "needs double": _NEEDS_DOUBLE}}
@@ -43,18 +50,32 @@ class Jax(Tensors):
         )
 
     def shared(self) -> list[list[str]]:
-        return super().shared() + [_IF_ANY.splitlines()] * bool(self.tables)
+        return super().shared() + ([_IF_ANY.splitlines()] if self._skips_cases() else [])
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+    def _skips_cases(self) -> bool:
+        cases = (case for entry in self.program.entries for case in entry.cases)
+        return bool(self.tables) and any(isinstance(case.value, Call) for case in cases)
+
+    def function(self, function: Function, kind: str) -> list[str]:
+        # Then it is traced once, however often it is called.
+        decorator = ["@jax.jit"] if isinstance(function, Quadrature) else []
+        return decorator + super().function(function, kind)
+
+    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
+        zero = f"zero = jnp.zeros_like({' + '.join(q.parameters)})"
+        return [zero, *super().over_nodes(q, steps, known)]
+
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+        added = ", ".join(f"sums[{j}] + ({term})" for j, term in enumerate(sums.values()))
+        scan = f"jax.lax.scan(add, [zero] * {len(sums)}, jnp.arange({self.node_count}))[0]"
         return [
             "",
             "@jax.checkpoint",
-            f"def add({total}: Any, k: Any) -> Any:",
-            *indented([*lines, f"return {total} + {term}, None"]),
+            "def add(sums: Any, k: Any) -> Any:",
+            *indented([*lines, f"return [{added}], None"]),
             "",
             *self.comment("One node at a time, so that memory does not grow with their number."),
-            "start = jnp.zeros_like(x + alpha + beta)",
-            f"{total} = jax.lax.scan(add, start, jnp.arange({self.node_count}))[0]",
+            f"[{', '.join(sums)}] = {scan}",
         ]
 
     def if_needed(self, chosen: Expression, value: Expression) -> Expression:
@@ -64,7 +85,7 @@ class Jax(Tensors):
 
     def entry(self, entry: Entry) -> list[str]:
         # Without it, every call would compile its loops again.
-        return ["@jax.jit"] * bool(self.tables) + super().entry(entry)
+        return (["@jax.jit"] if self.tables else []) + super().entry(entry)
 
 
 PRINTER = Jax

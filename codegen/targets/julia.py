@@ -1,12 +1,13 @@
 """The `julia` target: a module whose functions are type-stable and allocate nothing."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented
 from mlpade.derive.errors import InputError
 from mlpade.derive.language.program import Call, Entry, Function, Horner, Let, Name, parts
+from mlpade.derive.language.quadrature import Quadrature, Step
 
 _KEYWORDS = (
     "baremodule begin break catch const continue do else elseif end export false finally for "
@@ -51,6 +52,7 @@ class Julia(Printer):
     calls: ClassVar = {
         "where": "ifelse({0}, {1}, {2})",
         "pow": "{0}^{1}",
+        "atan2": "atan({0}, {1})",
         "pair": "({0}, {1})",
         "high": "{0}[1]",
         "low": "{0}[2]",
@@ -80,9 +82,16 @@ class Julia(Printer):
             return [Let(let.name, Call("evalpoly", (rule.variable, coefficients)), let.comment)]
         return super().pieces(let)
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
+        return self.versions(q, steps, known)
+
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
         first = f"@inbounds @simd for k in 1:{self.node_count}"
-        return [f"{total} = zero(x)", first, *indented([*lines, f"{total} += {term}"]), "end"]
+        each = [*lines, *(f"{total} += {term}" for total, term in sums.items())]
+        return [f"{' = '.join(sums)} = zero(x)", first, *indented(each), "end"]
+
+    def choice(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        return [f"if {condition}", *indented(lines), "else", *indented(otherwise), "end"]
 
     def only_if(self, condition: str, lines: list[str]) -> list[str]:
         return [f"if {condition}", *indented(lines), "end"]

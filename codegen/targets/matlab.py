@@ -1,11 +1,13 @@
 """The `matlab` target: one function file, in the language that MATLAB and Octave share."""
 
 import re
+from collections.abc import Mapping
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented, library
 from mlpade.derive.errors import InputError
-from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number, Quadrature
+from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number
+from mlpade.derive.language.quadrature import Quadrature
 
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "
@@ -36,7 +38,8 @@ end"""
 class Matlab(Printer):
     """A file has one public function, so a last argument names any other."""
 
-    calls: ClassVar = library("") | {"where": "choose({0}, {1}, {2})", "pow": "{0}.^{1}"}
+    calls: ClassVar = library("", "atan2") | {"where": "choose({0}, {1}, {2})", "pow": "{0}.^{1}"}
+    on_arrays = True
     table_entry = "{}(k)"
     symbols: ClassVar = {"*": ".*", "/": "./"}
     nan, infinity, comment_format = "NaN", "Inf", "% {}"
@@ -79,22 +82,22 @@ class Matlab(Printer):
             lines += [f"{name} = {opening} ...", *indented(rows), f"{closing};"]
             lines[-2] = lines[-2].replace(", ...", " ...")
         lines += ["shape = size(x);", "x = x(:);"]
-        lines += [f"{name} = shared({name});" for name in function.parameters[1:]]
+        lines += [f"{name} = shared({name});" for name in function.shared]
         return [*lines, *super().body(function), "output = reshape(output, shape);"]
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
         count = self.node_count
-        each = [f"k = start:min(start + count - 1, {count});", *lines]
+        added = (f"{total} = {total} + sum({term}, 2);" for total, term in sums.items())
         return [
-            f"{total} = 0;",
+            *(f"{total} = 0;" for total in sums),
             "count = max(1, floor(2^17 / max(1, numel(x))));",
             f"for start = 1:count:{count}",
-            *indented([*each, f"{total} = {total} + sum({term}, 2);"]),
+            *indented([f"k = start:min(start + count - 1, {count});", *lines, *added]),
             "end",
         ]
 
     def only_if(self, condition: str, lines: list[str]) -> list[str]:
-        return [f"if any({condition})", *indented(lines), "end"]
+        return [f"if any(reshape({condition}, [], 1))", *indented(lines), "end"]
 
     def _local(self, routine: Function | Entry, name: str, lines: list[str]) -> str:
         """MATLAB has no constants outside functions."""

@@ -1,7 +1,7 @@
 """The `numpy` target: in place, on blocks that stay in the processor's cache."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -18,9 +18,9 @@ from mlpade.derive.language.program import (
     Name,
     Number,
     Operation,
-    Quadrature,
     parts,
 )
+from mlpade.derive.language.quadrature import Quadrature, Step
 
 _TOP = """\
 from collections.abc import Callable
@@ -85,8 +85,6 @@ def _shared(values: Any) -> Any:
 
 def _with_reuse(function: Function) -> Function:
     """The same operations, into variables whose values are no longer needed, to save arrays."""
-    if isinstance(function, Quadrature):
-        return function
     body: list[Let] = []
     for k, let in enumerate(function.body):
         match let.value:
@@ -118,7 +116,9 @@ def _is_spent(function: Function, name: str, line: int) -> bool:
 class Numpy(PythonFamily):
     """The usual case runs on a whole block, and the rare ones only on a block that has one."""
 
-    calls: ClassVar = PAIRS | library("np.") | {"where": "np.where({0}, {1}, {2})"}
+    calls: ClassVar = PAIRS | library("np.")
+    calls |= {"where": "np.where({0}, {1}, {2})", "stack": "np.array([{0}])"}
+    on_arrays = True
     table_entry = "_column({}, k)"
     nan, infinity, prefix = "np.nan", "np.inf", "_"
     styles: ClassVar = {
@@ -154,22 +154,31 @@ class Numpy(PythonFamily):
         helpers = [
             text.replace("{dtype}", self.program.precision.dtype).splitlines() for text in texts
         ]
-        return helpers + [self.function(_with_reuse(f), "Any") for f in self.functions.values()]
+        functions = (f if self.tables else _with_reuse(f) for f in self.functions.values())
+        return helpers + [self.function(f, "Any") for f in functions]
 
     def call(self, value: Call) -> tuple[str, int]:
         if value.function == "flag":
-            return f"{self.text(value.arguments[0], 9)}.astype(x.dtype)", 9
+            return (
+                f"{self.text(value.arguments[0], 9)}.astype(np.{self.program.precision.dtype})",
+                9,
+            )
         return super().call(value)
 
     def body(self, function: Function) -> list[str]:
-        shared = function.parameters[1:] if isinstance(function, Quadrature) else ()
+        shared = function.shared if isinstance(function, Quadrature) else ()
         return [f"{name} = _shared({name})" for name in shared] + super().body(function)
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
+    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
+        count = f"count = max(1, BLOCK // len({q.point[0]}))"
+        return [count, *super().over_nodes(q, steps, known)]
+
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+        added = (f"{total} = {total} + np.sum({term}, 0)" for total, term in sums.items())
         return [
-            f"{total}, count = np.zeros_like(x), max(1, BLOCK // len(x))",
+            *(f"{total}: Any = 0" for total in sums),
             f"for start in range(0, {self.node_count}, count):",
-            *indented(["k = slice(start, start + count)", *lines, f"{total} += {term}.sum(0)"]),
+            *indented(["k = slice(start, start + count)", *lines, *added]),
         ]
 
     def only_if(self, condition: str, lines: list[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -18,9 +18,16 @@ from mlpade.derive.language.program import (
     Name,
     Number,
     Operation,
-    Quadrature,
     parts_of,
     where,
+)
+from mlpade.derive.language.quadrature import (
+    Branch,
+    Quadrature,
+    Step,
+    on_one_side,
+    with_branches,
+    without_options,
 )
 
 _ATOM = 9
@@ -28,16 +35,18 @@ _BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*
 _STYLES: Styles = {2: {"horner steps on a line": 4}}
 
 
-ELEMENTARY = ("sqrt", "exp", "log", "cos", "sin", "floor")
-"""The functions that every language supplies, beside abs, pow and where."""
+ELEMENTARY = ("sqrt", "exp", "expm1", "log", "cos", "sin", "floor")
+"""The functions that every language supplies, beside abs, pow, atan2, hypot and where."""
 
 
-def library(module: str) -> dict[str, str]:
+def library(module: str, angle: str = "arctan2") -> dict[str, str]:
     """The calls of a language for arrays, whose own expm1 and sin are as fast as any."""
     names = {name: name for name in ("abs", *ELEMENTARY)}
     names |= {"small_expm1": "expm1", "small_sin": "sin"}
     return {ours: f"{module}{theirs}({{0}})" for ours, theirs in names.items()} | {
-        "pow": "{0}**{1}"
+        "pow": "{0}**{1}",
+        "atan2": f"{module}{angle}({{0}}, {{1}})",
+        "hypot": f"{module}hypot({{0}}, {{1}})",
     }
 
 
@@ -75,6 +84,8 @@ class Printer:
     nan = infinity = ""
     comment_format = "# {}"
     table_entry = "{}[k]"
+    on_arrays = False
+    """Whether a variable holds many points, so that a condition may hold at only some."""
     prefix = ""
     """What the names of private functions start with."""
     styles: ClassVar[Styles] = {}
@@ -131,6 +142,8 @@ class Printer:
             return f"-{self.text(value.arguments[0], _ATOM)}", 2
         if value.function == "unit_sqrt" and "unit_sqrt" not in self.calls:  # of a number up to 2
             return self.call(Call("sqrt", value.arguments))
+        if value.function == "constant" and "constant" not in self.calls:
+            return self.text(value.arguments[0], _ATOM), _ATOM
         if value.function == "flag" and "flag" not in self.calls:
             return self.text(where(value.arguments[0], 1, 0)), _ATOM
         # A power may be spelled as an operator, which binds tightest.
@@ -173,48 +186,69 @@ class Printer:
         """An assignment as the statements that it takes."""
         return _pieces(let, self.style["horner steps on a line"])
 
-    def statements(self, function: Function, lets: Iterable[Let], known: set[str]) -> list[str]:
-        """Some assignments. Their variables join those that are `known`."""
+    def statements(self, function: Function, steps: Iterable[Step], known: set[str]) -> list[str]:
+        """Some assignments and branches. Their variables join those that are `known`."""
         lines = []
-        for let in lets:
-            lines += self.comment(let.comment)
-            lines += self.assignment(function, let, let.name not in known)
-            known.add(let.name)
+        for step in steps:
+            if isinstance(step, Branch):
+                lines += self.statements(function, step.defaults, known)
+                inside = step.masked() if self.on_arrays else step.body
+                body = self.statements(function, inside, set(known))
+                lines += self.only_if(self.text(step.condition), body)
+                continue
+            for let in self.pieces(step):
+                lines += self.comment(let.comment)
+                lines += self.assignment(function, let, let.name not in known)
+                known.add(let.name)
         return lines
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
-        """Run the lines for each node k, and sum the term."""
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+        """Run the lines for each node k, and give each variable the sum of its term."""
         raise NotImplementedError
 
     def only_if(self, condition: str, lines: list[str]) -> list[str]:
         """Lines that change nothing where the condition is false."""
         return lines
 
+    def choice(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        """A branch with two sides, in a language that defines it for the sake of `versions`."""
+        raise NotImplementedError
+
+    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
+        """The statements that give the sums."""
+        sums = {let.name: self.text(let.value) for let in q.stages.sums}
+        return self.loop(self.statements(q, steps, known), sums)
+
+    def versions(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
+        """The same with the branches outside the loop, which can then be vectorised."""
+        (condition,) = {step.condition for step in steps if isinstance(step, Branch)}
+        taken, skipped = (list(on_one_side(steps, is_taken)) for is_taken in (True, False))
+        sides = (Printer.over_nodes(self, q, lets, set(known)) for lets in (taken, skipped))
+        return self.choice(self.text(condition), *sides)
+
+    def stacked(self, results: Sequence[str]) -> Expression:
+        """The one result of a quadrature, or in a language for arrays all, along a first axis."""
+        if len(results) == 1:
+            return Name(results[0])
+        return Name(self.calls["stack"].format(", ".join(results)))
+
     def body(self, function: Function) -> list[str]:
         """The statements of a function."""
         known = set(function.parameters)
         if isinstance(function, Quadrature):
-            stages, (total,) = function.stages, function.stages.sums
-            first, each, finish, poles = (
-                self.statements(function, lets, known)
-                for lets in (
-                    stages.setup + stages.point,
-                    stages.nodes + stages.terms,
-                    stages.finish,
-                    stages.poles,
-                )
-            )
+            stages = function.stages
+            each = list(without_options(stages.nodes + stages.terms))
             return [
-                *first,
-                *self.loop(each, total.name, self.text(total.value)),
-                *finish,
-                *self.only_if(self.text(function.has_poles), poles),
-                *self.result(Let("", Name(function.results[0]))),
+                *self.statements(function, stages.setup + stages.point, known),
+                *self.over_nodes(function, each, known),
+                *self.statements(function, stages.finish, known),
+                *self.result(Let("", self.stacked(function.results))),
             ]
-        *lets, last = (piece for let in function.body for piece in self.pieces(let))
-        return (
-            self.statements(function, lets, known) + self.comment(last.comment) + self.result(last)
-        )
+        *steps, final = with_branches(function.body, [function.body[-1].name])
+        assert isinstance(final, Let)
+        *lets, last = self.pieces(final)
+        lines = self.statements(function, [*steps, *lets], known)
+        return lines + self.comment(last.comment) + self.result(last)
 
     def needed(self, *routines: Function | Entry) -> list[Function]:
         """The functions that these call, directly or not, each after those that it calls."""

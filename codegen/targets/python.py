@@ -1,6 +1,6 @@
 """The `python` target: plain floats. Each function stands alone, so numba compiles it as it is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
@@ -77,7 +77,8 @@ class Python(PythonFamily):
         "abs": "abs({0})",
         "pow": "{0}**{1}",
         **{name: f"math.{name}({{0}})" for name in ELEMENTARY},
-        "floor": "{0} // 1.0",  # math.floor refuses NaN
+        "atan2": "math.atan2({0}, {1})",
+        "floor": "(({0}) // 1.0)",  # math.floor refuses NaN
         "where": "({1} if {0} else {2})",
     }
     symbols: ClassVar = {"&": "and", "|": "or"}
@@ -96,9 +97,9 @@ class Python(PythonFamily):
                 return f"{'max' if symbol == '<' else 'min'}({self.text(a)}, {self.text(limit)})", 9
         return super().call(value)
 
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
-        first = f"for k in range({self.node_count}):"
-        return [f"{total} = 0.0", first, *indented([*lines, f"{total} += {term}"])]
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+        each = [*lines, *(f"{total} += {term}" for total, term in sums.items())]
+        return [f"{' = '.join(sums)} = 0.0", f"for k in range({self.node_count}):", *indented(each)]
 
     def only_if(self, condition: str, lines: list[str]) -> list[str]:
         return [f"if {condition}:", *indented(lines)]

@@ -10,6 +10,7 @@ class Tensors(PythonFamily):
 
     prefix = "_"
     kind = ""
+    on_arrays = True
 
     def reader(self) -> str:
         """The function that makes a tensor of the module's precision."""

@@ -1,10 +1,12 @@
 """The `torch` target."""
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.derive.language.program import Call, Function, Name, Operation, Quadrature
+from mlpade.derive.language.program import Call, Function, Name, Operation
+from mlpade.derive.language.quadrature import Quadrature
 
 _READER = """\
 def _read(x: Any) -> torch.Tensor:
@@ -12,17 +14,26 @@ def _read(x: Any) -> torch.Tensor:
         raise TypeError("the argument is complex; give a real one")
     return torch.as_tensor(x, dtype=torch.{dtype})"""
 
-_COLUMN = """\
+_COLUMN = '''\
 def _column(table: tuple[float, ...], k: slice, like: Any) -> Any:
     values = torch.tensor(table[k], dtype=like.dtype, device=like.device)
-    return values.reshape(-1, *[1] * like.ndim)"""
+    return values.reshape(-1, *[1] * like.ndim)
+
+
+def _nodes_at_once(like: Any) -> int:
+    """All for few points, and fewer for many, to save memory. A traced size must not decide."""
+    is_traced = torch.compiler.is_compiling() or torch.jit.is_tracing()
+    return 2**20 if is_traced else max(1, 2**20 // max(1, like.numel()))'''
 
 
 class Torch(Tensors):
     """An input of another precision is converted, on its own device."""
 
-    table_entry = "_column({}, k, total)"
+    table_entry = "_column({}, k, zero)"
     calls: ClassVar = library("torch.") | {
+        "atan2": "torch.atan2({0}, {1} + torch.zeros_like({0}))",
+        "constant": "({0}).detach()",
+        "stack": "torch.stack([{0}])",
         "flag": "({0}).to(x.dtype)",
         "abs": "_magnitude({0})",
         "where": "torch.where({0}, {1}, {2})",
@@ -50,17 +61,19 @@ class Torch(Tensors):
         if not isinstance(function, Quadrature):
             return super().body(function)
         names = ", ".join(function.parameters)
-        moved = f"{names} = (_read(v).to(device) for v in ({names}))"
-        return ["device = (x + alpha + beta).device", moved, *super().body(function)]
-
-    def loop(self, lines: list[str], total: str, term: str) -> list[str]:
         return [
-            f"{total} = torch.zeros_like(x + alpha + beta)",
-            *self.comment("All nodes at once for few points, and fewer for many, to save memory."),
-            f"count = max(1, 2**20 // max(1, {total}.numel()))",
+            f"zero = torch.zeros_like({' + '.join(function.parameters)})",
+            f"{names} = (_read(v).to(zero.device) for v in ({names}))",
+            *super().body(function),
+        ]
+
+    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+        added = (f"{total} = {total} + ({term}).sum(0)" for total, term in sums.items())
+        return [
+            f"{' = '.join(sums)} = zero",
+            "count = _nodes_at_once(zero)",
             f"for start in range(0, {self.node_count}, count):",
-            *indented(["k = slice(start, start + count)", *lines]),
-            f"    {total} = {total} + {term}.sum(0)",
+            *indented(["k = slice(start, start + count)", *lines, *added]),
         ]
 
     def operation(self, value: Operation) -> tuple[str, int]:

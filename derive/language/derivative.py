@@ -1,90 +1,82 @@
-"""Forward differentiation of a quadrature, so that its gradient needs no second definition.
+"""Forward differentiation, so that a gradient needs no second definition.
 
-None stands for a derivative that is known to be 0, which then costs nothing.
+It comes before complex numbers are split. None stands for a derivative that is known to be 0.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from mlpade.derive.language.elementary import small_sin
+from mlpade.derive.language.complex_numbers import Part, minus, plus, times
 from mlpade.derive.language.program import (
     Call,
     Expression,
+    Horner,
     Let,
     Name,
     Number,
     Operation,
-    Quadrature,
-    Stages,
     call,
     where,
 )
 
-Slope = Expression | None
+_LINEAR = ("negative", "real", "imag", "conjugate", "times_i", "sum")
+# No result depends on `size` but through a test.
+_FLAT = ("flag", "floor", "constant", "size")
 
 
-def _sum(a: Slope, b: Slope) -> Slope:
-    return a + b if a and b else a or b
-
-
-def _times(slope: Slope, factor: Expression) -> Slope:
-    return factor if slope == Number(1) else slope and slope * factor
-
-
-def _outer(value: Call) -> Expression:
-    """The derivative of a function of one argument."""
+def _chain(value: Call, inner: Expression) -> Part:
+    """The derivative of a function of one argument, from that of the argument."""
     (y,) = value.arguments
-    return {
-        "negative": Number(-1),
+    if value.function in _LINEAR:
+        return call(value.function, inner)
+    if value.function in ("log", "log1p"):
+        return inner / (y if value.function == "log" else 1 + y)
+    half = call("small_sin", 0.5 * y)
+    outer = {
         "abs": where(y < 0, -1, 1),
         "exp": value,
-        "log": 1 / y,
-        "cos": -call("sin", y),
+        "expm1": 1 + value,
         "small_expm1": 1 + value,
-        "small_sin": 1 - 2 * small_sin(0.5 * y) * small_sin(0.5 * y),
-    }[value.function]
+        "small_sin": 1 - 2 * half * half,
+    }
+    return times(inner, outer[value.function])
 
 
-def _slope(value: Expression, known: Mapping[str, Slope]) -> Slope:
+def _slope(value: Expression, known: Mapping[str, Part]) -> Part:
     match value:
         case Name(text):
             return known.get(text)
+        case Horner():
+            return _slope(value.expanded(), known)
         case Operation("+", a, b):
-            return _sum(_slope(a, known), _slope(b, known))
+            return plus(_slope(a, known), _slope(b, known))
         case Operation("-", a, b):
-            left, right = _slope(a, known), _slope(b, known)
-            return left - right if left and right else left or (right and -right)
+            return minus(_slope(a, known), _slope(b, known))
         case Operation("*", a, b):
-            return _sum(_times(_slope(a, known), b), _times(_slope(b, known), a))
+            return plus(times(_slope(a, known), b), times(a, _slope(b, known)))
         case Operation("/", a, b):
-            return _times(_sum(_slope(a, known), _times(_slope(b, known), -(a * (1 / b)))), 1 / b)
-        case Call("where", (condition, a, b)):
+            top = minus(_slope(a, known), times(value, _slope(b, known)))
+            return top and top / b
+        case Call("where" | "only_if" as name, (condition, a, b)):
             left, right = _slope(a, known), _slope(b, known)
-            return (left or right) and where(condition, left or 0, right or 0)
-        case Number() | Call("flag" | "floor"):
-            return None
-        case Call(_, (argument,)):
-            return _times(_slope(argument, known), _outer(value))
-    raise TypeError(value)
+            return (left or right) and call(name, condition, left or 0, right or 0)
+        case Call(name, (argument,)) if name not in _FLAT:
+            return (inner := _slope(argument, known)) and _chain(value, inner)
+        case Call(name, arguments) if name not in _FLAT:
+            assert not any(_slope(argument, known) for argument in arguments), name
+    return None
 
 
-def differentiated(quadrature: Quadrature, name: str, by: Sequence[str]) -> Quadrature:
-    """A quadrature whose results are the value, and its derivatives in these arguments."""
-    slopes: dict[str, dict[str, Slope]] = {each: {each: Number(1)} for each in by}
-
-    def extended(stage: Sequence[Let]) -> tuple[Let, ...]:
-        lets = []
-        for let in stage:
-            # The derivatives come first, as they read the variable's old value.
-            for each, known in slopes.items():
-                slope, variable = _slope(let.value, known), f"{let.name}_by_{each}"
-                known[let.name] = slope and Name(variable)
-                lets += [Let(variable, slope)] if slope else []
-            lets.append(Let(let.name, let.value))
-        return tuple(lets)
-
-    stages = Stages(*map(extended, vars(quadrature.stages).values()))
-    (result,) = quadrature.results
-    results = (result, *(f"{result}_by_{each}" for each in by))
-    # Where a variable vanishes, its derivatives need not.
-    return replace(quadrature, vanishing={}).with_stages(name, stages, results)
+def differentiated(lets: Sequence[Let], by: Sequence[str]) -> list[Let]:
+    """The same assignments, each followed by its derivatives: v_by_x is that of v in x."""
+    slopes: dict[str, dict[str, Part]] = {each: {each: Number(1.0)} for each in by}
+    found = []
+    for let in lets:
+        if by and isinstance(let.value, Call) and let.value.function == "unless_zero":
+            let = replace(let, value=let.value.arguments[1])
+        found.append(let)
+        for each, known in slopes.items():
+            if slope := _slope(let.value, known):
+                known[let.name] = Name(f"{let.name}_by_{each}")
+                found.append(Let(f"{let.name}_by_{each}", slope))
+    return found

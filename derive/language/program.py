@@ -5,7 +5,7 @@ functions. A language for scalars prints that choice as branches, and one for ar
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from mlpade.derive.language.precision import Precision
@@ -108,46 +108,6 @@ class Function:
 
 
 @dataclass(frozen=True)
-class Stages:
-    """The parts of a quadrature, by what they depend on.
-
-    No two of them assign one variable, save that `poles` updates the results.
-    """
-
-    setup: tuple[Let, ...]
-    """On the parameters alone, which are all arguments but the first."""
-    nodes: tuple[Let, ...]
-    """On the parameters and the node. Here and in `terms`, a table stands for its entry."""
-    point: tuple[Let, ...]
-    """On the parameters and the first argument."""
-    terms: tuple[Let, ...]
-    sums: tuple[Let, ...]
-    """Each variable gets the sum of its value over the nodes."""
-    finish: tuple[Let, ...]
-    poles: tuple[Let, ...]
-
-    def in_order(self) -> tuple[Let, ...]:
-        """The assignments of all stages."""
-        return sum(vars(self).values(), ())
-
-
-@dataclass(frozen=True, kw_only=True)
-class Quadrature(Function):
-    """A function with a sum over nodes, in stages, so that points can share the first two."""
-
-    stages: Stages
-    has_poles: Expression
-    """Where this is false the last stage changes nothing, and may be skipped."""
-    results: tuple[str, ...] = ("result",)
-    vanishing: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Variables of the setup, each with those of the nodes that are 0 where it is 0."""
-
-    def with_stages(self, name: str, stages: Stages, results: tuple[str, ...]) -> "Quadrature":
-        """A variant of this one."""
-        return replace(self, name=name, body=stages.in_order(), stages=stages, results=results)
-
-
-@dataclass(frozen=True)
 class Case:
     """Where the condition holds, the result is `value`. The first such case counts."""
 
@@ -205,16 +165,25 @@ class Recorder:
 
     _lets: list[Let]
     _comments: list[str]
+    _prefix: str
+    _own: set[str]
 
     def __init__(self) -> None:
-        vars(self).update(_lets=[], _comments=[])
+        vars(self).update(_lets=[], _comments=[], _prefix="", _own=set())
 
     def __getattr__(self, name: str) -> Any:
-        return Name(name)
+        return Name(self._prefix + name if name in self._own else name)
 
     def __setattr__(self, name: str, value: Operand) -> None:
-        self._lets.append(Let(name, expression(value), " ".join(self._comments)))
+        self._lets.append(Let(self._prefix + name, expression(value), " ".join(self._comments)))
         self._comments.clear()
+        self._own.add(name)
+
+    def scope(self, name: str) -> "Recorder":
+        """A recorder into the same list whose variables start with this name."""
+        inner = Recorder()
+        vars(inner).update(_lets=self._lets, _comments=self._comments, _prefix=f"{name}_")
+        return inner
 
     def comment(self, text: str) -> None:
         """Explain the next assignment."""
@@ -260,6 +229,11 @@ def at_least(value: Expression, limit: Operand) -> Expression:
     return where(value < limit, limit, value)
 
 
+def constant(value: Operand) -> Expression:
+    """The same value, with no derivative. It is for a choice on which a result does not depend."""
+    return call("constant", value)
+
+
 def parts(value: Expression) -> Iterator[Expression]:
     """An expression and everything in it."""
     yield value
@@ -273,6 +247,11 @@ def parts(value: Expression) -> Iterator[Expression]:
             inner = (variable, *coefficients)
     for part in inner:
         yield from parts(part)
+
+
+def names_in(*values: Expression) -> set[str]:
+    """The variables and constants that these expressions read."""
+    return {part.text for value in values for part in parts(value) if isinstance(part, Name)}
 
 
 def parts_of(routine: Function | Entry) -> list[Expression]:

@@ -1,223 +1,303 @@
-/* mlpade's optional extension: the generated kernel, in a loop over points. compiled.py calls it.
+/* mlpade's optional extension: the generated kernels, in a loop over points. kernels.py calls it.
  *
- * A point that is outside the kernel's range, or whose digits it cannot vouch for, gets NaN.
- * The mathematics is all in kernel.h.
+ * A point that is outside a kernel's range, or whose digits it cannot vouch for, gets NaN.
+ * The mathematics is all in kernel.h, which setup.py prints from derive/kernel/.
  */
 
-/* The kernel has long chains of operations, which GCC interleaves only if it is asked to. */
+/* A kernel has long chains of operations, which GCC interleaves only if it is asked to.
+ * And its memset is far slower than a short loop. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
-#pragma GCC optimize("schedule-insns", "sched-pressure")
+#pragma GCC optimize("schedule-insns", "sched-pressure", "no-tree-loop-distribute-patterns")
 #endif
 
-#define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 
-#include <float.h>
+#include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* What kernel.h needs. */
+
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
+
+#define FOR_PLAIN
+#if defined(__GNUC__) && defined(__x86_64__)
+#define FOR_AVX2 __attribute__((target("avx2,fma")))
+#define FOR_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,fma")))
+#endif
+
+enum {
+    BLOCK = 64,
+    PLAN_BYTES = 20 * 1024,
+    GIVEN = 7,    /* alpha, beta, gamma, E(0), and up to three choices */
+    RESULTS = 11, /* at most five complex numbers, and the doubt */
+};
+
+#define CHOOSE const double *x, double *given, double attempt
+#define PREPARE_OF void *restrict memory, const double *restrict given
+#define AT_OF const void *memory, const double *x, double *results
+#define BLOCK_OF \
+    const void *restrict memory, const double *restrict x, const double *restrict given, \
+        int eights, double(*restrict results)[BLOCK]
+
+typedef struct {
+    int (*choose)(CHOOSE); /* fills in the choices, or gives 0 for a point that it does not serve */
+    void (*prepare)(PREPARE_OF);
+    void (*at)(AT_OF);
+    void (*block)(BLOCK_OF); /* or NULL */
+    int attempts, count;     /* the last of `count` results is the doubt */
+} Kernel;
+
+/* The sum with 2^52 holds a whole number in its last bits. */
+INLINE double power_of_two(double k)
+{
+    double y = k + (0x1p52 + 1023);
+    uint64_t bits;
+    memcpy(&bits, &y, sizeof y);
+    bits <<= 52;
+    memcpy(&y, &bits, sizeof y);
+    return y;
+}
+
+INLINE double exponent_of(double y)
+{
+    uint64_t bits;
+    memcpy(&bits, &y, sizeof y);
+    bits = bits >> 52 | 0x4330000000000000;
+    memcpy(&y, &bits, sizeof y);
+    return y - (0x1p52 + 1023);
+}
+
 #include "kernel.h"
 
-/* The rounding error is below 1e-15 of the size of the terms, so this keeps it below 1e-13. */
-static const double MOST_LOSS = 100;
-/* Below this alpha or beta, squares underflow in the kernel. */
-static const double LEAST_PARAMETER = 1e-100;
-/* Past this |z| a derivative's factors underflow before the derivative does. */
-static const double FARTHEST_SLOPE = 1e100;
+static const Kernel *const *kernels = KERNELS_PLAIN;
+
 /* Releasing the GIL costs about as much as two points, so a short call keeps it. */
 enum { MANY = 64 };
+/* Enough for the regions of one call, or the rounded saddles of a moderate gamma. */
+enum { PLANS = 16 };
 
-/* An argument: one value for each point, or with a step of 0 one for all. */
+/* An argument: `width` doubles for each point, or with a step of 0 for all. */
 typedef struct {
     const double *values;
     Py_ssize_t step;
 } Column;
 
 typedef struct {
-    Column z, alpha, beta, origin;
-    double *out; /* one row of n values, then three more for a gradient */
+    Column z, given[4];
+    double *out; /* `rows` rows of n values: E or its logarithm, and then derivatives */
     Py_ssize_t n;
-    int gradient;
+    int width, rows, has_gamma, is_logarithm;
 } Job;
 
-/* The plans of the three regions of z. Each is prepared when it is first needed. */
+/* The most recent plans. Their memory is taken as they are needed. */
 typedef struct {
-    double alpha, beta;
-    unsigned has_value, has_slopes;
-    value_plan values[3];
-    slopes_plan slopes[3];
+    struct {
+        const Kernel *kernel;
+        double given[GIVEN];
+        char *memory;
+    } slots[PLANS];
+    int used, last;
+    char first[PLAN_BYTES + 64];
 } Plans;
 
-INLINE const value_plan *value_plan_for(Plans *plans, int region)
+INLINE void *aligned(char *memory)
 {
-    if (!(plans->has_value & 1u << region)) {
-        value_prepare(&plans->values[region], plans->alpha, plans->beta, region);
-        plans->has_value |= 1u << region;
+    return memory + (-(uintptr_t)memory & 63);
+}
+
+INLINE int agree(const double *a, const double *b, int count)
+{
+    int is_same = 1;
+    for (int k = 0; k < count; k++) {
+        is_same &= a[k] == b[k];
     }
-    return &plans->values[region];
+    return is_same;
 }
 
-INLINE const slopes_plan *slopes_plan_for(Plans *plans, int region)
+static const void *plan_for(Plans *plans, const Kernel *kernel, const double *given)
 {
-    if (!(plans->has_slopes & 1u << region)) {
-        slopes_prepare(&plans->slopes[region], plans->alpha, plans->beta, region);
-        plans->has_slopes |= 1u << region;
-    }
-    return &plans->slopes[region];
-}
-
-INLINE double at(Column column, Py_ssize_t i)
-{
-    return column.values[i * column.step];
-}
-
-INLINE int is_served(double alpha, double beta)
-{
-    return alpha >= LEAST_PARAMETER && alpha <= 2 && beta >= LEAST_PARAMETER && beta <= 4;
-}
-
-INLINE int is_elementary(double alpha, double beta)
-{
-    return beta == 1 && (alpha == 1 || alpha == 2);
-}
-
-INLINE int is_vouched(double value, double z_slope, double size)
-{
-    return size <= MOST_LOSS * fabs(value) || size <= MOST_LOSS * fabs(z_slope);
-}
-
-/* Where E falls from E(0) to 0, nothing cancels. */
-INLINE int falls(double z, double alpha, double beta)
-{
-    return alpha <= 1 && alpha <= beta && z <= 0;
-}
-
-/* There, rounding must not take a value above E(0), where the inverse is undefined. */
-INLINE double capped(double value, double origin)
-{
-    return value > origin ? origin : value;
-}
-
-/* Point i. `value` or `slopes` may hold its results, as if it were in the usual region. */
-INLINE void point(const Job *job, Py_ssize_t i, Plans *plans, double *value, double *slopes,
-                  int is_known)
-{
-    double z = at(job->z, i), alpha = at(job->alpha, i), beta = at(job->beta, i), result;
-    if (!is_served(alpha, beta) || !(fabs(z) <= (job->gradient ? FARTHEST_SLOPE : DBL_MAX))) {
-        for (int row = 0; row < (job->gradient ? 4 : 1); row++) {
-            job->out[row * job->n + i] = NAN;
+    int k = plans->last;
+    /* With new parameters no old plan is of use. */
+    if (plans->used && !agree(plans->slots[k].given, given, 3)) {
+        for (k = 0; k < plans->used; k++) {
+            plans->slots[k].kernel = NULL;
         }
-        return;
     }
-    if (!job->gradient && is_elementary(alpha, beta)) {
-        job->out[i] = alpha == 1 ? exp(z) : z < 0 ? cos(sqrt(-z)) : cosh(sqrt(z));
-        return;
-    }
-    if (alpha != plans->alpha || beta != plans->beta) {
-        plans->alpha = alpha, plans->beta = beta, plans->has_value = plans->has_slopes = 0;
-    }
-    int region = (int)region_of(-z, alpha, beta);
-    int is_falling = falls(z, alpha, beta);
-    is_known = is_known && region == 0;
-    if (!job->gradient && !is_known) {
-        value_at(value_plan_for(plans, region), -z, value);
-    }
-    if (!job->gradient && (is_falling || is_vouched(value[0], 0, value[1]))) {
-        result = value[0];
-    } else { /* next to a zero of E, the error is judged by the slope */
-        if (!job->gradient || !is_known) {
-            slopes_at(slopes_plan_for(plans, region), -z, slopes);
+    for (k = 0; k < plans->used && plans->slots[k].kernel; k++) {
+        if (plans->slots[k].kernel == kernel && agree(plans->slots[k].given, given, GIVEN)) {
+            return aligned(plans->slots[k].memory);
         }
-        int is_sure = is_falling || is_vouched(slopes[0], z * slopes[1], slopes[4]);
-        result = is_sure && isfinite(slopes[1] + slopes[2] + slopes[3]) ? slopes[0] : NAN;
     }
-    double origin = at(job->origin, i);
-    job->out[i] = z == 0 && !isnan(result) ? origin : is_falling ? capped(result, origin) : result;
-    if (job->gradient) {
-        job->out[job->n + i] = -slopes[1];
-        job->out[2 * job->n + i] = slopes[2];
-        job->out[3 * job->n + i] = slopes[3];
+    if (k == plans->used) {
+        char *memory = k == 0 ? plans->first : k < PLANS ? malloc(sizeof plans->first) : NULL;
+        if (memory) {
+            plans->slots[plans->used++].memory = memory;
+        } else {
+            k = (plans->last + 1) % plans->used;
+        }
+    }
+    plans->last = k;
+    plans->slots[k].kernel = kernel;
+    memcpy(plans->slots[k].given, given, GIVEN * sizeof *given);
+    kernel->prepare(aligned(plans->slots[k].memory), given);
+    return aligned(plans->slots[k].memory);
+}
+
+INLINE const Kernel *kernel_for(const Job *job, int width, int has_slopes)
+{
+    return kernels[4 * job->has_gamma + 2 * (width - 1) + has_slopes];
+}
+
+INLINE double modulus(const double *value, int width)
+{
+    return width == 1 ? fabs(value[0]) : fmax(fabs(value[0]), fabs(value[1]));
+}
+
+/* Next to a zero of E, the error is judged by the slope. A complex overflow has no known phase. */
+INLINE int is_vouched(const double *found, int count, const double *x, int width, int has_slopes)
+{
+    for (int k = 0; k < (has_slopes ? count - 1 : width); k++) {
+        if (width == 1 ? isnan(found[k]) : !isfinite(found[k])) {
+            return 0;
+        }
+    }
+    double doubt = found[count - 1], scale = modulus(found, width);
+    if (has_slopes && modulus(x, width) <= FARTHEST_SLOPE) {
+        scale = fmax(scale, modulus(x, width) * modulus(found + width, width));
+    }
+    return doubt <= scale && (doubt < INFINITY || isinf(found[0]));
+}
+
+/* The results at x, with `width` doubles each. Returns whether it can vouch for them. */
+static int point(const Job *job, Plans *plans, const double *x, int width, double *given,
+                 double *found)
+{
+    int is_gradient = job->rows > 1;
+    if (is_gradient && modulus(x, width) > FARTHEST_SLOPE) {
+        return 0;
+    }
+    for (int has_slopes = is_gradient; has_slopes <= !job->is_logarithm; has_slopes++) {
+        const Kernel *kernel = kernel_for(job, width, has_slopes);
+        for (int attempt = 0; attempt < kernel->attempts; attempt++) {
+            if (!kernel->choose(x, given, attempt)) {
+                return 0;
+            }
+            kernel->at(plan_for(plans, kernel, given), x, found);
+            if (job->is_logarithm ? !isnan(found[0] = found[1])
+                                  : is_vouched(found, kernel->count, x, width, has_slopes)) {
+                return 1;
+            }
+        }
+    }
+    return 0;
+}
+
+INLINE void read_parameters(const Job *job, Py_ssize_t i, double *given)
+{
+    for (int k = 0; k < GIVEN; k++) {
+        given[k] = k < 4 ? job->given[k].values[i * job->given[k].step] : 0;
     }
 }
 
-/* Returns the number of points that were left as NaN, though their z is not. */
-INLINE Py_ssize_t run(const Job *given)
+INLINE int has_closed_form(const Job *job, const double *given)
 {
-    const Job job = *given;
-    Plans plans;
-    plans.alpha = plans.beta = NAN;
+    return job->rows == 1 && !job->has_gamma && given[2] == 1 && is_elementary(given[0], given[1]);
+}
+
+/* Store the results of point i. Returns 1 if they are NaN, though z is not. */
+static int store_point(const Job *job, Plans *plans, Py_ssize_t i)
+{
+    const double *z = job->z.values + i * job->z.step;
+    double x[2] = {-z[0], job->width == 2 ? -z[1] : 0}, given[GIVEN], found[RESULTS];
+    int width = x[1] == 0 ? 1 : 2, is_sure = 1;
+    read_parameters(job, i, given);
+    if (width == 1 && has_closed_form(job, given) && isfinite(x[0])) {
+        found[0] = elementary(x[0], given[0]);
+    } else {
+        is_sure = point(job, plans, x, width, given, found);
+    }
+    for (int row = 0; row < job->rows; row++) {
+        for (int part = 0; part < job->width; part++) {
+            double value = !is_sure ? NAN : part < width ? found[row * width + part] : 0;
+            /* The first derivative is in x = -z. */
+            job->out[(row * job->n + i) * job->width + part] = row == 1 ? 0 - value : value;
+        }
+    }
+    return !is_sure && !isnan(x[0]) && !isnan(x[1]);
+}
+
+/* The same for up to BLOCK real points with the same parameters, by the plan of the middle one. */
+static Py_ssize_t store_block(const Job *job, Plans *plans, Py_ssize_t start, int count)
+{
+    const Kernel *kernel = kernel_for(job, 1, job->rows > 1);
+    double x[BLOCK], given[GIVEN], found[RESULTS][BLOCK], *out = job->out + start;
+    read_parameters(job, start, given);
+    int eights = (count + 7) / 8;
+    for (int i = 0; i < 8 * eights; i++) {
+        x[i] = i < count ? -job->z.values[start + i] : 0;
+    }
+    int is_closed = has_closed_form(job, given);
+    int is_block = kernel->block && !is_closed && kernel->choose(x + count / 2, given, 0);
+    if (is_block) {
+        kernel->block(plan_for(plans, kernel, given), x, given, eights, found);
+    }
     Py_ssize_t unsure = 0;
-    for (Py_ssize_t start = 0; start < job.n; start += BLOCK) {
-        int count = job.n - start < BLOCK ? (int)(job.n - start) : BLOCK;
-        double alpha = at(job.alpha, start), beta = at(job.beta, start);
-        double x[BLOCK], values[BLOCK][2], slopes[BLOCK][5];
-        /* If enough points share their parameters, a whole block is faster than they are singly. */
-        int is_block = count > BLOCK / 2 && !job.alpha.step && !job.beta.step &&
-                       is_served(alpha, beta) && (job.gradient || !is_elementary(alpha, beta));
-        if (is_block) {
-            if (start == 0) {
-                plans.alpha = alpha, plans.beta = beta, plans.has_value = plans.has_slopes = 0;
-            }
-            long long ordinary = 0;
-            for (int i = 0; i < BLOCK; i++) {
-                x[i] = i < count ? -at(job.z, start + i) : 0;
-            }
-            for (int i = 0; i < BLOCK; i++) {
-                x[i] = region_of(x[i], alpha, beta) == 0 ? x[i] : 0;
-                ordinary += (x[i] > 0) & (x[i] <= DBL_MAX);
-            }
-            if (job.gradient) {
-                slopes_block(slopes_plan_for(&plans, 0), x, slopes);
-            } else {
-                value_block(value_plan_for(&plans, 0), x, values);
-            }
-            /* The usual block needs none of the tests in `point`. */
-            if (!job.gradient && ordinary == BLOCK && falls(-1, alpha, beta)) {
-                for (int i = 0; i < BLOCK; i++) {
-                    job.out[start + i] = capped(values[i][0], job.origin.values[0]);
-                }
-                continue;
+    for (int i = 0; i < count; i++) {
+        int is_sure = is_block && found[kernel->count - 1][i] <= fabs(found[0][i]);
+        if (is_sure && job->rows > 1) {
+            is_sure = fabs(x[i]) <= FARTHEST_SLOPE && !isnan(found[1][i] + found[2][i] + found[3][i]);
+            for (int row = 1; row < job->rows; row++) {
+                out[row * job->n + i] = row == 1 ? -found[row][i] : found[row][i];
             }
         }
-        for (int i = 0; i < count; i++) {
-            point(&job, start + i, &plans, values[i], slopes[i], is_block);
-            unsure += isnan(job.out[start + i]) && !isnan(at(job.z, start + i));
+        if (is_sure) {
+            out[i] = found[0][i];
+        } else if (is_closed && isfinite(x[i])) {
+            out[i] = elementary(x[i], given[0]);
+        } else {
+            unsure += store_point(job, plans, start + i);
         }
     }
     return unsure;
 }
 
-/* The same loop is compiled for each instruction set, and one is chosen on import. */
-typedef Py_ssize_t (*Loop)(const Job *);
-
-static Py_ssize_t run_plain(const Job *job)
+/* Returns the number of points that were left as NaN, though their z is not. */
+static Py_ssize_t run(const Job *job)
 {
-    return run(job);
+    Plans plans;
+    plans.used = plans.last = 0;
+    int is_shared = job->width == 1 && job->z.step;
+    for (int k = 0; k < 4; k++) {
+        is_shared = is_shared && !job->given[k].step;
+    }
+    Py_ssize_t unsure = 0, i = 0;
+    /* If enough points share their parameters, a whole block is faster than they are singly. */
+    for (; is_shared && job->n - i > 4; i += BLOCK) {
+        unsure += store_block(job, &plans, i, job->n - i < BLOCK ? (int)(job->n - i) : BLOCK);
+    }
+    for (; i < job->n; i++) {
+        unsure += store_point(job, &plans, i);
+    }
+    while (plans.used > 1) {
+        free(plans.slots[--plans.used].memory);
+    }
+    return unsure;
 }
-
-#if defined(__GNUC__) && defined(__x86_64__)
-__attribute__((target("avx2,fma"))) static Py_ssize_t run_avx2(const Job *job)
-{
-    return run(job);
-}
-
-__attribute__((target("avx512f,avx512dq,avx512vl,fma"))) static Py_ssize_t
-run_avx512(const Job *job)
-{
-    return run(job);
-}
-#endif
-
-static Loop loop = run_plain;
 
 /* The widest instructions that the processor has, and that `limit` allows. */
-static const char *choose_loop(const char *limit)
+static const char *choose_instructions(const char *limit)
 {
-#if defined(__GNUC__) && defined(__x86_64__)
+#ifdef FOR_AVX2
     if (strcmp(limit, "plain") && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
         int is_wide = strcmp(limit, "avx2") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512vl");
-        loop = is_wide ? run_avx512 : run_avx2;
+        kernels = is_wide ? KERNELS_AVX512 : KERNELS_AVX2;
         return is_wide ? "AVX-512" : "AVX2";
     }
 #endif
@@ -225,66 +305,94 @@ static const char *choose_loop(const char *limit)
     return "plain C";
 }
 
-/* Get the memory of a contiguous array of doubles, and return their number, or -1. */
-static Py_ssize_t doubles(PyObject *array, Py_buffer *view, int flags)
+/* Get the memory of a contiguous array. Returns the doubles in each entry, or 0 with an error. */
+static int width_of(PyObject *array, Py_buffer *view, int flags)
 {
     if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | flags) < 0) {
-        return -1;
+        return 0;
     }
-    if (strcmp(view->format, "d")) {
+    int width = !strcmp(view->format, "d") ? 1 : !strcmp(view->format, "Zd") ? 2 : 0;
+    if (!width) {
         PyBuffer_Release(view);
         PyErr_SetString(PyExc_TypeError, "the kernel takes aligned arrays of doubles");
-        return -1;
     }
-    return view->len / (Py_ssize_t)sizeof(double);
+    return width;
+}
+
+static PyObject *at(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
+{
+    (void)module;
+    if (count != 5) {
+        PyErr_SetString(PyExc_TypeError, "give z, alpha, beta, gamma and origin");
+        return NULL;
+    }
+    int is_complex = PyComplex_Check(arguments[0]);
+    double z[2], given[4], result[2];
+    z[0] = is_complex ? PyComplex_RealAsDouble(arguments[0]) : PyFloat_AsDouble(arguments[0]);
+    z[1] = is_complex ? PyComplex_ImagAsDouble(arguments[0]) : 0;
+    Job job = {.z = {z, 0}, .out = result, .n = 1, .width = 1 + is_complex, .rows = 1};
+    for (int k = 0; k < 4; k++) {
+        given[k] = PyFloat_AsDouble(arguments[1 + k]);
+        job.given[k] = (Column){&given[k], 0};
+    }
+    if (PyErr_Occurred()) {
+        return NULL;
+    }
+    job.has_gamma = given[2] != 1;
+    run(&job);
+    return is_complex ? PyComplex_FromDoubles(result[0], result[1]) : PyFloat_FromDouble(result[0]);
 }
 
 static PyObject *evaluate(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
 {
-    double scalars[4], result;
-    Py_buffer views[5];
-    int held = 0;
-    PyObject *answer = NULL;
-    Job job = {.out = &result, .n = 1};
-    Column *columns[4] = {&job.z, &job.alpha, &job.beta, &job.origin};
     (void)module;
-
-    if (count != 4 && count != 6) {
-        PyErr_SetString(PyExc_TypeError,
-                        "give z, alpha, beta, origin, and perhaps out and gradient");
+    if (count != 8) {
+        PyErr_SetString(PyExc_TypeError, "give eight arguments");
         return NULL;
     }
-    if (count == 6) {
-        Py_ssize_t size = doubles(arguments[4], &views[held], PyBUF_WRITABLE);
-        if (size < 0) {
-            return NULL;
-        }
-        job.out = views[held++].buf;
-        job.gradient = arguments[5] == Py_True;
-        job.n = job.gradient ? size / 4 : size;
+    double scalars[4];
+    Py_buffer views[6];
+    int held = 0;
+    PyObject *answer = NULL;
+    Job job = {.has_gamma = arguments[6] == Py_True, .is_logarithm = arguments[7] == Py_True};
+    if (!(job.width = width_of(arguments[0], &views[held], 0))) {
+        return NULL;
     }
+    Py_ssize_t bytes = views[held].len;
+    job.n = bytes / (job.width * (Py_ssize_t)sizeof(double));
+    job.z = (Column){views[held++].buf, job.width};
+    int width = width_of(arguments[5], &views[held], PyBUF_WRITABLE);
+    if (!width) {
+        goto release;
+    }
+    Py_ssize_t rows = bytes ? views[held].len / bytes : 1;
+    job.out = views[held++].buf;
+    int is_valid = width == job.width && (rows == 1 || rows == 4 || rows == 4 + job.has_gamma) &&
+                   (!job.is_logarithm || (rows == 1 && width == 1 && job.has_gamma));
+    job.rows = (int)rows;
     for (int k = 0; k < 4; k++) {
-        if (PyFloat_Check(arguments[k])) {
-            scalars[k] = PyFloat_AsDouble(arguments[k]);
-            *columns[k] = (Column){&scalars[k], 0};
+        if (PyFloat_Check(arguments[1 + k])) {
+            scalars[k] = PyFloat_AsDouble(arguments[1 + k]);
+            job.given[k] = (Column){&scalars[k], 0};
             continue;
         }
-        Py_ssize_t size = doubles(arguments[k], &views[held], 0);
-        if (size < 0) {
+        if (!(width = width_of(arguments[1 + k], &views[held], 0))) {
             goto release;
         }
-        *columns[k] = (Column){views[held++].buf, size != 1};
-        if (size != 1 && size != job.n) {
-            PyErr_SetString(PyExc_ValueError, "an argument has neither one value nor one a point");
-            goto release;
-        }
+        Py_ssize_t size = views[held].len / (Py_ssize_t)sizeof(double);
+        job.given[k] = (Column){views[held++].buf, size != 1};
+        is_valid = is_valid && width == 1 && (size == 1 || size == job.n);
+    }
+    if (!is_valid) {
+        PyErr_SetString(PyExc_ValueError, "the arrays do not go together");
+        goto release;
     }
     PyThreadState *state = job.n >= MANY ? PyEval_SaveThread() : NULL;
-    Py_ssize_t unsure = loop(&job);
+    Py_ssize_t unsure = run(&job);
     if (state) {
         PyEval_RestoreThread(state);
     }
-    answer = count == 4 ? PyFloat_FromDouble(result) : PyLong_FromSsize_t(unsure);
+    answer = PyLong_FromSsize_t(unsure);
 release:
     while (held) {
         PyBuffer_Release(&views[--held]);
@@ -293,10 +401,11 @@ release:
 }
 
 static PyMethodDef methods[] = {
+    {"at", (PyCFunction)(void (*)(void))at, METH_FASTCALL,
+     "at(z, alpha, beta, gamma, origin) gives E(z) or NaN, where origin is E(0)."},
     {"evaluate", (PyCFunction)(void (*)(void))evaluate, METH_FASTCALL,
-     "evaluate(z, alpha, beta, origin) gives E(z), where origin is E(0). With `out` and "
-     "`gradient`\n"
-     "after those, it fills `out`, and gives the number of points that it left as NaN."},
+     "evaluate(z, alpha, beta, gamma, origin, out, has_gamma, is_logarithm) fills the rows of out,\n"
+     "and gives the number of points that it left as NaN."},
     {NULL, NULL, 0, NULL},
 };
 
@@ -306,10 +415,15 @@ static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kerne
 PyMODINIT_FUNC PyInit__kernel(void)
 {
     const char *limit = getenv("MLPADE_KERNEL");
+    const char *instructions = choose_instructions(limit ? limit : "");
     PyObject *module = PyModule_Create(&definition);
-    if (module &&
-        PyModule_AddStringConstant(module, "instructions", choose_loop(limit ? limit : ""))) {
+    if (module && PyModule_AddStringConstant(module, "instructions", instructions)) {
         Py_CLEAR(module);
     }
+#ifdef Py_GIL_DISABLED
+    if (module) { /* no call changes anything that another can see */
+        PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+    }
+#endif
     return module;
 }

@@ -1,6 +1,5 @@
 """Applying a kernel to arguments that broadcast, in bounded memory."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -19,43 +18,55 @@ def _result_type(z: Array) -> np.dtype[Any]:
     return np.dtype(complex if z.dtype.kind == "c" else float)
 
 
-def _chunks(operands: list[Any], dtypes: list[Any], modes: list[str]) -> Any:
-    """An iterator that converts a chunk at a time. An output may overlap an input."""
+def _is_masked(*arguments: Array) -> bool:
+    return any(isinstance(a, np.ma.MaskedArray) for a in arguments)
+
+
+def _fill(outputs: list[Array], where: Array, kernel: Kernel, *arguments: Array) -> None:
+    """Convert and compute a chunk at a time. An output may overlap an input."""
+    masks = [np.ma.getmaskarray(a) for a in arguments if np.ma.getmask(a) is not np.ma.nomask]
+    masked = [out for out in outputs if isinstance(out, np.ma.MaskedArray)]
+    for out in masked:
+        out.mask = np.ma.getmaskarray(out)
+    written = [*map(np.ma.getdata, outputs), *(out.mask for out in masked)]
+    read = [where, *map(np.ma.getdata, arguments), *masks]
+    dtypes: Any = [*(a.dtype for a in written), bool, _result_type(arguments[0])]
+    dtypes += [float] * (len(arguments) - 1) + [bool] * len(masks)
+    modes = ["readwrite"] * len(written) + ["readonly"] * len(read)
     flags: Any = ["external_loop", "buffered", "zerosize_ok", "copy_if_overlap"]
-    op_flags: Any = [[*mode.split(), "overlap_assume_elementwise"] for mode in modes]
-    return np.nditer(operands, flags, op_flags, dtypes, casting="same_kind", buffersize=CHUNK)
-
-
-def _shortened(parts: list[Array], parameters: tuple[Array, ...]) -> list[Array]:
-    return [part[:1] for part in parts] if all(p.size == 1 for p in parameters) else parts
+    op_flags: Any = [[mode, "overlap_assume_elementwise"] for mode in modes]
+    chunks = np.nditer(
+        written + read, flags, op_flags, dtypes, casting="same_kind", buffersize=CHUNK
+    )
+    with np.errstate(all="ignore"), chunks:
+        for chunk in chunks:
+            chosen, z, *rest = chunk[len(written) :]
+            if not chosen.any():
+                continue
+            index = slice(None) if chosen.all() else chosen
+            parts = zip(rest, arguments[1:], strict=False)
+            parameters = [part[:1] if whole.size == 1 else part[index] for part, whole in parts]
+            hidden = np.any(rest[len(parameters) :], axis=0)[index] if masks else False
+            # What lies under a mask may be anything, so NaN takes its place and costs no work.
+            result = kernel(np.where(hidden, np.nan, z[index]) if masks else z[index], *parameters)
+            for output, row in zip(chunk, [*result, *[hidden] * len(masked)], strict=False):
+                output[index] = row
 
 
 def broadcast(kernel: Kernel, rows: int, z: Array, *parameters: Array) -> list[Any]:
     """Apply a kernel to the broadcast arguments. Scalars give scalars, and masks carry over."""
-    if any(isinstance(a, np.ma.MaskedArray) for a in (z, *parameters)):
-        filled, mask = _unmasked(z, *parameters)
-        results = broadcast(kernel, rows, *filled)
-        return [np.ma.array(row, mask=mask, copy=True)[()] for row in results]
-    dtype, count = _result_type(z), len(parameters)
-    with np.errstate(all="ignore"):
-        if all(p.ndim == 0 for p in parameters) and 0 < z.size <= CHUNK:
+    dtype, is_masked = _result_type(z), _is_masked(z, *parameters)
+    if not is_masked and all(p.ndim == 0 for p in parameters) and 0 < z.size <= CHUNK:
+        with np.errstate(all="ignore"):
             flat = z.astype(dtype, copy=False).ravel()
             result = kernel(flat, *(p.astype(float)[None] for p in parameters))
-            return [row.reshape(z.shape)[()] for row in result]
-        dtypes = [dtype, *[float] * count, *[dtype] * rows]
-        modes = ["readonly"] * (1 + count) + ["writeonly allocate"] * rows
-        with _chunks([z, *parameters, *[None] * rows], dtypes, modes) as chunks:
-            for part, *rest in chunks:
-                result = kernel(part, *_shortened(rest[:count], parameters))
-                for output, row in zip(rest[count:], result, strict=True):
-                    output[...] = row
-            return list(chunks.operands[1 + count :])
-
-
-def _unmasked(*arguments: Array) -> tuple[list[Array], Array]:
-    """What lies under a mask may be anything, so NaN takes its place and costs no work."""
-    filled = [np.where(np.ma.getmask(a), np.nan, np.ma.getdata(a)) for a in arguments]
-    return filled, functools.reduce(np.logical_or, map(np.ma.getmaskarray, arguments))
+        return [row.reshape(z.shape)[()] for row in result]
+    shape = np.broadcast_shapes(z.shape, *(p.shape for p in parameters))
+    order: Any = "F" if z.flags.f_contiguous and not z.flags.c_contiguous else "C"
+    outputs: list[Array] = [np.empty(shape, dtype, order) for _ in range(rows)]
+    outputs = [np.ma.array(out) for out in outputs] if is_masked else outputs
+    _fill(outputs, np.asarray(True), kernel, z, *parameters)
+    return [out[()] for out in outputs]
 
 
 def into(out: Any, where: Any, kernel: Kernel, z: Array, *parameters: Array) -> Any:
@@ -63,26 +74,17 @@ def into(out: Any, where: Any, kernel: Kernel, z: Array, *parameters: Array) -> 
     where, dtype = np.asarray(where), _result_type(z)
     if where.dtype != bool:
         raise TypeError(f"where must hold booleans, not {where.dtype}; give a comparison")
-    is_masked = any(isinstance(a, np.ma.MaskedArray) for a in (z, *parameters))
     shape = np.broadcast_shapes(*(a.shape for a in (where, z, *parameters)))
     out = out[0] if isinstance(out, tuple) and len(out) == 1 else out
     if out is None:
-        new = (np.ma.array if is_masked else np.asarray)(np.full(shape, np.nan, dtype))
+        new = (np.ma.array if _is_masked(z, *parameters) else np.asarray)(
+            np.full(shape, np.nan, dtype)
+        )
         return into(new, where, kernel, z, *parameters)[()]
     if not isinstance(out, np.ndarray) or not np.can_cast(dtype, out.dtype, "same_kind"):
         given = getattr(out, "dtype", type(out).__name__)
         raise TypeError(f"out must be a NumPy array that can hold {dtype}, not {given}")
     if not out.flags.writeable or np.broadcast_shapes(shape, out.shape) != out.shape:
         raise ValueError(f"out must be writeable, and of a shape that {shape} broadcasts to")
-    arguments, mask = _unmasked(z, *parameters) if is_masked else ([z, *parameters], False)
-    dtypes = [out.dtype, bool, dtype, *[float] * len(parameters)]
-    modes = ["readwrite"] + ["readonly"] * (1 + len(arguments))
-    with np.errstate(all="ignore"), _chunks([out, where, *arguments], dtypes, modes) as chunks:
-        for output, chosen, *parts in chunks:
-            if chosen.any():
-                index = slice(None) if chosen.all() else chosen
-                part, *rest = (part[index] for part in parts)
-                output[index] = kernel(part, *_shortened(rest, parameters))[0]
-    if isinstance(out, np.ma.MaskedArray):
-        out.mask = np.where(where, mask, np.ma.getmaskarray(out))
+    _fill([out], where, kernel, z, *parameters)
     return out

@@ -7,6 +7,7 @@ the fastest rule, but keeps the terms about as small as their sum.
 import functools
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from mlpade.numeric.arrays import Array
 
 # The rule's own error is e^−37 = 1e-16 of its largest term, so it is below their rounding.
 _NATS = 37.0
-# From this many different powers on, one matrix product is quicker than a complex exp for each.
-_TAYLOR_FROM = 16
+# The step has this many bits after the point, so that every node is a double exactly.
+_STEP_BITS = 12
 
 
 def parabola(mu: float, step: float, u: Array) -> tuple[Array, Array]:
@@ -32,39 +33,6 @@ class Nodes:
     log: Array
     weight: Array
 
-    def power(self, p: Array) -> Array:
-        """s^p, with one row for each entry of the column p."""
-        if len(p) >= _TAYLOR_FROM:
-            centre = round(float(p.min() + p.max()), 0) / 2
-            if (series := self._taylor(p - centre, np.exp)) is not None:
-                return series * np.exp(centre * self.log) if centre else series
-        return np.exp(p * self.log)
-
-    def power_less_one(self, p: Array) -> Array:
-        """s^p − 1, to full relative accuracy as p goes to 0."""
-        series = self._taylor(p, np.expm1) if len(p) >= _TAYLOR_FROM else None
-        return np.expm1(p * self.log) if series is None else series
-
-    def _taylor(self, p: Array, constant: np.ufunc) -> Array | None:
-        """|s₀|^p·Σ (p·log(s/|s₀|))^k/k! for |p| ≤ 1/2: a matrix product is quicker than exp."""
-        if abs(p).max() > 0.5:
-            return None
-        exponent = p[:, 0] * self.log[0].real
-        powers = np.empty((len(self._table), len(p)))
-        np.exp(exponent, out=powers[0])
-        for k in range(1, len(powers)):
-            np.multiply(powers[k - 1], p[:, 0], out=powers[k])
-        constant(exponent, out=powers[0])
-        return (powers.T @ self._table).view(complex)
-
-    @functools.cached_property
-    def _table(self) -> Array:
-        log, terms = self.log - self.log[0].real, [np.ones_like(self.log)]
-        # With |p| ≤ 1/2, term k counts 2^−k times.
-        while abs(terms[-1]).max() > 1e-17 * 2.0 ** len(terms):
-            terms.append(terms[-1] * log / len(terms))
-        return np.array(terms).view(float)
-
 
 @dataclass(frozen=True)
 class Rule:
@@ -75,10 +43,8 @@ class Rule:
     step: float
     inner: float
     exponent: int
-    upper: tuple[Nodes, Nodes]
-    """At u = (k + 1/2)·step, then k·step. A real result is the real part of the sum over these."""
-    both: tuple[Nodes, Nodes]
-    """The same nodes with their mirror images, for a complex result."""
+    nodes: tuple[Nodes, Nodes]
+    """At u = ±(k + 1/2)·step, and at ±k·step."""
 
 
 def _saddle_height(b: float) -> float:
@@ -103,6 +69,7 @@ def rule_for(order: int) -> Rule:
     low = order - 4
     step, inner = _widest_step(mu, order, np.linspace(0.1, 0.98, 45))
     step = min(step, _widest_step(mu, low, np.geomspace(1.02, 60, 100))[0])
+    step = math.floor(step * 2**_STEP_BITS) / 2**_STEP_BITS
     # The nodes go on until the terms are past their peak, and negligible.
     count = 4
     while (r := mu * (1 + (count * step) ** 2)) < -low or (
@@ -110,15 +77,23 @@ def rule_for(order: int) -> Rule:
     ):
         count += 1
     exponent = round(_saddle_height(order) / math.log(2))
-    upper, both = [], []
+    nodes = []
     for offset in (0.5, 0.0):
-        # The exponent reaches hundreds, so extended precision helps where there is one.
-        s, weight = parabola(mu, step, (np.arange(count + 1, dtype=np.longdouble) + offset) * step)
-        log = np.log(s)
-        # Each node also stands for its mirror image, save one that lies on the real axis.
-        weight *= 2 * np.exp(s - order * log - exponent * np.log(np.longdouble(2)))
-        weight[0] *= 0.5 + offset
-        half = Nodes(*(part.astype(complex) for part in (s, log, weight)))
-        upper.append(half)
-        both.append(Nodes(*(np.r_[v, v.conj()] for v in (half.s, half.log, half.weight / 2))))
-    return Rule(order, mu, step, inner, exponent, (upper[0], upper[1]), (both[0], both[1]))
+        u = (np.arange(count + 1) + offset) * step
+        s, weight = parabola(mu, step, u)
+        weight *= np.exp(s) * [_inverse_power(mu, height, order, exponent) for height in u.tolist()]
+        weight[0] *= 0.5 + offset  # a node on the real axis is its own mirror image
+        nodes.append(Nodes(*(np.r_[v, v.conj()] for v in (s, np.log(s), weight))))
+    return Rule(order, mu, step, inner, exponent, (nodes[0], nodes[1]))
+
+
+def _inverse_power(mu: float, u: float, order: int, exponent: int) -> complex:
+    """s^−order/2^exponent in integers. By logarithms, it would lose hundreds of roundings."""
+    top, bottom = u.as_integer_ratio()
+    real, imag = 1, 0
+    for _ in range(2 * abs(order)):
+        real, imag = real * bottom - imag * top, imag * bottom + real * top
+    scale = Fraction(mu) ** -order / Fraction(2) ** exponent * Fraction(bottom) ** (2 * order)
+    if order > 0:
+        scale, imag = scale / (real * real + imag * imag), -imag
+    return complex(real * scale, imag * scale)

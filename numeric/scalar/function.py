@@ -1,31 +1,28 @@
-"""The Mittag-Leffler function and its gradient in double precision.
+"""The Mittag-Leffler function, its logarithm and its gradient in double precision.
 
-1. γ ≠ 1: prabhakar.py.
-2. Real z, 0 < α ≤ 2 and 0 < β ≤ 4: the compiled kernel, if it is built, and if it can vouch for
-   the point. derive/scheme/free.py defines it.
-3. Everything else: NumPy, in regions.py, which has a map of its own.
-
-Results are rows: the value, then for a gradient its derivatives in z, α and β.
+This file reads the arguments. methods.py has the list of methods.
 """
 
 import functools
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import cython_special, rgamma
+from scipy.special import cython_special
 
 from mlpade.numeric.arguments import numbers, parameters
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.labels import require_aligned
-from mlpade.numeric.scalar import prabhakar, regions
 from mlpade.numeric.scalar.broadcast import CHUNK, broadcast, into
-from mlpade.numeric.scalar.columns import rows
 from mlpade.numeric.scalar.compiled import KERNEL
+from mlpade.numeric.scalar.methods import evaluate, logarithms
+from mlpade.numeric.scalar.points import Points, Task
 
 _REAL = (float, int)
-_DOUBLE = np.dtype(float)
+_DOUBLES = (np.dtype(float), np.dtype(complex))
 # It takes a tenth of the time of the ufunc, on one number.
 _scalar_rgamma = cython_special.rgamma["double"]
+# The kernel takes so many points at a time, for some milliseconds. Then Python can see Ctrl-C.
+_SLICE = 2**16
 
 
 class Gradient(NamedTuple):
@@ -35,6 +32,32 @@ class Gradient(NamedTuple):
     dz: Any
     dalpha: Any
     dbeta: Any
+
+
+class GradientWithGamma(NamedTuple):
+    """The same for the three-parameter function."""
+
+    value: Any
+    dz: Any
+    dalpha: Any
+    dbeta: Any
+    dgamma: Any
+
+
+def _rows(task: Task, z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
+    method = logarithms if task is Task.LOGARITHM else evaluate
+    return method(Points(z, alpha, beta, gamma, task))
+
+
+_values = functools.partial(_rows, Task.VALUE)
+
+
+def _arguments(z: Any, alpha: Any, beta: Any, gamma: Any, real: bool = False) -> list[Array]:
+    """One γ ≤ 0 is a mistake, as one α ≤ 0 is; in an array it marks a missing entry."""
+    exponent = numbers(gamma, "gamma", gaps=True)
+    if exponent.ndim == 0 and exponent <= 0:
+        raise ValueError(f"gamma = {gamma} is not positive; give gamma > 0")
+    return [numbers(z, "z", real=real, gaps=True), *parameters(alpha, beta), exponent]
 
 
 def mittag_leffler(
@@ -47,8 +70,8 @@ def mittag_leffler(
     limits. NaN passes through and overflow gives inf. A scalar α ≤ 0 raises `ValueError`;
     in an array it gives NaN there. `out` and `where` are as for a NumPy ufunc.
 
-    With `gamma`, it is the three-parameter function Σ (γ)_k·z^k/(k!·Γ(αk + β)), for 0 < α ≤ 1,
-    0 < β ≤ 20 and 0 < γ ≤ 10.
+    With `gamma` > 0, it is the three-parameter function Σ (γ)_k·z^k/(k!·Γ(αk + β)), to 1e-12. That
+    is fast for α ≤ 1, on z ≤ 0 and for |arg z| > απ.
 
     >>> mittag_leffler([0, -1, -1e15], 0.5).round(12).tolist()
     [1.0, 0.427583576156, 0.0]
@@ -57,78 +80,71 @@ def mittag_leffler(
     >>> complex(mittag_leffler(-10 + 1j, 0.75, 1, 1.2).round(12))
     (0.008722656512+0.001305489989j)
     """
-    is_plain = isinstance(gamma, _REAL) and gamma == 1
-    has_one_pair = is_plain and isinstance(alpha, _REAL) and isinstance(beta, _REAL)
-    if has_one_pair and out is None and where is True:
-        result = _at_once(z, float(alpha), float(beta))
-        if result is not None:
-            return result
+    are_plain = isinstance(alpha, _REAL) and isinstance(beta, _REAL) and isinstance(gamma, _REAL)
+    if are_plain and out is None and where is True and KERNEL:
+        if isinstance(z, (float, int, complex)):
+            value = KERNEL.at(z, alpha, beta, gamma, _scalar_rgamma(beta))
+            if value == value:
+                return np.float64(value) if type(value) is float else np.complex128(value)
+        elif _is_ready(z) and alpha > 0 and gamma > 0:
+            return _at_once(z, float(alpha), float(beta), float(gamma))
     require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma, where=where)
-    arguments = [numbers(z, "z", real=False, gaps=True), *parameters(alpha, beta)]
-    if not is_plain:
-        arguments.append(numbers(gamma, "gamma", gaps=True))
-        prabhakar.require_served(*arguments[1:])
-    kernel = values if is_plain else _with_gamma
-    if out is None and where is True:
-        result = broadcast(kernel, 1, *arguments)[0]
-        if not is_plain:
-            prabhakar.require_value(result, *arguments)
-        return result
-    return into(out, where, kernel, *arguments)
-
-
-def _at_once(z: Any, alpha: float, beta: float) -> Any:
-    """The usual call, without the cost of broadcasting; None for any other."""
-    if isinstance(z, _REAL):
-        value = KERNEL.evaluate(float(z), alpha, beta, _scalar_rgamma(beta)) if KERNEL else np.nan
-        if value != value:
-            value = regions.at_point(float(z), alpha, beta)
-        return np.float64(value) if value == value else None
-    is_doubles = type(z) is np.ndarray and z.dtype is _DOUBLE and z.ndim and z.flags.aligned
-    # A long array is not copied whole to make it contiguous.
-    if not (KERNEL and is_doubles and (z.size <= CHUNK or z.flags.c_contiguous) and 0 < alpha <= 2):
-        return None
-    result = np.empty(z.shape)
-    if KERNEL.evaluate(z.ravel(), alpha, beta, _scalar_rgamma(beta), result, False):
-        into(result, np.isnan(result), regions.values, z, *parameters(alpha, beta))
+    arguments = _arguments(z, alpha, beta, gamma)
+    if out is not None or where is not True:
+        return into(out, where, _values, *arguments)
+    result = broadcast(_values, 1, *arguments)[0]
+    is_one_point = all(a.ndim == 0 and np.isfinite(a) for a in arguments)
+    if is_one_point and gamma != 1 and np.isnan(result):
+        raise ValueError(
+            "for gamma != 1, this point is past the range of mlpade.reference, as a z far out in "
+            "the sector |arg z| <= alpha*pi is; give a smaller |z|, or smaller parameters"
+        )
     return result
 
 
-def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1) -> Gradient:
-    """E_{α,β}(z) and its derivatives in z, α and β, for the arguments of `mittag_leffler`.
+def _is_ready(z: Any) -> bool:
+    """Whether the kernel can take this array. A long one is not copied to make it contiguous."""
+    is_doubles = type(z) is np.ndarray and z.dtype in _DOUBLES and z.ndim > 0 and z.flags.aligned
+    return is_doubles and (z.size <= CHUNK or z.flags.c_contiguous)
 
-    For α > 60 the derivatives are NaN.
+
+def _at_once(z: Array, alpha: float, beta: float, gamma: float) -> Array:
+    """The usual call, without the cost of broadcasting."""
+    result, flat, origin = np.empty(z.shape, z.dtype), z.ravel(), _scalar_rgamma(beta)
+    if z.size > _SLICE:
+        for start in range(0, z.size, _SLICE):
+            part = slice(start, start + _SLICE)
+            result.ravel()[part] = _at_once(flat[part], alpha, beta, gamma)
+    elif KERNEL.evaluate(flat, alpha, beta, gamma, origin, result, gamma != 1, False):
+        into(result, np.isnan(result), _values, *_arguments(z, alpha, beta, gamma))
+    return result
+
+
+def log_mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Any:
+    """log E for real z where E > 0, and NaN elsewhere. The arguments are those of `mittag_leffler`.
+
+    It is finite where E overflows or underflows. The measured absolute error is below the relative
+    one of `mittag_leffler`, plus 1e-13·|log E|.
+
+    >>> log_mittag_leffler([30, 5], [0.5, 1], [1, 200]).round(2).tolist()
+    [900.69, -857.91]
+    """
+    require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma)
+    arguments = _arguments(z, alpha, beta, gamma, real=True)
+    return broadcast(functools.partial(_rows, Task.LOGARITHM), 1, *arguments)[0]
+
+
+def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1, gamma: Any = None) -> Any:
+    """E_{α,β}(z) and its derivatives, for the arguments of `mittag_leffler`, as a named tuple.
+
+    Its fields are `value`, `dz`, `dalpha` and `dbeta`, and `dgamma` if `gamma` is given.
 
     >>> slopes = mittag_leffler_gradient(-1, 1)  # exp(z) is its own derivative
     >>> round(float(slopes.value), 9), round(float(slopes.dz), 9)
     (0.367879441, 0.367879441)
     """
-    require_aligned(z=z, alpha=alpha, beta=beta)
-    kernel = functools.partial(values, gradient=True)
-    return Gradient(
-        *broadcast(kernel, 4, numbers(z, "z", real=False, gaps=True), *parameters(alpha, beta))
-    )
-
-
-def values(z: Array, alpha: Array, beta: Array, gradient: bool = False) -> Array:
-    """Rows of results for a flat z, with α and β of its length or of length 1."""
-    if not KERNEL or z.dtype == complex:
-        return regions.values(z, alpha, beta, gradient)
-    result = np.empty((4 if gradient else 1, len(z)))
-    z, alpha, beta = (np.require(column, requirements=["C", "A"]) for column in (z, alpha, beta))
-    # E(0) costs as much as a tenth of a point, and only matters next to z = 0.
-    origin = rgamma(beta) if len(beta) == 1 or (abs(z) < regions.NEAR_ZERO).any() else np.inf
-    if KERNEL.evaluate(z, alpha, beta, origin, result, gradient):
-        rest = np.flatnonzero(np.isnan(result[0]))
-        result[:, rest] = regions.values(z[rest], rows(alpha, rest), rows(beta, rest), gradient)
-    return result
-
-
-def _with_gamma(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
-    """γ = 1 gives just what leaving it out does."""
-    result, is_plain = np.empty((1, len(z)), z.dtype), np.broadcast_to(gamma == 1, z.shape)
-    if len(index := np.flatnonzero(is_plain)):
-        result[:, index] = values(z[index], rows(alpha, index), rows(beta, index))
-    if len(index := np.flatnonzero(~is_plain)):
-        result[0, index] = prabhakar.values(*(rows(c, index) for c in (z, alpha, beta, gamma)))
-    return result
+    require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma)
+    task = Task.GRADIENT if gamma is None else Task.GRADIENT_WITH_GAMMA
+    arguments = _arguments(z, alpha, beta, 1.0 if gamma is None else gamma)
+    found = broadcast(functools.partial(_rows, task), len(task.value), *arguments)
+    return Gradient(*found) if gamma is None else GradientWithGamma(*found)

@@ -10,7 +10,8 @@ from mlpade.numeric.arrays import Array
 from mlpade.numeric.labels import require_aligned
 from mlpade.numeric.scalar.broadcast import broadcast
 from mlpade.numeric.scalar.columns import rows
-from mlpade.numeric.scalar.function import values
+from mlpade.numeric.scalar.methods import evaluate
+from mlpade.numeric.scalar.points import Points, Task
 
 # Newton's method takes a handful of steps; bisection alone would be done within these.
 _MAX_STEPS = 100
@@ -78,7 +79,8 @@ def _solve(y: Array, alpha: Array, beta: Array) -> Array:
             break
         here, shifted = x[active], x[active] + scale[active]
         a, b = rows(alpha, active), rows(beta, active)
-        value, beyond = (values(-v, a, b)[0] for v in (here, here + _NUDGE * shifted))
+        places = (Points(-v, a, b, np.ones(1), Task.VALUE) for v in (here, here + _NUDGE * shifted))
+        value, beyond = (evaluate(points)[0] for points in places)
         residual = np.log(value / y[active])
         lo = low[active] = np.where(residual > 0, here, low[active])
         hi = high[active] = np.where(residual < 0, here, high[active])

@@ -17,11 +17,6 @@ def _unit(angle: Array) -> Array:
     return result
 
 
-def has_pole(z: Array, alpha: Array) -> Array:
-    """Whether a root of s^α = z lies on the principal sheet."""
-    return (abs(np.angle(z)) < np.pi * alpha) | (alpha > 1)
-
-
 @dataclass(frozen=True)
 class Poles:
     """One row for each z, and one column for each root that may lie on the principal sheet."""
@@ -67,7 +62,7 @@ class Poles:
         included = np.where(w.real > rule.inner, growth * missed, 1)
         return missed, included, np.pi * w / rule.step
 
-    def residues(self, beta: Array, share: Array, share_rate: Array, gradient: bool) -> Array:
+    def residues(self, beta: Array, share: Array, share_rate: Array) -> Array:
         """Rows: the size of the terms, Σ share·e^s·s^(1−β)/α, and its derivatives in z, α, β.
 
         share_rate is d log share/d log s.
@@ -77,10 +72,9 @@ class Poles:
         # With the largest taken out, an overflow gives inf instead of inf − inf.
         largest = np.maximum(exponent.real.max(axis=1, keepdims=True), 0)
         terms = np.exp(exponent - largest) * share / self.alpha
-        parts = [abs(terms), terms]
-        if gradient:
-            rate = terms * (self.s + (1 - beta) + share_rate) / self.alpha
-            parts += [rate / self.z, -rate * self.log - terms / self.alpha, -terms * self.log]
+        rate = terms * (self.s + (1 - beta) + share_rate) / self.alpha
+        parts = [abs(terms), terms, rate / self.z]
+        parts += [-rate * self.log - terms / self.alpha, -terms * self.log]
         sums = np.array([np.where(counts & (terms != 0), part, 0).sum(axis=1) for part in parts])
         return grown(sums, largest[:, 0])
 

@@ -1,4 +1,4 @@
-"""The last resort: single points in high precision, at about a millisecond each."""
+"""The last resort: single points in high precision, at a millisecond each, or tens with γ."""
 
 import math
 from fractions import Fraction
@@ -7,38 +7,48 @@ from typing import Any
 import numpy as np
 
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.scalar.points import Points, Task
 
 # A central difference with this step has 60 bits, even where E changes by 2^10 for a unit step.
 _STEP = Fraction(1, 2**40)
-_BITS, _BITS_FOR_DIFFERENCES = 64, 128
+_DIGITS, _DIGITS_FOR_DIFFERENCES = 16, 34
 
 
-def precise(z: Array, alpha: Array, beta: Array, gradient: bool) -> Array:
-    """Complex rows of results for columns z, α and β. NaN where this too cannot vouch."""
-    points = np.hstack(np.broadcast_arrays(z.astype(complex), alpha, beta)).tolist()
-    return np.array([_at(z, a.real, b.real, gradient) for z, a, b in points]).T
+def precise(points: Points) -> Array:
+    """`reference` and its differences. It is NaN past the range of that."""
+    arguments = zip(*(column.tolist() for column in np.broadcast_arrays(*points[:4])), strict=True)
+    found = np.array([_at(z, a, b, g, points.task) for z, a, b, g in arguments]).T
+    return points.where_sure(True, found)
 
 
-def _at(z: complex, alpha: float, beta: float, gradient: bool) -> list[complex]:
+def _at(z: complex, alpha: float, beta: float, gamma: float, task: Task) -> list[complex]:
     # Imported here, so that other calls load NumPy and SciPy alone.
-    from mlpade.derive.balls import precision
+    import mpmath
+
     from mlpade.derive.errors import InputError
-    from mlpade.derive.function.mittag_leffler.parameters import Parameters
-    from mlpade.derive.function.mittag_leffler.reference import evaluate
+    from mlpade.derive.function.mittag_leffler.reference import at_point
 
-    x, y, a, b = map(Fraction, (z.real, z.imag, alpha, beta))
-    # The step in z is relative, so a small z changes E by that much less.
-    bits = _BITS_FOR_DIFFERENCES - min(math.frexp(abs(z))[1], 0) if gradient else _BITS
+    x, y, a, b, g = map(Fraction, (z.real, z.imag, alpha, beta, gamma))
+    # The steps in z, α and γ are relative, so a small one of them changes E by that much less.
+    lost = -sum(min(math.log10(abs(v)), 0) for v in (z, alpha, gamma))
+    digits = _DIGITS_FOR_DIFFERENCES + math.ceil(lost) if len(task.value) > 1 else _DIGITS
 
-    def moved(dz: Fraction, da: Fraction, db: Fraction) -> Any:
-        return evaluate(Parameters(a * (1 + da), b + db), (x * (1 + dz), y * (1 + dz)), bits)
+    def moved(direction: int, step: Fraction) -> Any:
+        dz, da, db, dg = (step if k == direction else 0 for k in range(4))
+        try:
+            return at_point(
+                (x * (1 + dz), y * (1 + dz)), a * (1 + da), b + db, g * (1 + dg), digits
+            )
+        except InputError:
+            return mpmath.mpc(math.nan, math.nan)
 
-    try:
-        results = [complex(moved(*[Fraction(0)] * 3))]
-        for k, unit in enumerate([z, alpha, 1.0] if gradient else []):
-            ahead, behind = (moved(*(h * (j == k) for j in range(3))) for h in (_STEP, -_STEP))
-            with precision(bits):
-                results.append(complex((ahead - behind) / float(2 * _STEP) / unit))
-    except InputError:
-        return [complex(np.nan, np.nan)] * (4 if gradient else 1)
+    value = moved(0, Fraction(0))
+    if task is Task.LOGARITHM:
+        return [complex(mpmath.ln(value.real, prec=60)) if value.real > 0 else math.nan]
+    results = [complex(value)]
+    for k, unit in enumerate([z, alpha, 1.0, gamma][: len(task.value) - 1]):
+        change = mpmath.fsub(moved(k, _STEP), moved(k, -_STEP), prec=60)
+        results.append(
+            complex(mpmath.fdiv(change, mpmath.fmul(unit, float(2 * _STEP), prec=60), prec=60))
+        )
     return results

@@ -1,25 +1,26 @@
-"""The two series in double, where their leading coefficients nearly vanish, and for a huge α."""
+"""The two series in double. Their terms are taken by logarithms, so that none overflows."""
+
+import functools
+from typing import Any
 
 import numpy as np
-from scipy.special import gamma, gammaln, gammasgn, rgamma
+from scipy.special import betaln, gammaln, psi
 
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.scalar.columns import TERMS_AT_ONCE
+from mlpade.numeric.scalar.points import Points, Task
 from mlpade.numeric.scalar.poles import Poles, grown
 
-SERIES_RADIUS = 45
-"""The power series is for |z|^(1/α) below this, and the asymptotic series for the rest.
-
-The least term of the latter is about e^−45 = 3e-20, which leaves room for its factors.
-"""
-SERIES_TERMS = 64
-"""The series serve where a few terms lead, so each is cut here and tested for convergence."""
-# Γ overflows just past this.
-_LARGEST_ARGUMENT = 171
-_TINY = np.finfo(float).tiny
-_POWERS = np.arange(SERIES_TERMS)
+_LENGTHS = (64, 512, 4096)
+# Each logarithm costs its own size in roundings, and each of those about this much.
+_ROUNDING = 1.5e-16
+# The least term of the asymptotic series is about e^−radius, and e^−45 leaves room for its factors.
+_LEAST_RADIUS = 45
+# Past this α the terms' logarithms reach hundreds for each power of z, and the promise is weaker.
+_HUGE_ALPHA = 60
 
 
-def beside_integer(beta: Array, k: Array | int, alpha: Array) -> tuple[Array, Array]:
+def _beside_integer(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array]:
     """β + kα as the nearest integer and the rest, which keeps its digits however small it is."""
     # The leading 26 bits of α and β combine exactly.
     a, b = (np.rint(v * 2.0**26) / 2.0**26 for v in (alpha, beta))
@@ -27,51 +28,124 @@ def beside_integer(beta: Array, k: Array | int, alpha: Array) -> tuple[Array, Ar
     return nearest, (b + k * a - nearest) + ((beta - b) + k * (alpha - a))
 
 
-def _reciprocal_gammas(beta: Array, k: Array, alpha: Array) -> Array:
-    """1/Γ(β + kα), also next to the poles of Γ."""
-    nearest, rest = beside_integer(beta, k, alpha)
-    argument, sine = nearest + rest, np.sin(np.pi * rest) * (1 - 2 * (nearest % 2))
-    return np.where(argument > 0, rgamma(argument), sine * gamma(1 - argument) / np.pi)
+def _reciprocal_gammas(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array, Array]:
+    """1/Γ(β + kα) = factor·e^log, also next to the poles, and its derivative over that e^log."""
+    argument, (nearest, rest) = beta + k * alpha, _beside_integer(beta, k, alpha)
+    sign, is_left = 1 - 2 * (nearest % 2), argument < 0.5
+    mirrored = np.where(is_left, 1 - argument, argument)
+    factor = np.where(is_left, sign * np.sin(np.pi * rest) / np.pi, 1)
+    slope = np.where(is_left, sign * np.cos(np.pi * rest), 0) - factor * psi(mirrored)
+    return factor, np.where(is_left, 1, -1) * gammaln(mirrored), slope
 
 
-def power_series(z: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
-    """The sum for columns z, α and β, and the size of its terms: inf if it has not converged."""
-    powers = np.where(_POWERS > 0, z, 1).cumprod(axis=1)
-    coefficients = _reciprocal_gammas(beta, _POWERS, alpha)
-    terms = np.where(beta + _POWERS * alpha < _LARGEST_ARGUMENT, coefficients * powers, 0)
-    sizes = abs(terms)
-    size = sizes.sum(axis=1)
-    converged = sizes[:, -4:].sum(axis=1) <= 1e-17 * size
-    # Terms also vanish at the poles of Γ, and underflow past 171. Neither is convergence.
-    converged &= ((beta + _POWERS[-4] * alpha > 0) | (abs(z) < 0.5) & (size[:, None] > 0))[:, 0]
-    converged &= beta[:, 0] < 50
-    # A power that underflows has lost the digits that a large coefficient would bring back.
-    lost = np.where(abs(powers) < _TINY, abs(coefficients) * _TINY, 0).max(axis=1)
-    size += np.where(lost > _TINY * 2, lost, 0)
-    return terms.sum(axis=1), np.where(converged, size, np.inf)
+def _scaled(logs: Array, factors: Array) -> tuple[Array, Array]:
+    """The terms factor·e^log over the largest exponential that counts, and its logarithm."""
+    counts = factors != 0
+    largest = np.nan_to_num(np.where(counts, logs, -np.inf).max(axis=1), neginf=0, posinf=np.inf)
+    return np.where(counts, factors * np.exp(logs - largest[:, None]), 0), largest
 
 
-def asymptotic_series(z: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
-    """The same for the residues plus the series in 1/z, cut before its terms grow again."""
-    k, radius = _POWERS + 1, abs(z) ** (1 / alpha)
-    depth = 1 - beta + k * alpha
-    kept = depth < np.minimum(radius, _LARGEST_ARGUMENT)
-    powers = np.broadcast_to(1 / z, kept.shape).cumprod(axis=1)
-    terms = np.where(kept, -_reciprocal_gammas(beta, -k, alpha) * powers, 0)
+def _tolerance(points: Points) -> Array:
+    """A large β has a condition number of its own, of about β·log β."""
+    usual = np.where(points.gamma == 1, 1e-13, 1e-12) * np.where(points.alpha > _HUGE_ALPHA, 4, 1)
+    return usual * np.maximum(points.beta / 20, 1)
+
+
+def _sum(k: Array, stride: Array | int, points: Points) -> Array:
+    """stride·Σ (γ)_k·z^k/(k!·Γ(β + kα)) over these k, if the terms at their ends are negligible."""
+    z, alpha, beta, gamma = points.columns()
+    factor, gammas, slope = _reciprocal_gammas(beta, k, alpha)
+    has_rising = (gamma != 1) & (k > 0)
+    rising = np.where(has_rising, -betaln(gamma, k + 1) - np.log(gamma + k), 0)
+    powers = k * np.log(abs(z))
+    logs = powers + rising + gammas + np.log(stride)
+    phase = (
+        np.exp(1j * k * np.angle(z)) if z.dtype == complex else np.where(z < 0, 1 - 2 * (k % 2), 1)
+    )
+    terms, largest = _scaled(logs, factor * phase)
+    costs = 4 + abs(powers) + abs(gammas) + k * abs(np.angle(z)) * (z.dtype == complex)
+    costs = costs + has_rising * (gamma + k) * np.log(gamma + k + 1)
+    total, error = terms.sum(axis=1), _ROUNDING * (abs(terms) * costs).sum(axis=1)
+    # Past the poles of Γ the terms fall ever faster, or for γ < 1 no slower than without γ.
+    ratio = np.exp(logs[:, -1] - logs[:, -2]) * (1 + 1 / k[:, -1])
+    tail = np.exp(logs[:, -1] - largest) / np.maximum(1 - ratio, 0)
+    has_ended = (tail < 1e-18 * abs(total)) & ((beta + k * alpha)[:, -2] > 2) | (
+        (tail < 1e-18 * abs(total)) & (abs(z[:, 0]) * (1 + abs(beta[:, 0])) ** alpha[:, 0] < 0.5)
+    )
+    # About a peak the terms are positive, and where their logarithms are all noise any will do.
+    has_ended |= (k[:, 0] > 0) & (costs[:, 0] * _ROUNDING > 1)
+    allowed = _tolerance(points) * np.maximum(abs(total), abs((k * terms).sum(axis=1)))
+    if points.task is Task.LOGARITHM:
+        is_sure = has_ended & (error <= allowed + 1e-13 * abs(largest * total))
+        return points.where_sure(is_sure & (total > 0), np.log(total) + largest)
+    is_sure = has_ended & ((error <= allowed) | (k[:, 0] > 0) & (largest > 1000))
+    found = [grown(total + 0j, largest)]
+    by_gamma = np.where(k > 0, psi(gamma + k) - psi(gamma), 0)
+    slopes: list[tuple[Array, Any]] = [
+        (k * factor, z),
+        (k * slope, 1),
+        (slope, 1),
+        (by_gamma * factor, 1),
+    ]
+    for factors, divisor in slopes[: points.row_count - 1]:
+        terms, largest = _scaled(logs - np.log(abs(divisor)), factors * phase / np.sign(divisor))
+        found.append(grown(terms.sum(axis=1) + 0j, largest))
+    return points.where_sure(is_sure, np.array(found))
+
+
+def power_series(points: Points) -> Array:
+    """With ever more terms. For z < 0 a long series always cancels."""
+    result = points.unknown()
+    for count in _LENGTHS:
+        is_open = np.isnan(result[0]) & ((count < _LENGTHS[-1]) | (points.z.real > 0))
+        if is_open.any():
+            method = functools.partial(_sum, np.arange(float(count))[None], 1)
+            result[:, is_open] = points.at(is_open).in_batches(TERMS_AT_ONCE // count, method)
+    return result
+
+
+def series_about_peak(points: Points) -> Array:
+    """For z > 0 the terms are a bell in k, so two samples to its width give their sum."""
+
+    def about_peak(part: Points) -> Array:
+        z, alpha, beta, gamma = part.columns()
+        low, high = np.zeros_like(z), np.full_like(z, 700)
+        for _ in range(60):  # bisection in log k, for the ratio 1 of two terms
+            k = np.exp(middle := (low + high) / 2)
+            rises = np.log(z * ((gamma + k) / (k + 1))) > alpha * np.log(
+                np.maximum(beta + k * alpha, 1)
+            )
+            low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+        width = (alpha**2 / (beta + k * alpha) + (gamma - 1) / (k + 1) / (k + gamma)) ** -0.5
+        samples = k + width / 2 * np.arange(-28, 36)
+        is_bell = (width > 1) & (np.minimum(samples, beta + samples * alpha)[:, :1] > 1)
+        return part.where_sure(is_bell[:, 0], _sum(samples, width / 2, part))
+
+    if points.z.dtype == complex:
+        return points.unknown()
+    return points.only(points.z > 0, lambda part: part.in_batches(TERMS_AT_ONCE // 64, about_peak))
+
+
+def _asymptotic(points: Points) -> Array:
+    z, alpha, beta, _ = points.columns()
+    k, radius = np.arange(1.0, _LENGTHS[0] + 1), abs(z) ** (1 / alpha)
+    factor, gammas, _ = _reciprocal_gammas(beta, -k, alpha)
+    depth, powers = 1 - beta + k * alpha, k * np.log(abs(z))
+    kept = depth < radius  # then the terms grow again
+    terms = np.where(kept, -factor * np.exp(gammas - powers) * np.sign(z) ** -k, 0)
     poles = Poles.of(z, alpha)
-    size, value = poles.residues(beta, 1.0 * (poles.root.real > 0), np.zeros(1), gradient=False)
-    size = size.real + abs(terms).sum(axis=1)
+    size, value, slope, *_ = poles.residues(beta, 1.0 * (poles.root.real > 0), np.zeros(1))
+    error = _ROUNDING * (4 * size.real + (abs(terms) * (4 + abs(gammas) + powers)).sum(axis=1))
+    value, slope = value + terms.sum(axis=1), slope * z[:, 0] - terms @ k
+    scale = np.maximum(*(abs(v if z.dtype == complex else v.real) for v in (value, slope)))
     # A term's size without its factor sin(π·depth), which may vanish by chance.
-    envelope = np.where(kept & (depth > 1), gammaln(depth) - k * np.log(abs(z)), np.inf)
-    converged = (envelope.min(axis=1) < np.log(1e-17 * size)) & (radius > 2 * abs(beta))[:, 0]
-    return value + terms.sum(axis=1), np.where(converged, size, np.inf)
+    least = np.where(kept & (depth > 1), gammas - powers, np.inf).min(axis=1)
+    has_converged = (least < np.log(1e-17 * scale)) & (radius > 2 * abs(beta))[:, 0]
+    return points.where_sure(has_converged & (error <= 1e-13 * scale) & (error < np.inf), value)
 
 
-def sparse_series(z: Array, alpha: Array, beta: Array) -> Array:
-    """One row of sums, for an α so large that a few terms reach overflow: by their logarithms."""
-    argument = beta + _POWERS[1:] * alpha
-    logs = _POWERS[1:] * np.log(abs(z)) - gammaln(argument)
-    largest = np.maximum(logs.max(axis=1, keepdims=True), 0)
-    phases = np.nan_to_num(gammasgn(argument) * (z / abs(z)) ** _POWERS[1:])
-    rest = (phases * np.exp(logs - largest)).sum(axis=1).astype(complex)
-    return rgamma(beta.T) + grown(rest, largest[:, 0])
+def asymptotic_series(points: Points) -> Array:
+    """The residues plus the series in 1/z, for values alone."""
+    is_served = (points.gamma == 1) & (points.alpha <= _HUGE_ALPHA) & (points.task is Task.VALUE)
+    is_served = is_served & (abs(points.z) ** (1 / points.alpha) >= _LEAST_RADIUS)
+    return points.only(is_served, lambda part: part.in_batches(TERMS_AT_ONCE // 64, _asymptotic))

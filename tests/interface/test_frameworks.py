@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from languages import library
 from numpy.testing import assert_allclose
+from oracles import series_gradient
 from scipy.special import erfcx
 
 pytestmark = pytest.mark.tools
@@ -93,7 +94,7 @@ def test_no_nan_leaks_into_a_gradient_in_jax():
     jax, function = ours("jax")
     grad = jax.grad(lambda *v: function(*v).sum(), (0, 1, 2))
     assert all(np.isfinite(part).all() for part in grad(Z, ALPHA, 1.0))
-    assert np.isnan(function(-1, np.array([0, 2.1, 1, 1]), np.array([1, 1, 0, 4.1]))).all()
+    assert np.isnan(function(-1, np.array([0, 2.1, 1, 1]), np.array([1, 1, -3, 31]))).all()
     assert_allclose(function(np.arange(-3, 0), 0.5), erfcx([3, 2, 1]), rtol=1e-5)
     assert function(np.empty((0, 2)), 0.5).shape == (0, 2)
     assert "callback" not in str(jax.make_jaxpr(function)(1.0, 1.0))
@@ -112,10 +113,121 @@ def test_no_nan_leaks_into_a_gradient_in_torch():
     inputs = [torch.tensor(v, requires_grad=True) for v in (Z, ALPHA, 1.0)]
     function(*inputs).sum().backward()
     assert all(v.grad.isfinite().all() for v in inputs)
-    assert function(-1, torch.tensor([0, 2.1, 1, 1]), torch.tensor([1, 1, 0, 4.1])).isnan().all()
+    assert function(-1, torch.tensor([0, 2.1, 1, 1]), torch.tensor([1, 1, -3, 31])).isnan().all()
     assert_allclose(function(torch.tensor(-2.1, dtype=float), 0.5), erfcx(2.1), rtol=1e-13)
     assert function(torch.empty(0, 2), 0.5).shape == (0, 2)
     assert function(torch.empty(3, device="meta"), torch.tensor(0.5)).device.type == "meta"
+
+
+WITH_GAMMA = [(-2.5, 0.75, 1, 1.2), (-0.1, 0.6, 0.2, 3), (-7, 0.95, 0.7, 0.7), (0, 1, 2, 1)]
+
+
+@pytest.fixture(params=["cpu", "printed"])
+def torch_on(request, monkeypatch):
+    """The second is what any other device runs."""
+    torch, function = ours("torch")
+    if request.param == "printed":
+        module = sys.modules["mlpade.torch"]
+
+        def printed(has_slopes, arguments):
+            found = module._printed(has_slopes, arguments)
+            return found if has_slopes else found[None]
+
+        monkeypatch.setattr(module, "_on_cpu", printed)
+    return torch, function
+
+
+def assert_gradient_with_gamma(value, slopes):
+    truth = np.array([series_gradient(*case).real for case in WITH_GAMMA]).T
+    assert_allclose(value, truth[0], rtol=1e-12)
+    assert_allclose(np.array(slopes), truth[1:], rtol=1e-9, atol=1e-12)
+
+
+def test_jax_has_gamma_and_its_gradient():
+    jax, function = ours("jax")
+    with jax.enable_x64(True):
+        columns = np.array(WITH_GAMMA).T
+        slopes = jax.grad(lambda *v: function(*v).sum(), range(4))(*columns)
+        assert_gradient_with_gamma(function(*columns), slopes)
+
+
+def test_torch_has_gamma_and_its_gradient(torch_on):
+    torch, function = torch_on
+    columns = [column.requires_grad_() for column in torch.tensor(np.array(WITH_GAMMA).T)]
+    value = function(*columns)
+    assert_gradient_with_gamma(value.detach(), torch.autograd.grad(value.sum(), columns))
+    assert function(torch.tensor([1.0, -1]), torch.tensor([0.5, 1.5]), 1, 2).isnan().all()
+
+
+def test_a_dropped_nan_and_a_huge_value_leave_the_gradient_finite_in_jax():
+    jax, function = ours("jax")
+    with jax.enable_x64(True):
+        dropped = jax.grad(lambda a: function(np.array([-1, np.nan]), a)[0])(0.7)
+        assert_allclose(dropped, series_gradient(-1, 0.7, 1, 1)[2].real, rtol=1e-10)
+        assert_allclose(jax.grad(function)(705.0, 1.0), np.exp(705), rtol=1e-10)
+
+
+def test_a_dropped_nan_and_a_huge_value_leave_the_gradient_finite_in_torch(torch_on):
+    torch, function = torch_on
+    alpha, z = (torch.tensor(v, dtype=float, requires_grad=True) for v in (0.7, 705))
+    function(torch.tensor([-1, np.nan], dtype=float), alpha)[0].backward()
+    assert_allclose(alpha.grad, series_gradient(-1, 0.7, 1, 1)[2].real, rtol=1e-10)
+    function(z, 1).backward()
+    assert_allclose(z.grad, np.exp(705), rtol=1e-10)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_torch_has_forward_derivatives_and_a_hessian():
+    torch, function = ours("torch")
+    point = torch.tensor(POINTS[16])
+    assert_allclose(torch.func.jacfwd(lambda p: function(*p))(point), truths()[1][16], rtol=1e-9)
+    assert_allclose(torch.func.hessian(lambda p: function(*p))(point), truths()[2][16], rtol=1e-7)
+
+
+def test_the_result_stays_on_the_device_of_its_input():
+    torch, function = ours("torch")
+    z = torch.tensor([-1.0])
+    with torch.device("meta"):
+        assert_allclose(function(z, 0.5), [erfcx(1)], rtol=1e-6)
+
+
+def test_jax_exports_with_a_dynamic_size():
+    jax, function = ours("jax")
+    shape = jax.ShapeDtypeStruct(jax.export.symbolic_shape("n"), np.float32)
+    exported = jax.export.export(jax.jit(lambda z: function(z, 0.5)))(shape)
+    for x in (np.float32([1]), np.arange(5, dtype=np.float32)):
+        assert_allclose(exported.call(-x), erfcx(x), rtol=1e-5)
+
+
+def test_torch_exports_with_a_dynamic_size():
+    torch, function = ours("torch")
+
+    class Model(torch.nn.Module):
+        def forward(self, z):
+            return function(z, 0.5)
+
+    sizes = ({0: torch.export.Dim("n")},)
+    exported = torch.export.export(Model(), (-torch.ones(3),), dynamic_shapes=sizes)
+    assert "mlpade::" not in str(exported.graph) and "ops.mlpade" not in str(exported.graph)
+    assert_allclose(exported.module()(-torch.arange(7.0)), erfcx(np.arange(7)), rtol=1e-5)
+
+
+def test_torch_compiles_once_for_all_sizes():
+    torch, function = ours("torch")
+    graphs, counts = [], set()
+
+    def backend(graph, inputs):
+        graphs.append(graph)
+        return torch._dynamo.lookup_backend("aot_eager")(graph, inputs)
+
+    compiled = torch.compile(function, backend=backend, dynamic=True, fullgraph=True)
+    for size in (7, 50, 4000):
+        z = torch.full((size,), -1.0, dtype=float)
+        alpha = torch.tensor(0.7, dtype=float, requires_grad=True)
+        compiled(z, alpha).mean().backward()
+        assert_allclose(alpha.grad, series_gradient(-1, 0.7, 1, 1)[2].real, rtol=1e-10)
+        counts.add(len(graphs))
+    assert len(counts) == 1 and graphs
 
 
 def test_importing_mlpade_loads_neither_library():

@@ -7,6 +7,7 @@ It shares no arithmetic and no contour with reference.py, so at γ = 1 each can 
 3. The inverse Laplace transform of s^(αγ−β)/(s^α − z)^γ on a parabola, if no root of s^α = z is
    near the part of it that counts. Far roots add their residues for γ = 1. For another γ they are
    branch points, which must be so far to the left that they add nothing.
+   For a large β or γ that would cancel, so a completely monotone E gets a contour of its own.
 4. The power series, where it is long.
 
 Each method gives its sum and the size of its terms. The precision rises until it covers their
@@ -28,6 +29,8 @@ _MAX_BITS = 2600
 _MAX_SERIES_WORK = 6e9  # terms times the square of the bits
 # So many terms cost about as much as the contour does.
 _SHORT_SERIES = 256
+# From this β or γ on, the contour through the saddle is the quicker one.
+_LARGE_PARAMETER = 30
 
 
 @dataclass(frozen=True)
@@ -135,12 +138,57 @@ def _contour(p: _Problem) -> tuple[Any, Any] | None:
     return total, size + mp.fsum(size for _, size in residues)
 
 
+def _is_monotone(
+    z: tuple[Fraction, Fraction], alpha: Fraction, beta: Fraction, gamma: Fraction
+) -> bool:
+    """Whether E is completely monotone here. A β that was rounded may be just below αγ."""
+    return (
+        z[0] <= 0 and not z[1] and alpha <= 1 and beta * (1 + Fraction(1, 10**9)) >= alpha * gamma
+    )
+
+
+def _through_saddle(p: _Problem) -> tuple[Any, Any]:
+    """The rule on a hyperbola through the saddle of the whole integrand, with ever half the step.
+
+    Its arms go left at π/8 from the vertical, so they keep far from the cut.
+    """
+    mp, x = p.mp, -p.real(p.z[0])
+    alpha, gamma, power = map(p.real, (p.alpha, p.gamma, p.alpha * p.gamma - p.beta))
+    low, high = mp.mpf(1), 2 + p.real(p.beta)
+    for _ in range(16):  # bisection; the 2 keeps μ clear of the branch point
+        mu = (low + high) / 2
+        is_right = mu > 2 - power + alpha * gamma / (1 + x / mu**alpha)
+        low, high = (low, mu) if is_right else (mu, high)
+
+    def term(u: Any) -> Any:
+        cosh, sinh = mp.cosh(u), mp.sinh(u)
+        log_s = mp.log(s := mu * mp.mpc(1 - (cosh - 1) * 2 / 5, sinh))
+        exponent = s + power * log_s - gamma * mp.log(mp.exp(alpha * log_s) + x)
+        return mp.exp(exponent) * mp.mpc(cosh, sinh * 2 / 5)
+
+    step, terms = 1 / mp.sqrt(4 * mu), [term(0) / 2]
+    while abs(terms[-1]) > mp.eps * abs(terms[0]):
+        terms.append(term(step * len(terms)))
+    count, before = len(terms), mp.inf
+    while True:
+        total, size = step * mp.fsum(terms).real, step * mp.fsum(terms, absolute=True)
+        # Each halving at least squares the error, and the caller compares two precisions too.
+        if abs(total - before) < size * mp.eps**0.6:
+            cost = abs(mp.log(size)) + 10 * (gamma + p.real(p.beta))
+            return total * mu / mp.pi, size * mu * cost
+        terms += [term(step * (k + 0.5)) for k in range(count)]
+        step, count, before = step / 2, 2 * count, total
+
+
 def _attempt(p: _Problem) -> tuple[Any, Any]:
     if not any(p.z):
         return p.rgamma(p.beta), 0
     if p.alpha == 1 and p.gamma >= p.beta and (p.gamma - p.beta).denominator == 1:
         return _exponential(p)
     count = _series_length(p)
+    is_large = max(p.beta, p.gamma) > _LARGE_PARAMETER
+    if count > _SHORT_SERIES and is_large and _is_monotone(p.z, p.alpha, p.beta, p.gamma):
+        return _through_saddle(p)
     if count > _SHORT_SERIES and (found := _contour(p)):
         return found
     if count * max(p.mp.prec, 400) ** 2 > _MAX_SERIES_WORK:
@@ -157,10 +205,13 @@ def prabhakar(
     """E^γ_{α,β}(z) as an mpmath number, real if z is, with a relative error below 10^−digits."""
     least, most = Fraction(1, 10**300), 10**300
     is_in_range = least <= alpha <= 100 and abs(beta) <= 200 and least <= gamma <= 100
+    if _is_monotone(z, alpha, beta, gamma):  # with room for a difference quotient
+        is_in_range = least <= min(alpha, gamma) and max(beta, gamma) <= 1001
     if not (is_in_range and digits <= MAX_DIGITS and max(map(abs, z)) <= 10**9 * most):
         raise InputError(
             "this is past the range of the mpmath engine; give 1e-300 <= alpha, gamma <= 100, "
-            f"|beta| <= 200, |z| <= 1e309 and at most {MAX_DIGITS} digits"
+            f"|beta| <= 200, |z| <= 1e309 and at most {MAX_DIGITS} digits. For z <= 0, alpha <= 1 "
+            "and beta >= alpha*gamma, beta and gamma may be up to 1000"
         )
     p, bits = _Problem(z, alpha, beta, gamma, mpmath.mp.clone()), math.ceil(3.33 * digits) + 8
     p.mp.prec, previous = bits + 40, None

@@ -63,12 +63,24 @@ def reference(
     return _at_rationals(engine, z, alpha, beta, gamma, digits)
 
 
-def _at_rationals(engine: str, z: Any, alpha: Any, beta: Any, gamma: Any, digits: int) -> Any:
-    pair = read_parameters(alpha, beta)
+def _require_in_range(pair: Parameters) -> None:
     if not (Fraction(1, 10**300) <= pair.alpha <= 10**300 and -(10**4) <= pair.beta <= 10**12):
         raise InputError(
             f"{pair} is out of range; give 1e-300 <= alpha <= 1e300 and -1e4 <= beta <= 1e12"
         )
+
+
+def at_point(z: Point, alpha: Fraction, beta: Fraction, gamma: Fraction, digits: int) -> Any:
+    """The same for a finite z, without a reading of the arguments, and with digits of |E| alone."""
+    _require_in_range(pair := Parameters(alpha, beta))
+    if gamma != 1:
+        return prabhakar(z, alpha, beta, gamma, digits)
+    return as_mpmath(evaluate(pair, z, bits_for(digits) + 10))
+
+
+def _at_rationals(engine: str, z: Any, alpha: Any, beta: Any, gamma: Any, digits: int) -> Any:
+    pair = read_parameters(alpha, beta)
+    _require_in_range(pair)
     real, imag = complex_parts(z, "z")
     if engine not in ("arb", "mpmath"):
         raise InputError(f"engine {engine!r} is unknown; give arb or mpmath")

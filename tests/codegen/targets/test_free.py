@@ -26,13 +26,14 @@ def cases(dtype):
     alphas = [0.05, 0.3, 0.5, 0.75, 1 - 1e-6, 1, 1 + 1e-6, 1.5, 1.91, 2]
     rows = []
     for x, alpha in itertools.product(xs, alphas):
-        for beta in (1e-3, alpha, 1, 2.5, 4):
+        for beta in (-2, -0.4, 1e-3, alpha, 1, 2.5, 11, 30):
             x, a, b = (float(dtype(v)) for v in (x, alpha, beta))
             if x < 0 and np.log(-x) / a > 4.3:
                 continue
             truth, lower = (mlpade.reference(-x, a, Fraction(b) - k, 20) for k in (0, 1))
             falls, slope = x >= 0 and a <= min(1, b), (lower - (b - 1) * truth) / a
-            if abs(truth) > 1e8 * np.finfo(dtype).tiny:
+            slope = max(abs(slope), abs(x)) if b == -2 and abs(x) < 1 else slope  # a double zero
+            if 1e8 * np.finfo(dtype).tiny < abs(truth) < 1e-4 * np.finfo(dtype).max:
                 rows.append([x, a, b, truth, max(abs(truth), 0 if falls else abs(slope)), falls])
     return np.array(rows, float).T
 
@@ -54,9 +55,10 @@ def test_every_target_is_right_on_the_whole_range(target, precision):
             (inf, 1, nan, nan),
             (1, 0, 1, nan),
             (1, 2.1, 1, nan),
-            (1, 1, 0, nan),
-            (1, 1, 4.1, nan),
+            (1, 1, -2.1, nan),
+            (1, 1, 30.1, nan),
             (inf, 2, 1, nan),
+            *((0, alpha, 1, 1) for alpha in np.linspace(0.1, 2, 20)),
             (inf, 0.5, 1, 0),
             (-inf, 0.5, 1, inf),
             (-1e30, 0.5, 1, inf),
@@ -67,6 +69,53 @@ def test_every_target_is_right_on_the_whole_range(target, precision):
     assert (abs(found[: len(x)] - truth) <= limit * scale).all()
     assert_array_equal(found[len(x) :], special[3])
     assert text.count("\n") < 500
+
+
+@functools.cache
+def cases_with_gamma(dtype):
+    """x, α, β, γ, the reference, and the scale of the error."""
+    rows = []
+    for x, parameters in itertools.product(
+        [0, 1e-9, 0.4, 3, 25, 1e3, 1e8],
+        [
+            (0.75, 1, 1.25),
+            (0.5, 0.25, 0.5),
+            (0.96875, 1.9375, 2),
+            (1, 3, 3),
+            (0.25, 30, 10),
+            (0.75, 1e-5, 4),
+        ],
+    ):
+        x, a, b, g = (Fraction(float(dtype(v))) for v in (x, *parameters))
+        truth, slope = (mlpade.reference(-x, a, b + k * a, 16, g + k) for k in (0, 1))
+        if abs(truth) > 1e8 * np.finfo(dtype).tiny:
+            rows.append([x, a, b, g, truth, max(abs(truth), abs(float(x * g) * slope))])
+    return np.array(rows, float).T
+
+
+@pytest.mark.parametrize("precision", ["double", pytest.param("single", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("target", EVERY_TARGET)
+def test_every_target_is_right_with_gamma(target, precision):
+    precision = "double" if target == "python" else precision
+    text = free(target, precision=precision, invalid="nan", free_gamma=True)
+    *arguments, truth, scale = cases_with_gamma(float if precision == "double" else np.float32)
+    nan = np.nan
+    special = np.array(
+        [
+            (-1, 0.5, 1, 2, nan),
+            (1, 1.1, 1, 2, nan),
+            (1, 0.5, 0, 2, nan),
+            (1, 0.5, 1, 10.1, nan),
+            (1, 0.5, 1, nan, nan),
+            (nan, 0.5, 1, 2, nan),
+            (np.inf, 0.5, 1, 2, 0),
+            (0, 0.3, 1, 2, 1),
+        ]
+    ).T
+    found = on_arrays(text, target)(*np.hstack([arguments, special[:4]]))
+    limit = 1e-12 if precision == "double" else 1e-4
+    assert (abs(found[: len(truth)] - truth) <= limit * scale).all()
+    assert_array_equal(found[len(truth) :], special[4])
 
 
 def test_the_array_function_in_c_serves_each_region():
@@ -90,8 +139,8 @@ def test_numpy_broadcasts_and_raises_for_a_bad_parameter():
     evaluate = run_python(free("numpy")).evaluate
     assert_allclose(evaluate([[1], [2]], [0.5, 1], 1), np.c_[erfcx([1, 2]), np.exp([-1, -2])])
     assert evaluate(np.empty((0, 2)), 0.5, 1).shape == (0, 2)
-    with pytest.raises(ValueError, match="beta <= 4"):
-        evaluate(1, 1, [1, 5])
+    with pytest.raises(ValueError, match="beta <= 30"):
+        evaluate(1, 1, [1, 31])
 
 
 @pytest.mark.parametrize("target", list(TARGETS))

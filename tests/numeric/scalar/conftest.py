@@ -1,6 +1,6 @@
 import pytest
 
-from mlpade.numeric.scalar import function
+from mlpade.numeric.scalar import function, kernels
 
 
 @pytest.fixture(scope="module", params=["compiled", "numpy"])
@@ -11,4 +11,5 @@ def either_kernel(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "numpy":
             patch.setattr(function, "KERNEL", None)
+            patch.setattr(kernels, "KERNEL", None)
         yield

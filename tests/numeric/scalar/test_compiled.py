@@ -2,7 +2,8 @@ import os
 import subprocess
 import sys
 import threading
-from pathlib import Path
+import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,16 +11,10 @@ from numpy.testing import assert_allclose
 from scipy.special import erfcx
 
 from mlpade import mittag_leffler
-from mlpade.codegen.extension import kernel_source
-from mlpade.numeric.scalar import regions
+from mlpade.numeric.scalar import function
 from mlpade.numeric.scalar.compiled import KERNEL
 
 built = pytest.mark.skipif(not KERNEL, reason="the extension is not built")
-
-
-def test_the_checked_in_c_is_what_the_scheme_prints():
-    stored = Path(__file__).parents[3] / "numeric" / "scalar" / "kernel.h"
-    assert stored.read_text() == kernel_source(), "its first lines say how to write it again"
 
 
 @built
@@ -40,16 +35,38 @@ def test_each_instruction_set_is_right_and_the_version_names_it(limit, words):
 
 
 @built
-def test_the_kernel_serves_nearly_all_of_its_range_and_agrees_with_numpy():
-    draw, count = np.random.default_rng(0), 4000
-    alpha, beta = draw.uniform(0.05, 2, count), draw.uniform(0.01, 4, count)
-    z = draw.choice([-1, -1, 1], count) * 10 ** (alpha * draw.uniform(-3, 2.5, count))
-    found = np.empty((4, count))
-    assert KERNEL.evaluate(z, alpha, beta, np.inf, found, True) < count / 100
-    with np.errstate(all="ignore"):
-        value, *slopes = regions.values(z, alpha, beta, gradient=True)
-    assert np.nanmax(abs(found[0] - value) / np.maximum(abs(value), abs(z * slopes[0]))) < 2e-13
-    assert np.nanmax(abs(found[1:] - slopes) / np.maximum(abs(value), np.abs(slopes))) < 1e-10
+def test_ctrl_c_ends_a_long_call(monkeypatch):
+    """Python sees a signal only between calls of the kernel, so none of those may be long."""
+    sizes = []
+
+    def evaluate(z, *others):
+        sizes.append(len(z))
+        return KERNEL.evaluate(z, *others)
+
+    monkeypatch.setattr(function, "KERNEL", SimpleNamespace(evaluate=evaluate))
+    x = np.linspace(0, 9, 300_000).reshape(3, -1)
+    assert_allclose(mittag_leffler(-x, 0.5), erfcx(x), rtol=1e-13)
+    assert max(sizes) <= 2**16
+
+
+@built
+def test_arrays_that_do_not_go_together_are_refused():
+    z, out = np.zeros(4), np.zeros(4)
+    for arguments in [(z, np.ones(3), 1.0, 1.0, 1.0, out), (z, 1.0, 1.0, 1.0, 1.0, out[:2])]:
+        with pytest.raises(ValueError, match="go together"):
+            KERNEL.evaluate(*arguments, False, False)
+
+
+def test_masked_input_takes_little_memory_beyond_its_output():
+    z = np.ma.array(np.full(2 * 10**6, -1.0), mask=True)
+    z.mask[::1000] = False
+    mittag_leffler(z[:9], 0.5)
+    tracemalloc.start()
+    found = mittag_leffler(z, 0.5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak - found.nbytes - found.mask.nbytes < 8e6
+    assert_allclose(found.compressed(), np.full(2000, erfcx(1)), rtol=1e-13)
 
 
 @built
@@ -64,7 +81,7 @@ def test_other_threads_run_during_a_long_call():
         has_begun.set()
         for _ in range(500):  # until the system has given that thread a turn
             if not has_run.is_set():
-                KERNEL.evaluate(z, 0.5, 1.0, 1.0, out, False)
+                KERNEL.evaluate(z, 0.5, 1.0, 1.0, 1.0, out, False, False)
         assert has_run.is_set()
     finally:
         sys.setswitchinterval(interval)

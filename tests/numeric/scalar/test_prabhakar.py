@@ -7,8 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from oracles import series_gradient
+from scipy.stats import poisson
 
-from mlpade import mittag_leffler, reference
+from mlpade import mittag_leffler, mittag_leffler_gradient, reference
+
+pytestmark = pytest.mark.usefixtures("either_kernel")
 
 
 def assert_right(z, alpha, beta, gamma):
@@ -70,8 +74,6 @@ def test_gamma_broadcasts_and_one_changes_nothing():
 
 
 def test_what_cannot_be_vouched_for_is_refused_or_nan():
-    with pytest.raises(ValueError, match="alpha <= 1"):
-        mittag_leffler(-1, 1.5, 1, 2)
     with pytest.raises(ValueError, match="sector"):
         mittag_leffler(1e9 * cmath.exp(0.7j), 0.5, 1, 2.5)
     assert np.isnan(mittag_leffler([1e9 * cmath.exp(0.7j)], 0.5, 1, 2.5)).all()
@@ -84,6 +86,44 @@ def test_terms_that_overflow_are_not_taken_for_a_sum_that_does(radius):
 
 
 def test_a_cure_is_named_only_where_it_works():
-    with pytest.raises(ValueError, match=r"give one inside$"):
+    with pytest.raises(ValueError, match="give gamma > 0"):
         mittag_leffler(-1, 0.5, 1, -1)
     assert_allclose(mittag_leffler(-300j, 0.8, 1, 0.7), 0.00415095177 - 0.00817101474j, rtol=1e-8)
+
+
+def test_it_has_a_value_past_the_range_of_the_kernel():
+    assert_allclose(mittag_leffler(-5, 1.2, 4.7, 2), 0.0169678008627918, rtol=1e-12)
+    for case in [(-90.0, 1.5, 1, 2.5), (2 - 1j, 3, -2.5, 0.4), (-0.5, 0.5, 60, 70)]:
+        assert_right(*case)
+
+
+@pytest.mark.parametrize("alpha", [0.3, 0.8, 0.99, 1])
+def test_fractional_poisson_probabilities_sum_to_one_and_have_the_known_mean(alpha):
+    n = np.arange(170)
+    p = 5.0**n * mittag_leffler(-5, alpha, alpha * n + 1, n + 1)
+    assert_allclose([p.sum(), p @ n], [1, 5 / float(mpmath.gamma(1 + alpha))], rtol=1e-12)
+    if alpha == 1:
+        assert_allclose(p[:100], poisson.pmf(n[:100], 5), rtol=1e-11)
+    if alpha == 0.8:
+        assert_allclose(p[10], 0.04277936124337529, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (-2.5, 0.75, 1, 1.2),
+        (-0.1, 0.6, 0.2, 3),
+        (-7.0, 0.95, 0.7, 0.7),
+        (-3.0, 1, 1, 1),
+        (-4.0, 0.8, 9, 11),
+        (-3 + 1j, 0.6, 1, 2.5),
+        (0.0, 0.5, 2, 3),
+        (2.0, 0.7, 1, 0.5),
+        (-5.0, 1.2, 4.7, 2),
+        (-30.0, 1.1, 1, 1),
+    ],
+)
+def test_the_gradient_with_gamma_is_that_of_the_series(case):
+    found, truth = mittag_leffler_gradient(*case), series_gradient(*case)
+    assert found._fields == ("value", "dz", "dalpha", "dbeta", "dgamma")
+    assert_allclose(found, truth, rtol=1e-10, atol=1e-10 * abs(truth[0]))

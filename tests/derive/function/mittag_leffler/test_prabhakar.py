@@ -42,3 +42,22 @@ def test_it_does_not_load_arb():
         "import sys, mlpade.derive.function.mittag_leffler.prabhakar; print('flint' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"False"
+
+
+@pytest.mark.parametrize(
+    ("x", "beta", "gamma"), [(900, 1000, 999.5), (3, 700, 300), (10**6, 401, 400)]
+)
+def test_large_parameters_at_alpha_one_give_kummers_function(x, beta, gamma):
+    with mpmath.workdps(40):
+        truth = mpmath.hyp1f1(gamma, beta, -x, maxterms=10**6) * mpmath.rgamma(beta)
+        assert abs(reference(-x, 1, beta, 20, gamma) / truth - 1) < 1e-20
+
+
+def test_large_parameters_obey_the_recurrence():
+    """E^γ_β = E^(γ−1)_β + z·E^γ_(α+β)."""
+    with mpmath.workdps(40):
+        whole, lower, shifted = (
+            reference(-400, "0.8", beta, 25, gamma)
+            for beta, gamma in ((801, 1000), (801, 999), ("801.8", 1000))
+        )
+        assert abs((whole + 400 * shifted) / lower - 1) < 1e-24

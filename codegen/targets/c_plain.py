@@ -1,0 +1,273 @@
+"""Straight-line code in C99 and C++, with array loops that vectorise without -ffast-math."""
+
+from collections.abc import Container
+from typing import ClassVar
+
+from mlpade.codegen.formats import Styles
+from mlpade.codegen.module import Module
+from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented, is_condition
+from mlpade.derive.language.program import Call, Entry, Function, Let, Name
+
+_INLINE = """\
+/* A loop vectorises only if all that it calls is inlined. */
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif"""
+
+_UNIT_SQRT = """\
+/* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
+INLINE double unit_sqrt(double t)
+{
+    const double big = 1125899906842624.0; /* 2^50 */
+    unsigned long long bits;
+    double r;
+    t *= big * big; /* no longer subnormal */
+    memcpy(&bits, &t, sizeof t);
+    bits = 6910469410427058089 - (bits >> 1); /* 1/sqrt(t), within 4% */
+    memcpy(&r, &bits, sizeof r);
+    for (int step = 0; step < 3; step++) {
+        r *= 1.5 - 0.5 * t * r * r;
+    }
+    double s = t * r;
+    return (s + 0.5 * r * (t - s * s)) / big;
+}"""
+
+_ARRAY = """\
+/* The same for n values. The two arrays may be one. */
+{signature}
+{{
+    for (; n >= BLOCK; n -= BLOCK, {x} += BLOCK, {y} += BLOCK) {{
+        {counter} rare = 0;
+        for (size_t i = 0; i < BLOCK; i++) {{
+            rare += {rare};
+        }}
+        if (rare == 0) {{ /* no branch in this loop, so it vectorises */
+            for (size_t i = 0; i < BLOCK; i++) {{
+                {y}[i] = {usual};
+            }}
+        }} else {{
+            for (size_t i = 0; i < BLOCK; i++) {{
+                {y}[i] = {any};
+            }}
+        }}
+    }}
+    for (size_t i = 0; i < n; i++) {{
+        {y}[i] = {any};
+    }}
+}}"""
+
+
+# These lines are short, since a formatter would continue a long one with a backslash.
+_REFUSAL = """\
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
+#error "to keep the bound, compile without -Ofast and unsafe math flags"
+#elif defined(__RECIPROCAL_MATH__)
+#error "to keep the bound, compile without -freciprocal-math"
+#elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "for infinities and NaN, compile without -ffinite-math-only"
+#elif defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
+#error "to keep the bound, compile with -msse2 -mfpmath=sse"
+#endif"""
+
+# Before version 16, Clang knows this pragma on the x86 alone.
+_FLOAT_CONTROL = """\
+#if (defined(__clang__) || defined(_MSC_VER)) && !defined(__CUDACC__)
+#if defined(__x86_64__) || defined(_MSC_VER) || __clang_major__ >= 16
+#pragma float_control({})
+#endif
+#endif"""
+
+_STRICT_FROM_HERE = f"""\
+/* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
+{_FLOAT_CONTROL.format("precise, on, push")}"""
+
+STYLES: Styles = {
+    2: {
+        "inline": _INLINE,
+        "unit sqrt": _UNIT_SQRT,
+        "array": _ARRAY,
+        "block": 64,
+        "refusal": "",
+        "strict from here": "",
+        "strict to here": "",
+    },
+    3: {
+        "refusal": _REFUSAL,
+        "strict from here": _STRICT_FROM_HERE,
+        "strict to here": _FLOAT_CONTROL.format("pop"),
+    },
+}
+
+
+def braced(first: str, lines: list[str]) -> list[str]:
+    """A statement with a block."""
+    return [f"{first} {{", *indented(lines), "}"]
+
+
+class PlainC(Printer):
+    """A compiler may fuse a * b into a sum, but not fma(a, b, 0), so pairs stay exact."""
+
+    calls: ClassVar = {
+        "where": "({0} ? {1} : {2})",
+        "high": "{0}.high",
+        "low": "{0}.low",
+        "rounded_product": "fma({0}, {1}, 0.0)",
+        "product_error": "fma({0}, {1}, -{2})",
+    }
+    comment_format = "/* {} */"
+    inline = "INLINE"
+    has_own_root = True
+    styles = STYLES
+    needs = (
+        "The bound needs IEEE arithmetic, so this file turns regrouping off for itself, or refuses "
+        "to compile. It cannot see whether the program flushes subnormal numbers to 0, so do not "
+        "link with -Ofast, give icx -no-ftz, and do not give nvcc --use_fast_math."
+    )
+
+    def __init__(self, module: Module) -> None:
+        super().__init__(module)
+        self.renamed: dict[str, str] = {}
+        """The variables that live in an array or a plan, while a loop is printed."""
+        self.nan, self.infinity = (
+            ("NAN", "INFINITY") if self.is_single else ("(double)NAN", "HUGE_VAL")
+        )
+
+    @property
+    def real(self) -> str:
+        """The floating-point type."""
+        return "float" if self.is_single else "double"
+
+    def literal(self, value: float) -> str:
+        return self.decimal(value) + "f" * self.is_single
+
+    def variable(self, name: str) -> str:
+        return self.renamed.get(name) or super().variable(name)
+
+    def call(self, value: Call) -> tuple[str, int]:
+        if value.function == "unit_sqrt" and self.has_own_root:
+            form = "(float)unit_sqrt((double)({}))" if self.is_single else "unit_sqrt({})"
+            return form.format(self.text(value.arguments[0])), 9
+        if value.function == "where" and getattr(value.arguments[0], "symbol", "") in ("&", "|"):
+            # Clang warns of a bare & or | before a question mark.
+            return "(({}) ? {} : {})".format(*map(self.text, value.arguments)), 9
+        text, binding = super().call(value)
+        if value.function in ("abs", "pow", "atan2", "hypot", *ELEMENTARY):
+            name = "fabs" if value.function == "abs" else value.function
+            text = name + "f" * self.is_single + text[text.index("(") :]
+        return text, binding
+
+    def _type(self, function: Function, name: str) -> str:
+        return f"{self.prefix}Pair" if name in function.pairs else self.real
+
+    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
+        kind = "int" if is_condition(let.value) else self._type(function, let.name)
+        return [
+            f"{kind + ' ' if is_new else ''}{self.variable(let.name)} = {self.text(let.value)};"
+        ]
+
+    def only_if(self, condition: str, lines: list[str]) -> list[str]:
+        return braced(f"if ({condition})", lines)
+
+    def result(self, let: Let) -> list[str]:
+        return [f"return {self.text(let.value)};"]
+
+    def declarations_for(self, names: Container[str]) -> list[str]:
+        """What comes first in a function that reads these names."""
+        return []
+
+    def table(self, name: str) -> list[str]:
+        """The definition of one table."""
+        return [f"static const {self.real} {name}[] = {{", *indented(self.table_rows(name)), "};"]
+
+    def support(self) -> list[str]:
+        """What the private functions need: the type of pairs."""
+        kind = f"{self.prefix}Pair"
+        maker = f"{self.inline} {kind} {self.prefix}pair(double high, double low)"
+        texts = [
+            f"typedef struct {{\n    double high, low;\n}} {kind};",
+            f"{maker}\n{{\n    {kind} result = {{high, low}};\n    return result;\n}}",
+        ]
+        return texts if self.program.precision.paired else []
+
+    def function(self, function: Function) -> str:
+        """A private function."""
+        parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
+        kind = self._type(function, function.body[-1].name)
+        first = f"{self.inline} {kind} {self.prefix}{function.name}({parameters})"
+        body = indented(self.declarations_for(self.constants_of(function)) + self.body(function))
+        return "\n".join([*self.comment(function.comment), first, "{", *body, "}"])
+
+    def signature(self, entry: Entry) -> str:
+        """That of a public function on one value."""
+        parameters = ", ".join(f"{self.real} {name}" for name in entry.parameters)
+        return f"{self.real} {self.name}_{entry.name}({parameters})"
+
+    def entry(self, entry: Entry) -> str:
+        """A public function on one value."""
+        lines = self.declarations_for(self.constants_of(entry))
+        for case in entry.cases:
+            action = [*self.comment(case.comment), f"return {self.text(case.value)};"]
+            lines += [f"if ({self.text(case.condition)}) {{", *indented(action), "}"]
+        lines.append(f"return {self.text(entry.usual)};")
+        comment = self.comment(f"{entry.comment} Any other argument gives NaN.")
+        return "\n".join([*comment, self.signature(entry), "{", *indented(lines), "}"])
+
+    def array_signature(self, entry: Entry) -> str:
+        """That of a public function on many values."""
+        first, *others = entry.parameters
+        parameters = [f"const {self.real} *{first}", *(f"{self.real} {name}" for name in others)]
+        parameters += [f"{self.real} *{'y' if first == 'x' else 'x'}", "size_t n"]
+        return f"void {self.name}_{entry.name}_array({', '.join(parameters)})"
+
+    def array(self, entry: Entry) -> str:
+        """A public function on many values."""
+        first = entry.parameters[0]
+        self.renamed = {first: f"{first}[i]"}
+        text = self.style["array"].format(
+            signature=self.array_signature(entry),
+            x=first,
+            y="y" if first == "x" else "x",
+            counter="int" if self.is_single else "long long",  # as wide as a value
+            rare=self.text(self.rare(entry)),
+            usual=self.text(entry.usual),
+            any=self.text(Call(f"{self.name}_{entry.name}", tuple(map(Name, entry.parameters)))),
+        )
+        self.renamed = {}
+        return text
+
+    def in_strict_arithmetic(self, parts: list[str]) -> list[str]:
+        """These parts, with what keeps a compiler from regrouping them and nothing after them."""
+        if not self.module.is_proved:
+            return parts
+        opening, closing = self.style["strict from here"], self.style["strict to here"]
+        guarded = [self.style["refusal"], opening, *parts, closing]
+        return [part for part in guarded if part]
+
+    def code(self) -> str:
+        entries = self.program.entries
+        prototypes = [f"{s(e)};" for e in entries for s in (self.signature, self.array_signature)]
+        linkage = [
+            '#ifdef __cplusplus\nextern "C" {\n#endif',
+            *prototypes,
+            "#ifdef __cplusplus\n}\n#endif",
+        ]
+        includes = "#include <math.h>\n#include <stddef.h>"
+        parts = ["\n".join(linkage)] if entries else []
+        parts.append(self.style["inline"])
+        parts += [] if self.tables else [f"enum {{ BLOCK = {self.style['block']} }};"]
+        parts += [
+            "\n".join(
+                f"static const {self.real} {n} = {self.literal(v)};" for n, v in group.items()
+            )
+            for group in self.program.constants
+        ]
+        parts += ["\n".join(self.table(name)) for name in self.tables]
+        functions = [*map(self.function, self.functions.values())]
+        if any("unit_sqrt" in text for text in functions):
+            includes += "\n#include <string.h>"
+            parts.append(self.style["unit sqrt"])
+        parts += [*self.support(), *functions]
+        parts += [printed(entry) for entry in entries for printed in (self.entry, self.array)]
+        return "\n\n".join([includes, *self.in_strict_arithmetic(parts)]) + "\n"

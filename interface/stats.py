@@ -1,0 +1,135 @@
+"""The Mittag-Leffler distribution, for `scipy.stats`."""
+
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from mlpade.numeric.arrays import Array
+from mlpade.numeric.scalar.function import log_mittag_leffler, mittag_leffler
+from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
+
+__all__ = ["mittag_leffler_distribution"]
+
+# Each step of Newton's method for a low quantile squares an error that starts below 1/2.
+_NEWTON_STEPS = 7
+
+
+def _lower_tail(x: Array, alpha: Array) -> Array:
+    """1 − E_α(−x), with no cancellation."""
+    return x * mittag_leffler(-x, alpha, alpha + 1)
+
+
+def _low_quantile(q: Array, alpha: Array) -> Array:
+    """The x whose lower tail is q ≤ 1/2. That is concave, so Newton's method rises to it."""
+    x = q * special.gamma(1 + alpha)
+    for _ in range(_NEWTON_STEPS):
+        x = x + (q - _lower_tail(x, alpha)) * alpha / mittag_leffler(-x, alpha, alpha)
+    return x
+
+
+class _MittagLeffler(stats.rv_continuous):
+    """The distribution with the survival function E_α(−t^α) on t ≥ 0, for 0 < alpha ≤ 1.
+
+    It is the waiting time of the fractional Poisson process. At alpha = 1 it is the exponential
+    distribution, and below that its mean is infinite. `fit` holds the location at 0, unless it is
+    given a `loc` to start from or another `floc`.
+
+    >>> from mlpade.stats import mittag_leffler_distribution
+    >>> round(float(mittag_leffler_distribution.sf(1, 0.5)), 9)
+    0.427583576
+    """
+
+    def _argcheck(self, alpha: Array) -> Array:
+        return (alpha > 0) & (alpha <= 1)
+
+    def _shape_info(self) -> list[Any]:
+        """`scipy.stats.fit` asks for this. SciPy has no public way to make one."""
+        (info,) = stats.powerlaw._shape_info()
+        return [type(info)("alpha", False, (0, 1), (False, True))]
+
+    def _logpdf(self, t: Array, alpha: Array) -> Array:
+        return special.xlogy(alpha - 1, t) + log_mittag_leffler(-(t**alpha), alpha, alpha)
+
+    def _pdf(self, t: Array, alpha: Array) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            return t ** (alpha - 1) * mittag_leffler(-(t**alpha), alpha, alpha)
+
+    def _sf(self, t: Array, alpha: Array) -> Array:
+        return mittag_leffler(-(t**alpha), alpha)
+
+    def _cdf(self, t: Array, alpha: Array) -> Array:
+        upper = self._sf(t, alpha)
+        return np.where(upper < 0.5, 1 - upper, _lower_tail(t**alpha, alpha))
+
+    def _logsf(self, t: Array, alpha: Array) -> Array:
+        lower = self._cdf(t, alpha)
+        near = np.log1p(-np.minimum(lower, 0.5))
+        return np.where(lower < 0.5, near, log_mittag_leffler(-(t**alpha), alpha))
+
+    def _logcdf(self, t: Array, alpha: Array) -> Array:
+        upper = self._sf(t, alpha)
+        near = alpha * np.log(t) + log_mittag_leffler(-(t**alpha), alpha, alpha + 1)
+        return np.where(upper < 0.5, np.log1p(-np.minimum(upper, 0.5)), near)
+
+    def _quantile(self, lower: Array, upper: Array, alpha: Array) -> Array:
+        """From the smaller of the two tails, which is the exact one."""
+        far = -mittag_leffler_inverse(np.minimum(upper, 0.5), alpha)
+        x = np.where(upper < 0.5, far, _low_quantile(np.minimum(lower, 0.5), alpha))
+        with np.errstate(over="ignore"):
+            return x ** (1 / alpha)
+
+    def _ppf(self, q: Array, alpha: Array) -> Array:
+        return self._quantile(q, 1 - q, alpha)
+
+    def _isf(self, q: Array, alpha: Array) -> Array:
+        return self._quantile(1 - q, q, alpha)
+
+    def _rvs(self, alpha: Array, size: Any = None, random_state: Any = None) -> Array:
+        """An exponential time at a random rate, after Kozubowski and Rachev (1999)."""
+        waits, v = random_state.standard_exponential(size), 1 - random_state.uniform(size=size)
+        ratio = np.sin(alpha * np.pi * (1 - v)) / np.sin(alpha * np.pi * v)
+        with np.errstate(over="ignore"):
+            return waits * np.where(alpha == 1, 1, ratio ** (1 / alpha))
+
+    def _stats(self, alpha: Array) -> tuple[Array, ...]:
+        moments = (1, np.inf), (1, np.inf), (2, np.nan), (6, np.nan)
+        return tuple(np.where(alpha == 1, exponential, heavy) for exponential, heavy in moments)
+
+    def _munp(self, n: int, alpha: Array) -> Array:
+        return np.where(alpha == 1, special.factorial(n), np.inf)
+
+    def _fitstart(self, data: Any, args: Any = None) -> tuple[float, float, float]:
+        """log t has the mean log scale − Euler's γ, and the variance π²·(2/α² − 1)/6."""
+        times = data._uncensor() if isinstance(data, stats.CensoredData) else np.asarray(data)
+        logs = np.log(times[times > 0]) if (times > 0).any() else np.zeros(1)
+        alpha = min(np.sqrt(2 / (1 + 6 * logs.var() / np.pi**2)), 0.99)
+        return alpha, 0.0, float(np.exp(logs.mean() + np.euler_gamma))
+
+    def fit(self, data: Any, *args: Any, **options: Any) -> Any:
+        """As for any `rv_continuous`, but the location is 0 unless `loc` or `floc` is given.
+
+        For alpha < 1 the likelihood has no maximum in the location: it is infinite at a sample.
+        """
+        if "loc" not in options:
+            options.setdefault("floc", 0)
+        options.setdefault("optimizer", _in_logarithms if "floc" in options else optimize.fmin)
+        return super().fit(data, *args, **options)
+
+
+def _in_logarithms(function: Any, start: Any, args: Any = (), disp: int = 0) -> Array:
+    """SciPy's own search has absolute tolerances, which would not suit every scale."""
+    start = np.asarray(start, float)
+    corners = np.vstack([np.zeros_like(start), -0.1 * np.eye(len(start))])
+    found = optimize.fmin(
+        lambda step: function(start * np.exp(step), *args),
+        corners[0],
+        xtol=1e-7,
+        ftol=1e-7,
+        disp=disp,
+        initial_simplex=corners,
+    )
+    return start * np.exp(found)
+
+
+mittag_leffler_distribution = _MittagLeffler(a=0, name="mittag_leffler_distribution")

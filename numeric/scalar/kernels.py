@@ -1,0 +1,114 @@
+"""The two kernels of derive/kernel/, compiled or else printed for NumPy.
+
+Without the extension, this file does what _kernel.c does around a kernel.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import rgamma
+
+from mlpade.numeric.arrays import Array
+from mlpade.numeric.scalar.columns import groups, rows
+from mlpade.numeric.scalar.compiled import KERNEL
+from mlpade.numeric.scalar.points import Points, Task
+
+# Below this |z|, E may be within rounding of E(0), even for the largest β and the least γ.
+_NEAR_ZERO = 1e-3
+# Past this β, the plain kernel stops.
+_LARGEST_PLAIN_BETA = 170
+# With more points at once, the arrays of a printed kernel leave the processor's cache.
+_PRINTED_POINTS = 4096
+
+
+def plain_kernel(points: Points) -> Array:
+    """It has no logarithm and no derivative in γ."""
+    if points.task in (Task.VALUE, Task.GRADIENT):
+        return _run(False, points)
+    return points.unknown()
+
+
+def gamma_kernel(points: Points) -> Array:
+    """It promises a digit less, so with γ = 1 it takes only what the other cannot give at all."""
+    is_wanted = (points.gamma != 1) | (points.beta > _LARGEST_PLAIN_BETA)
+    is_wanted |= points.task in (Task.LOGARITHM, Task.GRADIENT_WITH_GAMMA)
+    return points.only(is_wanted, functools.partial(_run, True))
+
+
+def _run(has_gamma: bool, points: Points) -> Array:
+    if not KERNEL:
+        return points.in_batches(_PRINTED_POINTS, functools.partial(_in_numpy, has_gamma))
+    z, alpha, beta, gamma = (
+        c if c.flags.c_contiguous and c.flags.aligned else c.copy() for c in points[:4]
+    )
+    # E(0) costs as much as a tenth of a point, and only matters next to z = 0.
+    origin = rgamma(beta) if len(beta) == 1 or (abs(z) < _NEAR_ZERO).any() else np.inf
+    result = np.empty((points.row_count, len(z)), z.dtype)
+    KERNEL.evaluate(z, alpha, beta, gamma, origin, result, has_gamma, points.task is Task.LOGARITHM)
+    return result
+
+
+@functools.cache
+def _printed(has_gamma: bool, is_complex: bool, has_slopes: bool) -> tuple[Any, dict[str, Any]]:
+    """A kernel, and its functions by name."""
+    # Imported here, since an install with the extension never needs them.
+    from mlpade.codegen.module import Module, load
+    from mlpade.codegen.targets import TARGETS
+    from mlpade.derive.kernel.programs import runtime_kernel, runtime_program
+
+    kernel = runtime_kernel(has_gamma, is_complex)
+    module = Module(runtime_program(kernel, has_slopes), "ml", raises=False)
+    return kernel, load(TARGETS["numpy"].code(module))
+
+
+def _parts(z: Array) -> list[Array]:
+    return [-z.real, -z.imag] if z.dtype == complex else [-z]
+
+
+def _attempt(has_gamma: bool, has_slopes: bool, attempt: int, points: Points) -> Array:
+    from mlpade.derive.kernel.programs import FARTHEST_SLOPE
+
+    z, is_complex = points.z, points.z.dtype == complex
+    kernel, functions = _printed(has_gamma, is_complex, has_slopes)
+    given = *_parts(z), *points[1:4], np.array([float(attempt)])
+    choices = [functions[f"_{name}_of"](*given) for name in kernel.choices]
+    result = points.unknown()
+    # Points that agree in their choices share their nodes, if they agree in the parameters too.
+    traits = choices if all(len(column) == 1 for column in points[1:4]) else []
+    for index in groups(np.arange(len(z)), traits):
+        part, chosen = points.at(index), (rows(choice, index) for choice in choices)
+        *found, doubt = functions["_integrate"](
+            *_parts(part.z), *part[1:4], rgamma(part.beta), *chosen
+        )
+        if points.task is Task.LOGARITHM:
+            result[0, index] = found[1]
+            continue
+        values = (
+            np.array(found[::2]) + 1j * np.array(found[1::2]) if is_complex else np.array(found)
+        )
+        scale, is_near = abs(values[0]), abs(part.z) <= FARTHEST_SLOPE
+        if has_slopes:
+            values[1] = 0 - values[1]
+            scale = np.maximum(scale, np.where(is_near, abs(part.z * values[1]), 0))
+        is_sure = (doubt <= scale) & ((doubt < np.inf) | np.isinf(values[0]))
+        is_sure &= (np.isfinite(values) if is_complex else ~np.isnan(values)).all(0)
+        is_sure &= is_near | (points.row_count == 1)
+        result[:, index] = part.where_sure(is_sure, values[: points.row_count])
+    return result
+
+
+def _in_numpy(has_gamma: bool, points: Points) -> Array:
+    z, is_gradient = points.z, points.row_count > 1
+    kernel, functions = _printed(has_gamma, z.dtype == complex, is_gradient)
+    serves: Callable[..., Array] = functions["_serves"]
+    is_open, result = serves(*_parts(z), *points[1:4]) > 0, points.unknown()
+    is_open &= (z.imag != 0) | (z.dtype == float)
+    # Next to a zero of E, the error is judged by the slope.
+    for has_slopes in sorted({is_gradient, points.task is not Task.LOGARITHM}):
+        for attempt in range(kernel.attempts):
+            if is_open.any():
+                result[:, is_open] = _attempt(has_gamma, has_slopes, attempt, points.at(is_open))
+                is_open &= np.isnan(result[0])
+    return result

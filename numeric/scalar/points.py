@@ -1,0 +1,70 @@
+"""What every method takes: some points, and what is wanted at them."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from mlpade.numeric.arrays import Array
+from mlpade.numeric.scalar.columns import rows
+
+
+class Task(Enum):
+    """The rows of a result."""
+
+    VALUE = ("value",)
+    LOGARITHM = ("logarithm",)
+    GRADIENT = ("value", "dz", "dalpha", "dbeta")
+    GRADIENT_WITH_GAMMA = ("value", "dz", "dalpha", "dbeta", "dgamma")
+
+
+class Points(NamedTuple):
+    """A flat z, with parameters of its length or of length 1."""
+
+    z: Array
+    alpha: Array
+    beta: Array
+    gamma: Array
+    task: Task
+
+    @property
+    def row_count(self) -> int:
+        """The number of rows of a result."""
+        return len(self.task.value)
+
+    def unknown(self) -> Array:
+        """A result that is all NaN."""
+        nan = complex(np.nan, np.nan) if self.z.dtype == complex else np.nan
+        return np.full((self.row_count, len(self.z)), nan)
+
+    def at(self, index: Array | slice) -> "Points":
+        """Some of the points."""
+        alpha, beta, gamma = (rows(column, index) for column in self[1:4])
+        return Points(self.z[index], alpha, beta, gamma, self.task)
+
+    def only(self, chosen: Array, method: "Method") -> Array:
+        """A method's result at the chosen points, and NaN at the others."""
+        if np.all(chosen):
+            return method(self)
+        result = self.unknown()
+        if np.any(chosen):
+            result[:, chosen] = method(self.at(chosen))
+        return result
+
+    def in_batches(self, size: int, method: "Method") -> Array:
+        """A method's result, from so many points at a time."""
+        starts = range(0, len(self.z), max(size, 1))
+        return np.hstack([method(self.at(slice(k, k + starts.step))) for k in starts])
+
+    def columns(self) -> tuple[Array, Array, Array, Array]:
+        """z, α, β and γ with a second axis, along which a method lays its terms."""
+        return self.z[:, None], self.alpha[:, None], self.beta[:, None], self.gamma[:, None]
+
+    def where_sure(self, is_sure: Array | bool, found: Array) -> Array:
+        """A result of the points' own type, from rows that may be complex."""
+        return np.where(is_sure, found if self.z.dtype == complex else found.real, self.unknown())
+
+
+Method = Callable[[Points], Array]
+"""It gives NaN at a point that it does not serve, or whose digits it cannot vouch for."""
