@@ -56,7 +56,9 @@ def training_rows() -> Iterator[list[object]]:
         def step(z: Any = z, alphas: Any = alphas) -> None:
             mlpade.torch.mittag_leffler(z, next(alphas)).sum().backward()
 
-        ratio = paired(Job(step, count), calls(points, chosen, 1)[1], 21)
+        for _ in range(10):  # the first passes load parts of PyTorch
+            step()
+        ratio = paired(Job(step, count), calls(points, chosen, 1)[1])
         expect(f"the speed of a backward pass on {count} points", ratio.median, least=target)
         # All large arrays of the pass are NumPy's, or tensors of the same sizes.
         tracemalloc.start()
@@ -74,6 +76,6 @@ if __name__ == "__main__":
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     expect("the memory in GB", peak, most=1)
     print(f"The whole process peaks at {figure(peak)} GB for 1e7 points in JAX.")
-    table(["α", "Type", "JAX, under `jit`", "PyTorch, uncompiled"], rows())
     table(["PyTorch, forward and backward", "Speed-up", "NumPy's memory"], training_rows())
+    table(["α", "Type", "JAX, under `jit`", "PyTorch, uncompiled"], rows())
     finish()

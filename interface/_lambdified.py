@@ -48,7 +48,7 @@ def in_mpmath(z: Any, alpha: Any, beta: Any, gamma: Any, digits: int | None = No
 
 
 def in_numpy(z: Any, alpha: Any, beta: Any, gamma: Any) -> Any:
-    """`mittag_leffler`, and past its range for γ ≠ 1 high precision, at milliseconds a point."""
+    """`mittag_leffler`, and where that has no value for a whole γ, the recurrence in γ."""
     if np.all(np.equal(gamma, 1)):
         return mittag_leffler(z, alpha, beta)
     columns = np.broadcast_arrays(*map(np.atleast_1d, (z, alpha, beta, gamma)))

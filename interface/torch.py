@@ -4,6 +4,7 @@ On the CPU it calls `mittag_leffler`'s own methods, and elsewhere the printed ke
 the first derivatives with the value, so no graph is kept. Higher ones differentiate that kernel.
 """
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -51,12 +52,13 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Tensor:
         result = _opaque(arguments, _needs_slopes(arguments))[0]
     else:
         result = _Rows.apply(_needs_slopes(arguments), *arguments)[0]
-    return result.to(dtype)
+    return result if dtype == working else result.to(dtype)
 
 
 def _result_type(given: tuple[Any, ...], device: Any) -> torch.dtype:
     """By the rules of a sum, in which a tensor with axes outranks one without, and a number."""
-    tensors = [torch.as_tensor(v, device=device) for v in given if not isinstance(v, int | float)]
+    arrays = (v for v in given if not isinstance(v, int | float))
+    tensors = [v if isinstance(v, Tensor) else torch.as_tensor(v, device=device) for v in arrays]
     if any(t.is_complex() for t in tensors):
         raise TypeError("an argument is complex; use mlpade.mittag_leffler for a complex z")
     floating = [t for t in tensors if t.is_floating_point()]
@@ -93,8 +95,10 @@ def _on_cpu(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
         z = z if is_served.all() else np.where(is_served, z, np.nan)
         return evaluate(Points(z, alpha, beta, gamma if has_gamma else np.ones(1), task))
 
-    found = broadcast(rows, len(task.value), *(a.numpy(force=True) for a in arguments))
-    return torch.from_numpy(np.array(found)).to(arguments[0].dtype)
+    given = [a.numpy(force=True) for a in arguments]
+    found = broadcast(rows, len(task.value), *given)
+    with np.errstate(over="ignore"):
+        return torch.from_numpy(np.array(found, given[0].dtype))
 
 
 def _rows(arguments: list[Tensor], has_slopes: bool) -> Tensor:
@@ -105,15 +109,16 @@ def _rows(arguments: list[Tensor], has_slopes: bool) -> Tensor:
     return found if has_slopes else found[None]
 
 
-def _times(slope: Tensor, change: Tensor) -> Tensor:
+def _times(slopes: Tensor, change: Tensor) -> Tensor:
     """An entry that is dropped has no change, and then its NaN must not enter a sum."""
-    return torch.where(slope.isfinite() | (change != 0), slope, 0) * change
+    return slopes.where(change.bool(), slopes.nan_to_num(0, 0, 0)) * change
 
 
 def _pulled_back(rows: Tensor, arguments: Any, change: Tensor, needed: Any) -> list[Any]:
+    shares = _times(rows, change).unbind()[1:]
     return [
-        _times(slope, change).sum_to_size(argument.shape) if is_needed else None
-        for slope, argument, is_needed in zip(rows[1:], arguments, needed, strict=True)
+        share.sum_to_size(argument.shape) if is_needed else None
+        for share, argument, is_needed in zip(shares, arguments, needed, strict=True)
     ]
 
 
@@ -167,6 +172,10 @@ class _Rows(torch.autograd.Function):
             for a, axis in pairs
         )
         return _Rows.apply(has_slopes, *moved), (0, 1)
+
+
+# PyTorch asks for this at each call, and finding it again would take a tenth of a short pass.
+vars(_Rows.forward)["__signature__"] = inspect.signature(_Rows.forward)
 
 
 # `compile` sees one operation, whose size may vary, and not the thousands of a kernel.

@@ -350,11 +350,16 @@ def elementary(precision: Precision) -> tuple[Expression, Function]:
 
 @functools.cache
 def two_parameters(precision: Precision = DOUBLE, is_complex: bool = False) -> Kernel:
-    """The kernel. A complex x has a second attempt on the other nodes, for a pole next to one."""
+    """The kernel. A complex x has more attempts.
+
+    Every other one takes the second set of nodes, for a pole next to one of the first. The last two
+    take the NEAR model, as e^−x may be much larger than E next to the imaginary axis.
+    """
     is_bare, is_near = regions(is_complex)
+    is_near = is_near | (ATTEMPT >= 2) if is_complex else is_near
     choices = {"region": (Let("region", where(is_bare, BARE, flag(is_near))),)}
     if is_complex:
-        choices["shift"] = (Let("shift", ATTEMPT),)
+        choices["shift"] = (Let("shift", ATTEMPT - 2 * flag(ATTEMPT >= 2)),)
     serves = (ALPHA >= LEAST_PARAMETER) & (ALPHA <= LARGEST_ALPHA) & (GAMMA >= 1) & (GAMMA <= 1)
     serves &= (BETA >= LEAST_BETA) & (BETA <= _LARGEST_BETA)
     serves &= (magnitude(BETA) >= LEAST_PARAMETER) | (magnitude(BETA) <= 0)
@@ -366,7 +371,7 @@ def two_parameters(precision: Precision = DOUBLE, is_complex: bool = False) -> K
         ("alpha", "beta"),
         serves,
         choices,
-        attempts=2 if is_complex else 1,
+        attempts=4 if is_complex else 1,
         lets=_lets(precision.bits, is_complex),
         tables=_tables(precision),
     )

@@ -17,6 +17,7 @@ from mlpade.derive.language.program import (
     Name,
     Operand,
     call,
+    flag,
     names_in,
     where,
 )
@@ -40,7 +41,8 @@ def only_if(condition: Expression, value: Operand, otherwise: Operand = 0) -> Ex
 
 def unless_zero(factor: Expression, value: Expression) -> Expression:
     """A value that is 0 where the factor is, though its slope is not. A printer may skip it."""
-    return call("unless_zero", call("abs", factor) > 0, value, 0)
+    is_zero = flag(call("abs", factor) <= 0)  # so that a NaN is not skipped
+    return call("unless_zero", is_zero < 1, value, 0)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ def _fill(outputs: list[Array], where: Array, kernel: Kernel, *arguments: Array)
     masks = [np.ma.getmaskarray(a) for a in arguments if np.ma.getmask(a) is not np.ma.nomask]
     masked = [out for out in outputs if isinstance(out, np.ma.MaskedArray)]
     for out in masked:
-        out.mask = np.ma.getmaskarray(out)
+        if out.mask is np.ma.nomask:
+            out.mask = False  # it gets an entry for each point
     written = [*map(np.ma.getdata, outputs), *(out.mask for out in masked)]
     read = [where, *map(np.ma.getdata, arguments), *masks]
     dtypes: Any = [*(a.dtype for a in written), bool, _result_type(arguments[0])]

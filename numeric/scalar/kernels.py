@@ -33,7 +33,9 @@ def plain_kernel(points: Points) -> Array:
 def gamma_kernel(points: Points) -> Array:
     """It promises a digit less, so with γ = 1 it takes only what the other cannot give at all."""
     is_wanted = (points.gamma != 1) | (points.beta > _LARGEST_PLAIN_BETA)
-    is_wanted |= points.task in (Task.LOGARITHM, Task.GRADIENT_WITH_GAMMA)
+    is_wanted |= points.task is Task.GRADIENT_WITH_GAMMA
+    if points.task is Task.LOGARITHM:  # the limits have exact ones for z = 0 and for e^z
+        is_wanted = (points.z != 0) & ((points.alpha != 1) | (points.beta != points.gamma))
     return points.only(is_wanted, functools.partial(_run, True))
 
 

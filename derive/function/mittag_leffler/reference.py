@@ -51,7 +51,7 @@ def reference(
     like exp(z^(1/α)), |z|^(1/α) ≤ 1e1000. Past it, `InputError` is raised at once.
 
     With `gamma` it is the three-parameter function, which mpmath computes. `engine="mpmath"`
-    uses that independent code for γ = 1 too. Its range is smaller: see docs/approximants.md.
+    uses that independent code for γ = 1 too. Its range is smaller: see docs/reference.md.
 
     >>> import mpmath
     >>> mpmath.nstr(reference(-30, "1/2", 1, digits=30), 30)

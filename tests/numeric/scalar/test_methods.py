@@ -31,6 +31,7 @@ def run(method, *arguments, task=Task.VALUE):
         (plain_kernel, (-900 + 0j + 1e-3j, 1.5, 1.5, 1)),
         (plain_kernel, (-30 + 8j, 1 - 1e-9, 1, 1)),
         (plain_kernel, (-1.05 + 0.1j, 0.3, 0.3, 1)),
+        (plain_kernel, (-0.298 + 4.573j, 0.678, 0.678, 1)),
         (gamma_kernel, (-3.0, 0.75, 2, 1.2)),
         (gamma_kernel, (-10 + 1j, 0.75, 1, 1.2)),
         (gamma_kernel, (-1e12, 0.75, 0.375, 0.5)),
