@@ -198,6 +198,8 @@ class Numpy(PythonFamily):
                 name == let.name and name not in function.parameters and not self.tables
             ):
                 return [f"{name} {symbol}= {self.text(right)}"]
+            case Number() if is_new:  # an array may take its place
+                return [f"{let.name}: Any = {self.text(let.value)}"]
         return super().assignment(function, let, is_new)
 
     def _is_ordinary(self, condition: Expression) -> str:
