@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mlpade._api import approximant, generate, generate_free
+    from mlpade._prony import prony
     from mlpade._sympy import MittagLeffler
     from mlpade.derive.approximant import Approximant
     from mlpade.derive.errors import InputError
@@ -41,6 +42,7 @@ _HOMES = {
     "mittag_leffler_matrix": "numeric.dense.matrix",
     "mittag_leffler_multiply": "numeric.sparse.action",
     "mittag_leffler_operator": "numeric.sparse.action",
+    "prony": "_prony",
     "reference": "derive.function.mittag_leffler.reference",
     "solve_fde": "numeric.equations.solve",
     "system": "derive.pade.symbolic",
@@ -61,6 +63,7 @@ __all__ = [
     "mittag_leffler_matrix",
     "mittag_leffler_multiply",
     "mittag_leffler_operator",
+    "prony",
     "reference",
     "solve_fde",
     "system",

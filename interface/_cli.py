@@ -115,6 +115,22 @@ def _parser() -> argparse.ArgumentParser:
     system.add_argument("--solve", action="store_true", help="show the unknowns in closed form")
     system.add_argument("--fragment", action="store_true", help=_FRAGMENT)
 
+    prony = command("prony", "give the best sum of exponentials, with a proved bound")
+    _parameters(prony)
+    prony.add_argument("--tau", metavar="T", default="1", help="the relaxation time; default 1")
+    prony.add_argument("--power", metavar="P", help="t^-P in place of E, for 0 < P < 1")
+    prony.add_argument("--span", metavar="T0,T1", required=True, help="such as 1e-3,1e3")
+    prony.add_argument("--tol", metavar="T", help="largest relative error; default 1e-6")
+    prony.add_argument("--terms", metavar="N", help="the best sum of so many terms, <= 100")
+    prony.add_argument(
+        "--format",
+        choices=["text", "json", "csv", "spice"],
+        help="default by the file's ending, or text",
+    )
+    prony.add_argument("--plot", metavar="FILE", help="draw the function and the error")
+    prony.add_argument("--force", action="store_true", help="replace a file that exists")
+    prony.add_argument("-o", "--output", metavar="FILE", help="default standard output")
+
     value = command("value", "print reference values of E(Z)")
     _parameters(value, required=True)
     value.add_argument("--gamma", metavar="G", default="1", help="the third parameter; default 1")
@@ -133,12 +149,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _prepared(arguments: Sequence[str]) -> list[str]:
-    """Rejoin a type that the shell split at "7, 2", and keep negative numbers from being flags."""
+    """Rejoin a pair that the shell split at "7, 2", and keep negative numbers from being flags."""
     words: list[str] = []
     for word in arguments:
-        after_type = words[-2:-1] == ["--type"] or (words and words[-1].startswith("--type="))
+        is_after_flag = words[-2:-1] in (["--type"], ["--span"])
+        is_in_pair = is_after_flag or (words and words[-1].startswith(("--type=", "--span=")))
         is_expression = words[-1:] == ["--function"] and re.match("-[^-]", word)
-        if after_type and (words[-1].endswith(",") or word.startswith(",")):
+        if is_in_pair and (words[-1].endswith(",") or word.startswith(",")):
             words[-1] += word
         elif is_expression or re.match(r"-([\d.]|inf|nan|[ij]$)", word, re.IGNORECASE):
             words.append(f" {word}")

@@ -8,7 +8,13 @@ from typing import Any
 from mlpade import _json, _latex, _reports
 from mlpade._api import read_function
 from mlpade._digits import number
-from mlpade._files import read_text, require_replaceable, require_writable, write_whole
+from mlpade._files import (
+    read_text,
+    require_nothing_lost,
+    require_replaceable,
+    require_writable,
+    write_whole,
+)
 from mlpade._progress import progress_bar
 from mlpade._version import VERSION
 from mlpade.codegen.check import prove as checking
@@ -33,6 +39,25 @@ def _tell(message: str) -> None:
 
 def _beta(args: Namespace) -> str:
     return "1" if args.beta is None else str(args.beta)
+
+
+def _output(args: Namespace) -> Path | None:
+    """The file of -o, which can be written; None for standard output."""
+    if args.output in (None, "-"):
+        return None
+    require_writable(path := Path(args.output).expanduser())
+    return path
+
+
+def _plot_file(args: Namespace) -> Path | None:
+    """That of --plot, likewise."""
+    if args.plot is None:
+        return None
+    from mlpade import _plots
+
+    _plots.image_format(path := Path(args.plot).expanduser())
+    require_writable(path)
+    return path
 
 
 def _expansions(args: Namespace) -> Any:
@@ -66,7 +91,7 @@ def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
 
 def generate(args: Namespace) -> None:
     """Write a module."""
-    path = None if args.output in (None, "-") else Path(args.output).expanduser()
+    path = _output(args)
     options = read_options(
         args.target,
         args.precision,
@@ -76,10 +101,8 @@ def generate(args: Namespace) -> None:
         path.name if path else "",
     )
     summary = []
-    if path:
-        require_writable(path)
-        if not args.force:
-            require_replaceable(path)
+    if path and not args.force:
+        require_replaceable(path)
     if args.free or args.free_gamma:
         for flag in ("alpha", "beta", "gamma", "function", "tol", "degree", "type", "method"):
             if getattr(args, flag) is not None:
@@ -129,12 +152,7 @@ def derive(args: Namespace) -> None:
         raise InputError("a comparison has no partial fractions; give one --type, or add --json")
     if args.fragment and args.json:
         raise InputError("--fragment is LaTeX; leave out --json, or --fragment")
-    if args.plot is not None:
-        from mlpade import _plots
-
-        path = Path(args.plot).expanduser()
-        kind = _plots.image_format(path)
-        require_writable(path)
+    if plot := _plot_file(args):
         function.require_floats()
     with progress_bar() as progress:
         found = [find(function, request, digits, progress) for request in requests]
@@ -146,8 +164,10 @@ def derive(args: Namespace) -> None:
         report = _latex.wrapped(_reports.as_latex(found, args.partial_fractions), args.fragment)
     else:
         report = _reports.as_text(found, args.partial_fractions)
-    if args.plot is not None:
-        write_whole(path, _plots.picture(found, kind))
+    if plot:
+        from mlpade import _plots
+
+        write_whole(plot, _plots.picture(found, _plots.image_format(plot)))
     print(report)
     for r in found:
         if r.has_pole:
@@ -172,6 +192,36 @@ def system(args: Namespace) -> None:
         *type, args.equal, alpha=args.alpha, beta=args.beta, gamma=gamma, function=function
     )
     print(system_report(found, style, args.solve, args.fragment))
+
+
+def prony(args: Namespace) -> None:
+    """Give a sum of exponentials."""
+    from mlpade import _prony_reports
+    from mlpade.derive.prony import series
+    from mlpade.derive.prony.decay import read_decay
+
+    decay = read_decay(args.alpha, _beta(args), args.power, args.span, args.tau)
+    aim, path, plot = series.read_aim(args.tol, args.terms), _output(args), _plot_file(args)
+    format = _prony_reports.read_format(args.format, path or Path(), decay)
+    if path and plot and path.resolve() == plot.resolve():
+        raise InputError("-o and --plot name the same file; change one of them")
+    with progress_bar() as progress:
+        found = series.find(decay, *aim, progress)
+    report = _prony_reports.report(found, format, path or Path())
+    if path and not args.force:
+        require_nothing_lost(path, report)
+    if plot:
+        from mlpade import _plots
+
+        write_whole(plot, _plots.prony_picture(found, _plots.image_format(plot)))
+    if path:
+        write_whole(path, report.encode())
+        count, bound = len(found.series.rates), stated(found.series.bound)
+        _tell(f"wrote {path}: terms = {count}, proved bound {bound}")
+    else:
+        sys.stdout.write(report)
+    if found.note:
+        _tell(f"Note that {found.note}.")
 
 
 def value(args: Namespace) -> None:

@@ -52,6 +52,14 @@ def require_replaceable(path: Path) -> None:
         )
 
 
+def require_nothing_lost(path: Path, text: str) -> None:
+    """Refuse to replace a file of data that holds anything but this text."""
+    if path.exists() and path.stat().st_size and read_text(path) != text:
+        raise InputError(
+            f"{path} exists, with other contents; give another path, or add --force to replace it"
+        )
+
+
 def write_whole(path: Path, data: bytes) -> None:
     """Write under a temporary name, then rename."""
     target = path.resolve()

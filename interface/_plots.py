@@ -1,6 +1,7 @@
-"""The picture of an approximant and its error."""
+"""The picture of an approximant, or of a sum of exponentials, and its error."""
 
 import io
+import itertools
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from flint import arb
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
@@ -16,6 +18,8 @@ from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.remez import resolving_digits
 from mlpade.derive.function.goal import error_at, goal, value_at
+from mlpade.derive.prony.proof import error_curve, exponential_sum
+from mlpade.derive.prony.series import Found
 
 
 def image_format(path: Path) -> str:
@@ -71,6 +75,36 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
         xlabel="x", ylabel=f"{function.yardstick} error", yscale="linear" if is_alone else "log"
     )
     below.grid(alpha=0.3)
+    return _saved(figure, kind)
+
+
+def prony_picture(found: Found, kind: str) -> bytes:
+    """The function and the terms of the sum, over the error with its peaks."""
+    decay, series = found.decay, found.series
+    marks = [t for t, _ in found.peaks if t > 0]
+    marks = marks if decay.start else [marks[0] / 1000, *marks]
+    t = np.unique([np.geomspace(a, b, 20) for a, b in itertools.pairwise(marks)])
+    weights, rates = series.weights.tolist(), series.rates.tolist()
+    with precision(decay.bits):
+        truth = np.array([float(decay(arb(v))) for v in t.tolist()])
+        errors = list(map(error_curve(decay, exponential_sum(weights, rates)), t.tolist()))
+    figure = Figure(figsize=(7, 6), layout="constrained")
+    above, below = figure.subplots(2, sharex=True)
+    above.plot(t, truth, "k", linewidth=4, alpha=0.25, label="the function")
+    above.plot(t, series(t), "--", linewidth=1, label="the sum")
+    terms = above.plot(t, series.weights * np.exp(-np.outer(t, rates)), "C1", linewidth=0.5)
+    terms[0].set_label(f"its terms: {len(rates)}")
+    limits = max(truth.min(), 1e-300) / 100, max(truth.max(), 1e-300) * 2
+    above.set(title=textwrap.fill(str(decay), 70), xscale="log", ylim=limits, yscale="log")
+    above.legend()
+    below.plot(t, errors)
+    below.plot(*np.transpose([peak for peak in found.peaks if peak[0] > 0]), "k.")
+    below.set(xlabel="t", ylabel="relative error")
+    below.grid(alpha=0.3)
+    return _saved(figure, kind)
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=120)
     return buffer.getvalue()

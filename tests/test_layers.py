@@ -23,6 +23,7 @@ MAY_IMPORT = {
     "derive.kernel": [LANGUAGE],
     SCHEME: [FUNCTION, FIT, LANGUAGE],
     PROOF: [FUNCTION, LANGUAGE, SCHEME],
+    "derive.prony": [FUNCTION, FIT],
     "codegen": ["derive"],
     "codegen.targets": ["derive"],
     "codegen.check": ["derive", "codegen.targets"],

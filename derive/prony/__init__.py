@@ -1,0 +1,1 @@
+"""Sums of exponentials: the best Prony series of a completely monotone function."""

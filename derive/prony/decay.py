@@ -1,0 +1,125 @@
+"""What a sum of exponentials approximates: a completely monotone function of t, on a span."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from mlpade.derive.balls import ball
+from mlpade.derive.errors import InputError
+from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.mittag_leffler.parameters import read_parameters
+from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
+from mlpade.derive.parsing import brief, read_fraction, spell
+
+MOST_DECADES = 20
+# With times and τ between these, every weight, rate and value is a normal double.
+_LEAST_TIME, _LARGEST_TIME = Fraction(1, 10**50), 10**50
+# Below this α, a span from 0 would need rates over more than 30 decades.
+_LEAST_ALPHA_FROM_ZERO = Fraction(1, 2)
+# Enough for errors of 1e-16, and for the cancellation in a polynomial of the proof.
+_BITS = 256
+
+
+@dataclass(frozen=True)
+class Decay:
+    """f(t) = (t/τ)^−power·E_{α,β}(−(t/τ)^α) with power = 1 − β, or without an α the power alone."""
+
+    alpha: Fraction | None
+    power: Fraction
+    tau: Fraction
+    start: Fraction
+    end: Fraction
+
+    @property
+    def is_relaxation(self) -> bool:
+        """Whether f(0) = 1, as for β = 1."""
+        return self.power == 0
+
+    @cached_property
+    def _enclosure(self) -> Enclosure | None:
+        if self.alpha in (None, 1):
+            return None
+        values = mittag_leffler_function(self.alpha, 1 - self.power).values(30)
+        assert isinstance(values, Enclosure)
+        return values
+
+    @property
+    def bits(self) -> int:
+        """The precision at which to call it."""
+        return max(_BITS, self._enclosure.bits if self._enclosure else 0)
+
+    def __call__(self, t: arb) -> arb:
+        """A ball that holds f(t)."""
+        if t.is_zero():
+            return arb(1)
+        time, e = t / ball(self.tau), self._enclosure
+        if self.alpha == 1:
+            return (-time).exp()
+        front = time ** -ball(self.power)
+        if self.alpha is None or e is None:
+            return front
+        x = time ** ball(self.alpha)
+        return front * (e.numerator(x) / e.denominator(x) + arb(0, 1) * e.radius / (1 + x * x))
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        """Exactly, by the names of the arguments."""
+        if self.alpha is None:
+            return {"power": spell(self.power)}
+        return {"alpha": spell(self.alpha), "beta": spell(1 - self.power), "tau": spell(self.tau)}
+
+    def __str__(self) -> str:
+        if self.alpha is None:
+            return f"t^-{brief(self.power)}"
+        front = "" if self.is_relaxation else "(t/tau)^(beta - 1) "
+        given = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
+        return f"{front}E(-(t/tau)^alpha) with {given}"
+
+
+def _time(value: Any, name: str) -> Fraction:
+    time = read_fraction(value, name)
+    if not _LEAST_TIME <= time <= _LARGEST_TIME:
+        raise InputError(f"{name} = {brief(time)} is out of range; give a time from 1e-50 to 1e50")
+    return time
+
+
+def _read_span(span: Any, tau: Fraction, may_start_at_zero: bool) -> tuple[Fraction, Fraction]:
+    try:
+        first, last = span.split(",") if isinstance(span, str) else span
+    except (TypeError, ValueError):
+        raise InputError(f"span = {span!r} is no pair of times; give T0,T1") from None
+    start, end = read_fraction(first, "T0"), read_fraction(last, "T1")
+    if not 0 <= start < end:
+        fault = "starts below 0" if start < 0 else "is empty" if start == end else "is reversed"
+        raise InputError(f"the span from {brief(start)} to {brief(end)} {fault}; give 0 <= T0 < T1")
+    if not start and not may_start_at_zero:
+        raise InputError("a span may start at 0 only for beta = 1 and alpha >= 0.5; give T0 > 0")
+    # Floats that were meant to be 20 decades apart may be a rounding more.
+    if end > (start or tau) * 10**MOST_DECADES * (1 + Fraction(1, 10**9)):
+        origin = "T0" if start else "tau"
+        raise InputError(f"T1 is more than {MOST_DECADES} decades past {origin}; give a smaller T1")
+    return start and _time(start, "T0"), _time(end, "T1")
+
+
+def read_decay(alpha: Any, beta: Any, power: Any, span: Any, tau: Any) -> Decay:
+    """From a user's arguments."""
+    if (alpha is None) == (power is None):
+        raise InputError("give either alpha, for the Mittag-Leffler function, or power")
+    scale = _time(tau, "tau")
+    if power is not None:
+        if read_fraction(beta, "beta") != 1 or scale != 1:
+            raise InputError("a power law has no beta or tau; leave them out")
+        if not 0 < (exponent := read_fraction(power, "power")) < 1:
+            raise InputError(f"power = {brief(exponent)} is out of range; give 0 < power < 1")
+        return Decay(None, exponent, scale, *_read_span(span, scale, False))
+    pair = read_parameters(alpha, beta)
+    if not pair.alpha <= pair.beta <= 1:
+        raise InputError(
+            f"at {pair} the function is not completely monotone, so no positive sum of "
+            "exponentials approaches it; give 0 < alpha <= beta <= 1"
+        )
+    is_bounded = pair.beta == 1 and pair.alpha >= _LEAST_ALPHA_FROM_ZERO
+    return Decay(pair.alpha, 1 - pair.beta, scale, *_read_span(span, scale, is_bounded))

@@ -1,0 +1,240 @@
+"""The sum of n exponentials with the least largest relative error, by the Remez exchange.
+
+Its error alternates on 2n + 1 times, the reference. Newton's method finds the sum that is level
+there, but only from very near. So it aims at a mixture of the function and the present sum. That is
+completely monotone too, and so has a level sum with positive weights, which moves smoothly as the
+mixture does. Hence any start will do, and a good one only saves steps.
+
+Doubles suffice, since a solution of a linear system has a small residual whatever its condition.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb
+from scipy.linalg import svd
+
+from mlpade.derive.balls import precision
+from mlpade.derive.prony.decay import Decay
+
+Array = np.ndarray[Any, Any]
+
+ROUNDING = 4e-15
+"""An error this small is the rounding of the weights, the rates and the fit's own arithmetic."""
+# A residual that is this small cannot be told from 0.
+_NOISE = 7e-16
+# The peaks are level when they are within this of one another.
+_LEVEL = 1e-3
+# A weight stands out if it is e^(this/2) times the geometric mean of its neighbours.
+_PROMINENT = 1
+# Each of these steps about halves the distance from a level sum.
+_APPROACHES = 25
+# A fit from any start takes about a tenth of these.
+_MOST_EXCHANGES, _MOST_MIXTURES, _NEWTON_STEPS = 100, 400, 6
+
+
+class Samples(NamedTuple):
+    """The function on a grid so fine that it misses at most 0.3% of a peak's height."""
+
+    times: Array
+    values: Array
+
+
+class Fit(NamedTuple):
+    """A sum, with the places of its reference in the grid, and its largest error there."""
+
+    weights: Array
+    rates: Array
+    reference: Array
+    error: float
+
+
+def sample(decay: Decay) -> Samples:
+    """At Chebyshev points in log t, since the peaks crowd at the ends."""
+    start, end = float(decay.start), float(decay.end)
+    # A span from 0 is as good as one from where f differs from 1 by a rounding.
+    low = start or min(end, float(decay.tau)) * 1e-17 ** (1 / float(decay.alpha or 1))
+    width = math.log(end / low)
+    times = low * np.exp(width * np.sin(np.linspace(0, np.pi / 2, 1500 + round(150 * width))) ** 2)
+    times[[0, -1]] = start, end
+    with precision(decay.bits):
+        return Samples(times, np.array([float(decay(arb(t))) for t in times.tolist()]))
+
+
+def _terms(samples: Samples, weights: Array, rates: Array) -> Array:
+    """Each term over f, with a row for each time."""
+    return weights * np.exp(-samples.times[:, None] * rates) / samples.values[:, None]
+
+
+def _solved(matrix: Array, right: Array, damping: float = 0) -> Array:
+    """It leaves out each direction in which the right side is all rounding.
+
+    A step in such a direction would be long, and would do more harm than good at second order.
+    """
+    try:
+        left, sizes, directions = svd(matrix, full_matrices=False)
+    except (ValueError, np.linalg.LinAlgError):  # a step has overflowed, and will be refused
+        return np.full(matrix.shape[1], np.nan)
+    parts = right @ left
+    solution: Array = (
+        np.where(abs(parts) > _NOISE / 2, parts * sizes / (sizes**2 + damping**2), 0) @ directions
+    )
+    return solution
+
+
+def _newton(at: Samples, weights: Array, rates: Array, change: Array) -> tuple[Array, Array] | None:
+    """A sum that exceeds this one by `change`, up to an alternating constant; None if too far."""
+    count, signs = len(rates), (-1.0) ** np.arange(len(at.times))
+    terms = _terms(at, weights, rates)
+    target, enough = terms.sum(axis=1) + change, max(0.1 * abs(change).max(), _NOISE)
+    for _ in range(_NEWTON_STEPS):
+        jacobian = np.c_[terms, -at.times[:, None] * rates * terms, signs]
+        step = _solved(jacobian, target - terms.sum(axis=1))
+        if not abs(step[count:-1]).max() < 1:
+            return None
+        rates = rates * np.exp(step[count:-1])
+        weights = weights * np.exp(np.clip(step[:count], -1, 1))
+        # The weights enter linearly, so they can be made the best for these rates.
+        terms = _terms(at, weights, rates)
+        step = _solved(np.c_[terms, signs], target - terms.sum(axis=1))
+        weights = weights * (1 + step[:-1])
+        terms = _terms(at, weights, rates)
+        if abs(target - terms.sum(axis=1) - step[-1] * signs).max() <= enough:
+            return (weights, rates) if weights.min() > 0 else None
+    return None
+
+
+def _approached(at: Samples, weights: Array, rates: Array) -> tuple[Array, Array]:
+    """A sum that is nearly level, by the shortest steps (Levenberg and Marquardt).
+
+    It saves the mixtures a long way round, where one heavy term is a little out of place.
+    """
+    count, signs = len(rates), (-1.0) ** np.arange(len(at.times))
+
+    def missing(logs: Array) -> Array:
+        errors = 1 - _terms(at, np.exp(logs[:count]), np.exp(logs[count:])).sum(axis=1)
+        return errors - np.mean(errors * signs) * signs
+
+    def stepped(logs: Array, damping: float) -> Array:
+        terms = _terms(at, np.exp(logs[:count]), np.exp(logs[count:]))
+        jacobian = np.c_[terms, -at.times[:, None] * np.exp(logs[count:]) * terms]
+        jacobian -= np.outer(signs, signs @ jacobian) / len(signs)
+        return logs + _solved(jacobian, missing(logs), damping).clip(-1, 1)
+
+    best = logs = np.log(np.r_[weights, rates])
+    for _ in range(_APPROACHES):
+        size = float(np.linalg.norm(missing(logs)))
+        logs = stepped(logs, 3 * size)
+        best = logs if np.linalg.norm(missing(logs)) < np.linalg.norm(missing(best)) else best
+    return np.exp(best[:count]), np.exp(best[count:])
+
+
+def _levelled(at: Samples, weights: Array, rates: Array) -> tuple[Array, Array]:
+    """The sum whose error alternates with one height at these times, or the nearest found."""
+    signs, share = (-1.0) ** np.arange(len(at.times)), 1.0
+    for _ in range(_MOST_MIXTURES):
+        errors = 1 - _terms(at, weights, rates).sum(axis=1)
+        height = np.mean(errors * signs)
+        rest = errors - height * signs
+        if abs(rest).max() <= max(0.1 * _LEVEL * min(height, 1 - height), _NOISE):
+            break
+        if found := _newton(at, weights, rates, share * rest):
+            (weights, rates), share = found, min(3 * share, 1)
+        elif (share := share / 4) * abs(rest).max() < _NOISE / 4:
+            break
+    order = np.argsort(rates)
+    return weights[order], rates[order]
+
+
+def _exchanged(errors: Array, reference: Array) -> Array:
+    """Each place moves to the highest peak of its own sign between its neighbours."""
+    moved = [-1]
+    for k, end in enumerate([*reference[1:], len(errors)]):
+        start = moved[-1] + 1
+        moved.append(start + int(np.argmax((-1) ** k * errors[start:end])))
+    return np.array(moved[1:])
+
+
+def _remez(samples: Samples, weights: Array, rates: Array, reference: Array) -> Fit:
+    best = Fit(weights, rates, reference, math.inf)
+    failures = 0
+    with np.errstate(all="ignore"):
+        weights, rates = _approached(
+            Samples(samples.times[reference], samples.values[reference]), weights, rates
+        )
+    for _ in range(_MOST_EXCHANGES):
+        with np.errstate(all="ignore"):
+            at = Samples(samples.times[reference], samples.values[reference])
+            weights, rates = _levelled(at, weights, rates)
+            errors = 1 - _terms(samples, weights, rates).sum(axis=1)
+        reference, error = _exchanged(errors, reference), float(abs(errors).max())
+        failures = 0 if error < best.error else failures + 1
+        best = Fit(weights, rates, reference, error) if error < best.error else best
+        spread = error - abs(errors[reference]).min()
+        if spread <= max(_LEVEL * min(error, 1 - error), 2 * _NOISE) or failures > 5:
+            break
+    return best
+
+
+def _distinct(places: Array, size: int) -> Array:
+    """Rising whole numbers below `size`, next to these."""
+    steps = np.arange(len(places))
+    lowered = np.maximum.accumulate(np.maximum(np.rint(places).astype(int) - steps, 0))
+    found: Array = np.minimum(lowered, size - len(places)) + steps
+    return found
+
+
+def _activity(samples: Samples) -> Array:
+    """Up to each time, about the number of terms that give two digits. A flat part needs none."""
+    steps = np.diff(np.log(np.maximum(samples.times, samples.times[1])))
+    falls = abs(np.diff(np.log(samples.values)))
+    return np.r_[0, np.cumsum(np.minimum(steps, 2 * np.sqrt(steps * falls)) + 1e-9 * steps)] / 2.5
+
+
+def first_fit(samples: Samples, most: int) -> Fit:
+    """With few terms, which start evenly spread over the part of the span where f changes."""
+    activity, size = _activity(samples), len(samples.times)
+    count = min(1 + int(activity[-1]), most)
+    places = np.interp(np.linspace(0, activity[-1], 2 * count + 1), activity, np.arange(size))
+    reference = _distinct(places, size)
+    # Each term carries the fall of f between two places, and the last all that is left.
+    values = samples.values[reference[:-1:2]]
+    weights = np.maximum(values - np.r_[values[1:], 0], 1e-3 * values)
+    rates = 0.5 / samples.times[reference[1::2]]
+    # Where f is nearly flat, the slowest term must be so too.
+    fall = max(math.log(values[-1] / samples.values[-1]), _NOISE)
+    rates[-1] = min(rates[-1], fall / samples.times[-1] * 3)
+    return _remez(samples, weights[::-1], rates[::-1], reference)
+
+
+def _places(fit: Fit, count: int) -> Array:
+    """Where each new term lies among the old ones, as a fractional index.
+
+    Next to α = 1, one term is far heavier than its neighbours. It stays where it is.
+    """
+    last = len(fit.rates) - 1
+    knots, images = [0, count - 1], [0, last]
+    if min(last, count - 1) >= 2:
+        prominence = -np.diff(np.log(fit.weights), 2)
+        if prominence.max() > _PROMINENT:
+            heaviest = 1 + int(prominence.argmax())
+            knots.insert(1, min(max(round(heaviest * (count - 1) / last), 1), count - 2))
+            images.insert(1, heaviest)
+    places: Array = np.interp(np.arange(count), knots, images)
+    return places
+
+
+def refit(samples: Samples, fit: Fit, count: int) -> Fit:
+    """With another number of terms, which start spread as those of this fit are."""
+    old, size = np.arange(len(fit.rates)), len(fit.reference)
+    places = np.interp(np.linspace(0, size - 1, 2 * count + 1), np.arange(size), fit.reference)
+    reference = _distinct(places, len(samples.times))
+    if len(old) == 1:
+        rate, fastest = fit.rates[0], 1 / samples.times[fit.reference[1]]
+        rates = np.geomspace(0.6 * rate, max(3 * rate, fastest), count)
+        return _remez(samples, np.full(count, fit.weights[0] / count), rates, reference)
+    places = _places(fit, count)
+    rates = np.exp(np.interp(places, old, np.log(fit.rates)))
+    weights = np.exp(np.interp(places, old, np.log(fit.weights))) * len(old) / count
+    return _remez(samples, weights, rates, reference)

@@ -1,0 +1,101 @@
+"""The error of a sum of exponentials: measured, and proved as in docs/proof.md."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from flint import arb, arb_mat, arb_poly
+
+from mlpade.derive.balls import ball, precision, round_up
+from mlpade.derive.bernstein import ratio_bound
+from mlpade.derive.fit.peaks import Peak, peaks
+from mlpade.derive.prony.decay import Decay
+
+# A piece is [a, 2a] or shorter. Its Bernstein ellipse with this ρ has the half axis 2.6 times the
+# piece's, so it lies in Re t ≥ a/5.
+_RHO, _HALF_AXIS = 5, Fraction(13, 5)
+# What the remainders and the first piece may add to a bound, over the measured error.
+_SMALL_SHARE = 1e-3
+# The bound on a piece is within this factor of the largest error there.
+_SLACK = 1.003
+_BITS = 256
+
+Sum = Callable[[arb], arb]
+
+
+def exponential_sum(weights: Sequence[float], rates: Sequence[float]) -> Sum:
+    """In balls, for exactly these doubles."""
+    terms = [(arb(weight), arb(-rate)) for weight, rate in zip(weights, rates, strict=True)]
+
+    def total(t: arb) -> arb:
+        with precision(_BITS):
+            return sum((weight * (rate * t).exp() for weight, rate in terms), arb(0))
+
+    return total
+
+
+def error_curve(decay: Decay, total: Sum) -> Callable[[float], float]:
+    """The signed relative error, for use inside `precision`. Past the span it is 0."""
+    return lambda t: float(total(arb(t)) / decay(arb(t)) - 1) if t < math.inf else 0.0
+
+
+def measure(decay: Decay, total: Sum, reference: Sequence[float]) -> list[Peak]:
+    """The error at both ends and at the peaks between them, which are next to these times."""
+    start, end = float(decay.start), float(decay.end)
+    marks = sorted({start, *reference, end})
+    points = [a + (b - a) * (k / 4) ** 2 for a, b in pairwise(marks) for k in range(4)]
+    with precision(decay.bits):
+        error = error_curve(decay, total)
+        inner = peaks(error, [t for t in (*points, end) if t > 0])[:-1]
+        return [(start, error(start)), *inner, (end, error(end))]
+
+
+@functools.cache
+def _interpolation(degree: int) -> tuple[list[arb], arb_mat]:
+    """The Chebyshev points of [0, 1], and the matrix from values there to coefficients."""
+    with precision(_BITS + 8 * degree):
+        points = [(1 - (arb(k) / degree).cos_pi()) / 2 for k in range(degree + 1)]
+        powers = arb_mat([[y**k if k else 1 for k in range(degree + 1)] for y in points])
+        return points, powers.inv()
+
+
+def _on_piece(decay: Decay, total: Sum, low: arb, high: arb, small: float) -> float:
+    """Both functions are completely monotone, so on the ellipse they peak at its left end."""
+    left = (low + high) / 2 - ball(_HALF_AXIS) * (high - low) / 2
+    size = 4 * (decay(left) + total(left)) / (_RHO - 1)
+    degree = 4 * math.ceil(float((size / (small * decay(high))).log()) / math.log(_RHO) / 4)
+    points, matrix = _interpolation(max(degree, 4))
+    times = [low + y * (high - low) for y in points]
+    rows = [[total(t) - f, f] for t, f in zip(times, map(decay, times), strict=True)]
+    # The matrix would magnify the radii of the values far more than interpolation does.
+    lebesgue = 1 + 2 * arb(len(points)).log() / arb.pi()
+    radius = max(value.rad() for row in rows for value in row)
+    remainder = arb(0, 1) * (size / arb(_RHO) ** (len(points) - 1) + lebesgue * radius)
+    found = matrix * arb_mat([[value.mid() for value in row] for row in rows])
+    gap, function = (arb_poly([row[j] for row in found.tolist()]) + remainder for j in (0, 1))
+    return ratio_bound(gap, function, 0.0, 1.0, _SLACK)
+
+
+def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error: float) -> float:
+    """A bound on the relative error on the whole span. `error` only says how fine to work."""
+    assert min(*weights, *rates) > 0  # or the sum would not be completely monotone
+    total, small = exponential_sum(weights, rates), _SMALL_SHARE * max(error, 1e-17)
+    with precision(decay.bits):
+        if decay.alpha == 1 and len(rates) == 1 and weights[0] == 1:
+            return round_up(ball(abs(Fraction(rates[0]) - 1 / decay.tau) * decay.end).expm1())
+        # A user's times are doubles, so the span also takes in the doubles next to its ends.
+        low, bound = min(decay.start, Fraction(float(decay.start))), 0.0
+        end = max(decay.end, Fraction(float(decay.end)))
+        if not low:  # both functions fall, so on a first piece each lies between its two ends
+            low = end
+            while not (1 - decay(ball(low))) + (total(arb(0)) - total(ball(low))) < small:
+                low /= 2
+            bound = max(
+                round_up(total(arb(0)) / decay(ball(low)) - 1), round_up(1 - total(ball(low)))
+            )
+        while low < end:
+            high = min(2 * low, end)
+            bound, low = max(bound, _on_piece(decay, total, ball(low), ball(high), small)), high
+        return bound

@@ -1,0 +1,150 @@
+"""The search for the number of terms, and the result that users get."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mlpade.derive.balls import ball, precision
+from mlpade.derive.errors import InputError
+from mlpade.derive.fit.peaks import Peak
+from mlpade.derive.parsing import brief, read_fraction, whole
+from mlpade.derive.progress import Progress, share_done, silent
+from mlpade.derive.prony.decay import Decay
+from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Samples, first_fit, refit, sample
+from mlpade.derive.prony.proof import exponential_sum, measure, prove
+
+MOST_TERMS = 100
+# A fit that starts from a much shorter one takes longer than several that start near.
+_LONGEST_LEAP = 5
+# No sum is better by more than the first factor if 2n + 1 alternating peaks are within that of the
+# largest (de la Vallée Poussin). Below the second number, rounding alone makes them uneven.
+_LEVEL, _BLURRED = 1.02, 1e-12
+_LEAST_TOL, _DEFAULT_TOL = 1e-14, Fraction(1, 10**6)
+
+
+@dataclass(frozen=True, eq=False)
+class PronySeries:
+    """Σ weights·exp(−rates·t), with the rates in rising order. Call it on any array of times.
+
+    `error` is the measured largest relative error on the span, and `bound` the proved one.
+    """
+
+    weights: Array
+    rates: Array
+    error: float
+    bound: float
+
+    def __call__(self, t: Any) -> Any:
+        times = np.asanyarray(t)
+        if times.dtype.kind not in "biuf":
+            raise TypeError(f"t must hold real numbers, not {times.dtype}")
+        times = times.astype(float)
+        terms = zip(self.weights[::-1], self.rates[::-1], strict=True)
+        with np.errstate(over="ignore"):
+            return sum(weight * np.exp(-rate * times) for weight, rate in terms)
+
+    def __repr__(self) -> str:
+        return f"<PronySeries: {len(self.rates)} terms, error {self.error:.3g}>"
+
+
+@dataclass(frozen=True)
+class Found:
+    """A series with what reports need."""
+
+    decay: Decay
+    series: PronySeries
+    peaks: list[Peak]
+    note: str = ""
+
+
+def read_aim(tol: Any, terms: Any) -> tuple[Fraction | None, int]:
+    """The tolerance, if there is one, and the most terms."""
+    if terms is not None:
+        if tol is not None:
+            raise InputError("tol and terms each fix the other; give one of them")
+        return None, whole(terms, "terms", 1, MOST_TERMS)
+    aim = _DEFAULT_TOL if tol is None else read_fraction(tol, "tol")
+    if not (0 < aim < 1 and float(aim) >= _LEAST_TOL):
+        raise InputError(f"tol = {brief(aim)} is out of reach; give 1e-14 <= tol < 1")
+    return aim, MOST_TERMS
+
+
+def _certified(decay: Decay, samples: Samples, fit: Fit) -> Found:
+    weights, rates = fit.weights.tolist(), fit.rates.tolist()
+    # The best sum is below f up to its first zero, and so at 0. Only rounding can spoil that.
+    while (
+        decay.is_relaxation and max(sum(map(Fraction, weights)), sum(weights), np.sum(weights)) > 1
+    ):
+        weights = [math.nextafter(w / max(math.fsum(weights), 1), 0) for w in weights]
+    peaks = measure(decay, exponential_sum(weights, rates), samples.times[fit.reference].tolist())
+    error = max(abs(height) for _, height in peaks)
+    bound = prove(decay, weights, rates, error)
+    level_peaks = sum(abs(height) * _LEVEL >= error for _, height in peaks)
+    is_best = level_peaks > 2 * len(rates) or error < _BLURRED
+    note = "" if is_best else "the peaks of the error are not level, so a better sum may exist"
+    return Found(decay, PronySeries(np.array(weights), np.array(rates), error, bound), peaks, note)
+
+
+def _exponential(decay: Decay, tol: Fraction | None, terms: int) -> Found:
+    """The only error is the rounding of 1/τ, which grows with t."""
+    rate = float(1 / decay.tau)
+    with precision(decay.bits):
+        ends = (decay.start, decay.end)
+        peaks = [
+            (float(t), float(ball((1 / decay.tau - Fraction(rate)) * t).expm1())) for t in ends
+        ]
+    bound = prove(decay, [1.0], [rate], 0)
+    if bound > (tol or 1):
+        raise InputError("the rounding of 1/tau alone is past the tolerance; give a smaller T1")
+    note = "one term is exact for alpha = 1" if not tol and terms > 1 else ""
+    return Found(
+        decay, PronySeries(np.ones(1), np.array([rate]), abs(peaks[1][1]), bound), peaks, note
+    )
+
+
+def _next_count(fits: dict[int, Fit], aim: float) -> int:
+    """Towards the aim, by the gain of the last terms."""
+    *earlier, count = sorted(fits)
+    if not earlier:
+        return count + 1
+    gain = math.log(fits[earlier[-1]].error / fits[count].error) / (count - earlier[-1])
+    missing = math.log(fits[count].error / aim) / max(gain, 0.01)
+    return count + max(1, min(int(missing), count // 4, _LONGEST_LEAP))
+
+
+def find(decay: Decay, tol: Fraction | None, terms: int, progress: Progress = silent) -> Found:
+    """The best sum of `terms`, or the shortest whose bound meets `tol`."""
+    if decay.alpha == 1:
+        return _exponential(decay, tol, terms)
+    samples, aim = sample(decay), float(tol or ROUNDING)
+    fit = first_fit(samples, terms)
+    fits = {len(fit.rates): fit}
+    while fit.error > aim and len(fit.rates) < terms:
+        done = share_done(fit.error, aim) if tol else 0.8 * len(fit.rates) / terms
+        progress(f"{len(fit.rates)} terms reach {fit.error:.1e}", done)
+        count = min(_next_count(fits, aim), terms)
+        fit = fits[count] = refit(samples, fit, count)
+    while fit.error <= aim and (count := len(fit.rates) - 1):
+        if (shorter := fits.get(count) or refit(samples, fit, count)).error > aim:
+            break
+        fit = shorter
+    progress("proving", 0.9)
+    found = _certified(decay, samples, fit)
+    if tol and found.series.bound > tol and len(fit.rates) < terms:  # it was just too near
+        found = _certified(decay, samples, refit(samples, fit, len(fit.rates) + 1))
+    count, bound = len(found.series.rates), found.series.bound
+    if tol and bound > tol:
+        raise InputError(
+            f"tol = {float(tol):.3g} is out of reach, as {count} terms give {bound:.2g}; give a "
+            "larger tol, or a shorter span"
+        )
+    if not bound < 1:
+        raise InputError(
+            f"terms = {count} gives no digit on this span; give more, or a shorter span"
+        )
+    if not tol and count < terms:
+        return replace(found, note=f"rounding is reached with {count} of the {terms} terms")
+    return found

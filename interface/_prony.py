@@ -1,0 +1,37 @@
+"""The public function for sums of exponentials."""
+
+import warnings
+from typing import Any
+
+from mlpade.derive.prony.decay import read_decay
+from mlpade.derive.prony.series import PronySeries, find, read_aim
+
+
+def prony(
+    alpha: Any = None,
+    beta: Any = 1,
+    *,
+    power: Any = None,
+    span: Any,
+    tol: Any = None,
+    terms: int | None = None,
+    tau: Any = 1,
+) -> PronySeries:
+    """The sum Σ weights·exp(−rates·t) with the least largest relative error on `span` = (T0, T1).
+
+    It approximates (t/τ)^(β−1)·E_{α,β}(−(t/τ)^α) for 0 < α ≤ β ≤ 1, or t^−power for 0 < power < 1.
+    The span may be 20 decades wide, and for β = 1 and α ≥ 0.5 it may start at 0. Give `terms`, at
+    most 100, or `tol` for the fewest terms whose proved bound meets that; the default is 1e-6.
+
+    The result has `weights`, `rates`, a measured `error` and a proved `bound`, and can be called.
+    The weights are positive, and for β = 1 their sum is at most 1. If fewer terms than were asked
+    for reach rounding, it has those, and a warning says so.
+
+    >>> p = prony(0.5, span=(1e-3, 1e3), terms=20)
+    >>> p.bound < 6e-7, round(float(p(1)), 5)
+    (True, 0.42758)
+    """
+    found = find(read_decay(alpha, beta, power, span, tau), *read_aim(tol, terms))
+    if found.note:
+        warnings.warn(found.note, stacklevel=2)
+    return found.series
