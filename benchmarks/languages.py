@@ -15,13 +15,9 @@ from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
 import numpy as np
-from generated import X, compiled, job, load, loaded, peer_job
+from generated import X, compiled, job, load, peer_job
 
 import mlpade
-from mlpade.codegen.check.format1 import c, numpy, python
-from mlpade.codegen.check.format1.module import Module
-from mlpade.codegen.check.format1.steps import Scheme
-from mlpade.codegen.syntax import read_python
 
 R = {p: mlpade.approximant("0.75", precision=p) for p in ("double", "single", "faithful")}
 # In the processor's cache, so that the loops are compared, and not the memory.
@@ -80,29 +76,14 @@ def in_cache(function: Callable[[Any], Any], dtype: Any = float) -> Job:
 
 def comparisons() -> Iterator[tuple[str, Job, str, Job, float]]:
     """Our code, what it is held against, and the least ratio."""
-    scheme = Scheme.from_constants(read_python(mlpade.generate(R["double"])).constants)
-    for name, printer in {"c": c, "numpy": numpy, "python": python}.items():
-        before = loaded(printer.code(Module({"": scheme}, name="ml")), name)
-        # Equal code gives ratios that scatter by a few percent.
-        yield (
-            name,
-            job(load(R["double"], name).evaluate, name),
-            "format 1",
-            job(before.evaluate, name),
-            0.97,
-        )
     in_c, peer = in_cache(load(R["double"], "c").evaluate), peer_job(0.75, 1)
     yield "c, single", in_cache(load(R["single"], "c").evaluate, np.float32), "c", in_c, 2
     faithful = in_cache(load(R["faithful"], "c").evaluate)
-    yield "c, faithful", faithful, "the peer", peer, 100
-    yield "c, faithful", faithful, "the C library's `exp`", in_cache(compiled(_EXP).evaluate), 0
-    yield (
-        "python, faithful",
-        job(load(R["faithful"], "python").evaluate, "python"),
-        "the peer",
-        peer_job(0.75, 1, True),
-        0,
-    )
+    yield "c, faithful", faithful, "the C library's `exp`", in_cache(compiled(_EXP).evaluate), 1.5
+    yield "c, faithful", faithful, "the peer", peer, 1000
+    for name, theirs, least in (("python", peer_job(0.75, 1, True), 6), ("numpy", peer, 50)):
+        ours = job(load(R["faithful"], name).evaluate, name)
+        yield f"{name}, faithful", ours, "the peer", theirs, least
     yield "fortran", served("fortran", 100, "./a.out"), "c", in_c, 1 / 3
     yield (
         "julia",

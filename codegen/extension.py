@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import product
 
 from mlpade.codegen.module import Module
-from mlpade.codegen.targets.c import C, defined
-from mlpade.codegen.targets.c_plain import braced
+from mlpade.codegen.targets.c import C
+from mlpade.codegen.targets.c_plain import braced, defined
 from mlpade.derive.kernel.kernel import Kernel
 from mlpade.derive.kernel.programs import (
     FARTHEST_SLOPE,

@@ -21,6 +21,7 @@ from mlpade.derive.request import Request
 from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.inverting import invert
+from mlpade.derive.scheme.table import TableScheme
 
 # A few seconds of reference values, without γ and with it.
 _FREE_POINTS = {False: 1000, True: 200}
@@ -73,13 +74,28 @@ def errors(certified: Certified) -> str:
     if bound.ulps:
         text += (
             f"\nIn units in the last place: measured {_ulps(certified.measured_ulps)} ulp, "
-            f"proved {_ulps(1.03 * bound.ulps)} ulp."
+            f"proved {_stated_ulps(bound.ulps)} ulp."
         )
     return text
 
 
 def _ulps(error: float) -> str:
     return f"{float(stated(error)):g}"
+
+
+def _stated_ulps(bound: float) -> str:
+    """No prover will change the half unit of the last rounding, so only the rest needs room."""
+    return _ulps(0.5 + float(stated_bound(bound - 0.5)))
+
+
+def description(certified: Certified) -> str:
+    """What the code evaluates, in words."""
+    scheme, quotient = certified.scheme, certified.derivation.description
+    if isinstance(scheme, TableScheme):
+        return f"a table of {len(scheme.rows)} polynomials of degree {scheme.degree}"
+    if scheme.precision.is_faithful:
+        return f"{quotient}, in pairs of doubles, which is slow; a table would be too long here"
+    return quotient
 
 
 def _scope(function: Approximand, precision: Precision) -> str:
@@ -143,11 +159,13 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     data: dict[str, object] = {name: spell(value) for name, value in names.parameters.items()}
     for suffix, c in functions.items():
         paragraphs.append(
-            "\n".join([f"evaluate{suffix}: {c.derivation.description}.", errors(c), *remarks(c)])
+            "\n".join([f"evaluate{suffix}: {description(c)}.", errors(c), *remarks(c)])
         )
         if c.bound:
             data[f"bound{suffix}"] = stated_bound(c.bound.total)
-            data |= {"ulps": _ulps(1.03 * c.bound.ulps)} if c.bound.ulps else {}
+            if c.bound.ulps:
+                data["ulps"] = _stated_ulps(c.bound.ulps)
+                data["form"] = "table" if isinstance(c.scheme, TableScheme) else "pairs"
         elif c.measured is not None:
             data[f"measured{suffix}"] = stated(c.measured)
     paragraphs.append(_scope(function, first.scheme.precision))

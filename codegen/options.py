@@ -94,7 +94,7 @@ def read_options(
         reason = (
             "its floats are doubles"
             if precision == "single"
-            else "it has no exact product, or may regroup the steps of one"
+            else "its compiler may regroup the operations"
         )
         raise InputError(
             f"the target {chosen.name} has no {precision} precision, as {reason}; give "

@@ -31,6 +31,8 @@ class Syntax:
     header: str
     constants: dict[str, float]
     pieces: list[Piece]
+    rows: list[tuple[float, ...]]
+    """Each list of several plain numbers, as a table has them."""
 
     def first_difference(self, other: "Syntax") -> int:
         """The line at which this code departs from the other; 0 if it does not."""
@@ -71,6 +73,20 @@ def _statement(statement: ast.stmt) -> Iterator[Piece]:
     yield Piece(_dump(statement), statement.lineno, "".join(messages))
 
 
+def _rows(tree: ast.Module) -> Iterator[tuple[float, ...]]:
+    for statement in tree.body:
+        match statement:
+            case ast.Assign(_, ast.Tuple(rows)):
+                for row in rows:
+                    if isinstance(row, ast.Tuple):
+                        yield _numbers(", ".join(map(ast.unparse, row.elts)))
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    found = (float(minus.strip() + value) for minus, value in re.findall(_SIGNED, text))
+    return tuple(filter(math.isfinite, found))
+
+
 def read_python(text: str) -> Syntax:
     """Read Python through its syntax tree."""
     try:
@@ -84,6 +100,7 @@ def read_python(text: str) -> Syntax:
             ):
                 node.body = node.body[1:] or [ast.Pass(lineno=1)]
         pieces = [piece for statement in tree.body for piece in _statement(statement)]
+        rows = list(_rows(tree))
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         raise ProofError(f"the file is not valid Python: {error}") from None
     for statement in tree.body:
@@ -92,7 +109,7 @@ def read_python(text: str) -> Syntax:
                 constants[name] = float(min(value, 10**308)) if isinstance(value, int) else value
             case ast.Assign([ast.Name(name)], ast.UnaryOp(ast.USub(), ast.Constant(float() as v))):
                 constants[name] = -v
-    return Syntax(header, {k: v for k, v in constants.items() if math.isfinite(v)}, pieces)
+    return Syntax(header, {k: v for k, v in constants.items() if math.isfinite(v)}, pieces, rows)
 
 
 # A backslash, or its trigraph, joins the next line to its own, even in a comment.
@@ -102,9 +119,9 @@ _NUMBER = (
     r"(?:(?P<mark>[eEf])(?P<exponent>[+-]?\d++))?(?P<kind>\w*+)"
 )
 _OPERATOR = r"[-+*/<>=!&|~]=|\+\+|--|&&|\|\||::|\*\*|\.[*/^]|=>|->|<:"
-_CONSTANT = re.compile(
-    r"(?<!\S)([A-Z]\w*) = (?:single \( )?(- )?(\d[\d.]*(?:[eE][+-]\d+)?)", re.ASCII
-)
+_SIGNED = r"(- ?)?([0-9]+(?:\.[0-9]*)?(?:[eE][+-][0-9]+)?)"
+_CONSTANT = re.compile(rf"(?<!\S)([A-Z]\w*) = (?:single \( )?{_SIGNED}", re.ASCII)
+_ROW = re.compile(rf"(?<!\S)(?:{_SIGNED}:\w* , ){{3,}}{_SIGNED}:", re.ASCII)
 _END = ";"
 
 
@@ -179,9 +196,10 @@ class Lexicon:
                 starts_line = False
         while pieces and pieces[-1].text in (_END, "end of directive") and self.ends_lines:
             pieces.pop()
-        found = _CONSTANT.findall(" ".join(piece.text for piece in pieces))
+        code = " ".join(piece.text for piece in pieces)
+        found, rows = _CONSTANT.findall(code), [_numbers(row[0]) for row in _ROW.finditer(code)]
         constants = {name: float(minus.strip() + value) for name, minus, value in found[::-1]}
-        return Syntax("\n".join(comments), constants, pieces)
+        return Syntax("\n".join(comments), constants, pieces, rows)
 
 
 _GOES_ON = {"+", "-", "*", "/", "=", "&&", "||", "&", "|", ","}

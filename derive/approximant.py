@@ -24,7 +24,7 @@ from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.parsing import complex_parts, extended
 from mlpade.derive.rational_function import RationalFunction, roots
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator
 
 
 @dataclass(frozen=True, repr=False)
@@ -190,7 +190,7 @@ class Approximant:
         return self._derivation.has_pole
 
     @cached_property
-    def _scheme(self) -> Scheme:
+    def _scheme(self) -> Evaluator:
         return rounded(self._derivation)
 
     def __reduce__(self) -> tuple[Any, ...]:

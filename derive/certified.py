@@ -9,7 +9,8 @@ from mlpade.derive.function.samples import sample_points
 from mlpade.derive.proof.bound import Bound, prove
 from mlpade.derive.proof.certificate import measured_errors
 from mlpade.derive.scheme.constants import round_scheme, tensor_scheme, tune_scheme
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator, Scheme
+from mlpade.derive.scheme.tabulating import table_scheme
 
 # As many as take a second or less to measure.
 _ENCLOSED_SAMPLES, _OTHER_SAMPLES = 30_000, 5000
@@ -20,7 +21,7 @@ class Certified:
     """A scheme with its errors, rounding included. It is all that codegen needs."""
 
     derivation: Derivation
-    scheme: Scheme
+    scheme: Evaluator
     measured: float | None
     """None for a function without values."""
     measured_ulps: float
@@ -29,18 +30,22 @@ class Certified:
 
 
 @functools.lru_cache(maxsize=64)
-def rounded(derivation: Derivation, for_tensors: bool = False) -> Scheme:
+def rounded(derivation: Derivation, for_tensors: bool = False) -> Evaluator:
     """The scheme of a derivation. A Padé type keeps its coefficients, rounded to nearest."""
     function, form, precision = derivation.function, derivation.form, derivation.precision
     if for_tensors:
-        return tensor_scheme(function, form, rounded(derivation))
+        plain = rounded(derivation)
+        assert isinstance(plain, Scheme)
+        return tensor_scheme(function, form, plain)
+    if precision.is_faithful and (table := table_scheme(function)):
+        return table
     scheme = round_scheme(function, form, precision)
-    is_tuned = derivation.method == "minimax" and not precision.paired
+    is_tuned = derivation.method == "minimax" and not precision.is_faithful
     return tune_scheme(function, form.near, scheme) if is_tuned else scheme
 
 
 @functools.lru_cache(maxsize=64)
-def _errors(derivation: Derivation, scheme: Scheme) -> tuple[float | None, float, Bound | None]:
+def _errors(derivation: Derivation, scheme: Evaluator) -> tuple[float | None, float, Bound | None]:
     function, precision = derivation.function, scheme.precision
     if derivation.measured is None:
         return None, math.nan, None

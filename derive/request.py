@@ -33,9 +33,9 @@ AIMS = {
     "single": _Aim(
         {"minimax": 1.5e-7, "pade": 3e-7}, {"minimax": 3e-6, "pade": 3e-6}, Fraction("2e-7")
     ),
-    # A twentieth of a unit in the last place, beside the half unit of the last rounding.
+    # A twentieth of a unit in the last place for a quotient. The total is what the proof allows.
     "faithful": _Aim(
-        {"minimax": 5e-18, "pade": 5e-18}, {"minimax": 1.3e-16, "pade": 1.3e-16}, Fraction(1)
+        {"minimax": 5e-18, "pade": 5e-18}, {"minimax": 1.44e-16, "pade": 1.44e-16}, Fraction(1)
     ),
 }
 
@@ -63,9 +63,9 @@ def types_converge_quickly(function: Approximand) -> bool:
 
 
 def _require_served(
-    function: Approximand, type: Any, degree: Any, method: Any, paired: bool
+    function: Approximand, type: Any, degree: Any, method: Any, is_faithful: bool
 ) -> None:
-    if paired and not function.is_enclosed:
+    if is_faithful and not function.is_enclosed:
         raise InputError(
             f"faithful precision needs a proof, and there is none at {function}; use double"
         )
@@ -100,13 +100,13 @@ def read_request(
     if precision not in list(PRECISIONS):
         raise InputError(f"precision {precision!r} is unknown; give {', '.join(PRECISIONS)}")
     floats = PRECISIONS[precision]
-    if floats.paired and choices:
+    if floats.is_faithful and choices:
         raise InputError(
             "faithful precision chooses its own degree; leave out type, tol and degree"
         )
     if not choices or tol is not None or floats is not DOUBLE:
         function.require_floats(floats.dtype)
-    _require_served(function, type, degree, method, floats.paired)
+    _require_served(function, type, degree, method, floats.is_faithful)
     if type is not None:
         if method == "minimax":
             raise InputError("a type is a Padé approximant; for minimax, give a degree or a tol")

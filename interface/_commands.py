@@ -18,7 +18,7 @@ from mlpade._files import (
 from mlpade._progress import progress_bar
 from mlpade._version import VERSION
 from mlpade.codegen.check import prove as checking
-from mlpade.codegen.generate import family_source, free_source, module_source, remarks
+from mlpade.codegen.generate import description, family_source, free_source, module_source, remarks
 from mlpade.codegen.options import read_options
 from mlpade.derive.certified import certify
 from mlpade.derive.errors import InputError
@@ -134,7 +134,7 @@ def generate(args: Namespace) -> None:
         for r in evaluators:
             bound = f"proved bound {stated_bound(r.bound.total)}" if r.bound else "no proof"
             assert r.measured is not None  # an expression has values
-            summary += [f"{r.derivation.description}: measured error {stated(r.measured)}, {bound}"]
+            summary += [f"{description(r)}: measured error {stated(r.measured)}, {bound}"]
             summary += remarks(r)
     if path:
         write_whole(path, source.encode())

@@ -9,6 +9,7 @@ from mlpade.derive.function.mittag_leffler.parameters import admissible
 from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
 from mlpade.derive.parsing import read_fraction, read_spelled
 from mlpade.derive.scheme.evaluator import Branches
+from mlpade.derive.scheme.table import TableScheme
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Claim:
     function: str
     approximand: Approximand
     bound: Fraction
-    branches: Branches
+    branches: Branches | TableScheme
     ulps: Fraction | None = None
 
 

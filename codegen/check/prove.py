@@ -9,6 +9,7 @@ from mlpade.codegen.check.format1 import read as format1
 from mlpade.codegen.formats import PRINTED_FORMATS
 from mlpade.codegen.header import read_data
 from mlpade.codegen.syntax import prose
+from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
 from mlpade.derive.parsing import brief
 from mlpade.derive.proof.bound import Bound, prove
@@ -61,13 +62,18 @@ def is_unedited(text: str) -> bool:
 
 
 def caveat(text: str) -> str:
-    """For a file that passes `check`: what may have changed without harm to its bounds."""
-    if read_data(_plain(text)) is None:
+    """For a file that passes `check`: what its bounds do not cover."""
+    if (data := read_data(_plain(text))) is None:
         if "inverse" in text:
             return "Format 1 has no fingerprint, so an edit of the inverse would go unnoticed."
     elif not is_unedited(text):
         return (
             "But the code differs from what was generated. Only the bounds above were proved: not "
             "the measured errors, nor any inverse. Generate the file again to have those."
+        )
+    elif "ulps" in data and "form" not in data and TARGETS[data["target"]].language != "python":
+        return (
+            "The bound of this older file holds only where fma rounds once. Generate it again to "
+            "have one that needs no fma."
         )
     return ""

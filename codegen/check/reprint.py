@@ -20,8 +20,12 @@ from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.language.precision import PRECISIONS
 from mlpade.derive.scheme.assembly import fixed_program
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator, Scheme
 from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.table import TableScheme
+
+_FAITHFUL = "faithful", [""]
+"""The precision and the suffixes of a file that names a form."""
 
 
 def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
@@ -78,10 +82,12 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         data.get("name", "ml"),
     )
     root, steps = data.get("root", "1"), data.get("steps", "0")
+    form = data.get("form")
     if (
         data.get("precision") not in target.precisions
         or root not in ("1", "2")
         or steps not in list("0123456")
+        or (form and (form not in ("table", "pairs") or (data["precision"], suffixes) != _FAITHFUL))
     ):
         raise ProofError("the header was edited: mlpade writes no module with these options")
     precision = PRECISIONS[data["precision"]]
@@ -90,7 +96,11 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
     floats = {name: value for name, value in floats.items() if math.isfinite(value)}
     try:
         require_name(name, target)
-        schemes = {suffix: Scheme.from_floats(precision, floats, suffix) for suffix in suffixes}
+        schemes: dict[str, Evaluator]
+        if form == "table":
+            schemes = {"": TableScheme.from_floats(floats, syntax.rows)}
+        else:
+            schemes = {s: Scheme.from_floats(precision, floats, s, not form) for s in suffixes}
         inversion = Inversion.from_floats(floats, int(root), int(steps)) if int(steps) else None
         program, raises = fixed_program(schemes, inversion), data.get("invalid") == "raise"
         module = Module(program, name, raises, approximand.names.flags, True, int(data["format"]))

@@ -46,9 +46,9 @@ _ROWS = (
     Target("torch", "python", (".py",), _PLAIN, can_raise=False, for_tensors=True),
     Target("c", "c", (".c", ".cpp", ".cc", ".cxx"), _ALL, can_raise=False, is_named=True),
     Target("header", "c", (".h", ".hpp", ".cuh", ".hh"), _ALL, can_raise=False, is_named=True),
-    Target("fortran", "fortran", (".f90",), _PLAIN, can_raise=False, is_named=True),
+    Target("fortran", "fortran", (".f90",), _ALL, can_raise=False, is_named=True),
     Target("julia", "julia", (".jl",), _ALL, is_named=True),
-    Target("matlab", "matlab", (".m",), _PLAIN, is_named=True),
+    Target("matlab", "matlab", (".m",), _ALL, is_named=True),
 )
 TARGETS = {target.name: target for target in _ROWS}
 

@@ -7,7 +7,7 @@ loops are cut at each branch, so that they vectorise.
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from mlpade.codegen.targets.c_plain import PlainC, braced
+from mlpade.codegen.targets.c_plain import PlainC, braced, defined
 from mlpade.codegen.targets.printer import indented
 from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number
 from mlpade.derive.language.quadrature import USED_NODES, Branch, Quadrature, Step, lets_of, read_by
@@ -25,11 +25,6 @@ _SUM = """\
     }}
     return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
 }}"""
-
-
-def defined(first: str, lines: list[str]) -> str:
-    """A function's definition."""
-    return "\n".join([first, "{", *indented(lines), "}"])
 
 
 def _assigned(steps: Iterable[Step]) -> list[str]:

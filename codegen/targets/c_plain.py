@@ -1,12 +1,15 @@
 """Straight-line code in C99 and C++, with array loops that vectorise without -ffast-math."""
 
+import textwrap
 from collections.abc import Container
+from dataclasses import replace
 from typing import ClassVar
 
 from mlpade.codegen.formats import Styles
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented, is_condition
 from mlpade.derive.language.program import Call, Entry, Function, Let, Name
+from mlpade.derive.language.table import Lookup, Table
 
 _INLINE = """\
 /* A loop vectorises only if all that it calls is inlined. */
@@ -43,7 +46,7 @@ _ARRAY = """\
         for (size_t i = 0; i < BLOCK; i++) {{
             rare += {rare};
         }}
-        if (rare == 0) {{ /* no branch in this loop, so it vectorises */
+        if (rare == 0) {{ /* no branch in this loop, so it vectorises */{ahead}
             for (size_t i = 0; i < BLOCK; i++) {{
                 {y}[i] = {usual};
             }}
@@ -58,6 +61,12 @@ _ARRAY = """\
     }}
 }}"""
 
+_AHEAD = """
+            unsigned long long index[BLOCK];
+            for (size_t i = 0; i < BLOCK; i++) {{
+                index[i] = {name}_index({x}[i]);
+            }}
+            /* This one reads the table, a point at a time. */"""
 
 # These lines are short, since a formatter would continue a long one with a backslash.
 _REFUSAL = """\
@@ -94,11 +103,17 @@ STYLES: Styles = {
         "strict to here": "",
     },
     3: {
+        "ahead": _AHEAD,
         "refusal": _REFUSAL,
         "strict from here": _STRICT_FROM_HERE,
         "strict to here": _FLOAT_CONTROL.format("pop"),
     },
 }
+
+
+def defined(first: str, lines: list[str]) -> str:
+    """A function's definition."""
+    return "\n".join([first, "{", *indented(lines), "}"])
 
 
 def braced(first: str, lines: list[str]) -> list[str]:
@@ -107,7 +122,7 @@ def braced(first: str, lines: list[str]) -> list[str]:
 
 
 class PlainC(Printer):
-    """A compiler may fuse a * b into a sum, but not fma(a, b, 0), so pairs stay exact."""
+    """Only older files have `fma`. A compiler may fuse a * b into a sum, but not fma(a, b, 0)."""
 
     calls: ClassVar = {
         "where": "({0} ? {1} : {2})",
@@ -181,18 +196,56 @@ class PlainC(Printer):
         """The definition of one table."""
         return [f"static const {self.real} {name}[] = {{", *indented(self.table_rows(name)), "};"]
 
+    def _row_at(self, table: Table) -> str:
+        """The table is inside a function, since device code could not read it outside."""
+        rows = indented(f"{{{row}}}," for row in self.row_texts(table))
+        opening = f"static const double PIECES[{len(rows)}][{len(table.columns)}] = {{"
+        first = f"{self.inline} const double *{self.prefix}row_at(unsigned long long index)"
+        definition = defined(first, [opening, *rows, "};", "return PIECES[index];"])
+        return "\n".join([*self.comment(table.comment), definition])
+
+    def _in_halves(self, function: Lookup) -> str:
+        """The search for the row is a function of its own, so that a loop can do it ahead."""
+        name, table, (x,) = self.prefix + function.name, function.table, function.parameters
+        before, after = (replace(function, body=half) for half in function.halves)
+        search = [
+            *self.declarations_for(self.constants_of(before)),
+            *self.statements(function, before.body, {x}),
+            "unsigned long long bits;",
+            "memcpy(&bits, &key, sizeof key);",
+            f"bits = (bits >> {table.dropped_bits}) - {table.first_pattern};",
+            f"return bits < {len(table.rows)} ? bits : 0; /* NaN gets the first row */",
+        ]
+        rest = self.declarations_for(self.constants_of(after)) + self.look_up(table)
+        rest += self.body(Function("", (x,), after.body))
+        both = [f"return {name}_at({x}, {name}_index({x}));"]
+        definitions = [
+            defined(f"{self.inline} unsigned long long {name}_index(double {x})", search),
+            defined(f"{self.inline} double {name}_at(double {x}, unsigned long long index)", rest),
+            defined(f"{self.inline} double {name}(double {x})", both),
+        ]
+        return "\n\n".join(definitions)
+
+    def look_up(self, table: Table) -> list[str]:
+        columns = ", ".join(f"{name} = row[{k}]" for k, name in enumerate(table.columns))
+        declaration = textwrap.wrap(f"double {columns};".replace(" = ", "="), 72)
+        first, *others = (line.replace("=", " = ") for line in declaration)
+        return [f"const double *row = {self.prefix}row_at(index);", first, *indented(others)]
+
     def support(self) -> list[str]:
-        """What the private functions need: the type of pairs."""
+        """What the private functions need: the type of pairs, or a table."""
         kind = f"{self.prefix}Pair"
         maker = f"{self.inline} {kind} {self.prefix}pair(double high, double low)"
         texts = [
             f"typedef struct {{\n    double high, low;\n}} {kind};",
             f"{maker}\n{{\n    {kind} result = {{high, low}};\n    return result;\n}}",
         ]
-        return texts if self.program.precision.paired else []
+        return texts if self.has_pairs else list(map(self._row_at, self.lookups))
 
     def function(self, function: Function) -> str:
         """A private function."""
+        if isinstance(function, Lookup):
+            return self._in_halves(function)
         parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
         kind = self._type(function, function.body[-1].name)
         first = f"{self.inline} {kind} {self.prefix}{function.name}({parameters})"
@@ -225,13 +278,20 @@ class PlainC(Printer):
         """A public function on many values."""
         first = entry.parameters[0]
         self.renamed = {first: f"{first}[i]"}
+        usual, ahead = self.text(entry.usual), ""
+        if isinstance(call := entry.usual, Call) and isinstance(
+            self.functions[call.function], Lookup
+        ):
+            usual = f"{call.function}_at({first}[i], index[i])"
+            ahead = self.style["ahead"].format(name=call.function, x=first)
         text = self.style["array"].format(
+            ahead=ahead,
             signature=self.array_signature(entry),
             x=first,
             y="y" if first == "x" else "x",
             counter="int" if self.is_single else "long long",  # as wide as a value
             rare=self.text(self.rare(entry)),
-            usual=self.text(entry.usual),
+            usual=usual,
             any=self.text(Call(f"{self.name}_{entry.name}", tuple(map(Name, entry.parameters)))),
         )
         self.renamed = {}
@@ -265,9 +325,10 @@ class PlainC(Printer):
         ]
         parts += ["\n".join(self.table(name)) for name in self.tables]
         functions = [*map(self.function, self.functions.values())]
-        if any("unit_sqrt" in text for text in functions):
-            includes += "\n#include <string.h>"
+        if has_root := any("unit_sqrt" in text for text in functions):
             parts.append(self.style["unit sqrt"])
+        if has_root or self.lookups:
+            includes += "\n#include <string.h>"
         parts += [*self.support(), *functions]
         parts += [printed(entry) for entry in entries for printed in (self.entry, self.array)]
         return "\n\n".join([includes, *self.in_strict_arithmetic(parts)]) + "\n"

@@ -9,6 +9,7 @@ from mlpade.codegen.targets.printer import Printer, indented, is_condition
 from mlpade.derive.errors import InputError
 from mlpade.derive.language.program import Call, Entry, Function, Let, Operation
 from mlpade.derive.language.quadrature import Quadrature, Step
+from mlpade.derive.language.table import Lookup, Table
 
 _LONGEST_NAME = 63
 _WIDTH = 100
@@ -48,6 +49,10 @@ def _continued(line: str) -> str:
     )
 
 
+def _type(function: Function, name: str) -> str:
+    return "type(pair)" if name in function.pairs else "real(wp)"
+
+
 class Fortran(Printer):
     """Fortran may regroup operations unless brackets forbid it, so every chain has them."""
 
@@ -55,6 +60,8 @@ class Fortran(Printer):
         "where": "merge({1}, {2}, {0})",
         "floor": "real(floor({0}), wp)",
         "pow": "{0}**{1}",
+        "high": "{0}%high",
+        "low": "{0}%low",
         # Fortran has no expm1. The limit keeps the two factors from being 0 and infinite.
         "expm1": "(2 * sinh(max({0}, -80.0_wp) / 2) * exp(max({0}, -80.0_wp) / 2))",
     }
@@ -108,6 +115,18 @@ class Fortran(Printer):
     def result(self, let: Let) -> list[str]:
         return [f"output = {self.text(let.value)}"]
 
+    def _pieces_of(self, table: Table) -> list[str]:
+        """One statement for a constant array would have more lines than the standard allows."""
+        rows = (f"data PIECES(:, {k}) / {row} /" for k, row in enumerate(self.row_texts(table), 1))
+        shape = f"{len(table.columns)}, {len(table.rows)}"
+        return [*self.comment(table.comment), f"real(wp) :: PIECES({shape})", *rows]
+
+    def look_up(self, table: Table) -> list[str]:
+        pattern = f"ishft(transfer(key, 0_int64), -{table.dropped_bits})"
+        columns = (f"{name} = PIECES({k}, row)" for k, name in enumerate(table.columns, 1))
+        inside = f"row = max(1_int64, min(row, {len(table.rows)}_int64))"
+        return [f"row = {pattern} - {table.first_pattern - 1}", inside, *columns]
+
     def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
         return self.versions(q, steps, known)
 
@@ -123,10 +142,14 @@ class Fortran(Printer):
         return [f"if ({condition}) then", *indented(lines), "end if"]
 
     def _procedure(
-        self, name: str, parameters: tuple[str, ...], comment: str, lines: list[str]
+        self, name: str, routine: Function | Entry, comment: str, lines: list[str]
     ) -> list[str]:
-        listed = ", ".join(parameters)
-        declarations = [f"real(wp), intent(in) :: {listed}", "real(wp) :: output"]
+        listed, takes, gives = ", ".join(routine.parameters), "real(wp)", "real(wp)"
+        if isinstance(routine, Function):
+            takes, gives = (
+                _type(routine, n) for n in (routine.parameters[0], routine.body[-1].name)
+            )
+        declarations = [f"{takes}, intent(in) :: {listed}", f"{gives} :: output"]
         first = f"elemental function {name}({listed}) result(output)"
         return [
             *self.comment(comment),
@@ -138,7 +161,12 @@ class Fortran(Printer):
     def _variables(self, function: Function) -> list[str]:
         lets = [piece for let in function.body for piece in self.pieces(let)]
         lets = lets if isinstance(function, Quadrature) else lets[:-1]
-        kinds = {let.name: "logical" if is_condition(let.value) else "real(wp)" for let in lets}
+        kinds = {
+            let.name: "logical" if is_condition(let.value) else _type(function, let.name)
+            for let in lets
+        }
+        if isinstance(function, Lookup):
+            kinds |= dict.fromkeys(function.table.columns, "real(wp)") | {"row": "integer(int64)"}
         # Fortran ignores case, so a variable would hide a constant of the same letters.
         assert not {name.upper() for name in (*kinds, "first", "last")} & self.program.values.keys()
         return [
@@ -152,7 +180,7 @@ class Fortran(Printer):
             shape = f"{self.node_count}, {len(function.stages.sums)}"
             declarations += [f"real(wp) :: terms({shape})", "integer :: k"]
         return self._procedure(
-            function.name, function.parameters, function.comment, declarations + self.body(function)
+            function.name, function, function.comment, declarations + self.body(function)
         )
 
     def _entry(self, entry: Entry) -> list[str]:
@@ -162,7 +190,7 @@ class Fortran(Printer):
             lines += indented([*self.comment(case.comment), f"output = {self.text(case.value)}"])
         lines += ["else", f"    output = {self.text(entry.usual)}", "end if"]
         comment = f"{entry.comment} Any other argument gives NaN."
-        return self._procedure(f"{self.name}_{entry.name}", entry.parameters, comment, lines)
+        return self._procedure(f"{self.name}_{entry.name}", entry, comment, lines)
 
     def _vector(self, entry: Entry) -> list[str]:
         first, *others = entry.parameters
@@ -171,7 +199,8 @@ class Fortran(Printer):
         self.subscript = first, "(i)"
         assert isinstance(entry.usual, Call)
         function = self.functions[entry.usual.function]
-        assert function.parameters == entry.parameters
+        if function.parameters != entry.parameters:  # it works on pairs, and is only called
+            function = Function("", entry.parameters, (Let("y", entry.usual),))
         *usual, last = self.body(function)
         arguments = ", ".join(map(self.variable, entry.parameters))
         self.subscript = "", ""
@@ -227,6 +256,11 @@ class Fortran(Printer):
             ),
             [f"integer, parameter :: wp = real{size}", *special],
             *(
+                [["type pair", "    real(wp) :: high, low", "end type pair"]]
+                if self.has_pairs
+                else []
+            ),
+            *(
                 [f"real(wp), parameter :: {n} = {self.literal(v)}" for n, v in g.items()]
                 for g in self.program.constants
             ),
@@ -234,6 +268,7 @@ class Fortran(Printer):
                 [f"real(wp), parameter :: {n}(*) = [{', '.join(map(self.literal, table))}]"]
                 for n, table in self.tables.items()
             ),
+            *map(self._pieces_of, self.lookups),
         ]
         declarations, bodies = (
             "\n\n".join("\n".join(map(_continued, indented(lines))) for lines in part)

@@ -13,7 +13,7 @@ _TOP = """\
 #ifndef {guard}
 #define {guard}
 
-#include <math.h>
+#include <math.h>{more}
 
 #ifdef __CUDACC__
 #define {inline} static inline __host__ __device__
@@ -46,7 +46,8 @@ class Header(C):
             f"{self.module.identity} {self.program.precision.name} {sorted(self.program.values)}"
         )
         guard = f"MLPADE_{self.name}_{zlib.crc32(identity.encode()):08X}"
-        top = self.style["top"].format(guard=guard, inline=self.inline)
+        more = "\n#include <string.h>" if self.lookups else ""
+        top = self.style["top"].format(guard=guard, inline=self.inline, more=more)
         parts = [*self.support(), *map(self.function, self.functions.values())]
         parts = self.in_strict_arithmetic([*parts, *map(self.entry, self.program.entries)])
         return "\n\n".join([top, *parts, f"#undef {self.inline}\n#endif"]) + "\n"

@@ -8,6 +8,7 @@ from mlpade.codegen.targets.printer import Printer, indented
 from mlpade.derive.errors import InputError
 from mlpade.derive.language.program import Call, Entry, Function, Horner, Let, Name, parts
 from mlpade.derive.language.quadrature import Quadrature, Step
+from mlpade.derive.language.table import Table
 
 _KEYWORDS = (
     "baremodule begin break catch const continue do else elseif end export false finally for "
@@ -82,6 +83,17 @@ class Julia(Printer):
             return [Let(let.name, Call("evalpoly", (rule.variable, coefficients)), let.comment)]
         return super().pieces(let)
 
+    def _pieces_of(self, table: Table) -> str:
+        rows = indented(f"({row})," for row in self.row_texts(table))
+        return "\n".join([*self.comment(table.comment), "const PIECES = [", *rows, "]"])
+
+    def look_up(self, table: Table) -> list[str]:
+        pattern = f"(reinterpret(Int64, key) >> {table.dropped_bits})"
+        row = (
+            f"@inbounds PIECES[clamp({pattern} - {table.first_pattern - 1}, 1, {len(table.rows)})]"
+        )
+        return [f"{', '.join(table.columns)} = {row}"]
+
     def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
         return self.versions(q, steps, known)
 
@@ -153,6 +165,7 @@ class Julia(Printer):
         sections += [
             self._broadcast(entry, real) for entry in entries if len(entry.parameters) == 1
         ]
+        sections += map(self._pieces_of, self.lookups)
         inside = "\n\n".join(sections)
         # A module's own name hides, inside it, anything else of that name.
         if re.search(

@@ -8,6 +8,7 @@ from mlpade.codegen.targets.printer import Printer, indented, library
 from mlpade.derive.errors import InputError
 from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number
 from mlpade.derive.language.quadrature import Quadrature
+from mlpade.derive.language.table import Table
 
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "
@@ -34,11 +35,18 @@ function values = shared(values)
     end
 end"""
 
+_PAIR = """\
+function output = pair(high, low)
+    output.high = high;
+    output.low = low;
+end"""
+
 
 class Matlab(Printer):
     """A file has one public function, so a last argument names any other."""
 
     calls: ClassVar = library("", "atan2") | {"where": "choose({0}, {1}, {2})", "pow": "{0}.^{1}"}
+    calls |= {"high": "{0}.high", "low": "{0}.low"}
     on_arrays = True
     table_entry = "{}(k)"
     symbols: ClassVar = {"*": ".*", "/": "./"}
@@ -84,6 +92,20 @@ class Matlab(Printer):
         lines += ["shape = size(x);", "x = x(:);"]
         lines += [f"{name} = shared({name});" for name in function.shared]
         return [*lines, *super().body(function), "output = reshape(output, shape);"]
+
+    def _rows_of(self, table: Table) -> str:
+        index = table.index_from(f"floor({2 ** (table.bits + 1)} * fraction)", "exponent", 1)
+        matrix = ["PIECES = [", *indented(self.row_texts(table)), "];"]
+        lines = [*self.comment(table.comment), "persistent PIECES"]
+        lines += ["if isempty(PIECES)", *indented(matrix), "end"]
+        lines += ["[fraction, exponent] = log2(key(:));", f"index = {index};"]
+        lines.append(f"output = PIECES(min(max(index, 1), {len(table.rows)}), :);")
+        return "\n".join(["function output = rows_of(key)", *indented(lines), "end"])
+
+    def look_up(self, table: Table) -> list[str]:
+        numbered = enumerate(table.columns, 1)
+        columns = (f"{name} = reshape(row(:, {k}), size(key));" for k, name in numbered)
+        return ["row = rows_of(key);", *columns]
 
     def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
         count = self.node_count
@@ -172,7 +194,8 @@ class Matlab(Printer):
         local += [self._local(f, f.name, self.body(f)) for f in self.functions.values()]
         if any("choose(" in text for text in local):
             local.append(self.style["choose"].format(real=real))
-        local += [_SHARED] * bool(self.tables)
+        local += [_SHARED] if self.tables else [_PAIR] if self.has_pairs else []
+        local += map(self._rows_of, self.lookups)
         main, rest = self._main(real), "\n\n".join(local)
         words = re.findall(r"\w+", re.sub("%.*|'.*'", "", main.partition("\n")[2] + rest))
         if self.name in words:

@@ -18,9 +18,11 @@ from mlpade.derive.language.program import (
     Name,
     Number,
     Operation,
+    names_in,
     parts,
 )
 from mlpade.derive.language.quadrature import Quadrature, Step
+from mlpade.derive.language.table import Table
 
 _TOP = """\
 from collections.abc import Callable
@@ -145,6 +147,7 @@ class Numpy(PythonFamily):
             isinstance(let.value, Horner)
             and let.value.symbol == "*"
             and len(let.value.coefficients) > 1
+            and all(name.isupper() for name in names_in(*let.value.coefficients))
         )
 
     def shared(self) -> list[list[str]]:
@@ -168,6 +171,15 @@ class Numpy(PythonFamily):
     def body(self, function: Function) -> list[str]:
         shared = function.shared if isinstance(function, Quadrature) else ()
         return [f"{name} = _shared({name})" for name in shared] + super().body(function)
+
+    def pieces_of(self, table: Table) -> list[str]:
+        return [*super().pieces_of(table), "_COLUMNS = np.array(PIECES).T.copy()"]
+
+    def look_up(self, table: Table) -> list[str]:
+        return [
+            f"row = (key.view(np.int64) >> {table.dropped_bits}) - {table.first_pattern}",
+            f'{", ".join(table.columns)} = _COLUMNS.take(row, 1, mode="clip")',
+        ]
 
     def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
         count = f"count = max(1, BLOCK // len({q.point[0]}))"

@@ -29,6 +29,7 @@ from mlpade.derive.language.quadrature import (
     with_branches,
     without_options,
 )
+from mlpade.derive.language.table import Lookup, Table
 
 _ATOM = 9
 _BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*": 4, "/": 4}
@@ -99,6 +100,8 @@ class Printer:
         self.is_single = module.program.precision.bits == 24
         self.functions = {f.name: f for f in self.program.functions if f.name not in self.calls}
         self.tables = self.program.tables
+        self.has_pairs = any(f.pairs for f in self.functions.values())
+        self.lookups = [f.table for f in self.functions.values() if isinstance(f, Lookup)]
         self.node_count = max(map(len, self.tables.values()), default=0)
 
     @classmethod
@@ -125,6 +128,14 @@ class Printer:
     def table_rows(self, name: str) -> list[str]:
         """The entries of a table, on lines that each end in a comma."""
         return textwrap.wrap(" ".join(f"{self.literal(v)}," for v in self.tables[name]), 92)
+
+    def row_texts(self, table: Table) -> list[str]:
+        """The numbers of each row, with commas between them."""
+        return [", ".join(map(self.literal, row)) for row in table.rows]
+
+    def look_up(self, table: Table) -> list[str]:
+        """The statements that give each column's name its value in the row of `key`."""
+        raise NotImplementedError
 
     def operation(self, value: Operation) -> tuple[str, int]:
         """The text of an operation, and how tightly it binds."""
@@ -244,10 +255,14 @@ class Printer:
                 *self.statements(function, stages.finish, known),
                 *self.result(Let("", self.stacked(function.results))),
             ]
-        *steps, final = with_branches(function.body, [function.body[-1].name])
+        lines, rest = [], function.body
+        if isinstance(function, Lookup):
+            first, rest = function.halves
+            lines = self.statements(function, first, known) + self.look_up(function.table)
+        *steps, final = with_branches(rest, [rest[-1].name])
         assert isinstance(final, Let)
         *lets, last = self.pieces(final)
-        lines = self.statements(function, [*steps, *lets], known)
+        lines += self.statements(function, [*steps, *lets], known)
         return lines + self.comment(last.comment) + self.result(last)
 
     def needed(self, *routines: Function | Entry) -> list[Function]:

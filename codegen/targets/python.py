@@ -14,6 +14,7 @@ from mlpade.derive.language.program import (
     Operation,
     parts_of,
 )
+from mlpade.derive.language.table import Table
 
 
 class PythonFamily(Printer):
@@ -51,6 +52,11 @@ class PythonFamily(Printer):
             same = [e for e in self.program.entries[:k] if replace(e, name=entry.name) == entry]
             yield [f"{entry.name} = {same[0].name}"] if same else self.entry(entry)
 
+    def pieces_of(self, table: Table) -> list[str]:
+        """The definition of a table."""
+        rows = indented(f"({row})," for row in self.row_texts(table))
+        return [*self.comment(table.comment), "PIECES = (", *rows, ")"]
+
     def code(self) -> str:
         groups = (
             "\n".join(f"{name} = {self.decimal(value)}" for name, value in group.items())
@@ -58,12 +64,10 @@ class PythonFamily(Printer):
         )
         tables = ("\n".join([f"{n} = (", *indented(self.table_rows(n)), ")"]) for n in self.tables)
         parts = ["\n".join(lines) for lines in (*self.shared(), *self._entries())]
-        return (
-            "\n\n\n".join(
-                ["\n\n".join(filter(None, [self.top(), *groups, "\n".join(tables)])), *parts]
-            )
-            + "\n"
-        )
+        top = "\n\n".join(filter(None, [self.top(), *groups, "\n".join(tables)]))
+        # A long table comes last, so that a reader meets the code first.
+        parts += ["\n".join(self.pieces_of(table)) for table in self.lookups]
+        return "\n\n\n".join([top, *parts]) + "\n"
 
 
 PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]", "rounded_product": "{0} * {1}"}
@@ -96,6 +100,16 @@ class Python(PythonFamily):
             ]:
                 return f"{'max' if symbol == '<' else 'min'}({self.text(a)}, {self.text(limit)})", 9
         return super().call(value)
+
+    def look_up(self, table: Table) -> list[str]:
+        index = table.index_from(f"math.floor({2.0 ** (table.bits + 1)} * fraction)", "exponent", 0)
+        first, end = table.start_of(0), table.start_of(len(table.rows))
+        return [
+            *self.comment("NaN gets the first row."),
+            f"fraction, exponent = math.frexp(key if {first} <= key < {end} else {first})",
+            f"row = PIECES[{index}]",
+            f"{', '.join(table.columns)} = row",
+        ]
 
     def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
         each = [*lines, *(f"{total} += {term}" for total, term in sums.items())]

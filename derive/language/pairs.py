@@ -1,10 +1,10 @@
-"""Pair arithmetic (Lange and Rump, 2020), which makes an evaluator faithful.
+"""Pair arithmetic (Lange and Rump, 2020), which makes a quotient faithful.
 
 The high part of a pair is what plain floats would compute. The low part collects the rounding
 errors, each of which is found exactly. docs/proof.md, step 4, bounds what is left.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mlpade.derive.language.program import (
     Expression,
@@ -27,19 +27,56 @@ def _low(pair: Expression) -> Expression:
 
 
 def _on_pairs(name: str, v: Recorder, comment: str) -> Function:
-    return Function(name, ("a", "b"), v.recorded(), comment, frozenset(["a", "b", "result"]))
+    return Function(
+        name, ("a", "b"), v.recorded(), comment, frozenset(["a", "b", "exact", "result"])
+    )
+
+
+def leading_bits(v: Recorder, value: Expression, bits: int) -> Expression:
+    """The value rounded to so many bits (Veltkamp). The product is exact, so it may be fused."""
+    v.c = 2.0 ** (53 - bits) * value + value
+    return v.c - (v.c - value)
+
+
+def _exact_product() -> Function:
+    v = Recorder()
+    v.a1 = leading_bits(v, v.a, 26)
+    v.a2 = v.a - v.a1
+    v.b1 = leading_bits(v, v.b, 26)
+    v.b2 = v.b - v.b1
+    v.middle = v.a1 * v.b2 + v.a2 * v.b1
+    v.most = v.a1 * v.b1 + v.middle
+    v.rest = (v.a1 * v.b1 - v.most) + v.middle + v.a2 * v.b2
+    v.product = v.most + v.rest
+    v.result = call("pair", v.product, v.rest - (v.product - v.most))
+    comment = "a*b and its error (Dekker). Every product here is exact, so fusing changes nothing."
+    return Function("exact_product", ("a", "b"), v.recorded(), comment, frozenset(["result"]))
+
+
+def _in_halves(v: Recorder, a: Expression, b: Expression) -> None:
+    v.exact = call("exact_product", a, b)
+    v.product = _high(v.exact)
+    v.error = _low(v.exact)
 
 
 def _product_error() -> Function:
-    """Dekker's product. A language with a fused multiply-add uses that instead."""
+    """For older files. Python fuses nothing, and the other languages print `fma` in its place."""
     v = Recorder()
     for name in "ab":
         v.c = (2.0**27 + 1) * Name(name)
         setattr(v, f"{name}1", v.c - (v.c - Name(name)))
         setattr(v, f"{name}2", Name(name) - Name(f"{name}1"))
     v.error = v.a1 * v.b1 - v.product + v.a1 * v.b2 + v.a2 * v.b1 + v.a2 * v.b2
-    comment = "The exact a*b - product, from halves of 26 bits (Dekker)."
-    return Function("product_error", ("a", "b", "product"), v.recorded(), comment)
+    return Function("product_error", ("a", "b", "product"), v.recorded())
+
+
+def _by_fma(v: Recorder, a: Expression, b: Expression) -> None:
+    v.product = call("rounded_product", a, b)
+    v.error = call("product_error", a, b, v.product)
+
+
+_Product = Callable[[Recorder, Expression, Expression], None]
+"""It records a rounded `product`, and its exact `error`."""
 
 
 def _add() -> Function:
@@ -51,26 +88,26 @@ def _add() -> Function:
     return _on_pairs("add", v, "A pair is a rounded value and its error. This is Knuth's two-sum.")
 
 
-def _multiply() -> Function:
+def _multiply(product: _Product) -> Function:
     v = Recorder()
-    v.product = call("rounded_product", _high(v.a), _high(v.b))
-    v.error = call("product_error", _high(v.a), _high(v.b), v.product)
+    product(v, _high(v.a), _high(v.b))
     v.error = v.error + _high(v.a) * _low(v.b)
     v.result = call("pair", v.product, v.error + _low(v.a) * _high(v.b))
     return _on_pairs("multiply", v, "")
 
 
-def _divide() -> Function:
+def _divide(product: _Product) -> Function:
     v = Recorder()
     v.quotient = _high(v.a) / _high(v.b)
-    v.product = call("rounded_product", v.quotient, _high(v.b))
-    v.error = call("product_error", v.quotient, _high(v.b), v.product)
+    product(v, v.quotient, _high(v.b))
     v.rest = _high(v.a) - v.product - v.error + _low(v.a) - v.quotient * _low(v.b)
     v.result = call("pair", v.quotient, v.rest / _high(v.b))
     return _on_pairs("divide", v, "")
 
 
-FUNCTIONS = (_product_error(), _add(), _multiply(), _divide())
+FUNCTIONS = (_exact_product(), _add(), _multiply(_in_halves), _divide(_in_halves))
+OLDER_FUNCTIONS = (_product_error(), _add(), _multiply(_by_fma), _divide(_by_fma))
+"""Those of a file whose header names no form. Only `check` prints them."""
 LOW = "_LOW"
 """What the name of a constant's low part ends in."""
 

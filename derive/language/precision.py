@@ -16,8 +16,8 @@ class Precision:
     dtype: str
     bits: int
     least_exponent: int
-    paired: bool = False
-    """Every value is a pair of floats until the last step; see pairs.py."""
+    is_faithful: bool = False
+    """Only the last rounding counts in full, and a constant may be a pair of floats."""
     for_tensors: bool = False
     """Subnormal numbers may be flushed to 0, and derivatives are taken automatically."""
 
@@ -59,7 +59,7 @@ class Precision:
 
     def constant(self, value: Constant) -> Constant:
         """The nearest value that a constant of this precision can have."""
-        if self.paired and -self.largest <= value <= self.largest:
+        if self.is_faithful and -self.largest <= value <= self.largest:
             return sum(map(Fraction, self.split(value)), Fraction())
         return self.nearest(value)
 
@@ -70,5 +70,5 @@ class Precision:
 
 DOUBLE = Precision("double", "float64", 53, -1022)
 SINGLE = Precision("single", "float32", 24, -126)
-FAITHFUL = replace(DOUBLE, name="faithful", paired=True)
+FAITHFUL = replace(DOUBLE, name="faithful", is_faithful=True)
 PRECISIONS = {precision.name: precision for precision in (DOUBLE, SINGLE, FAITHFUL)}

@@ -8,6 +8,7 @@ from typing import Any
 from mlpade.derive.language.program import (
     Call,
     Expression,
+    Function,
     Horner,
     Let,
     Name,
@@ -15,6 +16,7 @@ from mlpade.derive.language.program import (
     Operation,
     Program,
 )
+from mlpade.derive.language.table import Lookup
 
 Functions = Mapping[str, Callable[..., Any]]
 
@@ -77,10 +79,17 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
         "pow": np.power,
     }
 
-    def apply(parameters: Sequence[str], body: Sequence[Let], *arguments: Any) -> Any:
-        return run(body, constants | dict(zip(parameters, arguments, strict=True)), functions)
+    def apply(function: Function, *arguments: Any) -> Any:
+        known, body = (
+            constants | dict(zip(function.parameters, arguments, strict=True)),
+            function.body,
+        )
+        if isinstance(function, Lookup):
+            first, body = function.halves
+            known |= function.table.look_up(run(first, known, functions))
+        return run(body, known, functions)
 
-    functions |= {f.name: functools.partial(apply, f.parameters, f.body) for f in program.functions}
+    functions |= {f.name: functools.partial(apply, f) for f in program.functions}
     entry = next(entry for entry in program.entries if entry.name == name)
 
     def evaluate(*arguments: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from flint import arb, arb_poly, fmpq_poly
@@ -13,7 +14,9 @@ from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosure import Enclosure
 from mlpade.derive.language.run import run
 from mlpade.derive.proof.rounding_error import rounding_error
+from mlpade.derive.proof.table import Errors, table_errors
 from mlpade.derive.scheme.evaluator import MAGNIFY, Branches
+from mlpade.derive.scheme.table import TableScheme
 
 
 @dataclass(frozen=True)
@@ -49,41 +52,46 @@ class _Quotient:
         return self * _Quotient(other.bottom, other.top)
 
 
+def _branch_errors(f: Enclosure, scheme: Branches, slack: float) -> Iterator[Errors]:
+    one, floats = fmpq_poly([1]), scheme.precision
+    exact = {name: _Quotient(fmpq_poly([as_fmpq(c)]), one) for name, c in scheme.constants.items()}
+    exact["x"] = _Quotient(fmpq_poly([0, 1]), one)
+    branches = [(scheme.near, 0.0, scheme.switch), (scheme.far, scheme.switch, math.inf)]
+    for steps, low, high in branches:
+        rho = rounding_error(steps, scheme.constants, low, min(high, floats.largest), floats)
+        r = run(steps, exact)
+        p, q = arb_poly(r.top), arb_poly(r.bottom) * (MAGNIFY if floats.is_faithful else 1)
+        gap = p * f.denominator - q * f.numerator
+        yield ratio_bound(gap, q * f.numerator, low, high, slack), rho
+
+
 @functools.lru_cache(maxsize=64)
-def prove(function: Approximand, scheme: Branches, slack: float = 1.02) -> Bound:
+def prove(function: Approximand, scheme: Branches | TableScheme, slack: float = 1.02) -> Bound:
     """Bound |computed/f − 1| at every float x ≥ 0 where f(x) is above the precision's floor.
 
     The approximation's part is within about the factor `slack` of the true maximum.
     """
     if not all(map(math.isfinite, scheme.constants.values())) or scheme.switch < 1:
         raise ProofError("a constant is not finite, or the switch is below 1")
-    f, one, floats = function.values(30), fmpq_poly([1]), scheme.precision
+    f, floats = function.values(30), scheme.precision
     assert isinstance(f, Enclosure)
-    exact = {name: _Quotient(fmpq_poly([as_fmpq(c)]), one) for name, c in scheme.constants.items()}
-    exact["x"] = _Quotient(fmpq_poly([0, 1]), one)
-    branches = [(scheme.near, 0.0, scheme.switch), (scheme.far, scheme.switch, math.inf)]
+    is_table = isinstance(scheme, TableScheme)
+    errors: Callable[..., Iterator[Errors]] = table_errors if is_table else _branch_errors
     with precision(f.bits):
         spread, floor = f.denominator * f.radius, f.numerator * arb_poly([1, 0, 1])
         unknown = arb(ratio_bound(spread, floor, 0.0, math.inf, slack=4))
         if not unknown < 0.5:
             raise ProofError("the function could not be enclosed")
         approximation = rounding = total = 0.0
-        for steps, low, high in branches:
-            rho = arb(
-                rounding_error(steps, scheme.constants, low, min(high, floats.largest), floats)
-            )
-            r = run(steps, exact)
-            p, q = arb_poly(r.top), arb_poly(r.bottom) * (MAGNIFY if floats.paired else 1)
-            gap = ratio_bound(
-                p * f.denominator - q * f.numerator, q * f.numerator, low, high, slack
-            )
+        for gap, exact_rho in errors(f, scheme, slack):
+            rho = arb(exact_rho)
             if gap == math.inf:
                 raise ProofError("the error is unbounded: there is a pole, or the decay is wrong")
             epsilon = (gap + unknown) / (1 - unknown)
             approximation = max(approximation, round_up(epsilon))
             rounding = max(rounding, round_up(rho))
             total = max(total, round_up(epsilon + (1 + epsilon) * rho))
-        if not floats.paired:
+        if not floats.is_faithful:
             return Bound(approximation, rounding, total)
         if total > floats.unit / 4:
             raise ProofError("the error before the last rounding is too large to be faithful")

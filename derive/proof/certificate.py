@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 from mlpade.derive.balls import precision
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import error_at, goal, scale_at, value_at
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator
 
 
 def stated(error: float) -> str:
@@ -27,7 +27,7 @@ def stated_bound(bound: float) -> str:
 
 
 def measured_errors(
-    function: Approximand, scheme: Scheme, points: Sequence[float]
+    function: Approximand, scheme: Evaluator, points: Sequence[float]
 ) -> tuple[float, float]:
     """The largest error over the scale, and the largest in ulps, where f is a normal float."""
     f, floats, relative, ulps = goal(function), scheme.precision, 0.0, 0.0

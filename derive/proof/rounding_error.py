@@ -13,7 +13,7 @@ from flint import fmpq
 
 from mlpade.derive.balls import as_fmpq
 from mlpade.derive.errors import ProofError
-from mlpade.derive.language.precision import Constant, Precision
+from mlpade.derive.language.precision import DOUBLE, Constant, Precision
 from mlpade.derive.language.program import Let
 from mlpade.derive.language.run import run
 from mlpade.derive.scheme.evaluator import MAGNIFY
@@ -145,13 +145,23 @@ class Paired:
     __mul__, __truediv__ = _on_pairs(operator.mul), _on_pairs(operator.truediv)
 
 
-def _start(low: Constant, high: Constant, precision: Precision) -> Rounded | Paired:
-    """A constant, or the range of x."""
+def exactly(low: Constant, high: Constant, precision: Precision = DOUBLE) -> Rounded:
+    """A constant, or the range of a variable that has no error."""
     unit, normal, largest = map(as_fmpq, (precision.unit, precision.normal, precision.largest))
-    ends = as_fmpq(low), as_fmpq(high)
-    if precision.paired:
-        # Dekker's product multiplies an operand by 2^27 + 1.
-        model = Model(unit, normal, normal * unit, largest / 2**28)
+    flushes = precision.for_tensors
+    model = Model(unit, normal, normal if flushes else normal * unit, largest, flushes)
+    value = Rounded(model, as_fmpq(low), as_fmpq(high))
+    is_flushed = flushes and value.least < normal and value.most
+    return replace(value, absolute=normal) if is_flushed else value
+
+
+def _start(low: Constant, high: Constant, precision: Precision) -> Rounded | Paired:
+    value = exactly(low, high, precision)
+    if precision.is_faithful:
+        # Dekker's product multiplies an operand by 2^27 + 1. It adds up four products of halves,
+        # which may underflow while the whole is up to 2^108 times the least normal number.
+        plain, ends = value.model, (value.low, value.high)
+        model = Model(plain.unit, plain.normal * 2**108, 8 * plain.underflow, plain.largest / 2**28)
         if low == high and abs(ends[0]) > model.largest:
             raise ProofError("a constant may overflow")
         exact = replace(model, unit=fmpq(), underflow=fmpq())
@@ -159,15 +169,7 @@ def _start(low: Constant, high: Constant, precision: Precision) -> Rounded | Pai
         return Paired(
             Rounded(model, *ends, rest / abs(ends[0]) if rest else rest), Rounded(exact, *ends)
         )
-    flushes = precision.for_tensors
-    value = Rounded(
-        Model(unit, normal, normal if flushes else normal * unit, largest, flushes), *ends
-    )
-    return (
-        replace(value, absolute=normal)
-        if flushes and value.least < normal and value.most
-        else value
-    )
+    return value
 
 
 def rounding_error(
@@ -182,14 +184,14 @@ def rounding_error(
     For pairs, that is before the two parts are added, and the floor is magnified as the result is.
     """
     values = {name: _start(c, c, precision) for name, c in constants.items()}
-    floor = as_fmpq(precision.floor * (MAGNIFY if precision.paired else 1))
+    floor = as_fmpq(precision.floor * (MAGNIFY if precision.is_faithful else 1))
     # Short pieces keep the ranges of the intermediate values tight.
     exponents = [*range(0, 16, 2), *range(16, 160, 8)]
     cuts = [low, *(x for k in exponents if low < (x := 2.0**k) < high), high]
     worst = fmpq()
     for a, b in pairwise(cuts):
         y = run(body, values | {"x": _start(a, b, precision)})
-        y = y.total if precision.paired else y
+        y = y.total if precision.is_faithful else y
         worst = max(worst, y.relative * min(y.most / floor, 1) + y.absolute / max(y.least, floor))
     if worst >= 1:
         raise ProofError("a sum may cancel, so its rounding error has no relative bound")

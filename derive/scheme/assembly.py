@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mlpade.derive.language.program import Program
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.ratio_inverse import RatioInversion
 
 
 def fixed_program(
-    schemes: Mapping[str, Scheme], inversion: Inversion | RatioInversion | None
+    schemes: Mapping[str, Evaluator], inversion: Inversion | RatioInversion | None
 ) -> Program:
     """Evaluators by suffix: "" for the only one, or "_7_2" and so on for Padé types.
 

@@ -40,7 +40,7 @@ def _nudged(value: Constant, ulps: int, precision: Precision) -> float:
 def _quadratic(a: Constant, b: Constant, precision: Precision) -> tuple[Constant, Constant]:
     """Move b a little, so that a² + b is the same float with and without a fused multiply-add."""
     square, nearest = Fraction(a) ** 2, precision.nearest
-    for c in (_nudged(b, k, precision) for k in _NUDGES if not precision.paired):
+    for c in (_nudged(b, k, precision) for k in _NUDGES if not precision.is_faithful):
         if nearest(Fraction(nearest(square)) + Fraction(c)) == nearest(square + Fraction(c)):
             return a, c
     return a, b
@@ -140,7 +140,7 @@ def tail_series(form: Piecewise, switch: float, negligible: float) -> list[arb] 
 def _tail(form: Piecewise, switch: float, precision: Precision) -> tuple[Constant, ...]:
     """The rounded series, cut at a 512th of a rounding error; empty if it does not converge."""
     series = tail_series(form, switch, precision.unit / 512) or []
-    if precision.paired:
+    if precision.is_faithful:
         decay = form.near.degree - form.near.numerator.degree()
         series = [c * MAGNIFY * arb(SHRINK) ** k for k, c in enumerate(series, decay)]
     tail = [_rounded(c, precision) for c in series]
@@ -179,7 +179,7 @@ def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Pr
         smallest = min(log_size(c / q[0]) for c in p.coeffs() + q.coeffs() if not c.is_zero())
         room = math.floor(-0.88 * precision.least_exponent)
         unit = arb(2) ** max(0, math.ceil(-smallest / math.log(2)) - room) / q[0]
-        if precision.paired:
+        if precision.is_faithful:
             return [scaled(top, unit * MAGNIFY, precision), scaled(bottom, unit, precision)], unit
         return _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision), unit
 
@@ -207,7 +207,7 @@ def round_scheme(function: Approximand, form: Piecewise, precision: Precision) -
     (p, q), unit = rounded_quotient(r, precision)
     # Rounding needs a little room below overflow, and Dekker's product a factor 2^27.
     most, magnify = precision.largest / 2**10, 1.0
-    if precision.paired:
+    if precision.is_faithful:
         most, magnify = most / 2**30, MAGNIFY
     with balls.precision(r.bits):
         for switch in _switches(function, precision)[::-1]:

@@ -5,6 +5,7 @@ They are part of the formats from 2 on: `check` rebuilds them to read a file.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -39,6 +40,11 @@ MAGNIFY = 2.0**128
 """A faithful scheme computes this times E, so that no low part that matters underflows."""
 SHRINK = 2.0**-40
 """Its tail is a series in this times x, so that splitting the largest x does not overflow."""
+EXACT_SCALING = (
+    "The constants carry a power of two, so that no error underflows. Taking it out is exact for a "
+    "normal result: the sum errs by under half the gap below the least normal number, so it cannot "
+    "round to less."
+)
 
 _X = Name("x")
 
@@ -58,8 +64,49 @@ class Branches:
         return hash(tuple(self.constants.items()))
 
 
+class Evaluator(ABC):
+    """One function up to a switch, and another past it."""
+
+    precision: Precision
+    switch: float
+    decay: int
+    wording: Wording
+    near_name = "rational"
+    """That of the first function. The second is `tail`."""
+
+    @property
+    @abstractmethod
+    def branches(self) -> Any:
+        """What `prove` takes."""
+
+    @abstractmethod
+    def program(self, suffix: str = "") -> Program:
+        """`evaluate` and its functions. All names end in the suffix."""
+
+    def entry(
+        self, near: Function, far: Function, limit: Number | None, reason: str, suffix: str = ""
+    ) -> Entry:
+        """`evaluate`, with the value at ∞ if `far` does not give it."""
+        switch = Name(f"SWITCH{suffix}")
+        cases = (
+            Case("negative", _X < 0, NAN, message=self.wording.negative_x),
+            *([] if limit is None else [Case("infinite", _X >= math.inf, limit)]),
+            Case("far", _X > switch, far(_X), reason, {"x": switch}),
+        )
+        comment, safe = f"{self.wording.value} for x >= 0.", {"x": Number(0.0)}
+        return Entry(f"evaluate{suffix}", ("x",), comment, cases, near(_X), safe)
+
+    @cached_property
+    def _on_arrays(self) -> Any:
+        return on_arrays(self.program(), "evaluate")
+
+    def __call__(self, x: Any) -> Any:
+        """The values at an array of x ≥ 0, bit for bit as generated Python computes them."""
+        return self._on_arrays(x)
+
+
 @dataclass(frozen=True)
-class Scheme:
+class Scheme(Evaluator):
     """numerator/denominator up to the switch, and Σ_k tail[k]/x^(decay+k) past it.
 
     For a function that oscillates, a second piece takes the place of that series.
@@ -75,6 +122,8 @@ class Scheme:
     wording: Wording = field(default_factory=Wording)
     factor: Factor | None = None
     """The quotient is multiplied by it, and the series by x to its power."""
+    is_older: bool = False
+    """Whether its pairs are those of a file whose header names no form."""
 
     @cached_property
     def constants(self) -> dict[str, Constant]:
@@ -117,11 +166,11 @@ class Scheme:
             return self.oscillation.limit
         if self.decay < 0 and self.factor:
             return Number(math.copysign(math.inf, self.tail[0]))
-        return Number(0.0) if self.precision.paired or self.factor else None
+        return Number(0.0) if self.precision.is_faithful or self.factor else None
 
     @classmethod
     def from_floats(
-        cls, precision: Precision, floats: Mapping[str, float], suffix: str
+        cls, precision: Precision, floats: Mapping[str, float], suffix: str, is_older: bool
     ) -> "Scheme":
         """The scheme whose `program` has these constants; KeyError if one is missing."""
         constants: dict[str, Constant] = {
@@ -134,7 +183,7 @@ class Scheme:
         decay = 1 if "T1" in constants else 2
         p, q = (Product.from_constants(letter, constants) for letter in "PQ")
         tail = (constants[f"T{decay}"], *gather("T", constants, decay + 1))
-        return cls(precision, p, q, float(constants["SWITCH"]), decay, tail)
+        return cls(precision, p, q, float(constants["SWITCH"]), decay, tail, is_older=is_older)
 
     def _far(self, suffix: str = "") -> tuple[Let, ...]:
         """It divides, as 1/x is subnormal at the top of the range."""
@@ -149,16 +198,16 @@ class Scheme:
     def branches(self) -> Branches:
         """For a faithful scheme these give MAGNIFY·E, before the last rounding."""
         near, far = quotient_body(self.numerator, self.denominator), self._far()
-        if self.precision.paired:
+        if self.precision.is_faithful:
             far = (Let("x", _X * Name("SHRINK")), *far)
         return Branches(self.precision, self.constants | {"SHRINK": SHRINK}, self.switch, near, far)
 
     def _function(self, name: str, body: Sequence[Let], shrinks: bool) -> Function:
-        if not self.precision.paired:
+        if not self.precision.is_faithful:
             return Function(name, ("x",), tuple(body))
         v = Recorder()
         v.x = call("pair", v.point * SHRINK if shrinks else v.point, 0)
-        v.comment("The constants carry a power of two, so that no error underflows.")
+        v.comment(EXACT_SCALING)
         v.result = (call("high", v.y) + call("low", v.y)) * (1 / MAGNIFY)
         first, last = v.recorded()
         variables = frozenset(["x", *(let.name for let in body)])
@@ -168,7 +217,7 @@ class Scheme:
         """`evaluate`, with the functions `rational` and `tail`. All names end in the suffix."""
         floats: dict[str, float] = {}
         for name, value in self.constants.items():
-            if self.precision.paired and name != "SWITCH":
+            if self.precision.is_faithful and name != "SWITCH":
                 floats[name + suffix], floats[name + suffix + pairs.LOW] = self.precision.split(
                     value
                 )
@@ -186,22 +235,7 @@ class Scheme:
         else:
             far = (self._function(f"tail{suffix}", self._far(suffix), shrinks=True),)
             reason = "The powers of x grow too large, so use the series in 1/x."
-        limit = self._at_infinity()
-        switch = Name(f"SWITCH{suffix}")
-        cases = (
-            Case("negative", _X < 0, NAN, message=self.wording.negative_x),
-            *([] if limit is None else [Case("infinite", _X >= math.inf, limit)]),
-            Case("far", _X > switch, far[-1](_X), reason, {"x": switch}),
-        )
-        comment, safe = f"{self.wording.value} for x >= 0.", {"x": Number(0.0)}
-        entry = Entry(f"evaluate{suffix}", ("x",), comment, cases, rational(_X), safe)
-        shared = pairs.FUNCTIONS if self.precision.paired else ()
+        entry = self.entry(rational, far[-1], self._at_infinity(), reason, suffix)
+        on_pairs = pairs.OLDER_FUNCTIONS if self.is_older else pairs.FUNCTIONS
+        shared = on_pairs if self.precision.is_faithful else ()
         return Program(self.precision, constants, (*shared, rational, *far), (entry,))
-
-    @cached_property
-    def _on_arrays(self) -> Any:
-        return on_arrays(self.program(), "evaluate")
-
-    def __call__(self, x: Any) -> Any:
-        """The values at an array of x ≥ 0, bit for bit as generated Python computes them."""
-        return self._on_arrays(x)

@@ -22,7 +22,7 @@ from mlpade.derive.language.program import (
     gather,
     numbered,
 )
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Inversion:
             v.x = call("where", v.x >= 0, v.x, INFINITY)
         return Function(name, ("y",), v.recorded())
 
-    def program(self, scheme: Scheme, suffix: str = "") -> Program:
+    def program(self, scheme: Evaluator, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
         # The slope's relative step is near the root of the rounding error, which balances the two.
         unit, y, v = scheme.precision.unit, Name("y"), Recorder()
@@ -78,7 +78,9 @@ class Inversion:
             | numbered("G", self.top)
             | numbered("H", self.bottom)
         )
-        near = self._chord("rational_inverse", f"rational{suffix}", may_overflow=False)
+        near = self._chord(
+            f"{scheme.near_name}_inverse", scheme.near_name + suffix, may_overflow=False
+        )
         far = self._chord("tail_inverse", f"tail{suffix}", may_overflow=True)
         cases = (
             Case("outside", (y < 0) | (y > v.CEILING), NAN, message=scheme.wording.outside_range),

@@ -19,7 +19,7 @@ from mlpade.derive.function.goal import goal, value_at
 from mlpade.derive.function.samples import sample_points
 from mlpade.derive.language.precision import Precision
 from mlpade.derive.language.run import on_arrays
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.ratio_inverse import Ends, RatioInversion
 
@@ -97,7 +97,7 @@ def _falls_like_e(function: Approximand) -> bool:
     return bool(function.decay in (1, 2) and origin > 0 and slope < 0)
 
 
-def _quick_inversion(function: Approximand, r: Piecewise, scheme: Scheme) -> Inversion | None:
+def _quick_inversion(function: Approximand, r: Piecewise, scheme: Evaluator) -> Inversion | None:
     if not r.far and not is_positive(-r.near.slope()):
         raise InputError(
             "this approximant is not monotone, so it has no inverse; "
@@ -117,7 +117,7 @@ def _quick_inversion(function: Approximand, r: Piecewise, scheme: Scheme) -> Inv
     return None
 
 
-def _ends(function: Approximand, scheme: Scheme) -> Ends:
+def _ends(function: Approximand, scheme: Evaluator) -> Ends:
     origin, limit, middle = scheme([0.0, math.inf, function.scale]).tolist()
     span = scheme.precision.nearest((limit if math.isfinite(limit) else middle) - origin)
     if math.isinf(limit) and origin * limit > 0:  # then t is a power of y itself
@@ -134,7 +134,9 @@ def _says_enough(y: float | arb, ends: Ends, share: float) -> bool:
     )
 
 
-def _ratio_inversion(function: Approximand, r: Piecewise, scheme: Scheme) -> RatioInversion | None:
+def _ratio_inversion(
+    function: Approximand, r: Piecewise, scheme: Evaluator
+) -> RatioInversion | None:
     ends, points, values = _ends(function, scheme), [], []
     origin, limit = r(0.0), arb(0) if function.decay else r(math.inf)
     for x in sorted({*_abscissae(function, r, limit), *function.grid(2)}):
@@ -171,7 +173,7 @@ def _samples(
 
 @functools.lru_cache(maxsize=64)
 def invert(
-    function: Approximand, r: Piecewise, scheme: Scheme
+    function: Approximand, r: Piecewise, scheme: Evaluator
 ) -> tuple[Inversion | RatioInversion, float]:
     """The inversion of a scheme, and its measured relative error over max(1, condition)."""
     require_monotone(function)

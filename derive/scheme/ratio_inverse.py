@@ -33,7 +33,7 @@ from mlpade.derive.language.program import (
     parts_of,
     where,
 )
-from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.evaluator import Evaluator
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class RatioInversion:
         v.x = where(v.x >= 0, v.x, INFINITY + v.y)
         return Function(name, ("y",), v.recorded())
 
-    def program(self, scheme: Scheme, suffix: str = "") -> Program:
+    def program(self, scheme: Evaluator, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
         floats, ends, y, v = scheme.precision, self.ends, Name("y"), Recorder()
         sign = math.copysign(1, ends.span)

@@ -91,7 +91,7 @@ def test_check_gives_status_1_and_the_reason(run):
         ("generate --type 7,2 -o ml.c", "no C target"),
         ("generate --alpha 0.5 -o ml.rs", "--target"),
         ("generate --alpha 0.5 --precision single -o ml.py", "floats are doubles"),
-        ("generate --alpha 0.5 --precision faithful -o ml.m", "no faithful"),
+        ("generate --alpha 0.5 --precision faithful --target jax -o ml.py", "no faithful"),
         ("generate --alpha 0.5 --invalid raise -o ml.f90", "cannot raise"),
         ("generate --alpha 0.5 --name a -o ml.py", "leave out --name"),
         ("generate --alpha 0.5 --name a -o ml.m", "a.m"),

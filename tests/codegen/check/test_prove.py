@@ -24,6 +24,7 @@ KINDS = [
     for name, target in TARGETS.items()
     for p in target.precisions
 ]
+TABLED = [pytest.param(k.values[0], marks=k.marks) for k in KINDS if k.values[1] == "faithful"]
 
 
 def edited(text, pattern, replacement):
@@ -46,16 +47,57 @@ def test_the_stated_bound_is_proved_again_after_windows_saves_it(target, precisi
 
 @pytest.mark.parametrize(("target", "precision"), KINDS)
 def test_an_altered_constant_is_refused(target, precision):
-    text = edited(
-        source("0.75", "1", target, precision=precision), r"(Q2 = (single\()?\d\.\d\d)", r"\g<1>00"
-    )
+    number = r"(, 0\.9749066)" if precision == "faithful" else r"(Q2 = (single\()?\d\.\d\d)"
+    text = edited(source("0.75", "1", target, precision=precision), number, r"\g<1>00")
     with pytest.raises(ProofError, match=r"constant|edited|faithful"):
         check(text)
     assert not is_unedited(text)
 
 
-def test_the_low_part_of_a_faithful_constant_counts():
-    text = source("0.75", "1", "c", precision="faithful")
+@pytest.mark.parametrize("target", TABLED)
+def test_a_table_is_proved_again(target):
+    text = source("0.5", "1", target, True, precision="faithful")
+    ((claim, bound),) = check("\ufeff" + text.replace("\n", "\r\n"))
+    assert 0.5 < bound.ulps < claim.ulps < 0.6 and is_unedited(text)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "reason"),
+    [
+        (r"\(0\.0234375,", "(0.25,", "may not be exact"),
+        (r"(\(0\.0234375, \S+) \S+", r"\1 1e-16,", "faithful|a constant or the header"),
+        (r"\(0\.0234375,.*\n", "", "lost or gained"),
+        (r"\(0\.0234375,", "(", "lost or gained"),
+        (r"OFFSET = 0\.5", "OFFSET = 0.51", "power of two"),
+        (r"SWITCH = 1000", "SWITCH = 1023.9#", "past the table"),
+        (r"T1 = ", "T1 = -", "underflow or overflow"),
+        (r"T2 = ", "T2 = 1111", "does not lead"),
+        (r"exponent - 32", "exponent - 31", "edited at line"),
+        (r"form=table", "form=pairs", "no plain number"),
+        (r"precision=faithful", "precision=double", "no module with these options"),
+    ],
+)
+def test_an_edited_table_is_rejected_with_its_reason(pattern, replacement, reason):
+    with pytest.raises(ProofError, match=reason):
+        check(edited(source("0.75", "1", precision="faithful"), pattern, replacement))
+
+
+@pytest.mark.slow
+def test_a_formatter_may_spread_a_table_over_many_lines():
+    text = source("0.75", "1", precision="faithful")
+    ruff = [sys.executable, "-m", "ruff", "format", "--isolated", "-"]
+    formatted = subprocess.check_output(ruff, input=text, text=True)
+    assert formatted.count("\n") > 4000 and check(formatted) == check(text)
+
+
+def test_an_older_file_is_told_to_need_a_fused_operation():
+    assert "fma" in caveat(stored("format2_faithful.c"))
+    assert not caveat(stored("format2_python_faithful.py") + "# fma\n")
+
+
+@pytest.mark.parametrize("pair", [("0.75", "1"), ("0.999", "0.999")])
+def test_the_low_part_of_a_faithful_constant_counts(pair):
+    text = source(*pair, "c", precision="faithful")
     with pytest.raises(ProofError, match=r"a constant|faithful"):
         check(re.sub(r"_LOW = \S+;", "_LOW = 0.0;", text))
     with pytest.raises(ProofError, match=r"states the bound 0\.5,"):
@@ -196,7 +238,7 @@ def test_stored_modules_still_check_and_count_as_unedited(path):
     assert len(results) == text.count("proved bound")
     assert float(results[0][0].bound) == claims(text)[1]
     with pytest.raises(ProofError):
-        check(edited(text, r"(Q0\w* = (single\()?)", r"\g<1>-"))
+        check(edited(text, r"((?:Q0\w*|OFFSET) = (single\()?)", r"\g<1>-"))
 
 
 def test_in_format_1_a_function_cannot_hide_behind_an_alias():

@@ -94,12 +94,12 @@ def test_the_bound_of_a_spoiled_sum_covers_its_error(seed, start):
 
 
 def test_the_bound_covers_what_a_coarse_interpolant_misses():
-    """Told of a huge error, the proof takes its lowest degree, which is too low for this term."""
-    decay, t = read_decay(None, 1, 0.5, (1, 2), 1), np.linspace(1, 2, 10_000)
-    for rate in (3.0, 6.0, 10.0):
-        weights, rates = [1.1, math.exp(rate) / 100], [0.35, rate]
-        worst = abs(np.exp(-np.outer(t, rates)) @ weights * np.sqrt(t) - 1).max()
-        assert worst <= prove(decay, weights, rates, 1e9)
+    """Told of a huge error, the proof takes five points. This error is about 0 at all of them."""
+    p, t = prony(power=0.5, span=(1, 2), terms=4), np.linspace(1, 2, 10_000)
+    weights = p.weights * (1 + p.error)
+    worst = abs(np.exp(-np.outer(t, p.rates)) @ weights * np.sqrt(t) - 1).max()
+    decay = read_decay(None, 1, 0.5, (1, 2), 1)
+    assert 1.9 * p.error < worst <= prove(decay, weights.tolist(), p.rates.tolist(), 1e9)
 
 
 def test_alpha_one_is_one_term_whose_only_error_is_the_rounding_of_its_rate():

@@ -85,7 +85,8 @@ def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
 @pytest.mark.slow
 @pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "170")])
 def test_the_bound_on_pairs_holds_against_exact_arithmetic(pair):
-    scheme, points = rounded(derived(*pair, precision="faithful")), samples(*pair)[0]
+    r = derived(*pair, precision="faithful")
+    scheme, points = round_scheme(r.function, r.form, FAITHFUL), samples(*pair)[0]
     program, branches = scheme.program(), scheme.branches
 
     def part(name):

@@ -1,0 +1,69 @@
+"""A table whose row is chosen by the leading bits of a double, and a function that reads one."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from mlpade.derive.language.program import Function, Let
+
+KEY = "key"
+"""The variable that chooses the row. NaN, or a key outside the table, gets some row of it."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """From 2^first_exponent on, each binade has a row for each of 2^bits equal pieces."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[float, ...], ...]
+    first_exponent: int
+    bits: int
+    comment: str = ""
+
+    @property
+    def dropped_bits(self) -> int:
+        """The row is the key's bit pattern without so many last bits, less `first_pattern`."""
+        return 52 - self.bits
+
+    @property
+    def first_pattern(self) -> int:
+        """What is left of the first key's bit pattern."""
+        return (1023 + self.first_exponent) << self.bits
+
+    def index_from(self, fraction: str, exponent: str, first_row: int) -> str:
+        """The same as text, from key = m·2^exponent, ½ ≤ m < 1. `fraction` is ⌊m·2^(bits + 1)⌋."""
+        count = 2**self.bits
+        shift = first_row - count * (2 + self.first_exponent)
+        return f"{fraction} + {count} * {exponent} {'-' if shift < 0 else '+'} {abs(shift)}"
+
+    def start_of(self, row: int) -> float:
+        """The least key of a row."""
+        binade, piece = divmod(row, 2**self.bits)
+        return math.ldexp(1 + piece / 2**self.bits, self.first_exponent + binade)
+
+    def look_up(self, keys: Any) -> dict[str, Any]:
+        """Each column at an array of keys."""
+        import numpy as np  # only a caller who runs a program pays for it
+
+        index = (np.asarray(keys).view(np.int64) >> self.dropped_bits) - self.first_pattern
+        return dict(zip(self.columns, self._columns.take(index, 1, mode="clip"), strict=True))
+
+    @cached_property
+    def _columns(self) -> Any:
+        import numpy as np
+
+        return np.array(self.rows).T
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lookup(Function):
+    """After its last assignment to the key, the name of each column is a variable."""
+
+    table: Table
+
+    @property
+    def halves(self) -> tuple[tuple[Let, ...], tuple[Let, ...]]:
+        """The assignments before the row is read, and those after."""
+        count = 1 + max(k for k, let in enumerate(self.body) if let.name == KEY)
+        return self.body[:count], self.body[count:]

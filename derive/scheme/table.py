@@ -1,0 +1,165 @@
+"""A faithful evaluator: a table of short polynomials, and past it the series in 1/x.
+
+Each gives a head, which is a double, and a small change, so that only their sum's rounding counts
+in full. The operations are part of format 3: `check` rebuilds them to read a file.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from mlpade.derive.errors import InputError
+from mlpade.derive.function.approximand import Wording
+from mlpade.derive.language.pairs import LOW, leading_bits
+from mlpade.derive.language.precision import FAITHFUL
+from mlpade.derive.language.program import (
+    Function,
+    Horner,
+    Let,
+    Name,
+    Number,
+    Program,
+    Recorder,
+    gather,
+    numbered,
+)
+from mlpade.derive.language.table import Lookup, Table
+from mlpade.derive.scheme.evaluator import EXACT_SCALING, MAGNIFY, SHRINK, Evaluator
+
+HEAD_BITS = 17
+"""The product of three numbers with so many bits is a double."""
+LEAST_LEAD = 2.0**-980
+"""With a smaller first constant, the rounding error of the tail's head could underflow."""
+# A row has the centre, two parts of the value, and at least a cubic.
+_LEAST_WIDTH = 6
+
+
+def _binades(offset: float, switch: float) -> int:
+    return math.frexp(switch)[1] - math.frexp(offset)[1] + 1
+
+
+@dataclass(frozen=True)
+class TableScheme(Evaluator):
+    """Up to the switch, scale·(high + low + Σ c_k·(x − centre)^k), from the row of x + offset."""
+
+    offset: float
+    """A power of two."""
+    rows: tuple[tuple[float, ...], ...]
+    """They end at the next power of two above the switch."""
+    scale: float
+    """1, or a small power of two for a function that comes near to underflow."""
+    switch: float
+    decay: int
+    tail: tuple[float, ...]
+    """MAGNIFY·SHRINK^decay times the coefficients. The first two are the parts of the first."""
+    wording: Wording = field(default_factory=Wording)
+
+    precision = FAITHFUL
+    near_name = "polynomial"
+
+    @classmethod
+    def from_floats(
+        cls, floats: Mapping[str, float], rows: Sequence[tuple[float, ...]]
+    ) -> "TableScheme":
+        """The scheme whose `program` has these constants; KeyError if one is missing."""
+        decay = 1 if "T1" in floats else 2
+        tail = floats[f"T{decay}"], floats[f"T{decay}{LOW}"], *gather("T", floats, decay + 1)
+        offset, scale, switch = floats["OFFSET"], floats.get("SCALE", 1.0), floats["SWITCH"]
+        if any(math.frexp(v)[0] != 0.5 for v in (offset, scale)) or scale > 1:
+            raise InputError("a constant of its table is no longer the right power of two")
+        counts, widths = [_binades(offset, switch) << bits for bits in range(9)], {*map(len, rows)}
+        if len(rows) not in counts or len(widths) != 1 or min(widths) < _LEAST_WIDTH:
+            raise InputError("a constant was changed, or its table has lost or gained a number")
+        return cls(offset, tuple(rows), scale, switch, decay, tail)
+
+    @property
+    def degree(self) -> int:
+        """That of the polynomials."""
+        return len(self.rows[0]) - 3
+
+    @cached_property
+    def table(self) -> Table:
+        """The rows, with the way in which they are chosen."""
+        count = len(self.rows) // _binades(self.offset, self.switch)
+        bits, unit = count.bit_length() - 1, "" if self.scale == 1 else "/SCALE"
+        columns = ("centre", "high", "low", *(f"c{k}" for k in range(1, self.degree + 1)))
+        comment = (
+            f"One piece to a row, chosen by the exponent of x + OFFSET and its next {bits} bits. "
+            f"So each binade from OFFSET on has {count} rows, for pieces of equal width. A row "
+            f"holds centre, high, low and c1 to c{self.degree}. With d = x - centre, which is "
+            f"exact, {self.wording.value}{unit} is about high + low + c1 d + c2 d^2 + ..."
+        )
+        return Table(columns, self.rows, math.frexp(self.offset)[1] - 1, bits, comment)
+
+    @cached_property
+    def constants(self) -> dict[str, float]:
+        """Those beside the table, by name."""
+        named = {"OFFSET": self.offset, "SWITCH": self.switch}
+        named |= {} if self.scale == 1 else {"SCALE": self.scale}
+        named |= {f"T{self.decay}": self.tail[0], f"T{self.decay}{LOW}": self.tail[1]}
+        return named | numbered("T", self.tail[2:], self.decay + 1)
+
+    @property
+    def branches(self) -> "TableScheme":
+        """The proof takes it whole."""
+        return self
+
+    @cached_property
+    def near_change(self) -> tuple[Let, ...]:
+        """From d and the row, what is added to `high`."""
+        v, (_, *higher) = Recorder(), map(Name, self.table.columns[3:])
+        v.comment("Even and odd powers go separately, so that a processor can overlap them.")
+        v.square = v.d * v.d
+        v.even = Horner(v.square, tuple(higher[::2]))
+        v.odd = Horner(v.square, tuple(higher[1::2]))
+        v.change = (v.low + (v.even + v.odd * v.d) * v.square) + v.c1 * v.d
+        return v.recorded()
+
+    @cached_property
+    def far_change(self) -> tuple[Let, ...]:
+        """From x and `shortfall`, what is added to `head` once it is divided by s^decay."""
+        v, rest = Recorder(), numbered("T", self.tail[2:], self.decay + 1)
+        v.y = Horner(v.x, tuple(map(Name, (f"T{self.decay}{LOW}", *rest))), "/")
+        v.change = v.shortfall + v.y
+        return v.recorded()
+
+    def _polynomial(self) -> Function:
+        v = Recorder()
+        v.key = v.x + v.OFFSET
+        v.d = v.x - v.centre
+        start = v.recorded()
+        if self.scale == 1:
+            v.y = v.high + v.change
+        else:
+            v.comment(EXACT_SCALING)
+            v.y = (v.high + v.change) * v.SCALE
+        body = (*start, *self.near_change, *v.recorded())
+        return Lookup(self.near_name, ("x",), body, table=self.table)
+
+    def _tail(self) -> Function:
+        v, lead, is_square = Recorder(), Name(f"T{self.decay}"), self.decay == 2
+        v.comment("The constants allow for this factor, which keeps the splitting from overflow.")
+        v.s = v.x * SHRINK
+        v.term = lead / v.s / v.s if is_square else lead / v.s
+        v.comment(f"The first term and s, each to {HEAD_BITS} bits, have an exact product.")
+        v.head = leading_bits(v, v.term, HEAD_BITS)
+        v.s_head = leading_bits(v, v.s, HEAD_BITS)
+        if is_square:
+            cross = v.head * (v.s - v.s_head) * (v.s + v.s_head)
+            v.shortfall = (lead - v.head * v.s_head * v.s_head) - cross
+        else:
+            v.shortfall = (lead - v.head * v.s_head) - v.head * (v.s - v.s_head)
+        start = v.recorded()
+        v.change = v.change / v.s / v.s if is_square else v.change / v.s
+        v.comment(EXACT_SCALING)
+        v.y = (v.head + v.change) * (1 / MAGNIFY)
+        return Function("tail", ("x",), (*start, *self.far_change, *v.recorded()))
+
+    def program(self, suffix: str = "") -> Program:
+        """`evaluate`, with the functions `polynomial` and `tail`."""
+        assert not suffix  # only Padé types have one
+        near, far = self._polynomial(), self._tail()
+        reason = "Past the table, a few terms of the series in 1/x suffice."
+        entry = self.entry(near, far, Number(0.0), reason)
+        return Program(self.precision, (self.constants,), (near, far), (entry,))

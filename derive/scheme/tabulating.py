@@ -1,0 +1,121 @@
+"""From an enclosed function to the constants of its table."""
+
+import functools
+import itertools
+import math
+
+from flint import arb, arb_mat, arb_poly
+
+from mlpade.derive.balls import as_fraction, precision
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.language.precision import DOUBLE
+from mlpade.derive.language.table import Table
+from mlpade.derive.scheme.evaluator import MAGNIFY, SHRINK
+from mlpade.derive.scheme.table import LEAST_LEAD, TableScheme
+
+# numba takes no longer tuple, and a person would review no longer table.
+_MOST_ROWS = 999
+# With fewer than 2^5 pieces in a binade, even 1/x would change too much on one.
+_BITS = (5, 6)
+# The change from a piece's centre has about three roundings, so this much of f costs 0.15 ulp.
+_MOST_CHANGE = 0.05
+# The tail's later terms have more roundings than that, so they may be only this share of it.
+_MOST_LATER_TERMS = 1 / 256
+# What a polynomial or the tail may leave out.
+_NEGLIGIBLE = DOUBLE.unit / 128
+# The table is faster than the tail, so it goes on for so many binades, and to the second number.
+_LEAST_BINADES, _LEAST_LIMIT = 11, 1024.0
+# The switch is this share of the limit. The rest is room for the steps of an inverse.
+_SWITCH_SHARE = 1000 / 1024
+# A function that starts below the first number is stored over the second, so that none of its
+# coefficients underflows.
+_TINY, _SCALE = 2.0**-500, 2.0**-512
+# No polynomial, and no tail, needs so many terms.
+_TERMS = 14
+
+Span = tuple[float, float, float]
+"""The start, the centre and the end of a piece."""
+
+
+def _spans(offset: float, limit: float, bits: int) -> list[Span]:
+    """The first centre is 0, since x − centre must be exact."""
+    empty = Table((), (), round(math.log2(offset)), bits)
+    count = round(math.log2(limit / offset)) << bits
+    ends = itertools.pairwise(empty.start_of(k) - offset for k in range(count + 1))
+    return [(a, (a + b) / 2 if a else 0.0, b) for a, b in ends]
+
+
+@functools.cache
+def _chebyshev(count: int) -> tuple[list[arb], arb_mat]:
+    """Points of [−1, 1], and the matrix from values there to Chebyshev coefficients."""
+    with precision(256):
+        angles = [arb(2 * k + 1) / (2 * count) for k in range(count)]
+        rows = [[(j * t).cos_pi() * (2 if j else 1) / count for t in angles] for j in range(count)]
+        return [t.cos_pi() for t in angles], arb_mat(rows)
+
+
+def _series(f: Enclosure, span: Span) -> list[arb]:
+    (a, _, b), (points, matrix) = span, _chebyshev(_TERMS)
+    values = arb_mat([[f(((a + b) + (b - a) * y) / 2)] for y in points])
+    return list((matrix * values).entries())
+
+
+def _needed(terms: list[arb], size: arb) -> int:
+    """How many of these terms leave a negligible rest."""
+    rests = itertools.accumulate(map(abs, reversed(terms)))
+    return sum(not rest < _NEGLIGIBLE * size for rest in rests)
+
+
+def _row(f: Enclosure, span: Span, series: list[arb], scale: float) -> tuple[float, ...]:
+    a, centre, b = span
+    inner = arb_poly([2 * centre - (a + b), 2]) * (1 / arb(b - a))
+    terms = [arb_poly([1]), inner]
+    while len(terms) < len(series):
+        terms.append(2 * inner * terms[-1] - terms[-2])
+    p = sum((c * term for c, term in zip(series, terms, strict=True)), arb_poly())
+    value = p[0] if centre else f(0.0)  # so that f(0) is rounded correctly
+    slopes = (float(p[k] / scale) for k in range(1, len(series)))
+    return centre, *DOUBLE.split(as_fraction(value / scale)), *slopes
+
+
+def _tail(function: Approximand, limit: float) -> tuple[float, tuple[float, ...]] | None:
+    """The first limit past which the first term of the series is nearly all, and the constants."""
+    first, *later = function.at_infinity(_TERMS)
+    while limit < 2.0**_MOST_ROWS:
+        terms = [c / arb(limit * _SWITCH_SHARE) ** k for k, c in enumerate(later, 1)]
+        if sum(map(abs, terms)) < _MOST_LATER_TERMS * first:
+            unit = MAGNIFY * SHRINK**function.whole_decay
+            rest = (float(c * unit) for c in later[: max(_needed(terms, first), 1)])
+            return limit, (*DOUBLE.split(as_fraction(first * unit)), *rest)
+        limit *= 2
+    return None
+
+
+@functools.lru_cache(maxsize=16)
+def table_scheme(function: Approximand) -> TableScheme | None:
+    """None where the table would be too long: f falls like e^−x, or its tail starts very late."""
+    f = function.values(30)
+    assert isinstance(f, Enclosure)
+    with precision(f.bits):
+        origin, slope = function.at_zero(2)
+        # Then f changes on the first piece, which starts at its centre, as 1/x does on any other.
+        offset = 2.0 ** round(math.log2(float(-origin / slope) / 2))
+        found = _tail(function, max(offset * 2**_LEAST_BINADES, _LEAST_LIMIT))
+        if found is None or found[1][0] < LEAST_LEAD:
+            return None
+        limit, tail = found
+        for bits in _BITS:
+            if len(spans := _spans(offset, limit, bits)) > _MOST_ROWS:
+                break
+            if all(f(c) - f(b) < _MOST_CHANGE * f(b) for _, c, b in spans):
+                series = [_series(f, span) for span in spans]
+                count = max(_needed(terms, terms[0]) for terms in series)
+                scale = _SCALE if origin < _TINY else 1.0
+                rows = tuple(
+                    _row(f, s, t[:count], scale) for s, t in zip(spans, series, strict=True)
+                )
+                switch, decay = limit * _SWITCH_SHARE, function.whole_decay
+                wording = function.names.wording
+                return TableScheme(offset, rows, scale, switch, decay, tail, wording)
+    return None
