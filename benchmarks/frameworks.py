@@ -58,7 +58,8 @@ def training_rows() -> Iterator[list[object]]:
 
         for _ in range(10):  # the first passes load parts of PyTorch
             step()
-        ratio = paired(Job(step, count), calls(points, chosen, 1)[1])
+        # A neighbour on the machine slows PyTorch's own code most, so this takes many pairs.
+        ratio = paired(Job(step, count), calls(points, chosen, 1)[1], 401)
         expect(f"the speed of a backward pass on {count} points", ratio.median, least=target)
         # All large arrays of the pass are NumPy's, or tensors of the same sizes.
         tracemalloc.start()

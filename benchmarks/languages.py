@@ -5,7 +5,9 @@ Usage: python benchmarks/languages.py
 
 import os
 import subprocess
+import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -127,4 +129,12 @@ def rows() -> Iterator[list[object]]:
 if __name__ == "__main__":
     print(machine())
     table(["Code", "ns a point", "Beside", "Speed-up"], rows())
+    start, flags = time.perf_counter(), "generate --alpha 0.75 --precision faithful"
+    subprocess.run(
+        [sys.executable, "-m", "mlpade", *flags.split()], capture_output=True, check=True
+    )
+    expect(
+        "the time to generate a faithful module", seconds := time.perf_counter() - start, most=10
+    )
+    print(f"\n`mlpade {flags}` takes {figure(seconds)} s.")
     finish()
