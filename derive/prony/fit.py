@@ -26,10 +26,10 @@ ROUNDING = 4e-15
 _NOISE = 7e-16
 # The peaks are level when they are within this of one another.
 _LEVEL = 1e-3
-# A weight stands out if it is e^(this/2) times the geometric mean of its neighbours.
-_PROMINENT = 1
 # Each of these steps about halves the distance from a level sum.
 _APPROACHES = 25
+# After so many exchanges without a gain, the error is as level as rounding allows.
+_PATIENCE = 5
 # A fit from any start takes about a tenth of these.
 _MOST_EXCHANGES, _MOST_MIXTURES, _NEWTON_STEPS = 100, 400, 6
 
@@ -39,6 +39,10 @@ class Samples(NamedTuple):
 
     times: Array
     values: Array
+
+    def at(self, places: Array) -> "Samples":
+        """Some of them."""
+        return Samples(self.times[places], self.values[places])
 
 
 class Fit(NamedTuple):
@@ -77,9 +81,8 @@ def _solved(matrix: Array, right: Array, damping: float = 0) -> Array:
     except (ValueError, np.linalg.LinAlgError):  # a step has overflowed, and will be refused
         return np.full(matrix.shape[1], np.nan)
     parts = right @ left
-    solution: Array = (
-        np.where(abs(parts) > _NOISE / 2, parts * sizes / (sizes**2 + damping**2), 0) @ directions
-    )
+    steps = np.where(abs(parts) > _NOISE / 2, parts * sizes / (sizes**2 + damping**2), 0)
+    solution: Array = steps @ directions
     return solution
 
 
@@ -156,85 +159,20 @@ def _exchanged(errors: Array, reference: Array) -> Array:
     return np.array(moved[1:])
 
 
-def _remez(samples: Samples, weights: Array, rates: Array, reference: Array) -> Fit:
+def remez(samples: Samples, weights: Array, rates: Array, reference: Array) -> Fit:
+    """The best sum that is found from this start."""
     best = Fit(weights, rates, reference, math.inf)
     failures = 0
     with np.errstate(all="ignore"):
-        weights, rates = _approached(
-            Samples(samples.times[reference], samples.values[reference]), weights, rates
-        )
+        weights, rates = _approached(samples.at(reference), weights, rates)
     for _ in range(_MOST_EXCHANGES):
         with np.errstate(all="ignore"):
-            at = Samples(samples.times[reference], samples.values[reference])
-            weights, rates = _levelled(at, weights, rates)
+            weights, rates = _levelled(samples.at(reference), weights, rates)
             errors = 1 - _terms(samples, weights, rates).sum(axis=1)
         reference, error = _exchanged(errors, reference), float(abs(errors).max())
         failures = 0 if error < best.error else failures + 1
         best = Fit(weights, rates, reference, error) if error < best.error else best
         spread = error - abs(errors[reference]).min()
-        if spread <= max(_LEVEL * min(error, 1 - error), 2 * _NOISE) or failures > 5:
+        if spread <= max(_LEVEL * min(error, 1 - error), 2 * _NOISE) or failures > _PATIENCE:
             break
     return best
-
-
-def _distinct(places: Array, size: int) -> Array:
-    """Rising whole numbers below `size`, next to these."""
-    steps = np.arange(len(places))
-    lowered = np.maximum.accumulate(np.maximum(np.rint(places).astype(int) - steps, 0))
-    found: Array = np.minimum(lowered, size - len(places)) + steps
-    return found
-
-
-def _activity(samples: Samples) -> Array:
-    """Up to each time, about the number of terms that give two digits. A flat part needs none."""
-    steps = np.diff(np.log(np.maximum(samples.times, samples.times[1])))
-    falls = abs(np.diff(np.log(samples.values)))
-    return np.r_[0, np.cumsum(np.minimum(steps, 2 * np.sqrt(steps * falls)) + 1e-9 * steps)] / 2.5
-
-
-def first_fit(samples: Samples, most: int) -> Fit:
-    """With few terms, which start evenly spread over the part of the span where f changes."""
-    activity, size = _activity(samples), len(samples.times)
-    count = min(1 + int(activity[-1]), most)
-    places = np.interp(np.linspace(0, activity[-1], 2 * count + 1), activity, np.arange(size))
-    reference = _distinct(places, size)
-    # Each term carries the fall of f between two places, and the last all that is left.
-    values = samples.values[reference[:-1:2]]
-    weights = np.maximum(values - np.r_[values[1:], 0], 1e-3 * values)
-    rates = 0.5 / samples.times[reference[1::2]]
-    # Where f is nearly flat, the slowest term must be so too.
-    fall = max(math.log(values[-1] / samples.values[-1]), _NOISE)
-    rates[-1] = min(rates[-1], fall / samples.times[-1] * 3)
-    return _remez(samples, weights[::-1], rates[::-1], reference)
-
-
-def _places(fit: Fit, count: int) -> Array:
-    """Where each new term lies among the old ones, as a fractional index.
-
-    Next to α = 1, one term is far heavier than its neighbours. It stays where it is.
-    """
-    last = len(fit.rates) - 1
-    knots, images = [0, count - 1], [0, last]
-    if min(last, count - 1) >= 2:
-        prominence = -np.diff(np.log(fit.weights), 2)
-        if prominence.max() > _PROMINENT:
-            heaviest = 1 + int(prominence.argmax())
-            knots.insert(1, min(max(round(heaviest * (count - 1) / last), 1), count - 2))
-            images.insert(1, heaviest)
-    places: Array = np.interp(np.arange(count), knots, images)
-    return places
-
-
-def refit(samples: Samples, fit: Fit, count: int) -> Fit:
-    """With another number of terms, which start spread as those of this fit are."""
-    old, size = np.arange(len(fit.rates)), len(fit.reference)
-    places = np.interp(np.linspace(0, size - 1, 2 * count + 1), np.arange(size), fit.reference)
-    reference = _distinct(places, len(samples.times))
-    if len(old) == 1:
-        rate, fastest = fit.rates[0], 1 / samples.times[fit.reference[1]]
-        rates = np.geomspace(0.6 * rate, max(3 * rate, fastest), count)
-        return _remez(samples, np.full(count, fit.weights[0] / count), rates, reference)
-    places = _places(fit, count)
-    rates = np.exp(np.interp(places, old, np.log(fit.rates)))
-    weights = np.exp(np.interp(places, old, np.log(fit.weights))) * len(old) / count
-    return _remez(samples, weights, rates, reference)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from mlpade.derive.fit.peaks import Peak
 from mlpade.derive.parsing import brief, read_fraction, whole
 from mlpade.derive.progress import Progress, share_done, silent
 from mlpade.derive.prony.decay import Decay
-from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Samples, first_fit, refit, sample
+from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Samples, sample
 from mlpade.derive.prony.proof import exponential_sum, measure, prove
+from mlpade.derive.prony.start import first_fit, refit
 
 MOST_TERMS = 100
 # A fit that starts from a much shorter one takes longer than several that start near.
@@ -82,8 +84,8 @@ def _certified(decay: Decay, samples: Samples, fit: Fit) -> Found:
     peaks = measure(decay, exponential_sum(weights, rates), samples.times[fit.reference].tolist())
     error = max(abs(height) for _, height in peaks)
     bound = prove(decay, weights, rates, error)
-    level_peaks = sum(abs(height) * _LEVEL >= error for _, height in peaks)
-    is_best = level_peaks > 2 * len(rates) or error < _BLURRED
+    signs = (height > 0 for _, height in peaks if abs(height) * _LEVEL >= error)
+    is_best = len(list(groupby(signs))) > 2 * len(rates) or error < _BLURRED
     note = "" if is_best else "the peaks of the error are not level, so a better sum may exist"
     return Found(decay, PronySeries(np.array(weights), np.array(rates), error, bound), peaks, note)
 

@@ -1,0 +1,77 @@
+"""Where the Remez exchange starts: from the function alone, or from a sum of another length."""
+
+import math
+
+import numpy as np
+
+from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Samples, remez
+
+# A weight stands out if it is e^(this/2) times the geometric mean of its neighbours.
+_PROMINENT = 1
+# For two digits, a term serves about this much of log t.
+_REACH = 2.5
+
+
+def _distinct(places: Array, size: int) -> Array:
+    """Rising whole numbers below `size`, next to these."""
+    steps = np.arange(len(places))
+    lowered = np.maximum.accumulate(np.maximum(np.rint(places).astype(int) - steps, 0))
+    found: Array = np.minimum(lowered, size - len(places)) + steps
+    return found
+
+
+def _activity(samples: Samples) -> Array:
+    """Up to each time, about the number of terms that give two digits. A flat part needs none."""
+    steps = np.diff(np.log(np.maximum(samples.times, samples.times[1])))
+    falls = abs(np.diff(np.log(samples.values)))
+    return (
+        np.r_[0, np.cumsum(np.minimum(steps, 2 * np.sqrt(steps * falls)) + 1e-9 * steps)] / _REACH
+    )
+
+
+def first_fit(samples: Samples, most: int) -> Fit:
+    """With few terms, which start evenly spread over the part of the span where f changes."""
+    activity, size = _activity(samples), len(samples.times)
+    count = min(1 + int(activity[-1]), most)
+    places = np.interp(np.linspace(0, activity[-1], 2 * count + 1), activity, np.arange(size))
+    reference = _distinct(places, size)
+    # Each term carries the fall of f between two places, and the last all that is left.
+    values = samples.values[reference[:-1:2]]
+    weights = np.maximum(values - np.r_[values[1:], 0], 1e-3 * values)
+    rates = 0.5 / samples.times[reference[1::2]]
+    # Where f is nearly flat, the slowest term must be so too.
+    fall = max(math.log(values[-1] / samples.values[-1]), ROUNDING / 4)
+    rates[-1] = min(rates[-1], fall / samples.times[-1] * 3)
+    return remez(samples, weights[::-1], rates[::-1], reference)
+
+
+def _places(fit: Fit, count: int) -> Array:
+    """Where each new term lies among the old ones, as a fractional index.
+
+    Next to α = 1, one term is far heavier than its neighbours. It stays where it is.
+    """
+    last = len(fit.rates) - 1
+    knots, images = [0, count - 1], [0, last]
+    if min(last, count - 1) >= 2:
+        prominence = -np.diff(np.log(fit.weights), 2)
+        if prominence.max() > _PROMINENT:
+            heaviest = 1 + int(prominence.argmax())
+            knots.insert(1, min(max(round(heaviest * (count - 1) / last), 1), count - 2))
+            images.insert(1, heaviest)
+    places: Array = np.interp(np.arange(count), knots, images)
+    return places
+
+
+def refit(samples: Samples, fit: Fit, count: int) -> Fit:
+    """With another number of terms, which start spread as those of this fit are."""
+    old, size = np.arange(len(fit.rates)), len(fit.reference)
+    places = np.interp(np.linspace(0, size - 1, 2 * count + 1), np.arange(size), fit.reference)
+    reference = _distinct(places, len(samples.times))
+    if len(old) == 1:
+        rate, fastest = fit.rates[0], 1 / samples.times[fit.reference[1]]
+        rates = np.geomspace(0.6 * rate, max(3 * rate, fastest), count)
+        return remez(samples, np.full(count, fit.weights[0] / count), rates, reference)
+    places = _places(fit, count)
+    rates = np.exp(np.interp(places, old, np.log(fit.rates)))
+    weights = np.exp(np.interp(places, old, np.log(fit.weights))) * len(old) / count
+    return remez(samples, weights, rates, reference)
