@@ -136,7 +136,7 @@ def test_the_error_of_one_spoiled_row_is_found():
     row = centre, high, low, c1, c2 * (1 + 1e-13), *rest
     spoiled = replace(scheme, rows=(*scheme.rows[:200], row, *scheme.rows[201:]))
     with mpmath.workdps(40):
-        ends = [mpmath.mpf(float(end)) for end in piece_ends(scheme, 200)]
+        ends = [mpmath.mpf(end.numerator) / end.denominator for end in piece_ends(scheme, 200)]
         values = [high + sum(c * (x - centre) ** k for k, c in enumerate(row[2:])) for x in ends]
         worst = max(
             abs(y / mlpade.reference(-x, "0.75") - 1) for x, y in zip(ends, values, strict=True)
