@@ -223,7 +223,9 @@ def _share(v: Recorder, q: Expression, bits: int) -> tuple[Expression, Expressio
 def _residue(v: Recorder, bits: int, is_complex: bool) -> tuple[Expression, Expression]:
     """What the rule misses of e^s·s^(1−β)/α, and its size, for a pole `s` with `log` and `root`."""
     v.comment("The rule misses the share 1/(1 +- exp(q)) of the residue.")
-    v.q = v.rate - v.rate_by_root * v.root
+    # With a minus before the angle, GCC would take its sine and cosine in two calls, not one.
+    v.minus_rate_by_root = -v.rate_by_root
+    v.q = v.rate + v.minus_rate_by_root * v.root
     v.counts = flag(real(v.q) < v.largest_q)
     share, share_size = _share(v, v.q, bits)
     v.exponent = where(v.counts > 0, v.s + (1 - BETA) * v.log, 0)
