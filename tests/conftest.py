@@ -2,6 +2,8 @@ import os
 
 # The workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Many tests start Python anew. With no cached bytecode, each would compile SymPy and SciPy again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
 from hypothesis import HealthCheck, settings
