@@ -19,6 +19,7 @@ def family(target):
     return run_python(family_source(TYPES, read_options(target), "0"))
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.sampled_from(TYPES),

@@ -118,6 +118,7 @@ def test_a_better_approximant_brings_each_application_to_its_truth(solve, argume
     np.testing.assert_allclose(found, truth, rtol=tolerance)
 
 
+@pytest.mark.slow
 def test_the_solves_for_bagley_torvik_give_the_approximant_at_the_eigenvalues():
     t, found, truth = applications.bagley_torvik(approximant)
     values, vectors = np.linalg.eig(applications.BAGLEY_TORVIK)

@@ -45,6 +45,7 @@ def test_the_c_inverse_compiles_cleanly_and_reaches_subnormal_values(compiler):
     assert inverse(run_python(source("0.5", "0.5")).evaluate(0)) == 0
 
 
+@pytest.mark.slow
 def test_the_header_states_the_error_of_a_coarse_inverse():
     text = source("0.75", "1", inverse=True, tol=1e-6)
     stated = float(re.search(r"inverse: measured relative error (\S+)", text)[1])

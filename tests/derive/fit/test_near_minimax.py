@@ -67,6 +67,7 @@ def test_a_tolerance_is_met(hundredths, tenths, digits):
     assert scaled_error(approximant(alpha, beta, tol=10.0**-digits), alpha, beta) <= 10.0**-digits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", EVERY_TARGET)
 def test_every_target_prints_both_forms(target):
     cases = [("1.5", "1", "double"), ("2", "4", "double"), ("0.5", "0", "double")]

@@ -49,6 +49,7 @@ def test_it_is_the_best_sum_and_no_worse_than_a_known_one(arguments, f, known):
     assert p.bound <= known and p.weights.dtype == p.rates.dtype == np.float64
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.floats(0.05, 0.999), st.sampled_from([0, 0.4, 1]), st.floats(-6, 3), st.floats(3, 10))
 def test_any_parameters_converge(alpha, share, start, width):

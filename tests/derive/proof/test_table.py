@@ -84,6 +84,7 @@ def scheme_at(*pair):
     return rounded(derived(*pair, precision="faithful"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fuses", [False, True])
 def test_the_rounding_bound_of_a_row_holds_against_exact_arithmetic(fuses):
     scheme, draw, shares = scheme_at("0.75", "1"), random.Random(1), []

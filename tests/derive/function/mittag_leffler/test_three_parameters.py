@@ -15,6 +15,7 @@ import mlpade
 X = np.r_[0, np.geomspace(1e-6, 1e30, 150)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "beta", "gamma", "decay"),
     [
