@@ -6,12 +6,15 @@ huge hides among the stiff ones. The space then grows until two results agree.
 That is not enough: R takes every far eigenvalue next to 0, where the space tells an undamped mode
 from a stiff one only slowly. So it also grows until no eigenvalue that spectrum.py allows could
 hide a share of v that matters.
+
+Nor do two results show the rounding that they share. That is measured apart, on slightly changed
+projections.
 """
 
 import functools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,18 +34,22 @@ _SIZES = (9, 12, 16, 22, 30, 40, 54, 72, 96, 128, 170, 226, 300)
 _POLE = 4
 # Below this share of a new vector, what is left after orthogonalisation is rounding.
 _EXHAUSTED = 1e-14
-# Eigenvalues that R takes farther from 0 than this stand apart, and are the first to be found.
-_FAR = 0.5
+# A mode with a smaller share of v than this cannot be told from the rounding of v.
+_LEAST_SHARE = 1e-17
 # The smallest length in the plane that matters, over the pole. E(c·z) changes little over it.
 _FINEST = 0.01
+# Each entry of a projection is changed by this share of its size, to see what rounding does. A
+# random change may happen to do little, so there are several.
+_ROUNDING, _PROBES = 1e-15, 3
 
 
 class Projection(NamedTuple):
-    """B on one space."""
+    """B or R on one space."""
 
     rows: Array
     """The basis, orthonormal under M."""
     small: Array
+    """The projected B, or the projected R where `Space.is_projected` is false."""
     hessenberg: Array
     """R·row_k = Σ_j hessenberg[j, k]·row_j, with one row more for the next vector."""
     is_exact: bool
@@ -72,7 +79,7 @@ class Space:
     """Whether B is projected on the space, or R is.
 
     The former keeps undamped modes undamped. It needs the field of values left of the pole, and
-    not just the spectrum.
+    not just the spectrum. The latter keeps small eigenvalues accurate beside huge ones.
     """
 
     @classmethod
@@ -113,7 +120,7 @@ class Space:
             if self.is_projected:
                 small = rows.conj() @ (self.pencil.matrix @ rows.T)
             else:
-                small = (np.eye(k + 1) - np.linalg.inv(hessenberg[: k + 1, : k + 1])) / self.step
+                small = hessenberg[: k + 1, : k + 1]
             yield Projection(rows, small, hessenberg[: k + 2, : k + 1], is_exact)
 
     def length(self, v: Array) -> float:
@@ -121,15 +128,41 @@ class Space:
         return math.sqrt(abs(np.vdot(v, self.pencil.mass @ v)))
 
 
-def _first_columns(small: Array, alpha: float, beta: float, tol: float) -> Callable[[Array], Array]:
-    """From scales c to the rows E(c·small)·e₁: by eigenvectors, unless they would lose digits."""
+def _first_columns(
+    space: Space, small: Array, alpha: float, beta: float, tol: float
+) -> Callable[[Array], Array]:
+    """From scales c to E(c·B)·v in the basis: by eigenvectors, unless they would lose digits."""
     values, vectors = np.linalg.eig(small)
     shares = np.linalg.lstsq(vectors, np.eye(len(small))[0], rcond=0)[0]
     if abs(shares).sum() * 1e-15 < tol:
+        if not space.is_projected:
+            # An eigenvalue of R that is lost in rounding could come out on either side of 0.
+            values = (1 - 1 / np.where(abs(values) < _EXHAUSTED, _EXHAUSTED, values)) / space.step
         return lambda scales: (
             mittag_leffler(scales[:, None] * values, alpha, beta) * shares @ vectors.T
         )
+    if not space.is_projected:
+        small = (np.eye(len(small)) - np.linalg.inv(small)) / space.step
     return lambda scales: np.array([by_schur(c * small, alpha, beta)[0][:, 0] for c in scales])
+
+
+def _distance(found: Array, other: Array) -> float:
+    """The largest distance of two rows, over the larger of 1 and the size of the first."""
+    change = found - np.pad(other, ((0, 0), (0, found.shape[1] - other.shape[1])))
+    distances = np.linalg.norm(change, axis=1) / np.maximum(np.linalg.norm(found, axis=1), 1)
+    return float(distances.max()) if np.isfinite(distances).all() else math.inf
+
+
+def _probes(space: Space, resolvent: Resolvent, projection: Projection) -> Iterator[Array]:
+    """The small matrix again, with seeded changes that are somewhat larger than its rounding."""
+    small = projection.small
+    noise = _ROUNDING * norm(small) / math.sqrt(len(small))
+    if space.is_projected:  # a product with A may cancel, and its errors point in all directions
+        noise += _ROUNDING * space.pencil.stiffness / math.sqrt(space.pencil.size)
+    else:
+        noise += resolvent.error(projection.rows[0, :, None])
+    for change in np.random.default_rng(0).normal(size=(_PROBES, *small.shape)):
+        yield small + noise * change
 
 
 def _hidden_error(
@@ -139,7 +172,7 @@ def _hidden_error(
     function: Callable[[Array], Array],
     enough: float,
 ) -> float:
-    """The most that one far eigenvalue can add to the error, for these rows of coefficients.
+    """The most that one eigenvalue can add to the error, for these rows of coefficients.
 
     The result is r(B)·v for a rational r, so that is |E − r| there, times its share of v.
     """
@@ -147,14 +180,48 @@ def _hidden_error(
     def largest(z: Array) -> float:
         if not np.isfinite(z).all():
             return math.inf
-        z = z[abs(1 - space.step * z) * _FAR > 1]
         values, share = projection.polynomials(1 / (1 - space.step * z))
-        errors = abs(function(z) * share - found @ values).max(axis=1, initial=0)
+        errors = abs(function(z) * share - found @ values)
+        errors = errors.max(axis=1, initial=0, where=~(share < _LEAST_SHARE))
         worst = float((errors / np.maximum(np.linalg.norm(found, axis=1), 1)).max())
         return worst if worst < math.inf else math.inf
 
     rough = largest(space.enclosure.rough)
     return rough if rough <= enough else largest(space.enclosure.tight)
+
+
+def _converged(
+    space: Space,
+    projections: Iterator[Projection],
+    ends: Array,
+    alpha: float,
+    beta: float,
+    tol: float,
+) -> tuple[Projection | None, float]:
+    """The first projection that is good enough, with the error 0; or the best, with its error."""
+    inherent = rounding_allowance(float(ends[-1]) * space.pencil.stiffness)
+    best, before, least, least_change = None, None, math.inf, math.inf
+
+    def function(z: Array) -> Array:
+        return mittag_leffler(ends[:, None] * z, alpha, beta)
+
+    for projection in projections:
+        if projection.is_exact:
+            return projection, 0.0
+        found = _first_columns(space, projection.small, alpha, beta, tol)(ends)
+        error = math.inf if before is None else _distance(found, before)
+        # In a stiff matrix, rounding sets a floor at which the changes stop falling.
+        enough = max(inherent if least_change / 3 < error else 0, tol / 2)
+        least_change, before = min(least_change, error), found
+        if error <= max(NO_DIGITS, tol):  # else it is refused in any case
+            error = max(
+                error, _hidden_error(space, projection, found, function, max(error, enough))
+            )
+        if error <= enough:
+            return projection, 0.0
+        if error < least:
+            best, least = projection, error
+    return best, least
 
 
 def krylov_action(
@@ -170,36 +237,23 @@ def krylov_action(
     """One row for each scale, and the estimated error over the larger of ‖v‖ and the result."""
     if not (size := norm(v)):
         return np.zeros((len(scales), len(v)), v.dtype), 0.0
-    length = space.length(v := v / size)
-    ends, before = np.unique([scales.min(), scales.max()]), np.zeros((1, 0))
-    inherent = rounding_allowance(float(ends[-1]) * space.pencil.stiffness)
-    best, least, least_change = None, math.inf, math.inf
-
-    def function(z: Array) -> Array:
-        return mittag_leffler(ends[:, None] * z, alpha, beta)
-
-    for projection in space.projections(resolvent, v / length, most):
-        at = _first_columns(projection.small, alpha, beta, tol)
-        found = at(ends)
-        change = found - np.pad(before, ((0, 0), (0, len(projection.rows) - before.shape[1])))
-        errors = np.linalg.norm(change, axis=1) / np.maximum(np.linalg.norm(found, axis=1), 1)
-        error = float(errors.max()) if before.size else math.inf
-        # In a stiff matrix, rounding sets a floor at which the changes stop falling.
-        enough = max(inherent if least_change / 3 < error else 0, tol / 2)
-        least_change, before = min(least_change, error), found
-        if projection.is_exact:
-            error = 0.0
-        elif error <= max(NO_DIGITS, tol):  # else it is refused in any case
-            error = max(
-                error, _hidden_error(space, projection, found, function, max(error, enough))
-            )
-        if error <= enough:
-            best, least = (at, projection.rows), 0.0
-            break
-        if error < least:
-            best, least = (at, projection.rows), error
+    ends_at = list(dict.fromkeys([scales.argmin(), scales.argmax()]))
+    length, ends = space.length(v / size), scales[ends_at]
+    projections = space.projections(resolvent, v / size / length, most)
+    best, error = _converged(space, projections, ends, alpha, beta, tol)
     if best is None:
-        return np.full((len(scales), len(v)), np.nan), least
-    at, rows = best
-    columns = at(scales)
-    return (columns.real if v.dtype == float else columns) @ rows * (size * length), least
+        return np.full((len(scales), len(v)), np.nan), error
+    columns = _first_columns(space, best.small, alpha, beta, tol)(scales)
+    found = (columns.real if v.dtype == float else columns) @ best.rows * (size * length)
+    at_ends = columns[ends_at]
+    rounding = max(
+        _distance(at_ends, _first_columns(space, small, alpha, beta, tol)(ends))
+        for small in _probes(space, resolvent, best)
+    )
+    if rounding <= max(tol / 2, rounding_allowance(float(ends[-1]) * space.pencil.stiffness)):
+        return found, error
+    results = [(found, error + rounding)]
+    if space.is_projected:
+        other = replace(space, is_projected=False)
+        results.append(krylov_action(other, resolvent, v, scales, alpha, beta, tol, most))
+    return min(results, key=lambda result: result[1])

@@ -104,7 +104,8 @@ class Enclosure:
         x = right - np.r_[0, np.geomspace(self._unit, width + self._unit, _POINTS)]
         heights = (distances - x[:, None] * np.cos(_ANGLES)) / np.sin(_ANGLES)
         top, bottom = heights[:, _ANGLES > 0].min(axis=1), heights[:, _ANGLES < 0].max(axis=1)
-        if not (inside := np.flatnonzero(top >= bottom)).size:  # it is thinner than rounding
+        # Around a real spectrum the polygon has no height, and rounding must not cut its tip off.
+        if not (inside := np.flatnonzero(top - bottom >= -1e-12 * abs(x))).size:
             inside = np.arange(len(x))
         x, top, bottom = x[inside], top[inside], bottom[inside]
         low, high = np.arcsinh(np.array([bottom[0], top[0]]) / self._unit)

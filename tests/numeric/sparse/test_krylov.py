@@ -1,5 +1,6 @@
 """Matrices past the dense method's size, whose eigenvectors are waves."""
 
+import re
 import warnings
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.fft import dct, dst, fft, idct, idst, ifft
 from scipy.linalg import LinAlgWarning
+from scipy.special import erfcx
 
 from mlpade import (
     mittag_leffler,
@@ -85,12 +87,40 @@ def test_upwind_advection_agrees_with_the_dense_method(monkeypatch):
     )
 
 
-def test_a_growing_mode_with_a_tiny_share_of_the_vector_is_found():
+@pytest.mark.parametrize("seed", range(12))
+def test_a_growing_mode_with_a_tiny_share_of_the_vector_is_found(seed):
     rates, v = np.r_[-np.geomspace(1, 1e6, SIZE - 1), 300], np.r_[np.ones(SIZE - 1), 1e-8]
+    if seed:  # other last bits, as another processor would make
+        rates *= 1 + 1e-15 * np.random.default_rng(seed).normal(size=SIZE)
     truth = np.exp(rates) * v
     assert_within(
         mittag_leffler_multiply(scipy.sparse.diags_array(rates), v, 1, tol=1e-4), truth, 1e-4, v
     )
+
+
+def test_a_small_eigenvalue_keeps_its_digits_beside_huge_ones():
+    rates, v = np.r_[-np.logspace(10, 16, 3000), 1e-3], np.ones(3001)
+    with warnings.catch_warnings(action="error"):
+        found = mittag_leffler_multiply(scipy.sparse.diags_array(rates), v, 0.5)
+    assert_within(found, erfcx(-rates), 1e-12, v)
+
+
+@pytest.mark.parametrize(
+    ("decades", "growth", "share", "turn"),
+    [(2, 17.3, 1e-12, 0), (16, 5.5, 2e-12, 0), (8, 5.5, 2e-12, 0.3), (3, 17.3, 1e-7, 0.3)],
+)
+def test_growth_that_magnifies_rounding_is_reported_with_its_size(decades, growth, share, turn):
+    draw = np.random.default_rng(decades)
+    rates = -np.logspace(0, decades, SIZE - 1) * np.exp(1j * turn * draw.uniform(-1, 1, SIZE - 1))
+    rates, v = np.r_[rates if turn else rates.real, growth], np.r_[V[1:], share]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            found = mittag_leffler_multiply(scipy.sparse.diags_array(rates), v, 0.5, tol=1e-8)
+        except ValueError:
+            assert share < 1e-10
+            return
+    estimate = float(re.search(r"about (\S+)", str(caught[0].message))[1])
+    assert_within(found, erfcx(-rates) * v, 3 * estimate, v)
 
 
 @settings(max_examples=12)
