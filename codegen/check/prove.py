@@ -20,7 +20,9 @@ def _plain(text: str) -> str:
     return re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")) + "\n"
 
 
-def _claims(text: str) -> list[Claim]:
+def read_claims(text: str) -> list[Claim]:
+    """The bounds that a file states, if its code is what its constants print as."""
+    text = _plain(text)
     if data := read_data(text):
         if int(data["format"]) not in PRINTED_FORMATS:
             raise ProofError(f"the file has format {data['format']}; upgrade mlpade to check it")
@@ -46,7 +48,7 @@ def _proved(claim: Claim) -> Bound:
 
 def check(text: str) -> list[tuple[Claim, Bound]]:
     """Prove every stated bound, or raise `ProofError` with the reason."""
-    return [(claim, _proved(claim)) for claim in _claims(_plain(text))]
+    return [(claim, _proved(claim)) for claim in read_claims(text)]
 
 
 def is_unedited(text: str) -> bool:
