@@ -114,6 +114,9 @@ def read_python(text: str) -> Syntax:
 
 # A backslash, or its trigraph, joins the next line to its own, even in a comment.
 _SPLICE = re.compile(r"(?:\\|\?\?/)(?:[^\S\n]|\0)*+\n")
+# Some compilers end a line or the whole file at one of these, and others read on.
+_DISPUTED = re.compile(r"[\0-\x08\x0b\r-\x1f\x85\u2028\u2029]")
+_OPEN_COMMENT = re.compile(r"[^\n]*/\*(?![^\n]*\*/)")
 _NUMBER = (
     r"(?P<number>\d++(?:\.(?![*/^])\d*+)?|\.\d++)"
     r"(?:(?P<mark>[eEf])(?P<exponent>[+-]?\d++))?(?P<kind>\w*+)"
@@ -122,7 +125,7 @@ _OPERATOR = r"[-+*/<>=!&|~]=|\+\+|--|&&|\|\||::|\*\*|\.[*/^]|=>|->|<:"
 _SIGNED = r"(- ?)?([0-9]+(?:\.[0-9]*)?(?:[eE][+-][0-9]+)?)"
 _CONSTANT = re.compile(rf"(?<!\S)([A-Z]\w*) = (?:single \( )?{_SIGNED}", re.ASCII)
 _ROW = re.compile(rf"(?<!\S)(?:{_SIGNED}:\w* , ){{3,}}{_SIGNED}:", re.ASCII)
-_END = ";"
+_END, _MESSAGE = ";", "a message"
 
 
 @dataclass(frozen=True)
@@ -141,10 +144,26 @@ class Lexicon:
     infers_continuation: bool = False
     """Whether a line goes on by itself, inside brackets and after an operator."""
 
-    def _tokens(self, text: str) -> Iterator[tuple[re.Match[str], int]]:
+    takes_returns: bool = False
+    """Whether its compilers agree on a file whose lines all end in a lone carriage return."""
+
+    def _require_clear_lines(self, text: str) -> None:
+        """Refuse a text in which a compiler may see other lines than this reader does."""
+        if disputed := _DISPUTED.search(text):
+            line = text.count("\n", 0, disputed.start()) + 1
+            what = "a lone carriage return" if disputed[0] == "\r" else ascii(disputed[0])
+            raise ProofError(
+                f"line {line} has {what}, which could hide code; remove it, or save the file "
+                "with Unix or Windows line ends"
+            )
         if self.has_preprocessor and (splice := _SPLICE.search(text)):
             line = text.count("\n", 0, splice.end())
             raise ProofError(f"line {line} ends in a backslash, which could hide code; remove it")
+
+    def _tokens(self, text: str) -> Iterator[tuple[re.Match[str], int]]:
+        if self.takes_returns and "\n" not in text:
+            text = text.replace("\r", "\n")
+        self._require_clear_lines(text := text + "\n")
         pattern = (
             f"(?P<comment>{self.comment})|(?P<hazard>{self.hazard})|(?P<string>{self.string})"
             rf"|(?P<continuation>{self.continuation})|{_NUMBER}|\w+|{_OPERATOR}|\S|\n"
@@ -181,8 +200,16 @@ class Lexicon:
                 if in_directive or (self.ends_lines and last != _END and not goes_on):
                     pieces.append(Piece("end of directive" if in_directive else _END, line))
                 starts_line, in_directive = True, False
+            elif in_directive and last == _MESSAGE:
+                words = f"{pieces[-1].message} {match[0]}".lstrip()
+                pieces[-1] = pieces[-1]._replace(message=words)
+            elif token == "error" and last == "start of directive":
+                # A quotation mark in the words decides whether such a comment is one.
+                if _OPEN_COMMENT.match(match.string, match.end()):
+                    raise ProofError(f"the /* at line {line} could hide code; remove it")
+                pieces += [Piece(token, line), Piece(_MESSAGE, line)]
             elif match["string"] and _is_message(pieces):
-                pieces.append(Piece("a message", line, match[0]))
+                pieces.append(Piece(_MESSAGE, line, match[0]))
             elif match["string"] and self.infers_continuation and last == _END:
                 pass  # a docstring
             else:
@@ -210,16 +237,25 @@ def _is_message(before: Sequence[Piece]) -> bool:
     return any(piece.text in ("error", "DomainError") for piece in before[-4:])
 
 
+# These are code to some compiler: !$ under OpenMP, Intel's !DIR$ and !DEC$, and CUDA's !@cuf.
+_FORTRAN_DIRECTIVE = r"![ \t]*+[A-Za-z]++\$|!\$|!@"
+# To the preprocessor, a /* in a Fortran comment opens a comment of its own.
+_FORTRAN_COMMENT = rf"(?!{_FORTRAN_DIRECTIVE}|!.*/\*)!.*+"
+
 READERS: dict[str, Callable[[str], Syntax]] = {
     "python": read_python,
     "c": Lexicon(
-        r"/\*[\s\S]*?\*/|//.*", r"/\*", r'"[^"\\\n]*"', has_preprocessor=True, ends_lines=False
+        r"/\*[\s\S]*?\*/|//.*",
+        r"/\*",
+        r'"[^"\\\n]*"',
+        has_preprocessor=True,
+        ends_lines=False,
+        takes_returns=True,
     ),
-    # A comment that starts with a dollar sign is code under OpenMP.
     "fortran": Lexicon(
-        r"!(?!\$).*",
-        r"!\$",
-        continuation=r"&(?:[ \t]*+(?:!(?!\$).*+)?\n)++(?:[ \t]*+&(?=\s))?",
+        _FORTRAN_COMMENT,
+        rf"{_FORTRAN_DIRECTIVE}|!.*/\*",
+        continuation=rf"&(?:[ \t]*+(?:{_FORTRAN_COMMENT})?\n)++(?:[ \t]*+&(?=\s))?",
         has_preprocessor=True,
         folds_case=True,
     ),

@@ -17,7 +17,8 @@ from mlpade.derive.proof.certificate import stated
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")) + "\n"
+    """Without the marks of Windows. A lone carriage return stays, as languages differ on it."""
+    return re.sub(r"\r++\n|(\r+)", lambda end: end[1] or "\n", text.removeprefix("\ufeff"))
 
 
 def read_claims(text: str) -> list[Claim]:

@@ -57,6 +57,7 @@ def piece_rounding(scheme: TableScheme, index: int) -> fmpq:
         raise ProofError("a constant was changed: x - centre may not be exact")
     values = {name: exactly(c, c) for name, c in zip(scheme.table.columns, row, strict=True)}
     change = run(scheme.near_change, values | {"d": exactly(a - centre, b - centre)})
+    _ = values["high"] + change  # which raises if the sum may overflow
     return _over(_error_of(change), as_fmpq(high) - change.most)
 
 

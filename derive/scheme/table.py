@@ -68,6 +68,9 @@ class TableScheme(Evaluator):
         offset, scale, switch = floats["OFFSET"], floats.get("SCALE", 1.0), floats["SWITCH"]
         if any(math.frexp(v)[0] != 0.5 for v in (offset, scale)) or scale > 1:
             raise InputError("a constant of its table is no longer the right power of two")
+        # Outside these limits a key is subnormal or overflows, and its bits choose the wrong row.
+        if offset < FAITHFUL.normal or switch > FAITHFUL.largest / 4:
+            raise InputError("a constant was changed: its table leaves the normal doubles")
         counts, widths = [_binades(offset, switch) << bits for bits in range(9)], {*map(len, rows)}
         if len(rows) not in counts or len(widths) != 1 or min(widths) < _LEAST_WIDTH:
             raise InputError("a constant was changed, or its table has lost or gained a number")
