@@ -12,7 +12,7 @@ from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
 import scipy.special
-from generated import X, job, load, peer_job
+from generated import X, compiled, job, load, peer_job
 
 import mlpade
 
@@ -56,6 +56,12 @@ def speed_rows(found: Found) -> Iterator[list[object]]:
         expect(f"the speed-up of {case}", ratio.median, least=least)
         name = f"`{case}`" if isinstance(case, str) else f"E at ({', '.join(case)})"
         yield [name, figure(ratio.ours), other, ratio]
+    # A square root that may set errno would keep the loop from vectorising.
+    source = mlpade.generate(found[I0E], "c")
+    ours, freed = (job(compiled(source, *f).evaluate, "c") for f in ([], ["-fno-math-errno"]))
+    ratio = paired(ours, freed)
+    expect("the speed of a module with sqrt", ratio.median, least=0.9)
+    yield [f"`{I0E}`", figure(ratio.ours), "itself with `-fno-math-errno`", ratio]
 
 
 if __name__ == "__main__":

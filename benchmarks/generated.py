@@ -45,13 +45,13 @@ void ml_evaluate_array(const double *x, double *y, size_t n) {
 }"""
 
 
-def compiled(source: str) -> SimpleNamespace:
+def compiled(source: str, *more_flags: str) -> SimpleNamespace:
     """The array functions of a C file, writing into one reused output array."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "ml.c")
         path.write_text(source)
         flags = ["-O3", "-march=native", "-shared", "-fPIC", "-o", f"{path}.so", str(path), "-lm"]
-        subprocess.run([os.environ.get("CC", "cc"), *flags], check=True)
+        subprocess.run([os.environ.get("CC", "cc"), *more_flags, *flags], check=True)
         library = ctypes.CDLL(f"{path}.so")
     output = np.zeros_like(X, np.float32 if "precision=single" in source else float)
 

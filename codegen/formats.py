@@ -7,7 +7,7 @@ that a printer may want to tune is data by format, and a new format lists only w
 from collections.abc import Mapping
 from typing import Any
 
-FORMAT = 3
+FORMAT = 4
 """The one that is written."""
 PRINTED_FORMATS = range(2, FORMAT + 1)
 """Those that the printers can make. Format 1 has frozen printers of its own."""

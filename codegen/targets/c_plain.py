@@ -8,7 +8,7 @@ from typing import ClassVar
 from mlpade.codegen.formats import Styles
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented, is_condition
-from mlpade.derive.language.program import Call, Entry, Function, Let, Name
+from mlpade.derive.language.program import Call, Entry, Function, Let, Name, parts_of
 from mlpade.derive.language.table import Lookup, Table
 
 _INLINE = """\
@@ -46,7 +46,7 @@ _ARRAY = """\
         for (size_t i = 0; i < BLOCK; i++) {{
             rare += {rare};
         }}
-        if (rare == 0) {{ /* no branch in this loop, so it vectorises */{ahead}
+        if (rare == 0) {{ /* no branch in this loop{speed} */{ahead}
             for (size_t i = 0; i < BLOCK; i++) {{
                 {y}[i] = {usual};
             }}
@@ -76,8 +76,34 @@ _REFUSAL = """\
 #error "to keep the bound, compile without -freciprocal-math"
 #elif defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
 #error "for infinities and NaN, compile without -ffinite-math-only"
+{}
+#endif"""
+
+_X87 = """\
 #elif defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
+#error "to keep the bound, compile with -msse2 -mfpmath=sse\""""
+
+# GCC gives -1 where it mixes the x87 with SSE, and Clang 15 for flags that the pragma undoes.
+_X87_IN_PART = f"""\
+{_X87}
+#elif defined(__GNUC__) && !defined(__clang__) && __FLT_EVAL_METHOD__ < 0
 #error "to keep the bound, compile with -msse2 -mfpmath=sse"
+#elif defined(__i386__) && !defined(__SSE2_MATH__)
+#error "to keep the bound, compile with -msse2 -mfpmath=sse"
+#elif defined(_M_IX86_FP) && _M_IX86_FP < 2
+#error "to keep the bound, compile with /arch:SSE2\""""
+
+_DOUBLE_CONSTANTS = """\
+/* If this fails, doubles have 32 bits here, or -fsingle-precision-constant is on. */
+typedef char {prefix}constants_must_be_doubles[sizeof(0.1) == 8 ? 1 : -1];"""
+
+_PURE_ROOT = """\
+/* sqrt may set errno, which would keep its loop from vectorising. No code here reads errno. */
+#ifdef __GNUC__
+#ifdef __cplusplus
+extern "C"
+#endif
+{real} {name}({real}) __attribute__((const));
 #endif"""
 
 # Before version 16, Clang knows this pragma on the x86 alone.
@@ -92,6 +118,9 @@ _STRICT_FROM_HERE = f"""\
 /* Some compilers regroup operations without notice, as icx does by default. Not in this file. */
 {_FLOAT_CONTROL.format("precise, on, push")}"""
 
+_ROOTS = {"sqrt", "unit_sqrt"}
+_LIBRARY_CALLS = {"pow", "exp", "log", "cos"}
+
 STYLES: Styles = {
     2: {
         "inline": _INLINE,
@@ -101,12 +130,20 @@ STYLES: Styles = {
         "refusal": "",
         "strict from here": "",
         "strict to here": "",
+        "double constants": "",
+        "pure root": "",
     },
     3: {
         "ahead": _AHEAD,
-        "refusal": _REFUSAL,
+        "refusal": _REFUSAL.format(_X87),
         "strict from here": _STRICT_FROM_HERE,
         "strict to here": _FLOAT_CONTROL.format("pop"),
+    },
+    4: {
+        "refusal": _REFUSAL.format(_X87_IN_PART),
+        "double constants": _DOUBLE_CONSTANTS,
+        "unit sqrt": "",
+        "pure root": _PURE_ROOT,
     },
 }
 
@@ -138,7 +175,10 @@ class PlainC(Printer):
     needs = (
         "The bound needs IEEE arithmetic, so this file turns regrouping off for itself, or refuses "
         "to compile. It cannot see whether the program flushes subnormal numbers to 0, so do not "
-        "link with -Ofast, give icx -no-ftz, and do not give nvcc --use_fast_math."
+        "link with -Ofast, give icx -no-ftz, and do not give nvcc --use_fast_math. Clang lets it "
+        "turn regrouping off only on x86-64, and from version 16 on 64-bit ARM. Elsewhere give "
+        "Clang none of -funsafe-math-optimizations, -fassociative-math and -freciprocal-math, "
+        "which this file cannot see."
     )
 
     def __init__(self, module: Module) -> None:
@@ -161,7 +201,7 @@ class PlainC(Printer):
         return self.renamed.get(name) or super().variable(name)
 
     def call(self, value: Call) -> tuple[str, int]:
-        if value.function == "unit_sqrt" and self.has_own_root:
+        if value.function == "unit_sqrt" and self.has_own_root and self.style["unit sqrt"]:
             form = "(float)unit_sqrt((double)({}))" if self.is_single else "unit_sqrt({})"
             return form.format(self.text(value.arguments[0])), 9
         if value.function == "where" and getattr(value.arguments[0], "symbol", "") in ("&", "|"):
@@ -274,6 +314,11 @@ class PlainC(Printer):
         parameters += [f"{self.real} *{'y' if first == 'x' else 'x'}", "size_t n"]
         return f"void {self.name}_{entry.name}_array({', '.join(parameters)})"
 
+    def _called_by(self, *functions: Function) -> set[str]:
+        """The names of all that these functions call, directly or not."""
+        reached = [*functions, *self.needed(*functions)]
+        return {part.function for f in reached for part in parts_of(f) if isinstance(part, Call)}
+
     def array(self, entry: Entry) -> str:
         """A public function on many values."""
         first = entry.parameters[0]
@@ -284,8 +329,12 @@ class PlainC(Printer):
         ):
             usual = f"{call.function}_at({first}[i], index[i])"
             ahead = self.style["ahead"].format(name=call.function, x=first)
+        # Compilers have sqrt as an instruction, and leave the other functions to the library.
+        slow = sorted(self._called_by(Function("", (), (Let("y", entry.usual),))) & _LIBRARY_CALLS)
+        speed = f", but it calls {' and '.join(slow)}" if slow else ", so it vectorises"
         text = self.style["array"].format(
             ahead=ahead,
+            speed=speed,
             signature=self.array_signature(entry),
             x=first,
             y="y" if first == "x" else "x",
@@ -302,7 +351,14 @@ class PlainC(Printer):
         if not self.module.is_proved:
             return parts
         opening, closing = self.style["strict from here"], self.style["strict to here"]
-        guarded = [self.style["refusal"], opening, *parts, closing]
+        doubles = "" if self.is_single else self.style["double constants"]
+        guarded = [
+            self.style["refusal"],
+            doubles.format(prefix=self.prefix),
+            opening,
+            *parts,
+            closing,
+        ]
         return [part for part in guarded if part]
 
     def code(self) -> str:
@@ -327,6 +383,9 @@ class PlainC(Printer):
         functions = [*map(self.function, self.functions.values())]
         if has_root := any("unit_sqrt" in text for text in functions):
             parts.append(self.style["unit sqrt"])
+        elif self.style["pure root"] and self._called_by(*self.functions.values()) & _ROOTS:
+            name = "sqrtf" if self.is_single else "sqrt"
+            parts.append(self.style["pure root"].format(real=self.real, name=name))
         if has_root or self.lookups:
             includes += "\n#include <string.h>"
         parts += [*self.support(), *functions]

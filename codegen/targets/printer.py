@@ -42,7 +42,7 @@ ELEMENTARY = ("sqrt", "exp", "expm1", "log", "cos", "sin", "floor")
 
 def library(module: str, angle: str = "arctan2") -> dict[str, str]:
     """The calls of a language for arrays, whose own expm1 and sin are as fast as any."""
-    names = {name: name for name in ("abs", *ELEMENTARY)}
+    names = {name: name for name in ("abs", "log1p", *ELEMENTARY)}
     names |= {"small_expm1": "expm1", "small_sin": "sin"}
     return {ours: f"{module}{theirs}({{0}})" for ours, theirs in names.items()} | {
         "pow": "{0}**{1}",

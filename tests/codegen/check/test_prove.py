@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from languages import run_python
 from modules import approximant, claims, source
 from scipy.special import erfcx
 
@@ -157,7 +158,7 @@ def test_the_words_of_a_message_do_not_matter_to_the_proof(target):
         (r"P0 = 1\.0", "P0 = 1.0e999", "edited"),
         (r"bound=", "bound_7_2=1 bound=", "no module with these functions"),
         (r"precision=double", "precision=half", "no module with these options"),
-        (r"format=3", "format=4", "upgrade"),
+        (f"format={FORMAT}", f"format={FORMAT + 1}", "upgrade"),
     ],
 )
 def test_an_edit_is_rejected_with_its_reason(target, pattern, replacement, reason):
@@ -174,6 +175,19 @@ def test_an_edit_is_rejected_with_its_reason(target, pattern, replacement, reaso
         ("c", "enum", "/* " * 100_000 + "enum"),
         ("c", "<stddef.h>\n\n", "<stddef.h> /*\n*/"),
         ("fortran", "        s = x * x\n", "        s = x * x\n!$ s = x\n"),
+        ("fortran", "        s = x * x\n", "!DIR$ IF (.FALSE.)\n        s = x * x\n!DIR$ ENDIF\n"),
+        ("fortran", "        s = x * x\n", "!dec$ if (0)\n        s = x * x\n!dec$ endif\n"),
+        ("fortran", "        s = x * x\n", "        s = x &\n!DIR$ IF (0)\n * x\n"),
+        ("fortran", "        s = x * x\n", "        s = x * x\n!@cuf s = x\n"),
+        ("fortran", "        s = x * x\n", "! /*\n        s = x * x\n! */\n"),
+        ("fortran", "        s = x * x\n", "! note\r        s = x * x\n"),
+        ("julia", "    s = x * x\n", "# note\r    s = x * x\n"),
+        ("julia", "    s = x * x\n", "# note\0\n    s = x * x\n"),
+        ("matlab", "    s = x .* x;\n", "% note\r    s = x .* x;\n"),
+        ("c", "enum", "// note\renum"),
+        ("c", "enum", "/* \x1a */ enum"),
+        ("c", 'finite-math-only"', 'it" \'"\' /* "'),
+        ("c", '#error "for inf', "#error don't /*\n#else\n#define double float\n// */ \"for inf"),
         ("fortran", "Q2 = ", "Q2 = 0.0_wp + "),
         ("julia", "    s = x * x\n", "    s = x\n    * x\n"),
         ("julia", "    p = p + t * x\n", "#= #= =#\n    p = p + t * x\n# =#\n"),
@@ -189,6 +203,40 @@ def test_code_cannot_hide_in_a_languages_corners(target, old, new):
     assert old in text
     with pytest.raises(ProofError):
         check(text.replace(old, new, 1))
+
+
+@pytest.mark.parametrize("target", ["python", "c", "fortran", "julia", "matlab"])
+def test_lines_that_end_in_a_lone_return_count_only_where_the_compiler_agrees(target):
+    text = source("0.75", "1", target)
+    assert check(text.replace("\n", "\r\r\n")) == check(text)
+    if target in ("python", "c"):
+        assert check(text.replace("\n", "\r")) == check(text)
+    else:
+        with pytest.raises(ProofError, match="carriage return"):
+            check(text.replace("\n", "\r"))
+
+
+@pytest.mark.parametrize("words", ["", " don't do (that /* or this */ P0 = 2.0", ' "a" "b" // c'])
+def test_the_words_of_an_error_directive_do_not_matter_to_the_proof(words):
+    for text in (source("0.75", "1", "c"), stored("format3_inverse.c")):
+        reworded = edited(text, r"#error .*", f"#error{words}")
+        assert check(reworded) == check(text) and not is_unedited(reworded)
+
+
+def test_a_table_whose_sum_overflows_is_refused():
+    def magnified(row):
+        centre, *rest = (Fraction(float(c)) for c in row[1].split(", "))
+        high, low, *slopes = (c * 2**1024 for c in rest)
+        largest = min(high, Fraction(sys.float_info.max))
+        return f"    {tuple(map(float, (centre, largest, high - largest + low, *slopes)))},"
+
+    # Here the value at 0 is 1, which becomes 2^1024, and every slope is smaller.
+    text = re.sub(r"(?m)^    \((.*)\),$", magnified, source("0.5", "2", precision="faithful"))
+    text = edited(text, r"(SWITCH = .*\n)", rf"\1SCALE = {2.0**-1024}\n")
+    text = edited(text, r"return high \+ change", "return (high + change) * SCALE")
+    assert run_python(text).evaluate(0) == np.inf
+    with pytest.raises(ProofError, match="overflow"):
+        check(text)
 
 
 def test_added_code_is_rejected_and_not_run(tmp_path):

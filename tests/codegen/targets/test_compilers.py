@@ -97,3 +97,37 @@ def test_fortran_keeps_a_long_array_off_the_stack_and_says_what_it_needs(tmp_pat
     execute(tmp_path, "gfortran", *flags, ml_f90=text, main_f90=main)
     assert float(execute(tmp_path, "./a.out")) == pytest.approx(erfcx(2), rel=3e-15, abs=0)
     assert max(map(len, text.splitlines())) <= 132 and "-Ofast" in text
+
+
+@pytest.mark.parametrize("target", ["c", "header"])
+@pytest.mark.parametrize(
+    ("flag", "words"),
+    [("-fsingle-precision-constant", "constants_must_be_doubles")]
+    + [(f"-mfpmath={unit}", "-mfpmath=sse") for unit in ("both", "387") if INTEL],
+)
+def test_arithmetic_of_another_width_is_refused(flag, words, target, tmp_path):
+    text = source("0.75", "1", target, precision="faithful")
+    done = compiled(tmp_path, f"gcc -O2 {flag}", text, target[0])
+    assert done.returncode and words in done.stderr
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+@pytest.mark.parametrize("compiler", ["gcc -std=c99", "clang -std=c99", "g++ -x c++"])
+def test_a_loop_with_a_square_root_vectorises_with_the_recommended_flags(
+    compiler, precision, tmp_path
+):
+    function = mlpade.Expansions.of("1/sqrt(1 + x)/(2 + x)")
+    for text in (
+        mlpade.generate(mlpade.approximant(function, precision=precision), "c"),
+        source("0.75", "0.75", "c", True, precision=precision),
+    ):
+        command = f"{compiler} {' '.join(STRICT_C)} {RECOMMENDED} -Wno-unused-command-line-argument"
+        done = compiled(tmp_path, f"{command} -S", text, "c", '#include "ml.c"\n')
+        assert done.returncode == 0, done.stderr
+        assert re.search(r"sqrtp[sd]|fsqrt\s+v", (tmp_path / "main.s").read_text())
+
+
+def test_a_loop_that_calls_the_library_does_not_claim_to_vectorise():
+    function = mlpade.Expansions.of("(1 + x)**(-1/3)/(2 + x)")
+    text = mlpade.generate(mlpade.approximant(function), "c")
+    assert "so it vectorises" not in text and "but it calls log and pow" in text
