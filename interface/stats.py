@@ -1,9 +1,12 @@
 """The Mittag-Leffler distribution, for `scipy.stats`."""
 
+import math
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import integrate, optimize, special, stats
 
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.function import log_mittag_leffler, mittag_leffler
@@ -13,6 +16,15 @@ __all__ = ["mittag_leffler_distribution"]
 
 # Each step of Newton's method for a low quantile squares an error that starts below 1/2.
 _NEWTON_STEPS = 7
+# The density of log t^α is smooth, and below e^−45 past these ends, so the trapezoid rule on them
+# has the entropy to rounding.
+_LOGS, _STEP = np.linspace(-45, 45, 2881, retstep=True)
+# The logarithms of the least and the largest normal double, rounded inwards.
+_LEAST_LOG, _LARGEST_LOG = -708, 709
+# An expectation is integrated in pieces between these log t. Each holds at most one change of pace.
+_CUTS = [0, *(sign * 2**k for k in range(10) for sign in (-1, 1))]
+# The share of an expectation that the quadrature may miss, or that may rest on a guess.
+_NEGLIGIBLE = 1e-10
 
 
 def _lower_tail(x: Array, alpha: Array) -> Array:
@@ -26,6 +38,38 @@ def _low_quantile(q: Array, alpha: Array) -> Array:
     for _ in range(_NEWTON_STEPS):
         x = x + (q - _lower_tail(x, alpha)) * alpha / mittag_leffler(-x, alpha, alpha)
     return x
+
+
+def _density_of_log(log_x: Any, alpha: Any) -> Any:
+    """The density of log x, for x = t^α. It needs no t, which may be far outside the doubles."""
+    return np.exp(log_x + log_mittag_leffler(-np.exp(log_x), alpha, alpha)) / alpha
+
+
+def _start(times: Array) -> tuple[float, float]:
+    """α and the scale: log t has the mean log scale − Euler's γ, and variance π²·(2/α² − 1)/6."""
+    is_usable = (times > 0) & (times < np.inf)
+    logs = np.log(times[is_usable]) if is_usable.any() else np.zeros(1)
+    alpha = min(np.sqrt(2 / (1 + 6 * logs.var() / np.pi**2)), 0.99)
+    return alpha, float(np.exp(logs.mean() + np.euler_gamma))
+
+
+def _typical_times(data: Any) -> Array:
+    return data._uncensor() if isinstance(data, stats.CensoredData) else np.ravel(data)
+
+
+def _require_times_above(data: Any, loc: float) -> None:
+    """A time at `loc` has an infinite density, and one below it has none."""
+    latest = _typical_times(data)
+    if not latest.size:
+        raise ValueError("the data are empty; give at least one time")
+    if isinstance(data, stats.CensoredData):
+        latest = np.r_[data._uncensored, data._left, data._interval[:, 1]]
+    if count := np.count_nonzero(latest <= loc):
+        raise ValueError(
+            f"{count} of the times are at or below loc = {loc}, and all must be above it. If they "
+            "were rounded down to whole ticks, fit scipy.stats.CensoredData.interval_censored("
+            "times, times + tick); otherwise give a lower floc"
+        )
 
 
 class _MittagLeffler(stats.rv_continuous):
@@ -99,22 +143,120 @@ class _MittagLeffler(stats.rv_continuous):
     def _munp(self, n: int, alpha: Array) -> Array:
         return np.where(alpha == 1, special.factorial(n), np.inf)
 
+    def _entropy(self, alpha: float) -> float:
+        """The entropy of log t, plus the mean of log t."""
+        of_log_x = special.entr(_density_of_log(_LOGS, alpha)).sum() * _STEP
+        return float(of_log_x - np.log(alpha) - np.euler_gamma)
+
+    def expect(
+        self,
+        func: Callable[[Any], Any] | None = None,
+        args: tuple[float, ...] = (),
+        loc: float = 0,
+        scale: float = 1,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> Any:
+        """As for any `rv_continuous`, but integrated in log t, where both tails are short.
+
+        Past the range of the doubles, `func` is taken to keep its last value, with a warning if
+        that matters. An integrand that is not falling there gives an infinite result.
+        """
+        (alpha,), function = args, func or (lambda t: t)
+        lb, ub = -np.inf if lb is None else lb, np.inf if ub is None else ub
+        if "weight" in options or not (self._argcheck(alpha) and scale > 0 and max(lb, loc) < ub):
+            return super().expect(func, args, loc, scale, lb, ub, conditional, **options)
+
+        def integrand(log_t: float) -> Any:
+            density = alpha * _density_of_log(alpha * log_t, alpha)
+            return density and density * function(loc + scale * np.exp(log_t))
+
+        with np.errstate(all="ignore"):
+            given = np.array([lb, ub, *np.ravel(options.pop("points", ()))], float)
+            low, high, *points = np.log(np.maximum(given - loc, 0) / scale)
+            total = _integral_in_log(integrand, alpha, math.log(scale), low, high, points, options)
+        if not conditional:
+            return total
+        smaller_tail = self.sf if self.sf(lb, alpha, loc, scale) < 0.5 else self.cdf
+        return total / np.ptp(smaller_tail([lb, ub], alpha, loc, scale))
+
     def _fitstart(self, data: Any, args: Any = None) -> tuple[float, float, float]:
-        """log t has the mean log scale − Euler's γ, and the variance π²·(2/α² − 1)/6."""
-        times = data._uncensor() if isinstance(data, stats.CensoredData) else np.asarray(data)
-        logs = np.log(times[times > 0]) if (times > 0).any() else np.zeros(1)
-        alpha = min(np.sqrt(2 / (1 + 6 * logs.var() / np.pi**2)), 0.99)
-        return alpha, 0.0, float(np.exp(logs.mean() + np.euler_gamma))
+        alpha, scale = _start(_typical_times(data))
+        return alpha, 0.0, scale
 
     def fit(self, data: Any, *args: Any, **options: Any) -> Any:
         """As for any `rv_continuous`, but the location is 0 unless `loc` or `floc` is given.
 
         For alpha < 1 the likelihood has no maximum in the location: it is infinite at a sample.
+        A time at or below the location raises `ValueError`, so give rounded times as
+        `scipy.stats.CensoredData`.
         """
         if "loc" not in options:
             options.setdefault("floc", 0)
+        loc = options["floc"] if "floc" in options else options["loc"]
+        _require_times_above(data, loc)
+        alpha, scale = _start(_typical_times(data) - loc)
+        options.setdefault("scale", scale)
         options.setdefault("optimizer", _in_logarithms if "floc" in options else optimize.fmin)
-        return super().fit(data, *args, **options)
+        return super().fit(data, *(args or [alpha]), **options)
+
+
+def _finite_part(integrand: Callable[[float], Any], cuts: list[float]) -> dict[float, Any]:
+    """The integrand at the cuts, from the one nearest to 0 outwards, until it overflows."""
+    middle = cuts.index(min(cuts, key=abs))
+    values = {cuts[middle]: integrand(cuts[middle])}
+    for side in (cuts[middle + 1 :], reversed(cuts[:middle])):
+        for cut in side:
+            try:
+                value = integrand(cut)
+            except (OverflowError, ZeroDivisionError):
+                break
+            if not np.isfinite(value):
+                break
+            values[cut] = value
+    return dict(sorted(values.items()))
+
+
+def _integral_in_log(
+    integrand: Callable[[float], Any],
+    alpha: float,
+    log_scale: float,
+    low: float,
+    high: float,
+    points: list[float],
+    options: dict[str, Any],
+) -> Any:
+    """The integral over log t from `low` to `high`, of a function times the density of log t."""
+    first = max(low, _LEAST_LOG + max(-log_scale, 0))
+    last = min(high, _LARGEST_LOG - max(log_scale, 0))
+    inner = (cut for cut in (*_CUTS, *points) if first < cut < last)
+    values = _finite_part(integrand, sorted({first, *inner, last}))
+    cuts, size = list(values), sum(map(abs, values.values()))
+    if len(cuts) < 2:
+        return np.float64(np.nan)
+    guessed, endless, outside = 0.0, 0.0, 0.0
+    for end, before, limit in ((cuts[0], cuts[1], low), (cuts[-1], cuts[-2], high)):
+        if end != limit and values[end]:
+            x = np.exp(alpha * end)
+            mass = _lower_tail(x, np.asarray(alpha)) if limit < end else mittag_leffler(-x, alpha)
+            guessed += values[end] * mass / (alpha * _density_of_log(alpha * end, alpha))
+            outside += mass
+            # Only if the tail is thin does a rise here come from the function.
+            if abs(values[end]) >= abs(values[before]) * (1 - _NEGLIGIBLE) and mass < 0.1:
+                endless += values[end] * np.inf
+    if abs(guessed) > _NEGLIGIBLE * size and not (endless and outside < _NEGLIGIBLE):
+        message = (
+            f"a share {outside:.1e} of the mass lies where t or func(t) is outside the doubles, "
+            "and it counts for this func, so the result is a guess; give lb and ub"
+        )
+        warnings.warn(message, integrate.IntegrationWarning, stacklevel=3)
+    if endless:
+        return np.float64(endless)
+    defaults = {"epsabs": _NEGLIGIBLE * size / 100, "epsrel": _NEGLIGIBLE, "limit": 500}
+    found = integrate.quad(integrand, cuts[0], cuts[-1], points=cuts, **defaults | options)
+    return np.asarray(found[0] + guessed)[()]
 
 
 def _in_logarithms(function: Any, start: Any, args: Any = (), disp: int = 0) -> Array:

@@ -1,3 +1,7 @@
+import math
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -54,3 +58,75 @@ def test_a_fit_takes_censored_data():
 
 def test_an_alpha_out_of_range_gives_nan():
     assert np.isnan(distribution.cdf(1, [0, 1.5])).all()
+
+
+TICKS = np.floor(distribution.rvs(0.7, scale=3, size=2000, random_state=1))
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (TICKS, {}),
+        ([-1, 2, 3], {}),
+        ([1, 2, 3], {"floc": 1}),
+        ([1, 2, 3], {"loc": 1.5}),
+        (stats.CensoredData([0, 1], right=[3]), {}),
+        (stats.CensoredData([1], left=[0]), {}),
+        (stats.CensoredData([1], interval=[[-2, -1]]), {}),
+    ],
+)
+def test_a_time_at_or_below_the_location_is_refused(data, options):
+    with pytest.raises(ValueError, match="CensoredData"):
+        distribution.fit(data, **options)
+
+
+def test_both_cures_for_such_times_work():
+    found = distribution.fit(stats.CensoredData.interval_censored(TICKS, TICKS + 1))
+    assert_allclose(found, (0.709, 0, 3.04), rtol=2e-3)
+    times = distribution.rvs(0.7, scale=3, size=500, random_state=1)
+    alpha, _, scale = distribution.fit(times)
+    assert_allclose(distribution.fit(times - 64, floc=-64), (alpha, -64, scale), rtol=1e-5)
+
+
+def test_the_entropy_is_right_where_the_times_leave_the_doubles():
+    assert_allclose(distribution.entropy([0.01, 0.05]), [6.02793, 4.41783], rtol=2e-6)
+    assert_allclose(distribution.entropy(1, scale=5), 1 + np.log(5), rtol=1e-13)
+    # For a tiny α, log t^α has the logistic distribution, whose entropy is 2.
+    assert_allclose(distribution.entropy(1e-9), 2 - np.log(1e-9) - np.euler_gamma, rtol=1e-13)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scale", [1e-30, 1, 1e30])
+@pytest.mark.parametrize("alpha", [0.1, 0.5, 0.999, 1])
+def test_expectations_have_their_closed_forms(alpha, scale):
+    frozen, q = distribution(alpha, scale=scale), alpha / 2
+    moment = np.pi * q / (alpha * special.gamma(1 - q) * np.sin(np.pi * q / alpha))
+    for function, truth in [
+        (lambda t: 1, 1),
+        (lambda t: math.exp(-2 * t / scale), 1 / (1 + 2**alpha)),
+        (lambda t: (t / scale) ** 2 * np.exp(-t / scale), alpha / 4),
+        (lambda t: np.log(t / scale), -np.euler_gamma),
+        (lambda t: (t / scale) ** q, moment),
+        (None, scale if alpha == 1 else np.inf),
+        (lambda t: -(t**2), -2 * scale**2 if alpha == 1 else -np.inf),
+    ]:
+        assert_allclose(frozen.expect(function), truth, rtol=1e-9)
+
+
+def test_an_expectation_takes_bounds_and_a_location():
+    frozen = distribution(0.5, loc=-3, scale=2)
+    assert_allclose(frozen.expect(lambda t: 1, lb=5), special.erfcx(2), rtol=1e-9)
+    assert_allclose(frozen.expect(lambda t: 7, lb=1e200, conditional=True), 7, rtol=1e-9)
+    assert_allclose(distribution.expect(args=(1,), lb=40, conditional=True), 41, rtol=1e-9)
+    assert_allclose(distribution.expect(args=(1,), ub=1), 1 - 2 / np.e, rtol=1e-9)
+
+
+@pytest.mark.parametrize("alpha", [1e-4, 0.01])
+def test_mass_outside_the_doubles_gives_a_warning(alpha):
+    with pytest.warns(integrate.IntegrationWarning, match="outside the doubles"):
+        assert_allclose(distribution.expect(lambda t: 1, args=(alpha,)), 1, rtol=1e-9)
+
+
+def test_stats_is_an_attribute_of_the_package():
+    script = "import mlpade; print(mlpade.stats.mittag_leffler_distribution.name)"
+    assert b"leffler" in subprocess.check_output([sys.executable, "-c", script])
