@@ -12,6 +12,7 @@ import numpy as np
 try:
     import torch
     from torch import Tensor
+    from torch.autograd import forward_ad
 except ModuleNotFoundError as error:
     message = "mlpade.torch needs PyTorch; install mlpade's extra `torch`"
     raise ModuleNotFoundError(message) from error
@@ -49,9 +50,9 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Tensor:
     if _is_exporting() or torch.jit.is_tracing():
         result = _printed(False, arguments)  # what is stored must run without mlpade
     elif torch.compiler.is_compiling():
-        result = _opaque(arguments, _needs_slopes(arguments))[0]
+        result = _in_graph(*arguments)
     else:
-        result = _Rows.apply(_needs_slopes(arguments), *arguments)[0]
+        result = _Rows.apply(_rows, _needs_slopes(arguments), *arguments)[0]
     return result if dtype == working else result.to(dtype)
 
 
@@ -82,6 +83,7 @@ def _printed(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
     return torch.cat([found[:1], -found[1:2], found[2:]]) if has_slopes else found
 
 
+@torch.compiler.disable  # around a transform, `compile` would try to trace NumPy
 def _on_cpu(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
     """The rows, with the range that the other devices have."""
     has_gamma = len(arguments) > 3
@@ -123,38 +125,52 @@ def _pulled_back(rows: Tensor, arguments: Any, change: Tensor, needed: Any) -> l
 
 
 class _Rows(torch.autograd.Function):
-    """The value, and apart from it all the rows, so that a backward pass knows which was used."""
+    """The value, and apart from it all the rows, so that a backward pass knows which was used.
+
+    `compute` is `_rows`, or under `compile` the same as one operation.
+    """
 
     @staticmethod
-    def forward(has_slopes: bool, *arguments: Tensor) -> tuple[Tensor, Tensor]:
-        rows = _rows(list(arguments), has_slopes)
+    def forward(compute: Any, has_slopes: bool, *arguments: Tensor) -> tuple[Tensor, Tensor]:
+        rows = compute(list(arguments), has_slopes)
         return rows[0].clone(), rows
 
     @staticmethod
     def setup_context(context: Any, inputs: Any, output: Any) -> None:
         context.set_materialize_grads(False)
-        context.save_for_backward(output[1], *inputs[1:])
-        context.save_for_forward(output[1], *inputs[1:])
+        context.compute, _, *arguments = inputs
+        context.save_for_backward(output[1], *arguments)
+        context.save_for_forward(output[1], *arguments)
 
     @staticmethod
     def backward(context: Any, change: Any, change_of_rows: Any) -> tuple[Any, ...]:
         rows, *arguments = context.saved_tensors
         found: list[Any] = [None] * len(arguments)
         if change is not None:
-            rows = rows if len(rows) > 1 else _Rows.apply(True, *arguments)[1]
-            found = _pulled_back(rows, arguments, change, context.needs_input_grad[1:])
+            rows = rows if len(rows) > 1 else _Rows.apply(context.compute, True, *arguments)[1]
+            found = _pulled_back(rows, arguments, change, context.needs_input_grad[2:])
         if change_of_rows is not None:
             pull = torch.func.vjp(lambda *v: _printed(True, list(v)), *arguments)[1]
             higher = zip(found, pull(change_of_rows), strict=True)
             found = [second if first is None else first + second for first, second in higher]
-        return None, *found
+        return None, None, *found
 
     @staticmethod
-    def jvp(context: Any, _: None, *changes: Any) -> tuple[Tensor, Tensor]:
-        rows, *arguments = context.saved_tensors
+    def jvp(context: Any, _: None, __: None, *changes: Any) -> tuple[Tensor, Tensor]:
+        # PyTorch hides this method from an outer forward pass, which would then find a zero.
+        with forward_ad._set_fwd_grad_enabled(True):
+            saved = (forward_ad.unpack_dual(t, level=0).primal for t in context.saved_tensors)
+            rows, *arguments = saved
+            return _Rows.pushed_forward(context.compute, rows, arguments, changes)
+
+    @staticmethod
+    def pushed_forward(
+        compute: Any, rows: Tensor, arguments: list[Tensor], changes: Any
+    ) -> tuple[Tensor, Tensor]:
+        """The changes of the value and of the rows, from those of the arguments."""
         pairs = zip(changes, arguments, strict=True)
         changes = tuple(torch.zeros_like(a) if change is None else change for change, a in pairs)
-        slopes = rows if len(rows) > 1 else _Rows.apply(True, *arguments)[1]
+        slopes = rows if len(rows) > 1 else _Rows.apply(compute, True, *arguments)[1]
         change = sum(map(_times, slopes[1:], changes), torch.zeros_like(rows[0]))
         if len(rows) == 1:
             return change, change[None].clone()
@@ -163,15 +179,17 @@ class _Rows(torch.autograd.Function):
         return change, torch.func.vjp(pull, torch.zeros_like(rows))[1](changes)[0]
 
     @staticmethod
-    def vmap(_: Any, axes: Any, has_slopes: bool, *arguments: Tensor) -> tuple[Any, Any]:
+    def vmap(
+        _: Any, axes: Any, compute: Any, has_slopes: bool, *arguments: Tensor
+    ) -> tuple[Any, Any]:
         """All broadcasts, so the batch only has to come first in each argument."""
-        pairs = list(zip(arguments, axes[1:], strict=True))
+        pairs = list(zip(arguments, axes[2:], strict=True))
         rank = max(a.ndim - (axis is not None) for a, axis in pairs)
         moved = (
             a if axis is None else a.movedim(axis, 0)[:, *[None] * (rank + 1 - a.ndim)]
             for a, axis in pairs
         )
-        return _Rows.apply(has_slopes, *moved), (0, 1)
+        return _Rows.apply(compute, has_slopes, *moved), (0, 1)
 
 
 # PyTorch asks for this at each call, and finding it again would take a tenth of a short pass.
@@ -181,6 +199,12 @@ vars(_Rows.forward)["__signature__"] = inspect.signature(_Rows.forward)
 # `compile` sees one operation, whose size may vary, and not the thousands of a kernel.
 @torch.library.custom_op("mlpade::mittag_leffler", mutates_args=())
 def _opaque(arguments: list[Tensor], has_slopes: bool) -> Tensor:
+    # Here tangents are hidden. Within `_Rows`, which has its own rule, they are switched off.
+    if forward_ad._current_level >= 0 and torch._C._is_fwd_grad_enabled():
+        raise NotImplementedError(
+            "a compiled function would drop the tangents of dual tensors; "
+            "call torch.func.jvp inside it, or do not compile it"
+        )
     return _rows(arguments, has_slopes).contiguous()
 
 
@@ -190,13 +214,7 @@ def _shape_of_rows(arguments: list[Tensor], has_slopes: bool) -> Tensor:
     return arguments[0].new_empty((1 + len(arguments) if has_slopes else 1, *shape))
 
 
-def _save(ctx: Any, inputs: Any, output: Tensor) -> None:
-    ctx.save_for_backward(output, *inputs[0])
-
-
-def _backward(context: Any, change: Tensor) -> tuple[Any, None]:
-    rows, *arguments = context.saved_tensors
-    return _pulled_back(rows, arguments, change[0], [a.requires_grad for a in arguments]), None
-
-
-_opaque.register_autograd(_backward, setup_context=_save)
+# `compile` cannot read a function with its own forward derivative, but it can trace through one.
+@torch.compiler.allow_in_graph
+def _in_graph(*arguments: Tensor) -> Tensor:
+    return _Rows.apply(_opaque, _needs_slopes(list(arguments)), *arguments)[0]

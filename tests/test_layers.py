@@ -90,8 +90,10 @@ def test_no_module_reads_a_private_member_that_another_defines():
         # The documented hooks of mpmath, SymPy and named tuples have an underscore too.
         allowed = own | {"_mpf_", "_to_mpmath", "_from_mpmath", "_prec", "_module_format"}
         allowed |= {"_print", "_print_seq", "_replace", "_as_ordered_terms"}
-        allowed |= {"_uncensor", "_shape_info"}  # and those of SciPy's distributions
+        allowed |= {"_uncensor", "_uncensored", "_left", "_interval", "_shape_info"}  # SciPy's
         allowed |= {"_laplace_apply_prog_rules"}
+        # PyTorch has no public way to nest a forward pass, or to ask whether one is running.
+        allowed |= {"_set_fwd_grad_enabled", "_is_fwd_grad_enabled", "_current_level", "_C"}
         read = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
         assert not {a for a in read - allowed if a.startswith("_") and a[1] != "_"}, path
 

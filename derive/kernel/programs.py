@@ -49,7 +49,7 @@ def _parts(kernel: Kernel, *names: str) -> tuple[str, ...]:
 
 
 def _in_reals(kernel: Kernel, lets: Sequence[Let], *results: str) -> list[Let]:
-    return in_reals(lets, ["x"] if kernel.is_complex else [], results)
+    return in_reals(lets, ["x"] if kernel.is_complex else [], results, kernel.precision.for_tensors)
 
 
 def _function(kernel: Kernel, name: str, takes: Sequence[str], lets: Sequence[Let]) -> Function:

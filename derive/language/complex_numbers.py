@@ -82,8 +82,8 @@ def _choice(name: str, test: Expression, chosen: Expression, otherwise: Expressi
 class _Pass:
     """Each variable is assigned once, so a value that was computed can be used again."""
 
-    def __init__(self, arguments: Iterable[str], results: Container[str]) -> None:
-        self.results = results
+    def __init__(self, arguments: Iterable[str], results: Container[str], has_log1p: bool) -> None:
+        self.results, self.has_log1p = results, has_log1p
         self.lets: list[Let] = []
         self.known: dict[Expression, Parts] = {
             Name(name): (Name(f"{name}_re"), Name(f"{name}_im")) for name in arguments
@@ -209,19 +209,31 @@ class _Pass:
         raise TypeError(f"{name} takes no complex argument")
 
     def log1p(self, a: Part, b: Part) -> Parts:
-        """log|1 + y|², plus what the rounding of that square lost of a small y."""
+        """log(1 + y), from the square of |1 + y| and its excess over 1."""
         re = self.whole(plus(_ONE, a))
         square = self.whole(plus(times(re, re), times(b, b)))
         excess = self.whole(plus(a and a * (2 + a), times(b, b)))
-        lost = where(call("abs", excess) < 0.5, excess - (square - 1), 0)
-        return 0.5 * (call("log", square) + lost), b and call("atan2", b, re)
+        is_small = call("abs", excess) < 0.5
+        if self.has_log1p:
+            near = call("log1p", where(is_small, excess, 0))
+            logarithm = where(is_small, near, call("log", square))
+        else:  # add what the rounding of the square lost
+            logarithm = call("log", square) + where(is_small, excess - (square - 1), 0)
+        return 0.5 * logarithm, b and call("atan2", b, re)
 
 
 def in_reals(
-    lets: Sequence[Let], complex_arguments: Iterable[str] = (), results: Container[str] = ()
+    lets: Sequence[Let],
+    complex_arguments: Iterable[str] = (),
+    results: Container[str] = (),
+    has_log1p: bool = False,
 ) -> list[Let]:
-    """The same assignments in real arithmetic. The parts of the results keep their own names."""
-    rewriting = _Pass(complex_arguments, results)
+    """The same assignments in real arithmetic. The parts of the results keep their own names.
+
+    `has_log1p` calls the library's real log1p. A tensor compiler needs that: it may compute one
+    variable twice, with different roundings, and then a correction for its rounding is wrong.
+    """
+    rewriting = _Pass(complex_arguments, results, has_log1p)
     for let in lets:
         rewriting.assign(let)
     return rewriting.lets

@@ -230,6 +230,64 @@ def test_torch_compiles_once_for_all_sizes():
     assert len(counts) == 1 and graphs
 
 
+def transforms(torch):
+    """Each takes a function of one number, and gives it or its derivative; with that order."""
+    func = torch.func
+    return {
+        "compile": (lambda f: torch.compile(f, backend="aot_eager", fullgraph=True), 0),
+        "vmap": (lambda f: lambda a: func.vmap(f)(torch.stack([a, a])).mean(), 0),
+        "grad": (func.grad, 1),
+        "jacrev": (func.jacrev, 1),
+        "jacfwd": (func.jacfwd, 1),
+    }
+
+
+NAMES = ["compile", "vmap", "grad", "jacrev", "jacfwd"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(("outer", "inner"), list(itertools.product(NAMES, NAMES)))
+def test_each_pair_of_torch_transforms_is_right(outer, inner):
+    torch, function = ours("torch")
+    torch.compiler.reset()
+    (first, order), (second, more) = (transforms(torch)[name] for name in (inner, outer))
+    if inner == "compile":  # PyTorch runs it uncompiled inside a transform
+        first = functools.partial(torch.compile, backend="aot_eager")
+    z, alpha, beta = torch.tensor(POINTS[15])
+    found = second(first(lambda a: function(z, a, beta)))(alpha)
+    assert_allclose(found, truths()[order + more][(15, *[1] * (order + more))], rtol=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_dual_tensor_has_its_tangent_or_is_refused_by_a_compiled_function():
+    torch, function = ours("torch")
+    forward, (z, alpha, beta) = torch.autograd.forward_ad, torch.tensor(POINTS[15])
+    compiled = torch.compile(function, backend="aot_eager")
+    with forward.dual_level():
+        dual = forward.make_dual(alpha, torch.ones_like(alpha))
+        assert_allclose(forward.unpack_dual(function(z, dual, beta)).tangent, truths()[1][15, 1])
+        with pytest.raises(NotImplementedError, match="jvp inside"):
+            compiled(z, dual, beta)
+
+
+def test_jax_gives_the_same_digits_with_a_gradient_as_without():
+    jax, function = ours("jax")
+    points = [(-x, a, a * c, c) for x in (1e3, 1e6, 1e9) for a in (0.95, 0.999) for c in (1.5, 3.0)]
+    with mpmath.workdps(40):  # the asymptotic series, whose exponential part is negligible
+        truth = [
+            float(
+                mpmath.fsum(
+                    mpmath.binomial(-c, k) * (-z) ** (-c - k) * mpmath.rgamma(b - a * (c + k))
+                    for k in range(12)
+                )
+            )
+            for z, a, b, c in (map(mpmath.mpf, point) for point in points)
+        ]
+    with jax.enable_x64(True):
+        both = jax.jit(jax.value_and_grad(function, range(4)))
+        assert_allclose([both(*point)[0] for point in points], truth, rtol=1e-11)
+
+
 def test_importing_mlpade_loads_neither_library():
     script = "import sys; from mlpade import *; print({'jax', 'torch'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"set()"
