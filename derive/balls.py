@@ -1,6 +1,7 @@
 """Arb's ball arithmetic: scoped precision, and exact conversions in and out."""
 
 import math
+import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,16 @@ from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
 # python-flint keeps one precision for all threads.
 _LOCK = threading.RLock()
+
+
+def _renew_lock() -> None:
+    """A thread that holds the lock at a fork is absent from the child, and cannot release it."""
+    global _LOCK
+    _LOCK = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):  # Windows has no fork
+    os.register_at_fork(after_in_child=_renew_lock)
 
 
 @contextmanager

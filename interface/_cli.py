@@ -87,7 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     generate.add_argument("--name", help="name of the generated code; default the file's stem")
     generate.add_argument(
-        "--force", action="store_true", help="replace a file that has code of yours"
+        "--force", action="store_true", help="replace the -o file even if it has code of yours"
     )
     generate.add_argument("-o", "--output", metavar="FILE", help="default standard output")
 
@@ -128,7 +128,9 @@ def _parser() -> argparse.ArgumentParser:
         help="default by the file's ending, or text",
     )
     prony.add_argument("--plot", metavar="FILE", help="draw the function and the error")
-    prony.add_argument("--force", action="store_true", help="replace a file that exists")
+    prony.add_argument(
+        "--force", action="store_true", help="replace the -o file even if it has other contents"
+    )
     prony.add_argument("-o", "--output", metavar="FILE", help="default standard output")
 
     value = command("value", "print reference values of E(Z)")

@@ -26,7 +26,9 @@
 #endif
 
 #define FOR_PLAIN
-#if defined(__GNUC__) && defined(__x86_64__)
+/* On Windows, GCC does not align the stack for the vectors that it keeps there (GCC bug 54412). */
+#if (defined(_WIN32) || defined(__CYGWIN__)) && !defined(__clang__)
+#elif defined(__GNUC__) && defined(__x86_64__)
 #define FOR_AVX2 __attribute__((target("avx2,fma")))
 #define FOR_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,fma")))
 #endif

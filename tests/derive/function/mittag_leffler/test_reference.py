@@ -1,4 +1,8 @@
 import cmath
+import math
+import os
+import subprocess
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -85,3 +89,26 @@ def test_mpmath_can_differentiate_it():
     assert error(coefficients[3], mpmath.rgamma(2.5)) < 1e-15
     with mpmath.workdps(80):
         assert error(reference(-3, "1/2"), half(-3, 90)) < 1e-80
+
+
+FORKING = """
+import os, signal, threading, mlpade
+from mlpade.derive.balls import precision
+held, done = threading.Event(), threading.Event()
+def hold():
+    with precision(64):
+        held.set(), done.wait()
+threading.Thread(target=hold).start()
+held.wait()
+if not os.fork():
+    signal.alarm(60)
+    print(float(mlpade.reference(-1, 1)), flush=True)
+    os._exit(0)
+os.wait(), done.set()
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork")
+def test_a_child_has_reference_values_though_a_thread_was_computing_at_the_fork():
+    printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", FORKING])
+    assert float(printed) == pytest.approx(math.exp(-1), rel=1e-15, abs=0)
