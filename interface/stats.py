@@ -27,7 +27,7 @@ _CUTS = [0, *(sign * 2**k for k in range(10) for sign in (-1, 1))]
 _NEGLIGIBLE = 1e-10
 
 
-def _lower_tail(x: Array, alpha: Array) -> Array:
+def _lower_tail(x: Array, alpha: Array | float) -> Array:
     """1 − E_α(−x), with no cancellation."""
     return x * mittag_leffler(-x, alpha, alpha + 1)
 
@@ -84,7 +84,7 @@ class _MittagLeffler(stats.rv_continuous):
     0.427583576
     """
 
-    def _argcheck(self, alpha: Array) -> Array:
+    def _argcheck(self, alpha: Any) -> Any:
         return (alpha > 0) & (alpha <= 1)
 
     def _shape_info(self) -> list[Any]:
@@ -240,7 +240,7 @@ def _integral_in_log(
     for end, before, limit in ((cuts[0], cuts[1], low), (cuts[-1], cuts[-2], high)):
         if end != limit and values[end]:
             x = np.exp(alpha * end)
-            mass = _lower_tail(x, np.asarray(alpha)) if limit < end else mittag_leffler(-x, alpha)
+            mass = float(_lower_tail(x, alpha) if limit < end else mittag_leffler(-x, alpha))
             guessed += values[end] * mass / (alpha * _density_of_log(alpha * end, alpha))
             outside += mass
             # Only if the tail is thin does a rise here come from the function.

@@ -55,17 +55,27 @@ def _polynomial(coefficients: Array, block: Array) -> Array:
     return total
 
 
-def _circles(shifted: Array, centre: complex, alpha: float, beta: float) -> tuple[Array, Array]:
-    """Radii of circles around the eigenvalues, and the logarithm of E's size on each."""
+def _radii(shifted: Array, centre: complex) -> Array:
+    """The radii of some circles around the eigenvalues."""
     reach = max(norm(shifted), abs(centre), 1.0)
     # The radii run from just outside the eigenvalues to twice the norm, five to an octave.
     nearest = 0.005 * min(1.0, max(norm(shifted), abs(centre), 1e-300))
     count = min(90, 24 + int(5 * (np.log2(reach) + np.log2(0.005 / nearest))))
-    radii = abs(shifted.diagonal()).max() + np.geomspace(nearest, 2 * reach, count)
+    return abs(shifted.diagonal()).max() + np.geomspace(nearest, 2 * reach, count)
+
+
+def _heights(radii: Array, centre: complex, alpha: float, beta: float) -> Array:
+    """The logarithm of E's size on each circle."""
     # E grows fastest towards the positive axis, which the first of these points faces.
     probe = np.exp(2j * np.pi * np.arange(16) / 16)
     heights = abs(mittag_leffler(centre + radii[:, None] * probe, alpha, beta)).max(axis=1)
-    return radii, np.log(np.maximum(heights, 1e-300))
+    return np.log(np.maximum(heights, 1e-300))
+
+
+def _best_circle(radii: Array, heights: Array, log_norms: Array) -> int:
+    """The index at which the size of E, times the sum of the scaled powers, is least."""
+    logs = log_norms - np.log(radii)[:, None] * np.arange(len(log_norms))
+    return int(np.argmin(np.nan_to_num(heights + logsumexp(logs, axis=1), nan=np.inf)))
 
 
 def by_taylor(block: Array, alpha: float, beta: float) -> Estimate:
@@ -73,13 +83,16 @@ def by_taylor(block: Array, alpha: float, beta: float) -> Estimate:
     real, imag = block.diagonal().real, block.diagonal().imag
     centre = complex(real.min() + real.max(), imag.min() + imag.max()) / 2
     shifted = block - centre * np.eye(len(block))
-    radii, heights = _circles(shifted, centre, alpha, beta)
+    radii = _radii(shifted, centre)
+    heights = _heights(radii, centre, alpha, beta)
     value, least = block, np.inf
     for terms in _TERMS:
-        # The best circle makes the size of E, times the sum of the scaled powers, least.
-        logs = _log_power_norms(shifted, terms) - np.log(radii)[:, None] * np.arange(terms)
-        best = np.argmin(np.nan_to_num(heights + logsumexp(logs, axis=1), nan=np.inf))
-        radius, powers = radii[best], np.exp(logs[best])
+        log_norms = _log_power_norms(shifted, terms)
+        best = _best_circle(radii, heights, log_norms)
+        # E may grow by digits from one circle to the next, so look between its neighbours too.
+        finer = np.linspace(radii[max(best - 1, 0)], radii[min(best + 1, len(radii) - 1)], 17)
+        radius = finer[_best_circle(finer, _heights(finer, centre, alpha, beta), log_norms)]
+        powers = np.exp(log_norms - np.log(radius) * np.arange(terms))
         circle = np.exp(1j * np.pi * np.arange(2 * terms) / terms)
         values = mittag_leffler(centre + radius * circle, alpha, beta)
         coefficients, height = np.fft.fft(values / len(values)), abs(values).max()

@@ -116,8 +116,8 @@ def test_two_pieces_are_one_function_and_no_quotient():
 def test_an_elementary_case_is_named_by_a_right_formula(alpha, beta):
     with pytest.raises(mlpade.InputError, match="elementary") as refusal:
         mlpade.approximant(alpha, beta)
-    value = eval(str(refusal.value).partition("; use ")[2], {"math": math, "x": 2.5})
-    assert value == pytest.approx(float(series(-2.5, alpha, beta)), rel=1e-14, abs=0)
+    value = eval(str(refusal.value).partition("; use ")[2], {"math": math, "x": 1.5})
+    assert value == pytest.approx(float(series(-1.5, alpha, beta)), rel=1e-14, abs=0)
 
 
 @pytest.mark.slow

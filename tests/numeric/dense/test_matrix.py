@@ -161,9 +161,12 @@ def test_bad_input_names_its_cause(matrix, alpha, kind, message):
 @pytest.mark.parametrize("is_rotated", [False, True])
 def test_a_normal_matrix_works_with_repeated_eigenvalues_where_e_is_steep(size, is_rotated):
     draw, z = np.random.default_rng(size), (-1j) ** 0.5 * np.resize([50, 50, 50.01, 7], size)
-    q = np.linalg.qr(draw.normal(size=(size, size)) + 1j)[0] if is_rotated else np.eye(size)
+    # The condition number is 2|z|², or 5,000, so the matrix must be exact. z has 24 bits, and q is
+    # a reflection in a vector of units, whose squared length is a power of two.
+    z, count = z.astype(np.complex64).astype(complex), 2 ** (size.bit_length() - 1)
+    v = draw.permutation(np.r_[1j ** draw.integers(4, size=count), np.zeros(size - count)]).round()
+    q = np.eye(size) - is_rotated * 2 * np.outer(v, v.conj()) / count
     found = mittag_leffler_matrix(q * z @ q.conj().T, 0.5)
-    # The condition number is 2|z|², or 5,000.
     assert distance(found, q * scipy.special.wofz(-1j * z) @ q.conj().T) <= 1e-11
 
 

@@ -114,7 +114,7 @@ def fallbacks(monkeypatch):
     ],
 )
 def test_high_precision_is_rare_in_each_region(alphas, betas, gammas, side, most, fallbacks):
-    draw, count = np.random.default_rng(0), 2000
+    draw, count = np.random.default_rng(0), 2000 if most > 0.001 else 20_000
     alpha, beta, gamma = (draw.uniform(*ends, count) for ends in (alphas, betas, gammas))
     directions = {
         "negative": -1,
