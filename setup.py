@@ -16,7 +16,7 @@ def kernel_source() -> str:
     """mlpade is not installed yet, so this folder stands in for the package."""
     sys.modules["mlpade"] = package = types.ModuleType("mlpade")
     package.__path__ = [str(Path(__file__).parent.resolve())]
-    from mlpade.codegen import extension
+    from mlpade.numeric.kernel import extension
 
     return extension.kernel_source()
 
@@ -43,8 +43,8 @@ class OptionalBuild(build_ext):
 
 
 KERNEL = Extension(
-    "mlpade.numeric.scalar._kernel",
-    sources=["numeric/scalar/_kernel.c"],
+    "mlpade.numeric.kernel._kernel",
+    sources=["numeric/kernel/_kernel.c"],
     define_macros=[("Py_LIMITED_API", "0x030B0000")] if IS_LIMITED else [],
     py_limited_api=IS_LIMITED,
     optional=True,

@@ -17,7 +17,7 @@ from generated import compiled
 from pymittagleffler import mittag_leffler as peer
 
 from mlpade import mittag_leffler, mittag_leffler_gradient, mittag_leffler_inverse
-from mlpade.numeric.scalar.compiled import DESCRIPTION, KERNEL
+from mlpade.numeric.kernel.compiled import DESCRIPTION, KERNEL
 
 draw = np.random.default_rng(2026)
 PEER_POINTS = 4000

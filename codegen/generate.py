@@ -12,8 +12,6 @@ from mlpade.codegen.trial import free_errors, try_family, try_program
 from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.kernel.programs import free_program
-from mlpade.derive.language.precision import PRECISIONS, Precision
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
@@ -22,6 +20,8 @@ from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.inverting import invert
 from mlpade.derive.scheme.table import TableScheme
+from mlpade.language.precision import PRECISIONS, Precision
+from mlpade.numeric.kernel.programs import free_program
 
 # A few seconds of reference values, without γ and with it.
 _FREE_POINTS = {False: 1000, True: 200}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mlpade.codegen.formats import FORMAT
-from mlpade.derive.language.program import Program
+from mlpade.language.program import Program
 
 
 @dataclass(frozen=True)

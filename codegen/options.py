@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from mlpade.codegen.targets import OTHER_SUFFIXES, TARGETS, Target, implied_by
 from mlpade.derive.errors import InputError
-from mlpade.derive.language.precision import PRECISIONS
+from mlpade.language.precision import PRECISIONS
 
 
 @dataclass(frozen=True)

@@ -20,13 +20,13 @@ from mlpade.derive.function.goal import goal, scale_at, size_with_slope, value_a
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.three_parameters import ThreeParameters
 from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
-from mlpade.derive.kernel.programs import LARGEST_FREE_BETA, free_program
-from mlpade.derive.kernel.three_parameters import SMALL_GAMMA
-from mlpade.derive.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
-from mlpade.derive.language.precision import Precision
-from mlpade.derive.language.program import Program
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type
+from mlpade.language.precision import Precision
+from mlpade.language.program import Program
+from mlpade.numeric.kernel.programs import LARGEST_FREE_BETA, free_program
+from mlpade.numeric.kernel.three_parameters import SMALL_GAMMA
+from mlpade.numeric.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
 

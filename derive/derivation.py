@@ -11,11 +11,11 @@ from mlpade.derive.fit.piecewise import Factor, Piecewise
 from mlpade.derive.fit.remez import Refined, polish, resolving_digits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import goal
-from mlpade.derive.language.precision import Precision
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.rational_function import RationalFunction
 from mlpade.derive.request import Request
+from mlpade.language.precision import Precision
 
 # Errors are doubles, so one that would underflow is reported as this.
 _SMALLEST_ERROR = 1e-300

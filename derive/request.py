@@ -8,9 +8,9 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.fit import near_minimax
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.wave import require_expansion
-from mlpade.derive.language.precision import DOUBLE, PRECISIONS, Precision
 from mlpade.derive.pade_type import MAX_DEGREE, Type, read_type
 from mlpade.derive.parsing import brief, read_fraction, whole
+from mlpade.language.precision import DOUBLE, PRECISIONS, Precision
 
 PROVED_FROM = Fraction("2e-14")
 """In double, a tolerance from here up is met by the proved bound; below, by the measured error."""

@@ -12,13 +12,13 @@ from mlpade.derive.fit import near_minimax
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.fit.remez import ladder, least_useful_degree
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.language.precision import DOUBLE
 from mlpade.derive.pade_type import MAX_DEGREE, degree_of
 from mlpade.derive.parsing import brief
 from mlpade.derive.progress import Progress, share_done, silent
 from mlpade.derive.proof.certificate import stated, stated_bound
 from mlpade.derive.ranking import pade_candidates, pole_message, ranked_types
 from mlpade.derive.request import AIMS, FIT_AIMS, PROVED_FROM, Request
+from mlpade.language.precision import DOUBLE
 
 
 def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Certified]:

@@ -11,7 +11,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("mlpade.jax needs JAX; install mlpade's extra `jax`") from error
 
-from mlpade._free import is_one, kernel
+from mlpade.numeric.kernel.tensors import is_one, kernel
 
 __all__ = ["mittag_leffler"]
 

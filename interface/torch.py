@@ -17,10 +17,10 @@ except ModuleNotFoundError as error:
     message = "mlpade.torch needs PyTorch; install mlpade's extra `torch`"
     raise ModuleNotFoundError(message) from error
 
-from mlpade._free import is_one, kernel
-from mlpade.derive.kernel.programs import LARGEST_FREE_BETA
-from mlpade.derive.kernel.three_parameters import SMALL_GAMMA
-from mlpade.derive.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
+from mlpade.numeric.kernel.programs import LARGEST_FREE_BETA
+from mlpade.numeric.kernel.tensors import is_one, kernel
+from mlpade.numeric.kernel.three_parameters import SMALL_GAMMA
+from mlpade.numeric.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
 from mlpade.numeric.scalar.broadcast import broadcast
 from mlpade.numeric.scalar.methods import evaluate
 from mlpade.numeric.scalar.points import Points, Task

@@ -27,7 +27,9 @@ MAY_SKIP = {
     "the paper's source is not here": ["tests/paper/printed/test_transcription.py"],
 }
 # One run of CI is on an install without a compiler.
-MAY_SKIP_WITHOUT_EXTENSION = {"the extension is not built": ["tests/numeric/scalar/"]}
+MAY_SKIP_WITHOUT_EXTENSION = {
+    "the extension is not built": ["tests/numeric/scalar/", "tests/numeric/kernel/"]
+}
 
 
 @pytest.hookimpl(wrapper=True)

@@ -7,29 +7,31 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+# Each of these imports only those before it.
+ORDER = ("language", "derive", "codegen", "numeric", "paper", "interface")
 # Each folder may import itself, what is named here, and the plain modules of the folders it is in.
-FUNCTION, PADE, FIT, LANGUAGE, SCHEME, PROOF = (
-    f"derive.{name}" for name in ("function", "pade", "fit", "language", "scheme", "proof")
+FUNCTION, PADE, FIT, SCHEME, PROOF = (
+    f"derive.{name}" for name in ("function", "pade", "fit", "scheme", "proof")
 )
 E = f"{FUNCTION}.mittag_leffler"
 MAY_IMPORT = {
-    "derive": [],
+    "language": [],
+    "derive": ["language"],
     FUNCTION: [],
     f"{FUNCTION}.given": [],
     E: [f"{FUNCTION}.given.text"],
     PADE: [FUNCTION],
     FIT: [FUNCTION, PADE],
-    LANGUAGE: [],
-    "derive.kernel": [LANGUAGE],
-    SCHEME: [FUNCTION, FIT, LANGUAGE],
-    PROOF: [FUNCTION, LANGUAGE, SCHEME],
+    SCHEME: [FUNCTION, FIT, "language"],
+    PROOF: [FUNCTION, "language", SCHEME],
     "derive.prony": [FUNCTION, FIT],
-    "codegen": ["derive"],
-    "codegen.targets": ["derive"],
-    "codegen.check": ["derive", "codegen.targets"],
-    "codegen.check.format1": ["derive"],
+    "codegen": ["language", "derive"],
+    "codegen.targets": ["language", "derive.errors"],
+    "codegen.check": ["language", "derive", "codegen.targets"],
+    "codegen.check.format1": ["language", "derive"],
     "numeric": [],
-    "numeric.scalar": [E, "derive.errors", "derive.kernel", "codegen.module", "codegen.targets"],
+    "numeric.kernel": ["language", "derive", "codegen"],
+    "numeric.scalar": [E, "derive.errors", "numeric.kernel"],
     "numeric.dense": ["numeric.scalar", FUNCTION, "derive.errors"],
     "numeric.sparse": ["numeric.scalar", "numeric.dense"],
     "numeric.equations": ["numeric.scalar", "numeric.sparse"],
@@ -42,11 +44,7 @@ JOINING = {
     f"derive.{name}"
     for name in ("approximant", "certified", "derivation", "ranking", "request", "search")
 }
-SOURCES = [
-    path
-    for top in ("derive", "codegen", "numeric", "paper", "interface")
-    for path in sorted((ROOT / top).rglob("*.py"))
-]
+SOURCES = [path for top in ORDER for path in sorted((ROOT / top).rglob("*.py"))]
 
 
 def folder_of(path):
@@ -69,7 +67,19 @@ def is_within(name, folder):
     return f"{name}.".startswith(f"{folder}.")
 
 
-@pytest.mark.parametrize("folder", sorted({folder_of(p) for p in SOURCES} - {"interface"}))
+def rank(name):
+    return ORDER.index(name.partition(".")[0])
+
+
+FOLDERS = {folder_of(path) for path in SOURCES}
+
+
+def test_the_top_folders_keep_their_order():
+    for folder, names in MAY_IMPORT.items():
+        assert all(rank(name) <= rank(folder) for name in names), folder
+
+
+@pytest.mark.parametrize("folder", sorted(f for f in FOLDERS if not is_within(f, "interface")))
 def test_a_folder_imports_only_what_is_below_it(folder):
     for path in (p for p in SOURCES if folder_of(p) == folder):
         for name in our_imports(path):
@@ -100,8 +110,18 @@ def test_no_module_reads_a_private_member_that_another_defines():
 
 def test_every_folder_is_installed():
     listed = (ROOT / "pyproject.toml").read_text()
-    for folder in {folder_of(path) for path in SOURCES} - {"interface"}:
-        assert f'"mlpade.{folder}"' in listed
+    for folder in FOLDERS:
+        assert f'"mlpade.{folder}",'.replace(".interface", "") in listed
+
+
+def test_the_tests_mirror_the_folders():
+    tested = {
+        ".".join(p.parent.relative_to(ROOT / "tests").parts)
+        for p in ROOT.glob("tests/**/test_*.py")
+    }
+    # The frozen printers of format 1 are tested through `check`, and the checks through `verify`.
+    untested = {"codegen.check.format1", "paper.checks"}
+    assert tested - {"", "docs"} == {f.replace("_cli", "cli") for f in FOLDERS - untested}
 
 
 def test_only_the_mittag_leffler_function_knows_of_the_set_a():

@@ -18,11 +18,11 @@ from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.language.precision import PRECISIONS
 from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.evaluator import Evaluator, Scheme
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.table import TableScheme
+from mlpade.language.precision import PRECISIONS
 
 _FAITHFUL = "faithful", [""]
 """The precision and the suffixes of a file that names a form."""

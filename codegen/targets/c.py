@@ -9,8 +9,8 @@ from itertools import groupby
 
 from mlpade.codegen.targets.c_plain import PlainC, braced, defined
 from mlpade.codegen.targets.printer import indented
-from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number
-from mlpade.derive.language.quadrature import USED_NODES, Branch, Quadrature, Step, lets_of, read_by
+from mlpade.language.program import Call, Entry, Function, Let, Name, Number
+from mlpade.language.quadrature import USED_NODES, Branch, Quadrature, Step, lets_of, read_by
 
 _SUM = """\
 /* In eight lanes, since a compiler may not regroup a sum by itself. */

@@ -8,8 +8,8 @@ from typing import ClassVar
 from mlpade.codegen.formats import Styles
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented, is_condition
-from mlpade.derive.language.program import Call, Entry, Function, Let, Name, parts_of
-from mlpade.derive.language.table import Lookup, Table
+from mlpade.language.program import Call, Entry, Function, Let, Name, parts_of
+from mlpade.language.table import Lookup, Table
 
 _INLINE = """\
 /* A loop vectorises only if all that it calls is inlined. */

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented, is_condition
 from mlpade.derive.errors import InputError
-from mlpade.derive.language.program import Call, Entry, Function, Let, Operation
-from mlpade.derive.language.quadrature import Quadrature, Step
-from mlpade.derive.language.table import Lookup, Table
+from mlpade.language.program import Call, Entry, Function, Let, Operation
+from mlpade.language.quadrature import Quadrature, Step
+from mlpade.language.table import Lookup, Table
 
 _LONGEST_NAME = 63
 _WIDTH = 100

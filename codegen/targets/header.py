@@ -7,7 +7,7 @@ from typing import ClassVar
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.c import C
 from mlpade.codegen.targets.c_plain import STYLES
-from mlpade.derive.language.program import Entry
+from mlpade.language.program import Entry
 
 _TOP = """\
 #ifndef {guard}

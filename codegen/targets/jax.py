@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.derive.language.program import Call, Entry, Expression, Function, Name
-from mlpade.derive.language.quadrature import Quadrature, Step
+from mlpade.language.program import Call, Entry, Expression, Function, Name
+from mlpade.language.quadrature import Quadrature, Step
 
 _READER = """\
 def _read(x: Any) -> jax.Array:

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented
 from mlpade.derive.errors import InputError
-from mlpade.derive.language.program import Call, Entry, Function, Horner, Let, Name, parts
-from mlpade.derive.language.quadrature import Quadrature, Step
-from mlpade.derive.language.table import Table
+from mlpade.language.program import Call, Entry, Function, Horner, Let, Name, parts
+from mlpade.language.quadrature import Quadrature, Step
+from mlpade.language.table import Table
 
 _KEYWORDS = (
     "baremodule begin break catch const continue do else elseif end export false finally for "

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented, library
 from mlpade.derive.errors import InputError
-from mlpade.derive.language.program import Call, Entry, Function, Let, Name, Number
-from mlpade.derive.language.quadrature import Quadrature
-from mlpade.derive.language.table import Table
+from mlpade.language.program import Call, Entry, Function, Let, Name, Number
+from mlpade.language.quadrature import Quadrature
+from mlpade.language.table import Table
 
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.python import PAIRS, PythonFamily
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     Call,
     Case,
     Entry,
@@ -21,8 +21,8 @@ from mlpade.derive.language.program import (
     names_in,
     parts,
 )
-from mlpade.derive.language.quadrature import Quadrature, Step
-from mlpade.derive.language.table import Table
+from mlpade.language.quadrature import Quadrature, Step
+from mlpade.language.table import Table
 
 _TOP = """\
 from collections.abc import Callable

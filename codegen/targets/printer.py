@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from mlpade.codegen.formats import Styles, style_of
 from mlpade.codegen.module import Module
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     Call,
     Entry,
     Expression,
@@ -21,7 +21,7 @@ from mlpade.derive.language.program import (
     parts_of,
     where,
 )
-from mlpade.derive.language.quadrature import (
+from mlpade.language.quadrature import (
     Branch,
     Quadrature,
     Step,
@@ -29,7 +29,7 @@ from mlpade.derive.language.quadrature import (
     with_branches,
     without_options,
 )
-from mlpade.derive.language.table import Lookup, Table
+from mlpade.language.table import Lookup, Table
 
 _ATOM = 9
 _BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*": 4, "/": 4}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     Call,
     Entry,
     Expression,
@@ -14,7 +14,7 @@ from mlpade.derive.language.program import (
     Operation,
     parts_of,
 )
-from mlpade.derive.language.table import Table
+from mlpade.language.table import Table
 
 
 class PythonFamily(Printer):

@@ -2,7 +2,7 @@
 
 from mlpade.codegen.targets.printer import indented
 from mlpade.codegen.targets.python import PythonFamily
-from mlpade.derive.language.program import Call, Entry, Expression, Name, Number, call
+from mlpade.language.program import Call, Entry, Expression, Name, Number, call
 
 
 class Tensors(PythonFamily):

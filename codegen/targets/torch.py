@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.derive.language.program import Call, Function, Name, Operation
-from mlpade.derive.language.quadrature import Quadrature
+from mlpade.language.program import Call, Function, Name, Operation
+from mlpade.language.quadrature import Quadrature
 
 _READER = """\
 def _read(x: Any) -> torch.Tensor:

@@ -12,11 +12,11 @@ from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosure import Enclosure
-from mlpade.derive.language.run import run
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.proof.table import Errors, table_errors
 from mlpade.derive.scheme.evaluator import MAGNIFY, Branches
 from mlpade.derive.scheme.table import TableScheme
+from mlpade.language.run import run
 
 
 @dataclass(frozen=True)

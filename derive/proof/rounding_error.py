@@ -13,10 +13,10 @@ from flint import fmpq
 
 from mlpade.derive.balls import as_fmpq
 from mlpade.derive.errors import ProofError
-from mlpade.derive.language.precision import DOUBLE, Constant, Precision
-from mlpade.derive.language.program import Let
-from mlpade.derive.language.run import run
 from mlpade.derive.scheme.evaluator import MAGNIFY
+from mlpade.language.precision import DOUBLE, Constant, Precision
+from mlpade.language.program import Let
+from mlpade.language.run import run
 
 
 @dataclass(frozen=True)

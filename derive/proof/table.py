@@ -11,11 +11,11 @@ from mlpade.derive.balls import as_fmpq, ball
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.enclosure import Enclosure
-from mlpade.derive.language.precision import DOUBLE
-from mlpade.derive.language.run import run
 from mlpade.derive.proof.rounding_error import Rounded, exactly
 from mlpade.derive.scheme.evaluator import MAGNIFY, SHRINK
 from mlpade.derive.scheme.table import HEAD_BITS, LEAST_LEAD, TableScheme
+from mlpade.language.precision import DOUBLE
+from mlpade.language.run import run
 
 _UNIT = as_fmpq(DOUBLE.unit)
 # On a short piece the higher powers are negligible, and they would only slow the bound down.

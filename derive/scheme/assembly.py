@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mlpade.derive.language.program import Program
 from mlpade.derive.scheme.evaluator import Evaluator
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.ratio_inverse import RatioInversion
+from mlpade.language.program import Program
 
 
 def fixed_program(

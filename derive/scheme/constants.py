@@ -14,12 +14,12 @@ from mlpade.derive.balls import as_fraction, ball, leading, log_size, midpoints
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.piecewise import Factor, Piecewise
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.language.precision import Constant, Precision
-from mlpade.derive.language.run import run
 from mlpade.derive.rational_function import RationalFunction, roots
 from mlpade.derive.scheme.evaluator import MAGNIFY, SHRINK, Scheme
 from mlpade.derive.scheme.oscillation import Oscillation, wave_constants
 from mlpade.derive.scheme.quotient import Product
+from mlpade.language.precision import Constant, Precision
+from mlpade.language.run import run
 
 _NUDGES = sorted(range(-8, 9), key=abs)
 # A longer tail means that the switch is not yet past the poles.

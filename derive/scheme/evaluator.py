@@ -14,9 +14,11 @@ from typing import Any
 
 from mlpade.derive.fit.piecewise import Factor
 from mlpade.derive.function.approximand import Wording
-from mlpade.derive.language import pairs
-from mlpade.derive.language.precision import Constant, Precision
-from mlpade.derive.language.program import (
+from mlpade.derive.scheme.oscillation import Oscillation
+from mlpade.derive.scheme.quotient import Product, quotient_body
+from mlpade.language import pairs
+from mlpade.language.precision import Constant, Precision
+from mlpade.language.program import (
     NAN,
     Case,
     Entry,
@@ -32,9 +34,7 @@ from mlpade.derive.language.program import (
     gather,
     numbered,
 )
-from mlpade.derive.language.run import on_arrays
-from mlpade.derive.scheme.oscillation import Oscillation
-from mlpade.derive.scheme.quotient import Product, quotient_body
+from mlpade.language.run import on_arrays
 
 MAGNIFY = 2.0**128
 """A faithful scheme computes this times E, so that no low part that matters underflows."""

@@ -7,7 +7,8 @@ It is a rational first guess, then a fixed number of chord steps. They are part 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mlpade.derive.language.program import (
+from mlpade.derive.scheme.evaluator import Evaluator
+from mlpade.language.program import (
     INFINITY,
     NAN,
     Case,
@@ -22,7 +23,6 @@ from mlpade.derive.language.program import (
     gather,
     numbered,
 )
-from mlpade.derive.scheme.evaluator import Evaluator
 
 
 @dataclass(frozen=True)

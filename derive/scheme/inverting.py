@@ -17,11 +17,11 @@ from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import goal, value_at
 from mlpade.derive.function.samples import sample_points
-from mlpade.derive.language.precision import Precision
-from mlpade.derive.language.run import on_arrays
 from mlpade.derive.scheme.evaluator import Evaluator
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.ratio_inverse import Ends, RatioInversion
+from mlpade.language.precision import Precision
+from mlpade.language.run import on_arrays
 
 # Each step then gains about five digits.
 _GUESS_ERROR = 1e-5

@@ -7,9 +7,9 @@ from flint import arb
 
 from mlpade.derive import balls
 from mlpade.derive.fit.piecewise import FarPiece
-from mlpade.derive.language.precision import Precision
-from mlpade.derive.language.program import NAN, Function, Let, Name, Number, Recorder, at_most, call
 from mlpade.derive.scheme.quotient import Product, quotient_body
+from mlpade.language.precision import Precision
+from mlpade.language.program import NAN, Function, Let, Name, Number, Recorder, at_most, call
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from mlpade.derive.language.precision import Constant
-from mlpade.derive.language.program import Horner, Let, Name, gather, numbered
+from mlpade.language.precision import Constant
+from mlpade.language.program import Horner, Let, Name, gather, numbered
 
 _X = Name("x")
 

@@ -14,7 +14,8 @@ from typing import Any
 from flint import arb
 
 from mlpade.derive.balls import ball
-from mlpade.derive.language.program import (
+from mlpade.derive.scheme.evaluator import Evaluator
+from mlpade.language.program import (
     INFINITY,
     NAN,
     Case,
@@ -33,7 +34,6 @@ from mlpade.derive.language.program import (
     parts_of,
     where,
 )
-from mlpade.derive.scheme.evaluator import Evaluator
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from functools import cached_property
 
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Wording
-from mlpade.derive.language.pairs import LOW, leading_bits
-from mlpade.derive.language.precision import FAITHFUL
-from mlpade.derive.language.program import (
+from mlpade.derive.scheme.evaluator import EXACT_SCALING, MAGNIFY, SHRINK, Evaluator
+from mlpade.language.pairs import LOW, leading_bits
+from mlpade.language.precision import FAITHFUL
+from mlpade.language.program import (
     Function,
     Horner,
     Let,
@@ -24,8 +25,7 @@ from mlpade.derive.language.program import (
     gather,
     numbered,
 )
-from mlpade.derive.language.table import Lookup, Table
-from mlpade.derive.scheme.evaluator import EXACT_SCALING, MAGNIFY, SHRINK, Evaluator
+from mlpade.language.table import Lookup, Table
 
 HEAD_BITS = 17
 """The product of three numbers with so many bits is a double."""

@@ -9,10 +9,10 @@ from flint import arb, arb_mat, arb_poly
 from mlpade.derive.balls import as_fraction, precision
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosure import Enclosure
-from mlpade.derive.language.precision import DOUBLE
-from mlpade.derive.language.table import Table
 from mlpade.derive.scheme.evaluator import MAGNIFY, SHRINK
 from mlpade.derive.scheme.table import LEAST_LEAD, TableScheme
+from mlpade.language.precision import DOUBLE
+from mlpade.language.table import Table
 
 # numba takes no longer tuple, and a person would review no longer table.
 _MOST_ROWS = 999

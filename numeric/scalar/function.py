@@ -11,9 +11,9 @@ from scipy.special import cython_special
 
 from mlpade.numeric.arguments import numbers, parameters
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.kernel.compiled import KERNEL
 from mlpade.numeric.labels import require_aligned
 from mlpade.numeric.scalar.broadcast import CHUNK, broadcast, into
-from mlpade.numeric.scalar.compiled import KERNEL
 from mlpade.numeric.scalar.methods import evaluate, logarithms
 from mlpade.numeric.scalar.points import Points, Task
 

@@ -1,4 +1,4 @@
-"""The two kernels of derive/kernel/, compiled or else printed for NumPy.
+"""The two kernels of numeric/kernel/, compiled or else printed for NumPy.
 
 Without the extension, this file does what _kernel.c does around a kernel.
 """
@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import rgamma
 
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.kernel.compiled import KERNEL
 from mlpade.numeric.scalar.columns import groups, rows
-from mlpade.numeric.scalar.compiled import KERNEL
 from mlpade.numeric.scalar.points import Points, Task
 
 # Below this |z|, E may be within rounding of E(0), even for the largest β and the least γ.
@@ -58,7 +58,7 @@ def _printed(has_gamma: bool, is_complex: bool, has_slopes: bool) -> tuple[Any, 
     # Imported here, since an install with the extension never needs them.
     from mlpade.codegen.module import Module, load
     from mlpade.codegen.targets import TARGETS
-    from mlpade.derive.kernel.programs import runtime_kernel, runtime_program
+    from mlpade.numeric.kernel.programs import runtime_kernel, runtime_program
 
     kernel = runtime_kernel(has_gamma, is_complex)
     module = Module(runtime_program(kernel, has_slopes), "ml", raises=False)
@@ -70,7 +70,7 @@ def _parts(z: Array) -> list[Array]:
 
 
 def _attempt(has_gamma: bool, has_slopes: bool, attempt: int, points: Points) -> Array:
-    from mlpade.derive.kernel.programs import FARTHEST_SLOPE
+    from mlpade.numeric.kernel.programs import FARTHEST_SLOPE
 
     z, is_complex = points.z, points.z.dtype == complex
     kernel, functions = _printed(has_gamma, is_complex, has_slopes)

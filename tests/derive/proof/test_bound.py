@@ -21,15 +21,15 @@ from mlpade.derive.errors import ProofError
 from mlpade.derive.function.mittag_leffler.enclosure import _enclose, enclosure
 from mlpade.derive.function.mittag_leffler.parameters import admissible, read_parameters
 from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
-from mlpade.derive.language.precision import DOUBLE, FAITHFUL
-from mlpade.derive.language.program import Let, Name, call
-from mlpade.derive.language.run import on_arrays as interpreted
-from mlpade.derive.language.run import run
 from mlpade.derive.proof import bound
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.constants import round_scheme
 from mlpade.derive.scheme.evaluator import MAGNIFY, Scheme
 from mlpade.derive.scheme.quotient import Product
+from mlpade.language.precision import DOUBLE, FAITHFUL
+from mlpade.language.program import Let, Name, call
+from mlpade.language.run import on_arrays as interpreted
+from mlpade.language.run import run
 
 X = Name("x")
 

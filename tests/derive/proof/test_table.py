@@ -16,12 +16,12 @@ from modules import derived
 
 import mlpade
 from mlpade.derive.certified import rounded
-from mlpade.derive.language import pairs
-from mlpade.derive.language.program import Call, Horner, Let, Name, Number, Operation
-from mlpade.derive.language.run import run
 from mlpade.derive.proof.bound import prove
 from mlpade.derive.proof.table import _shortened, piece_ends, piece_rounding, tail_rounding
 from mlpade.derive.scheme.evaluator import MAGNIFY
+from mlpade.language import pairs
+from mlpade.language.program import Call, Horner, Let, Name, Number, Operation
+from mlpade.language.run import run
 
 
 def computed(body, values, fuses):

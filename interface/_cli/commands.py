@@ -5,17 +5,17 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from mlpade import _json, _latex, _reports
 from mlpade._api import read_function
-from mlpade._digits import number
-from mlpade._files import (
+from mlpade._cli import json_reports, latex, reports
+from mlpade._cli.digits import number
+from mlpade._cli.files import (
     read_text,
     require_nothing_lost,
     require_replaceable,
     require_writable,
     write_whole,
 )
-from mlpade._progress import progress_bar
+from mlpade._cli.progress import progress_bar
 from mlpade._version import VERSION
 from mlpade.codegen.check import prove as checking
 from mlpade.codegen.generate import description, family_source, free_source, module_source, remarks
@@ -53,9 +53,9 @@ def _plot_file(args: Namespace) -> Path | None:
     """That of --plot, likewise."""
     if args.plot is None:
         return None
-    from mlpade import _plots
+    from mlpade._cli import plots
 
-    _plots.image_format(path := Path(args.plot).expanduser())
+    plots.image_format(path := Path(args.plot).expanduser())
     require_writable(path)
     return path
 
@@ -159,15 +159,15 @@ def derive(args: Namespace) -> None:
     if args.partial_fractions and found[0].form.far:
         raise InputError("two pieces have no partial fractions; give a --degree or a --type")
     if args.json:
-        report = _json.document(found, args.partial_fractions)
+        report = json_reports.document(found, args.partial_fractions)
     elif args.latex or args.fragment:
-        report = _latex.wrapped(_reports.as_latex(found, args.partial_fractions), args.fragment)
+        report = latex.wrapped(reports.as_latex(found, args.partial_fractions), args.fragment)
     else:
-        report = _reports.as_text(found, args.partial_fractions)
+        report = reports.as_text(found, args.partial_fractions)
     if plot:
-        from mlpade import _plots
+        from mlpade._cli import plots
 
-        write_whole(plot, _plots.picture(found, _plots.image_format(plot)))
+        write_whole(plot, plots.picture(found, plots.image_format(plot)))
     print(report)
     for r in found:
         if r.has_pole:
@@ -184,7 +184,7 @@ def system(args: Namespace) -> None:
     type, style = type_parts(args.type), args.format or ("latex" if args.fragment else "text")
     if args.fragment and style != "latex":
         raise InputError(f"--fragment is LaTeX; leave out --format {style}, or --fragment")
-    from mlpade._system_reports import system_report
+    from mlpade._cli.system_reports import system_report
     from mlpade.derive.pade.symbolic import system
 
     gamma, function = 1 if args.gamma is None else args.gamma, _expansions(args)
@@ -196,24 +196,24 @@ def system(args: Namespace) -> None:
 
 def prony(args: Namespace) -> None:
     """Give a sum of exponentials."""
-    from mlpade import _prony_reports
+    from mlpade._cli import prony_reports
     from mlpade.derive.prony import series
     from mlpade.derive.prony.decay import read_decay
 
     decay = read_decay(args.alpha, _beta(args), args.power, args.span, args.tau)
     aim, path, plot = series.read_aim(args.tol, args.terms), _output(args), _plot_file(args)
-    format = _prony_reports.read_format(args.format, path or Path(), decay)
+    format = prony_reports.read_format(args.format, path or Path(), decay)
     if path and plot and path.resolve() == plot.resolve():
         raise InputError("-o and --plot name the same file; change one of them")
     with progress_bar() as progress:
         found = series.find(decay, *aim, progress)
-    report = _prony_reports.report(found, format, path or Path())
+    report = prony_reports.report(found, format, path or Path())
     if path and not args.force:
         require_nothing_lost(path, report)
     if plot:
-        from mlpade import _plots
+        from mlpade._cli import plots
 
-        write_whole(plot, _plots.prony_picture(found, _plots.image_format(plot)))
+        write_whole(plot, plots.prony_picture(found, plots.image_format(plot)))
     if path:
         write_whole(path, report.encode())
         count, bound = len(found.series.rates), stated(found.series.bound)
@@ -240,7 +240,7 @@ def verify(args: Namespace) -> None:
 
     with progress_bar() as progress:
         checks = verify(progress)
-    print(_json.verdicts(checks) if args.json else _reports.verdicts(checks))
+    print(json_reports.verdicts(checks) if args.json else reports.verdicts(checks))
 
 
 def check(args: Namespace) -> None:

@@ -127,7 +127,7 @@ def test_check_gives_status_1_and_the_reason(run):
     ],
 )
 def test_bad_input_gets_one_line_and_status_2_and_leaves_the_file(run, line, message):
-    kept = (Path(__file__).parents[1] / "codegen/stored/format1_python.py").read_text()
+    kept = (Path(__file__).parents[2] / "codegen/stored/format1_python.py").read_text()
     Path("ml.py").write_text(kept)
     status, out, err = run(line)
     assert (status, out, err.count("\n")) == (2, "", 1)

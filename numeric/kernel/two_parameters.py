@@ -24,20 +24,8 @@ import cmath
 import functools
 import math
 
-from mlpade.derive.kernel.kernel import (
-    ALPHA,
-    ATTEMPT,
-    BETA,
-    GAMMA,
-    LARGEST_EXPONENT,
-    LEAST_PARAMETER,
-    Kernel,
-    X,
-    capped,
-    whole_power,
-)
-from mlpade.derive.language.complex_numbers import conjugate, imag, real, size, times_i
-from mlpade.derive.language.elementary import (
+from mlpade.language.complex_numbers import conjugate, imag, real, size, times_i
+from mlpade.language.elementary import (
     exp,
     floor,
     log,
@@ -48,8 +36,8 @@ from mlpade.derive.language.elementary import (
     small_sin,
     sqrt,
 )
-from mlpade.derive.language.precision import DOUBLE, Precision
-from mlpade.derive.language.program import (
+from mlpade.language.precision import DOUBLE, Precision
+from mlpade.language.program import (
     INFINITY,
     NAN,
     Expression,
@@ -64,7 +52,19 @@ from mlpade.derive.language.program import (
     flag,
     where,
 )
-from mlpade.derive.language.quadrature import only_if, over_nodes, unless_zero
+from mlpade.language.quadrature import only_if, over_nodes, unless_zero
+from mlpade.numeric.kernel.kernel import (
+    ALPHA,
+    ATTEMPT,
+    BETA,
+    GAMMA,
+    LARGEST_EXPONENT,
+    LEAST_PARAMETER,
+    Kernel,
+    X,
+    capped,
+    whole_power,
+)
 
 FAR, NEAR, BARE = range(3)
 LARGEST_ALPHA, LEAST_BETA = 2, -2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from mlpade.derive.language.program import Function, Let
+from mlpade.language.program import Function, Let
 
 KEY = "key"
 """The variable that chooses the row. NaN, or a key outside the table, gets some row of it."""

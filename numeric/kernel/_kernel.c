@@ -1,7 +1,7 @@
 /* mlpade's optional extension: the generated kernels, in a loop over points. kernels.py calls it.
  *
  * A point that is outside a kernel's range, or whose digits it cannot vouch for, gets NaN.
- * The mathematics is all in kernel.h, which setup.py prints from derive/kernel/.
+ * The mathematics is all in kernel.h, which setup.py prints from numeric/kernel/.
  */
 
 /* A kernel has long chains of operations, which GCC interleaves only if it is asked to.

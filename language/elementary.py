@@ -6,8 +6,8 @@ A language for arrays calls its own library instead.
 import math
 from collections.abc import Callable, Iterable
 
-from mlpade.derive.language.precision import DOUBLE, Precision
-from mlpade.derive.language.program import (
+from mlpade.language.precision import DOUBLE, Precision
+from mlpade.language.program import (
     Expression,
     Function,
     Horner,

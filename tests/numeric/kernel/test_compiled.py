@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from scipy.special import erfcx
 
 from mlpade import mittag_leffler
+from mlpade.numeric.kernel.compiled import KERNEL
 from mlpade.numeric.scalar import function
-from mlpade.numeric.scalar.compiled import KERNEL
 
 built = pytest.mark.skipif(not KERNEL, reason="the extension is not built")
 

@@ -5,9 +5,9 @@ import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mlpade.derive.language.elementary import magnitude, nearest_whole, polynomial
-from mlpade.derive.language.precision import Precision
-from mlpade.derive.language.program import (
+from mlpade.language.elementary import magnitude, nearest_whole, polynomial
+from mlpade.language.precision import Precision
+from mlpade.language.program import (
     INFINITY,
     Expression,
     Let,

@@ -18,20 +18,8 @@ EXPONENTIAL  s^n/(s + x)^γ, whose transform is e^−x times a polynomial. It is
 import functools
 import math
 
-from mlpade.derive.kernel.kernel import (
-    ALPHA,
-    ATTEMPT,
-    BETA,
-    GAMMA,
-    LARGEST_EXPONENT,
-    LEAST_PARAMETER,
-    Kernel,
-    X,
-    capped,
-    reciprocal_gamma,
-)
-from mlpade.derive.language.complex_numbers import conjugate, imag, real, size, times_i
-from mlpade.derive.language.elementary import (
+from mlpade.language.complex_numbers import conjugate, imag, real, size, times_i
+from mlpade.language.elementary import (
     exp,
     expm1,
     floor,
@@ -41,8 +29,8 @@ from mlpade.derive.language.elementary import (
     nearest_whole,
     sqrt,
 )
-from mlpade.derive.language.precision import DOUBLE, Precision
-from mlpade.derive.language.program import (
+from mlpade.language.precision import DOUBLE, Precision
+from mlpade.language.program import (
     NAN,
     Expression,
     Let,
@@ -54,7 +42,19 @@ from mlpade.derive.language.program import (
     flag,
     where,
 )
-from mlpade.derive.language.quadrature import only_if, over_nodes
+from mlpade.language.quadrature import only_if, over_nodes
+from mlpade.numeric.kernel.kernel import (
+    ALPHA,
+    ATTEMPT,
+    BETA,
+    GAMMA,
+    LARGEST_EXPONENT,
+    LEAST_PARAMETER,
+    Kernel,
+    X,
+    capped,
+    reciprocal_gamma,
+)
 
 _NO_MODEL, _POWER, _EXPONENTIAL = range(3)
 SMALL_GAMMA = 10

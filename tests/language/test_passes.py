@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mlpade.derive.language.complex_numbers import in_reals
-from mlpade.derive.language.derivative import differentiated
-from mlpade.derive.language.elementary import exp, expm1, log, log1p, vector_program
-from mlpade.derive.language.program import Function, Let, Name, Recorder
-from mlpade.derive.language.quadrature import Branch, only_if, over_nodes, staged
-from mlpade.derive.language.run import run
+from mlpade.language.complex_numbers import in_reals
+from mlpade.language.derivative import differentiated
+from mlpade.language.elementary import exp, expm1, log, log1p, vector_program
+from mlpade.language.program import Function, Let, Name, Recorder
+from mlpade.language.quadrature import Branch, only_if, over_nodes, staged
+from mlpade.language.run import run
 
 LIBRARY = {name: getattr(math, name) for name in ("exp", "expm1", "log", "sin", "cos", "atan2")}
 LIBRARY |= {"hypot": math.hypot, "abs": abs, "negative": lambda y: -y, "floor": math.floor}

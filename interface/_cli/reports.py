@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from mlpade import _latex
-from mlpade._digits import (
+from mlpade._cli import latex
+from mlpade._cli.digits import (
     coefficient_strings,
     digit_strings,
     fraction_strings,
@@ -116,36 +116,36 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
 def _coefficient_table(digits: int, **quotients: RationalFunction) -> str:
     """Each keyword has the letters of a numerator and a denominator."""
     columns = [
-        map(_latex.decimal, c)
+        map(latex.decimal, c)
         for r in quotients.values()
         for c in coefficient_strings(r, digits).values()
     ]
     rows = ([k, *row] for k, row in enumerate(zip_longest(*columns, fillvalue="")))
     head = ["k", *(f"{letter}_k" for letter in "".join(quotients))]
-    return _latex.array("r" + "l" * len(columns), rows, head)
+    return latex.array("r" + "l" * len(columns), rows, head)
 
 
 def _fractions_in_latex(d: Derivation) -> tuple[str, str]:
     """The sums, and a table of their numbers."""
     sums = [
-        f"({_latex.decimal(c)})" + (f"x^{{{k}}}" if k else "")
+        f"({latex.decimal(c)})" + (f"x^{{{k}}}" if k else "")
         for k, c in enumerate(polynomial_strings(d))
     ]
     rows = list[list[object]]()
     for name, terms in fraction_strings(d).items():
         first, front = len(rows) + 1, r"2\,\mathrm{Re}" if name == "pairs" else ""
-        rows += [[k, *map(_latex.decimal, t.values())] for k, t in enumerate(terms, first)]
+        rows += [[k, *map(latex.decimal, t.values())] for k, t in enumerate(terms, first)]
         if terms:
             sums.append(rf"{front}\sum_{{k={first}}}^{{{len(rows)}}} \frac{{w_k}}{{x - z_k}}")
-    return " + ".join(sums), _latex.array("rll", rows, ["k", "w_k", "z_k"])
+    return " + ".join(sums), latex.array("rll", rows, ["k", "w_k", "z_k"])
 
 
 def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
     """The formula and a table of its numbers, or a table of several approximants."""
     d, *others = found
     if others:
-        cells = ([_latex.cell(text) for text in row] for row in map(_comparison, found))
-        return _latex.array("l" * len(_COMPARED), cells, list(map(_latex.cell, _COMPARED)))
+        cells = ([latex.cell(text) for text in row] for row in map(_comparison, found))
+        return latex.array("l" * len(_COMPARED), cells, list(map(latex.cell, _COMPARED)))
     form, formula = d.form, r"\frac{\sum_k a_k x^k}{\sum_k b_k x^k}"
     if with_fractions:
         formula, table = _fractions_in_latex(d)
@@ -159,13 +159,13 @@ def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
             [rf"\displaystyle {formula}", rf"x \le {form.far.switch:g}"],
             [rf"\displaystyle {far}", where],
         ]
-        formula = rf"\left\{{{_latex.array('ll', cases)}\right."
+        formula = rf"\left\{{{latex.array('ll', cases)}\right."
         table = _coefficient_table(d.digits, ab=form.near, cd=form.far.quotient)
     else:
         table = _coefficient_table(d.digits, ab=form.near)
     if form.factor:
         power = (
-            rf"(1 + x/{_latex.decimal(f'{form.factor.scale:.17g}')})^{{{spell(form.factor.power)}}}"
+            rf"(1 + x/{latex.decimal(f'{form.factor.scale:.17g}')})^{{{spell(form.factor.power)}}}"
         )
         formula = rf"{power} \left({formula}\right)"
     name = d.function.names.latex

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from mlpade._digits import (
+from mlpade._cli.digits import (
     coefficient_strings,
     digit_strings,
     fraction_strings,

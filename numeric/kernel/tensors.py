@@ -6,8 +6,8 @@ from typing import Any
 
 from mlpade.codegen.module import Module, load
 from mlpade.codegen.targets import TARGETS
-from mlpade.derive.kernel.programs import free_program
-from mlpade.derive.language.precision import DOUBLE, SINGLE
+from mlpade.language.precision import DOUBLE, SINGLE
+from mlpade.numeric.kernel.programs import free_program
 
 
 @functools.cache

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from mlpade import mittag_leffler, prony
 from mlpade._cli import main
 
-SAMPLE = Path(__file__).parents[1] / "codegen/stored/format1_prony.json"
+SAMPLE = Path(__file__).parents[2] / "codegen/stored/format1_prony.json"
 FLAGS = "--alpha 0.8 --tau 0.01 --span 1e-5,1 --terms 10"
 
 

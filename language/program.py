@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mlpade.derive.language.precision import Precision
+from mlpade.language.precision import Precision
 
 
 def _operator(symbol: str, reflected: bool = False) -> Any:

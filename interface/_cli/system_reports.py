@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy
 
-from mlpade import _latex
-from mlpade._json import JSON_FORMAT
+from mlpade._cli.json_reports import JSON_FORMAT
+from mlpade._cli.latex import wrapped
 from mlpade.derive.pade.closed_form import READABLE_DEGREE, ClosedForm
 from mlpade.derive.pade.latex import latex
 from mlpade.derive.pade.symbolic import System, latex_of, solution_of
@@ -44,14 +44,14 @@ def _as_latex(form: ClosedForm) -> str:
         for k in range(0, len(terms), size):
             start = ["", ""] if k else [latex(left), "="]
             rows.append([*start, r"\displaystyle {}" + " ".join(terms[k : k + size])])
-    return _latex.array("rcl", rows)
+    return latex.array("rcl", rows)
 
 
 def system_report(system: System, style: str, solve: bool, is_fragment: bool) -> str:
     """The output of `system`."""
     if style == "latex":
         spaced = latex_of(system).replace("\\\\", "\\\\[1ex]\n")
-        return _latex.wrapped(
+        return wrapped(
             _as_latex(solution_of(system, READABLE_DEGREE)) if solve else spaced, is_fragment
         )
     if style == "text":

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     Call,
     Expression,
     Function,

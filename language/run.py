@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     Call,
     Expression,
     Function,
@@ -16,7 +16,7 @@ from mlpade.derive.language.program import (
     Operation,
     Program,
 )
-from mlpade.derive.language.table import Lookup
+from mlpade.language.table import Lookup
 
 Functions = Mapping[str, Callable[..., Any]]
 

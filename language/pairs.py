@@ -6,7 +6,7 @@ errors, each of which is found exactly. docs/proof.md, step 4, bounds what is le
 
 from collections.abc import Callable, Sequence
 
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     Expression,
     Function,
     Horner,

@@ -6,8 +6,8 @@ It comes before complex numbers are split. None stands for a derivative that is 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from mlpade.derive.language.complex_numbers import Part, minus, plus, times
-from mlpade.derive.language.program import (
+from mlpade.language.complex_numbers import Part, minus, plus, times
+from mlpade.language.program import (
     Call,
     Expression,
     Horner,

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from mlpade._version import VERSION
 from mlpade.codegen.targets import TARGETS
-from mlpade.numeric.scalar.compiled import DESCRIPTION
+from mlpade.numeric.kernel.compiled import DESCRIPTION
 
 _FRAGMENT = "print the LaTeX formula alone, for \\input"
 
@@ -178,9 +178,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         options = _parser().parse_args(_prepared(sys.argv[1:] if arguments is None else arguments))
-        from mlpade import _commands
+        from mlpade._cli import commands
 
-        getattr(_commands, options.command)(options)
+        getattr(commands, options.command)(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"mlpade: error: {error}", file=sys.stderr)

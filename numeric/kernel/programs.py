@@ -3,23 +3,11 @@
 import functools
 from collections.abc import Sequence
 
-from mlpade.derive.kernel import three_parameters as with_gamma
-from mlpade.derive.kernel.kernel import ALPHA, BETA, GAMMA, Kernel, X, reciprocal_gamma
-from mlpade.derive.kernel.two_parameters import (
-    BARE,
-    FAR,
-    LARGEST_ALPHA,
-    LEAST_BETA,
-    NEAR,
-    elementary,
-    regions,
-    two_parameters,
-)
-from mlpade.derive.language.complex_numbers import in_reals, lowered
-from mlpade.derive.language.derivative import differentiated
-from mlpade.derive.language.elementary import small_functions
-from mlpade.derive.language.precision import DOUBLE, Precision
-from mlpade.derive.language.program import (
+from mlpade.language.complex_numbers import in_reals, lowered
+from mlpade.language.derivative import differentiated
+from mlpade.language.elementary import small_functions
+from mlpade.language.precision import DOUBLE, Precision
+from mlpade.language.program import (
     INFINITY,
     NAN,
     Case,
@@ -33,7 +21,19 @@ from mlpade.derive.language.program import (
     Recorder,
     flag,
 )
-from mlpade.derive.language.quadrature import Quadrature, leading_to, read_by, staged
+from mlpade.language.quadrature import Quadrature, leading_to, read_by, staged
+from mlpade.numeric.kernel import three_parameters as with_gamma
+from mlpade.numeric.kernel.kernel import ALPHA, BETA, GAMMA, Kernel, X, reciprocal_gamma
+from mlpade.numeric.kernel.two_parameters import (
+    BARE,
+    FAR,
+    LARGEST_ALPHA,
+    LEAST_BETA,
+    NEAR,
+    elementary,
+    regions,
+    two_parameters,
+)
 
 LARGEST_FREE_BETA = 30
 """Past it, E(0) nears the least float32."""

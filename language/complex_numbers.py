@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 
-from mlpade.derive.language.program import (
+from mlpade.language.program import (
     INFINITY,
     Call,
     Expression,
