@@ -69,7 +69,7 @@ def load(r: mlpade.Approximant, target: str, inverse: bool = False) -> SimpleNam
 
 
 def loaded(source: str, target: str) -> SimpleNamespace:
-    """The same from source text."""
+    """A generated module, from its source text."""
     if target == "c":
         return compiled(source)
     names: dict[str, Any] = {}

@@ -8,10 +8,11 @@ from mlpade.codegen.header import header
 from mlpade.codegen.module import Module
 from mlpade.codegen.options import Options
 from mlpade.codegen.syntax import READERS, digest
-from mlpade.codegen.trial import free_errors, try_family, try_program
+from mlpade.codegen.trial import try_family, try_program
 from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
@@ -20,11 +21,7 @@ from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.inverting import invert
 from mlpade.derive.scheme.table import TableScheme
-from mlpade.language.precision import PRECISIONS, Precision
-from mlpade.numeric.kernel.programs import free_program
-
-# A few seconds of reference values, without γ and with it.
-_FREE_POINTS = {False: 1000, True: 200}
+from mlpade.language.precision import Precision
 
 
 def _request_flags(request: Request) -> list[str]:
@@ -84,7 +81,7 @@ def _ulps(error: float) -> str:
 
 
 def _stated_ulps(bound: float) -> str:
-    """No prover will change the half unit of the last rounding, so only the rest needs room."""
+    """A bound in ulp for a header. Only what exceeds the last rounding's half unit gets room."""
     return _ulps(0.5 + float(stated_bound(bound - 0.5)))
 
 
@@ -100,10 +97,10 @@ def description(certified: Certified) -> str:
 
 def _scope(function: Approximand, precision: Precision) -> str:
     """Where the stated errors apply."""
-    kind, wording = "float32" if precision.bits == 24 else "double", function.names.wording
+    kind, wording = "float32" if precision.is_single else "double", function.names.wording
     if not function.has_values:
         return "Nothing is proved for this file."
-    if not function.is_enclosed:
+    if not isinstance(function, Enclosed):
         f = wording.symbol
         where = (
             f"rounding included, at seeded {kind} x >= 0 of all sizes with |{wording.value}| "
@@ -130,7 +127,7 @@ def _scope(function: Approximand, precision: Precision) -> str:
     return f"{scope} `mlpade check` proves the bound again from the code below."
 
 
-def _file(
+def file_text(
     paragraphs: Sequence[str],
     flags: Sequence[str],
     data: Mapping[str, object],
@@ -185,44 +182,9 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     module = Module(program, options.name, options.raises, names.flags, bool(first.bound))
     code = options.target.code(module)
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
-    return _file(
+    return file_text(
         paragraphs, [names.flags, *choice] if names.flags else [], data, code, options, version
     )
-
-
-def free_source(options: Options, has_gamma: bool, version: str) -> str:
-    """A module that takes α, β and perhaps γ as arguments, at full accuracy."""
-    if options.inverse or options.precision == "faithful":
-        raise InputError(
-            "a free module has no inverse and no faithful precision; give --alpha for those"
-        )
-    floats, count = PRECISIONS[options.precision], _FREE_POINTS[has_gamma]
-    relative, scaled = free_errors(floats, has_gamma, count)
-    program = free_program(floats.on_tensors() if options.target.for_tensors else floats, has_gamma)
-    error = f"{stated(scaled)} times the larger of 1 and the condition number |x E'/E|"
-    if has_gamma:
-        transform = "s^(alpha gamma - beta)/(s^alpha + x)^gamma"
-        nodes = "The parabola passes the saddle of the integrand."
-    else:
-        error = (
-            f"{stated(relative)} for x >= 0, alpha <= 1 and beta >= alpha. Elsewhere it is {error}"
-        )
-        error += (
-            ". Next to a double zero at x = 0, as for beta = -2 and a whole alpha, it is an "
-            "absolute error of about that times |x|"
-        )
-        transform = "s^(alpha - beta)/(s^alpha + x)"
-        nodes = "The tables hold log s and the weights for the usual beta, at two sets of nodes."
-    paragraphs = [
-        f"The Mittag-Leffler function {program.entries[0].comment}",
-        f"Measured on {count} seeded points with a normal result: a relative error of {error}. "
-        "Nothing is proved for this file.",
-        f"Method: the inverse Laplace transform of {transform}, by the trapezoid rule on a "
-        f"parabola. Where E is small, a model with a known transform is subtracted. {nodes}",
-    ]
-    flag = "--free-gamma" if has_gamma else "--free"
-    code = options.target.code(Module(program, options.name, options.raises, flag.lstrip("-")))
-    return _file(paragraphs, [flag], {"kind": "free"}, code, options, version)
 
 
 def family_source(types: Sequence[Type], options: Options, version: str) -> str:
@@ -253,4 +215,4 @@ def family_source(types: Sequence[Type], options: Options, version: str) -> str:
         "it. Nothing is proved for this file.",
     ]
     choice = [flag for type in types for flag in _request_flags(Request(type))]
-    return _file(paragraphs, choice, {"kind": "family"}, code, options, version)
+    return file_text(paragraphs, choice, {"kind": "family"}, code, options, version)

@@ -4,8 +4,10 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from mlpade.codegen.formats import FORMAT
 from mlpade.codegen.syntax import prose
+
+FORMAT = 4
+"""The format of the modules that are written. codegen/check/ reads the older ones too."""
 
 _DATA = re.compile(r"mlpade: (format=\d{1,9}(?: \w+=[\w.+/-]+)*)")
 # By language: how the header opens, how each further line starts, and how it closes.

@@ -1,9 +1,9 @@
 """What a generated file holds, in any target language."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from mlpade.codegen.formats import FORMAT
 from mlpade.language.program import Program
 
 
@@ -13,13 +13,14 @@ class Module:
 
     program: Program
     name: str
-    """For the targets that name their functions after the file."""
+    """The prefix of public names, in the targets that name their code after the file."""
     raises: bool
     """Whether bad input raises an error, or gives NaN."""
     identity: str = ""
     """Text that differs between modules for different parameters."""
     is_proved: bool = False
-    format: int = FORMAT
+    older_style: Mapping[str, Any] = field(default_factory=dict)
+    """For `check`: the entries of the printer's style that an older format had otherwise."""
 
 
 def load(source: str) -> dict[str, Any]:

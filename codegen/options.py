@@ -11,7 +11,7 @@ from mlpade.language.precision import PRECISIONS
 
 @dataclass(frozen=True)
 class Options:
-    """`read_options` makes them."""
+    """The validated choices of how to write a module. `read_options` makes them."""
 
     target: Target
     precision: str
@@ -19,7 +19,7 @@ class Options:
     raises: bool
     name: str
     filename: str
-    """Without its folder; only for the command in the header."""
+    """The file's name without its folder; only for the command in the header."""
 
     def flags(self) -> list[str]:
         """The flags that give these options."""

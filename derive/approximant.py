@@ -1,6 +1,5 @@
 """The approximant as a value."""
 
-import itertools
 import math
 import numbers
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any
 import mpmath
 from flint import acb, arb
 
-from mlpade.derive.balls import as_mpmath, ball, precision
+from mlpade.derive.balls import as_mpmath, ball, working_bits
 from mlpade.derive.certified import rounded
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
@@ -19,11 +18,11 @@ from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fracti
 from mlpade.derive.fit.peaks import largest_error
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.fit.remez import resolving_digits
-from mlpade.derive.fit.shape import solutions, turning_points
+from mlpade.derive.fit.shape import is_monotone, solutions
 from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.parsing import complex_parts, extended
-from mlpade.derive.rational_function import RationalFunction, roots
+from mlpade.derive.rational_function import roots
 from mlpade.derive.scheme.evaluator import Evaluator
 
 
@@ -38,15 +37,6 @@ class Approximant:
     """
 
     _derivation: Derivation
-
-    @property
-    def _quotient(self) -> RationalFunction:
-        if self._derivation.form.far:
-            raise InputError(
-                "this approximant has two pieces, and is no single quotient; see as_sympy(), or "
-                "ask for a degree or a type"
-            )
-        return self._derivation.form.near
 
     @property
     def type(self) -> Type | None:
@@ -86,7 +76,7 @@ class Approximant:
 
     @property
     def factor_scale(self) -> float:
-        """It is 1 for a Padé type."""
+        """The scale of x in the factor. It is 1 for a Padé type."""
         return factor.scale if (factor := self._derivation.form.factor) else 1.0
 
     @property
@@ -107,34 +97,28 @@ class Approximant:
     @property
     def numerator(self) -> tuple[Any, ...]:
         """The coefficients, lowest power first, as mpmath numbers."""
-        return tuple(map(as_mpmath, self._quotient.numerator.coeffs()))
+        return tuple(map(as_mpmath, self._derivation.quotient.numerator.coeffs()))
 
     @property
     def denominator(self) -> tuple[Any, ...]:
         """The coefficients, lowest power first, as mpmath numbers. The last is 1."""
-        return tuple(map(as_mpmath, self._quotient.denominator.coeffs()))
+        return tuple(map(as_mpmath, self._derivation.quotient.denominator.coeffs()))
 
-    @cached_property
+    @property
     def poles(self) -> tuple[Any, ...]:
         """The roots of the denominator, as complex mpmath numbers."""
-        with precision(self._derivation.form.bits):
-            return tuple(map(as_mpmath, roots(self._quotient.denominator)))
+        return self._derivation.poles
 
     @cached_property
     def zeros(self) -> tuple[Any, ...]:
-        """The roots of the numerator, likewise."""
-        with precision(self._derivation.form.bits):
-            return tuple(map(as_mpmath, roots(self._quotient.numerator)))
+        """The roots of the numerator, as complex mpmath numbers."""
+        with working_bits(self._derivation.form.bits):
+            return tuple(map(as_mpmath, roots(self._derivation.quotient.numerator)))
 
     @cached_property
     def is_monotone(self) -> bool:
         """Whether r has no pole and no turning point on x > 0. For two pieces that is measured."""
-        form = self._real_form
-        with precision(form.bits):
-            if form.far is None:
-                return not self.has_pole and not turning_points(form)
-            values = map(form, self._derivation.function.grid(24))
-            return len({b > a for a, b in itertools.pairwise(values)}) == 1
+        return is_monotone(self._real_form, self._derivation.function, self.has_pole)
 
     @property
     def _real_form(self) -> Piecewise:
@@ -146,7 +130,7 @@ class Approximant:
     def error(self) -> float | None:
         """The largest relative error on [0, ∞): inf with a pole there, and never below 1e-300.
 
-        For a function without values it is None, as are the next three.
+        For a function without values it is None, as are its place and the absolute error.
         """
         return measured.relative if (measured := self._derivation.measured) else None
 
@@ -194,7 +178,7 @@ class Approximant:
         return rounded(self._derivation)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Its evaluator is made again, as that does not pickle."""
+        """Pickle the derivation alone. The evaluator does not pickle, and is made again."""
         return Approximant, (self._derivation,)
 
     def __repr__(self) -> str:
@@ -235,12 +219,12 @@ class Approximant:
                 if not self._derivation.form.far
                 else mpmath.mpf(float(self._scheme(value)))
             )
-        with precision(self._derivation.form.bits):
+        with working_bits(self._derivation.form.bits):
             return as_mpmath(self._derivation.form(ball(value)))
 
     def _in_plane(self, real: Fraction | float, imag: Fraction | float) -> Any:
-        form = Piecewise(self._quotient, factor=self._derivation.form.factor)
-        with precision(form.bits):
+        form = Piecewise(self._derivation.quotient, factor=self._derivation.form.factor)
+        with working_bits(form.bits):
             if isinstance(real, Fraction) and isinstance(imag, Fraction):
                 value = acb(form(acb(ball(real), ball(imag))))
                 return as_mpmath(value) if value.is_finite() else mpmath.mpc("inf")
@@ -274,7 +258,7 @@ class Approximant:
 
     def partial_fractions(self) -> PartialFractions:
         """The weights and poles, with conjugate pairs folded (the paper's Algorithm 1)."""
-        return partial_fractions(self._quotient)
+        return partial_fractions(self._derivation.quotient)
 
     def inverse(self, y: Any) -> Any:
         """The x ≥ 0 with r(x) = y, as a root of y·q − p (the paper's Algorithm 2).
@@ -287,12 +271,12 @@ class Approximant:
             if isinstance(y, np.ma.MaskedArray):
                 return np.ma.array(self.inverse(y.filled(0)), mask=y.mask, copy=True)
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
-        value, function = extended(y, "y"), self._derivation.function
-        form = Piecewise(self._quotient, factor=self._real_form.factor)
+        value, shape = extended(y, "y"), self._derivation.function.shape
+        form = Piecewise(self._derivation.quotient, factor=self._real_form.factor)
         convert: Any = as_mpmath if hasattr(y, "_mpf_") else float
         found: list[arb] = []
-        with precision(form.bits):
-            if isinstance(value, Fraction) and (value > 0 or not function.is_enclosed):
+        with working_bits(form.bits):
+            if isinstance(value, Fraction) and (value > 0 or not shape.is_known_to_fall):
                 found = solutions(
                     form, ball(value), 2.0**-52 if convert is float else 10.0**-self.digits
                 )
@@ -301,8 +285,7 @@ class Approximant:
                 "inf" if value == value else "nan"
             )
         if not found:
-            span = "(0, 1/Gamma(beta)]" if function.is_enclosed else "the range of r"
-            raise InputError(f"no x >= 0 has r(x) = {y}; give y in {span}")
+            raise InputError(f"no x >= 0 has r(x) = {y}; give y in {shape.values}")
         if len(found) > 1:
             listed = ", ".join(f"{float(x):.6g}" for x in found)
             raise InputError(
@@ -313,5 +296,5 @@ class Approximant:
 
 
 def derivation_of(r: Approximant) -> Derivation:
-    """What is behind the public face, for the layers that round, prove and print it."""
+    """The derivation behind an approximant that a user has handed back to `generate`."""
     return r._derivation

@@ -26,14 +26,10 @@ if hasattr(os, "register_at_fork"):  # Windows has no fork
 
 
 @contextmanager
-def precision(bits: float) -> Iterator[None]:
+def working_bits(bits: float) -> Iterator[None]:
     """Work at this many bits, and restore the precision on the way out."""
-    with _LOCK:
-        before, ctx.prec = ctx.prec, int(bits)
-        try:
-            yield
-        finally:
-            ctx.prec = before
+    with _LOCK, ctx.workprec(int(bits)):
+        yield
 
 
 def bits_for(digits: float) -> int:

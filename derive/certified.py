@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 from mlpade.derive.derivation import Derivation
+from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.function.samples import sample_points
 from mlpade.derive.proof.bound import Bound, prove
 from mlpade.derive.proof.certificate import measured_errors
@@ -37,7 +38,11 @@ def rounded(derivation: Derivation, for_tensors: bool = False) -> Evaluator:
         plain = rounded(derivation)
         assert isinstance(plain, Scheme)
         return tensor_scheme(function, form, plain)
-    if precision.is_faithful and (table := table_scheme(function)):
+    if (
+        precision.is_faithful
+        and isinstance(function, Enclosed)
+        and (table := table_scheme(function))
+    ):
         return table
     scheme = round_scheme(function, form, precision)
     is_tuned = derivation.method == "minimax" and not precision.is_faithful
@@ -49,7 +54,7 @@ def _errors(derivation: Derivation, scheme: Evaluator) -> tuple[float | None, fl
     function, precision = derivation.function, scheme.precision
     if derivation.measured is None:
         return None, math.nan, None
-    bound = prove(function, scheme.branches) if function.is_enclosed else None
+    bound = prove(function, scheme) if isinstance(function, Enclosed) else None
     peaks = [derivation.measured.relative_at, *(x for x, _ in derivation.peaks)]
     points = sample_points(
         function, _ENCLOSED_SAMPLES if bound else _OTHER_SAMPLES, precision.dtype

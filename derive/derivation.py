@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
-from mlpade.derive.balls import precision
-from mlpade.derive.errors import ConvergenceError
+from mlpade.derive.balls import as_mpmath, working_bits
+from mlpade.derive.errors import ConvergenceError, InputError
 from mlpade.derive.fit.near_minimax import digits_for_degree
 from mlpade.derive.fit.peaks import Measured, Peak, measure
 from mlpade.derive.fit.piecewise import Factor, Piecewise
 from mlpade.derive.fit.remez import Refined, polish, resolving_digits
 from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Exchangeable
 from mlpade.derive.function.goal import goal
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type, name_of
-from mlpade.derive.rational_function import RationalFunction
+from mlpade.derive.rational_function import RationalFunction, roots
 from mlpade.derive.request import Request
 from mlpade.language.precision import Precision
 
@@ -27,7 +30,7 @@ _TRUSTED_CHANGE = 1e-6
 
 @dataclass(frozen=True)
 class Derivation:
-    """A value that hashes and pickles."""
+    """An approximant with exact coefficients, before it is rounded. It hashes and pickles."""
 
     function: Approximand
     type: Type | None
@@ -43,7 +46,7 @@ class Derivation:
     note: str = field(default="", compare=False)
     """How the result falls short of the request, if it does."""
     pole: float | None = None
-    """The first on x ≥ 0. It is None only if the denominator is proved to have no root there."""
+    """The first pole on x ≥ 0; None only if the denominator is proved to have no root there."""
 
     @property
     def degree(self) -> int:
@@ -51,18 +54,34 @@ class Derivation:
         return self.form.near.degree
 
     @property
+    def quotient(self) -> RationalFunction:
+        """The one quotient. Raises `InputError` if there are two pieces."""
+        if self.form.far:
+            raise InputError(
+                "this approximant has two pieces, and is no single quotient; see as_sympy(), or "
+                "ask for a degree or a type"
+            )
+        return self.form.near
+
+    @cached_property
+    def poles(self) -> tuple[Any, ...]:
+        """The roots of the denominator, as complex mpmath numbers."""
+        with working_bits(self.form.bits):
+            return tuple(map(as_mpmath, roots(self.quotient.denominator)))
+
+    @property
     def has_pole(self) -> bool:
-        """Whether it may have one on x ≥ 0."""
+        """Whether there may be a pole on x ≥ 0."""
         return self.pole is not None
 
     @property
     def error(self) -> float:
-        """The measured one; inf if there is none."""
+        """The measured error; inf if there is none."""
         return self.measured.relative if self.measured else math.inf
 
     @property
     def method(self) -> str:
-        """Its public name."""
+        """The public name of the method that found it."""
         fitted = "two pieces" if self.form.far else "minimax" if self.peaks else "near-minimax"
         return "pade" if self.type else fitted
 
@@ -104,11 +123,11 @@ def pade_form(function: Approximand, type: Type, digits: int) -> Piecewise:
 
 
 def _float_warning(function: Approximand, type: Type, r: RationalFunction) -> str:
-    """The system is badly conditioned, so floats fix the solution only up to some degree."""
+    """A warning if coefficients that are floats have too few digits for this type; else empty."""
     if (other := function.rounded_otherwise()) is None:
         return ""
     q = global_pade(other, type, 10).denominator
-    with precision(r.bits):
+    with working_bits(r.bits):
         pairs = zip(r.denominator.coeffs(), q.coeffs(), strict=True)
         change = max(float(abs(b / a - 1)) for a, b in pairs if not a.is_zero())
     if change < _TRUSTED_CHANGE:
@@ -143,7 +162,7 @@ def from_type(function: Approximand, type: Type, digits: int, request: Request) 
 
 
 def from_refined(
-    function: Approximand, refined: Refined, digits: int, request: Request
+    function: Exchangeable, refined: Refined, digits: int, request: Request
 ) -> Derivation:
     """The minimax approximant that a converged exchange has found."""
     best = polish(function, refined, max(digits, resolving_digits(refined.error)) + 20)

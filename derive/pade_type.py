@@ -40,7 +40,7 @@ def type_parts(type: Any) -> Type:
 
 
 def read_type(type: Any, decay: int = 1) -> Type:
-    """The same, for a type that is valid for a function with this whole decay."""
+    """Read a type, and refuse one that is not valid for a function with this whole decay."""
     (m, n), least = type_parts(type), decay + 1
     if m < least or n < 1:
         case = f" for a function that falls like x^{-decay}" if decay != 1 else ""

@@ -148,7 +148,7 @@ def spell(number: Fraction) -> str:
 
 
 def read_spelled(text: str, name: str) -> Fraction:
-    """The inverse of `spell`, whose text may be longer than a user's."""
+    """Read what `spell` wrote, which may be longer than a user's text."""
     return read_fraction(_from_text(text, name, longest=25 * _MAX_LENGTH), name)
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 Progress = Callable[[str, float], None]
-"""Told what is being done, and the share of the work that is behind."""
+"""A function that is told what is being done, and the share of the work that is behind."""
 
 
 def silent(stage: str, done: float) -> None:
@@ -12,5 +12,5 @@ def silent(stage: str, done: float) -> None:
 
 
 def share_done(error: float, aim: float) -> float:
-    """Of a search whose error has come down to this. The last fifth is left for checking."""
+    """The share done of a search whose error is down to this. The last fifth is for checking."""
     return 0.8 * min(1.0, max(0.0, math.log(max(error, 1e-300)) / math.log(aim)))

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Iterator
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.derivation import Derivation, pade_form
 from mlpade.derive.errors import SingularError
@@ -15,6 +15,9 @@ from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import MAX_DEGREE, Type, name_of, types_of_degree
 from mlpade.derive.progress import Progress, share_done
 from mlpade.derive.request import types_converge_quickly
+
+# From here on, ranking the types of a degree is too slow to try three lower degrees as well.
+_SLOW_DEGREE = 60
 
 
 @functools.lru_cache(maxsize=256)
@@ -51,7 +54,7 @@ def _type_error(function: Approximand, type: Type, digits: int) -> float:
         r = pade_form(function, type, digits)
     except SingularError:
         return math.inf
-    with precision(r.bits):
+    with working_bits(r.bits):
         if not is_positive(r.near.denominator):
             return math.inf
         found = peaks(error_curve(r, goal(function, digits)), function.grid(3), steps=2)
@@ -78,7 +81,7 @@ def pade_candidates(function: Approximand, aim: float, progress: Progress) -> It
         return ranking[0][0] if ranking else math.inf
 
     least = max(function.whole_decay, 1)
-    low, high, growth = least - 1, least, 4
+    low, high, growth = least - 1, least, 4  # each try raises the degree by 1 + degree/growth
     if function.exponential_depth < 1e-8 and types_converge_quickly(function):
         # The degrees are high and slow here, so start from a fit to measured ones.
         high = min(MAX_DEGREE, round(-0.9 * math.log(function.exponential_depth * aim)) + 3)
@@ -93,6 +96,6 @@ def pade_candidates(function: Approximand, aim: float, progress: Progress) -> It
     if best(high) > aim:
         return
     # At low degrees, the error is not quite monotone in the degree.
-    for degree in range(max(least, high - 3 * (high < 60)), MAX_DEGREE + 1):
+    for degree in range(max(least, high - (3 if high < _SLOW_DEGREE else 0)), MAX_DEGREE + 1):
         if best(degree) <= aim:
             yield ranked_types(function, degree)[0][1]

@@ -14,7 +14,7 @@ from mlpade.derive.balls import (
     leading,
     midpoints,
     polynomial,
-    precision,
+    working_bits,
 )
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import InputError
@@ -22,7 +22,7 @@ from mlpade.derive.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class RationalFunction:
-    """numerator/denominator, to be worked on inside `precision(bits)`."""
+    """numerator/denominator, to be worked on inside `working_bits(bits)`."""
 
     numerator: Any
     denominator: Any
@@ -45,7 +45,7 @@ class RationalFunction:
         return _from_exact, self._exact()
 
     def settled(self, bits: int) -> "RationalFunction":
-        """The same with exact coefficients of this many bits."""
+        """This function with exact coefficients of so many bits."""
         top, bottom, _ = self._exact()
         return _from_exact(top, bottom, bits)
 
@@ -63,7 +63,7 @@ class RationalFunction:
 
     def first_pole(self) -> float | None:
         """None only if the denominator is proved to have no root on x ≥ 0."""
-        with precision(self.bits):
+        with working_bits(self.bits):
             q = self.denominator
             if isinstance(q, acb_poly):
                 real, imag = (
@@ -77,8 +77,8 @@ class RationalFunction:
             return float(next(iter(nonnegative_roots(self.denominator)), nearest.real))
 
     def monic(self) -> "RationalFunction":
-        """The same with exact coefficients, of which the denominator's last is 1."""
-        with precision(self.bits):
+        """This function with exact coefficients, of which the denominator's last is 1."""
+        with working_bits(self.bits):
             unit = 1 / leading(self.denominator)
             bottom = arb_poly([*(self.denominator * unit).coeffs()[:-1], 1])
             return RationalFunction(midpoints(self.numerator * unit), midpoints(bottom), self.bits)
@@ -102,13 +102,13 @@ def _from_exact_number(value: Any) -> Any:
 
 
 def _from_exact(top: Sequence[Any], bottom: Sequence[Any], bits: int) -> RationalFunction:
-    with precision(bits):
+    with working_bits(bits):
         p, q = (polynomial([_from_exact_number(c) for c in part]) for part in (top, bottom))
     return RationalFunction(p, q, bits)
 
 
 def _complex_roots(p: acb_poly) -> list[acb]:
-    """Arb isolates only simple roots, so those at 0 are taken out first."""
+    """The roots of a complex polynomial. Arb isolates only simple ones, so those at 0 go first."""
     zeros = next((k for k, c in enumerate(p.coeffs()) if not c.is_zero()), 0)
     rest, bits = acb_poly(p.coeffs()[zeros:]), ctx.prec
     try:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit import near_minimax
 from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Enclosed, Exchangeable
 from mlpade.derive.function.wave import require_expansion
 from mlpade.derive.pade_type import MAX_DEGREE, Type, read_type
 from mlpade.derive.parsing import brief, read_fraction, whole
@@ -40,7 +41,7 @@ AIMS = {
 }
 
 
-# Without an enclosure, by precision: the error that goes to approximation, and that in all.
+# For Lawson's iteration, by precision: the error that goes to approximation, and that in all.
 FIT_AIMS = {"double": (4e-16, 1e-14), "single": (1.5e-7, 1e-5)}
 # For a wave with this α or more, full precision takes a Padé degree past 50.
 _SLOW_PADE = Fraction(5, 4)
@@ -65,7 +66,7 @@ def types_converge_quickly(function: Approximand) -> bool:
 def _require_served(
     function: Approximand, type: Any, degree: Any, method: Any, is_faithful: bool
 ) -> None:
-    if is_faithful and not function.is_enclosed:
+    if is_faithful and not isinstance(function, Enclosed):
         raise InputError(
             f"faithful precision needs a proof, and there is none at {function}; use double"
         )
@@ -112,12 +113,9 @@ def read_request(
             raise InputError("a type is a Padé approximant; for minimax, give a degree or a tol")
         return Request(type=read_type(type, function.whole_decay), precision=floats)
     if degree is not None:
-        degree = whole(
-            degree,
-            "degree",
-            near_minimax.least_fit_degree(function),
-            MAX_DEGREE if function.is_enclosed or method == "pade" else near_minimax.MAX_FIT_DEGREE,
-        )
+        is_quick = isinstance(function, Exchangeable) or method == "pade"
+        most = MAX_DEGREE if is_quick else near_minimax.MAX_FIT_DEGREE
+        degree = whole(degree, "degree", near_minimax.least_fit_degree(function), most)
     if tol is not None:
         # A tolerance is a decimal at heart: the float 2e-14 must not count as less than 2e-14.
         tol = read_fraction(str(tol) if isinstance(tol, float) else tol, "tol")

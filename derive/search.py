@@ -12,6 +12,7 @@ from mlpade.derive.fit import near_minimax
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.fit.remez import ladder, least_useful_degree
 from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Exchangeable
 from mlpade.derive.pade_type import MAX_DEGREE, degree_of
 from mlpade.derive.parsing import brief
 from mlpade.derive.progress import Progress, share_done, silent
@@ -37,7 +38,7 @@ def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Ce
 def _fits(
     function: Approximand, request: Request, digits: int, progress: Progress
 ) -> Iterator[Derivation]:
-    """The cheaper form first, and then the last form with ever more room."""
+    """Fits by Lawson's iteration: the cheaper form first, then the last with ever more room."""
     aim = float(request.tol / 2) if request.tol else FIT_AIMS[request.precision.name][0]
     forms: list[Callable[[Approximand, float], Piecewise]] = []
     if near_minimax.suits_one_quotient(function, aim):
@@ -66,7 +67,7 @@ def _candidates(
         for type in pade_candidates(function, aim, progress):
             yield from_type(function, type, digits, request)
         return
-    if not function.is_enclosed:
+    if not isinstance(function, Exchangeable):
         yield from _fits(function, request, digits, progress)
         return
     for refined in ladder(function, range(least_useful_degree(function), MAX_DEGREE + 1)):
@@ -80,7 +81,8 @@ def _by_tolerance(
     function: Approximand, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
     tol, best, least, floats = request.tol, None, math.inf, request.precision
-    usual = AIMS[floats.name].total[method] if function.is_enclosed else FIT_AIMS[floats.name][1]
+    is_exchanged = isinstance(function, Exchangeable)
+    usual = AIMS[floats.name].total[method] if is_exchanged else FIT_AIMS[floats.name][1]
     wanted = Fraction(usual) if tol is None else tol
     for r in _candidates(function, request, method, digits, progress):
         if r.has_pole:
@@ -124,7 +126,7 @@ def _by_degree(
                 "try another degree"
             )
         return from_type(function, ranking[0][1], digits, request)
-    if not function.is_enclosed:
+    if not isinstance(function, Exchangeable):
         progress(f"fitting degree {degree}", 0.1)
         return from_fit(
             function, near_minimax.quotient_of_degree(function, degree), digits, request

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mlpade._version import VERSION
-from mlpade.codegen.generate import free_source, module_source
+from mlpade.codegen.generate import module_source
 from mlpade.codegen.options import Options, read_options
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.approximant import Approximant, derivation_of
@@ -16,6 +16,7 @@ from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffle
 from mlpade.derive.parsing import read_digits
 from mlpade.derive.request import read_request
 from mlpade.derive.search import certify_all, find
+from mlpade.numeric.kernel.free import free_source
 
 
 def read_function(alpha: Any, beta: Any, gamma: Any) -> Approximand:
@@ -124,7 +125,7 @@ def generate_free(
 
 
 def _options(target: str, precision: str, inverse: bool, invalid: str, name: str) -> Options:
-    """The defaults of `invalid` and `name` are no choice, so no target refuses them."""
+    """The options of a call. The defaults of `invalid` and `name` count as no choice."""
     is_named = target in list(TARGETS) and TARGETS[target].is_named
     refusal = None if invalid == "raise" else invalid
     return read_options(target, precision, inverse, refusal, name if is_named else None)

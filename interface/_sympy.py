@@ -1,11 +1,12 @@
 """The Mittag-Leffler function for SymPy."""
 
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.core.function import ArgumentIndexError, PoleError
-from sympy.integrals import laplace
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from mlpade._lambdified import in_mpmath
@@ -13,7 +14,7 @@ from mlpade.derive.errors import InputError
 
 
 class _Erfc(sympy.Function):
-    """It stands for erfc(−z), which SymPy would make 2 − erfc(z). That cancels for z < 0."""
+    """A stand-in for erfc(−z), which SymPy would make 2 − erfc(z). That cancels for z < 0."""
 
     def fdiff(self, argindex: int = 1) -> Any:
         return -2 * sympy.exp(-(self.args[0] ** 2)) / sympy.sqrt(sympy.pi)
@@ -31,7 +32,7 @@ _RULES = (sympy.exp, sympy.cosh, sympy.sinh, sympy.cos, sympy.sin, sympy.erfc, s
 
 
 def _exact(number: Any) -> Any:
-    """A float such as 0.5 or 1.0 is as good as the rational."""
+    """A float such as 0.5 or 1.0 as the rational that it is."""
     return sympy.Rational(number) if number.is_Float else number
 
 
@@ -58,7 +59,7 @@ class MittagLeffler(sympy.Function):
 
     @classmethod
     def eval(cls, z: Any, alpha: Any, beta: Any, gamma: Any) -> Any:
-        """cosh √z and exp(z²)·erfc(−z) wait for `rewrite`: in floats they fail for z < 0."""
+        """The values that are put in at once. Those that fail in floats wait for `rewrite`."""
         if alpha.is_extended_positive is False and alpha is not sympy.nan:
             raise InputError(f"alpha = {alpha} is not positive; give alpha > 0")
         if sympy.nan in (z, alpha, beta, gamma):
@@ -97,7 +98,7 @@ class MittagLeffler(sympy.Function):
         return sympy.rf(gamma, k) / sympy.factorial(k) / sympy.gamma(beta + k * alpha)
 
     def _limit_at_zero(self, x: Any) -> Any:
-        """That of the argument. Of the infinite ones, only −∞ has a series."""
+        """The argument's limit as x goes to 0. Of the infinite ones, only −∞ has a series."""
         if any(v.has(x) for v in self.args[1:]):
             raise PoleError(f"{self} has a series in its first argument only")
         limit = self.args[0].limit(x, 0)
@@ -106,13 +107,13 @@ class MittagLeffler(sympy.Function):
         return limit
 
     def _far_term(self, k: int, z: Any) -> Any:
-        """Of the series at −∞."""
+        """The k-th term of the series at −∞."""
         _, alpha, beta, gamma = self.args
         weight = (-1) ** k * sympy.rf(gamma, k) / sympy.factorial(k)
         return weight * (-z) ** (-gamma - k) / sympy.gamma(beta - alpha * (gamma + k))
 
     def _leading_far_term(self, z: Any) -> Any:
-        """Two coefficients in a row vanish only if all do, and E is then an exponential."""
+        """The first term at −∞ that is not 0. If two in a row vanish, all do."""
         if (self.args[1] - 2).is_negative:
             for k in range(2):
                 argument = self.args[2] - self.args[1] * (self.args[3] + k)
@@ -189,7 +190,7 @@ class MittagLeffler(sympy.Function):
         return None
 
     def _for_limit(self, x: Any) -> Any:
-        """Gruntz's algorithm takes an unknown function to vary no faster than its argument."""
+        """A form for `limit`, which takes an unknown function to vary as its argument does."""
         if (elementary := self._eval_expand_func()) != self:
             return elementary.doit().rewrite("tractable", deep=True, limitvar=x)
         if x is None or not self.has(x):
@@ -236,7 +237,7 @@ class MittagLeffler(sympy.Function):
         return prettyForm(*stringPict.next("E", indices, argument), binding=prettyForm.MUL)
 
     def _call_of(self, name: str, printer: Any) -> str:
-        """`lambdify` imports what a printer names."""
+        """The text of a call of mlpade's own function, which `lambdify` then imports."""
         function = printer._module_format(f"mlpade._lambdified.{name}")
         return f"{function}({', '.join(map(printer._print, self.args))})"
 
@@ -264,7 +265,21 @@ def _laplace_rule(f: Any, t: Any, s: Any) -> tuple[Any, Any, Any] | None:
     return transform, sympy.S.Zero if is_bounded else abs(rate) ** (1 / alpha), sympy.re(beta) > 0
 
 
-# SymPy gives a function no hook for its transform, so this rule goes in front of SymPy's own. It
-# leaves every other expression to them.
-_SYMPYS_RULES = laplace._laplace_apply_prog_rules
-laplace._laplace_apply_prog_rules = lambda f, t, s: _laplace_rule(f, t, s) or _SYMPYS_RULES(f, t, s)
+def _install_laplace_rule() -> None:
+    """Put the rule in front of SymPy's own, which keep every other expression.
+
+    SymPy has no public hook for a transform. If a release lacks this private one, the transform of
+    `MittagLeffler` stays unevaluated.
+    """
+    with suppress(ImportError, AttributeError):
+        laplace: Any = import_module("sympy.integrals.laplace")
+        sympys_rules = laplace._laplace_apply_prog_rules
+
+        def rules(*arguments: Any, **options: Any) -> Any:
+            ours = _laplace_rule(*arguments) if len(arguments) == 3 else None
+            return ours or sympys_rules(*arguments, **options)
+
+        laplace._laplace_apply_prog_rules = rules
+
+
+_install_laplace_rule()

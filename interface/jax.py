@@ -11,7 +11,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("mlpade.jax needs JAX; install mlpade's extra `jax`") from error
 
-from mlpade.numeric.kernel.tensors import is_one, kernel
+from mlpade.numeric.kernel.printed import is_one, tensor_kernel
 
 __all__ = ["mittag_leffler"]
 
@@ -39,7 +39,9 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> jax.Arr
 
 
 def _printed(has_slopes: bool, *arguments: jax.Array) -> jax.Array:
-    evaluate = kernel("jax", arguments[0].dtype == jnp.float64, len(arguments) > 3, has_slopes)
+    evaluate = tensor_kernel(
+        "jax", arguments[0].dtype == jnp.float64, len(arguments) > 3, has_slopes
+    )
     return _in_blocks(evaluate, *arguments)
 
 
@@ -50,7 +52,7 @@ def _value(*arguments: jax.Array) -> jax.Array:
 
 @functools.partial(_value.defjvp, symbolic_zeros=True)
 def _with_tangent(arguments: Any, tangents: Any) -> tuple[jax.Array, jax.Array]:
-    """A value that is not finite has no slope. Else 0·NaN would spoil a sum that drops it."""
+    """The value and its tangent. One that is not finite has no slope, or 0·NaN would spoil sums."""
     value, *slopes = _printed(True, *arguments)
     terms = (
         jnp.where(jnp.isfinite(value), slope, 0) * tangent

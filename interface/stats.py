@@ -1,13 +1,13 @@
 """The Mittag-Leffler distribution, for `scipy.stats`."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import integrate, optimize, special, stats
+from scipy import optimize, special, stats
 
+from mlpade._expectation import density_of_log, integral_in_log, lower_tail
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.function import log_mittag_leffler, mittag_leffler
 from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
@@ -19,30 +19,14 @@ _NEWTON_STEPS = 7
 # The density of log t^α is smooth, and below e^−45 past these ends, so the trapezoid rule on them
 # has the entropy to rounding.
 _LOGS, _STEP = np.linspace(-45, 45, 2881, retstep=True)
-# The logarithms of the least and the largest normal double, rounded inwards.
-_LEAST_LOG, _LARGEST_LOG = -708, 709
-# An expectation is integrated in pieces between these log t. Each holds at most one change of pace.
-_CUTS = [0, *(sign * 2**k for k in range(10) for sign in (-1, 1))]
-# The share of an expectation that the quadrature may miss, or that may rest on a guess.
-_NEGLIGIBLE = 1e-10
-
-
-def _lower_tail(x: Array, alpha: Array | float) -> Array:
-    """1 − E_α(−x), with no cancellation."""
-    return x * mittag_leffler(-x, alpha, alpha + 1)
 
 
 def _low_quantile(q: Array, alpha: Array) -> Array:
     """The x whose lower tail is q ≤ 1/2. That is concave, so Newton's method rises to it."""
     x = q * special.gamma(1 + alpha)
     for _ in range(_NEWTON_STEPS):
-        x = x + (q - _lower_tail(x, alpha)) * alpha / mittag_leffler(-x, alpha, alpha)
+        x = x + (q - lower_tail(x, alpha)) * alpha / mittag_leffler(-x, alpha, alpha)
     return x
-
-
-def _density_of_log(log_x: Any, alpha: Any) -> Any:
-    """The density of log x, for x = t^α. It needs no t, which may be far outside the doubles."""
-    return np.exp(log_x + log_mittag_leffler(-np.exp(log_x), alpha, alpha)) / alpha
 
 
 def _start(times: Array) -> tuple[float, float]:
@@ -88,7 +72,7 @@ class _MittagLeffler(stats.rv_continuous):
         return (alpha > 0) & (alpha <= 1)
 
     def _shape_info(self) -> list[Any]:
-        """`scipy.stats.fit` asks for this. SciPy has no public way to make one."""
+        """The range of α, for `scipy.stats.fit`. SciPy has no public way to state it."""
         (info,) = stats.powerlaw._shape_info()
         return [type(info)("alpha", False, (0, 1), (False, True))]
 
@@ -104,7 +88,7 @@ class _MittagLeffler(stats.rv_continuous):
 
     def _cdf(self, t: Array, alpha: Array) -> Array:
         upper = self._sf(t, alpha)
-        return np.where(upper < 0.5, 1 - upper, _lower_tail(t**alpha, alpha))
+        return np.where(upper < 0.5, 1 - upper, lower_tail(t**alpha, alpha))
 
     def _logsf(self, t: Array, alpha: Array) -> Array:
         lower = self._cdf(t, alpha)
@@ -117,7 +101,7 @@ class _MittagLeffler(stats.rv_continuous):
         return np.where(upper < 0.5, np.log1p(-np.minimum(upper, 0.5)), near)
 
     def _quantile(self, lower: Array, upper: Array, alpha: Array) -> Array:
-        """From the smaller of the two tails, which is the exact one."""
+        """The time with these two tails, from the smaller of them, which is the exact one."""
         far = -mittag_leffler_inverse(np.minimum(upper, 0.5), alpha)
         x = np.where(upper < 0.5, far, _low_quantile(np.minimum(lower, 0.5), alpha))
         with np.errstate(over="ignore"):
@@ -145,7 +129,7 @@ class _MittagLeffler(stats.rv_continuous):
 
     def _entropy(self, alpha: float) -> float:
         """The entropy of log t, plus the mean of log t."""
-        of_log_x = special.entr(_density_of_log(_LOGS, alpha)).sum() * _STEP
+        of_log_x = special.entr(density_of_log(_LOGS, alpha)).sum() * _STEP
         return float(of_log_x - np.log(alpha) - np.euler_gamma)
 
     def expect(
@@ -170,13 +154,13 @@ class _MittagLeffler(stats.rv_continuous):
             return super().expect(func, args, loc, scale, lb, ub, conditional, **options)
 
         def integrand(log_t: float) -> Any:
-            density = alpha * _density_of_log(alpha * log_t, alpha)
+            density = alpha * density_of_log(alpha * log_t, alpha)
             return density and density * function(loc + scale * np.exp(log_t))
 
         with np.errstate(all="ignore"):
             given = np.array([lb, ub, *np.ravel(options.pop("points", ()))], float)
             low, high, *points = np.log(np.maximum(given - loc, 0) / scale)
-            total = _integral_in_log(integrand, alpha, math.log(scale), low, high, points, options)
+            total = integral_in_log(integrand, alpha, math.log(scale), low, high, points, options)
         if not conditional:
             return total
         smaller_tail = self.sf if self.sf(lb, alpha, loc, scale) < 0.5 else self.cdf
@@ -203,64 +187,8 @@ class _MittagLeffler(stats.rv_continuous):
         return super().fit(data, *(args or [alpha]), **options)
 
 
-def _finite_part(integrand: Callable[[float], Any], cuts: list[float]) -> dict[float, Any]:
-    """The integrand at the cuts, from the one nearest to 0 outwards, until it overflows."""
-    middle = cuts.index(min(cuts, key=abs))
-    values = {cuts[middle]: integrand(cuts[middle])}
-    for side in (cuts[middle + 1 :], reversed(cuts[:middle])):
-        for cut in side:
-            try:
-                value = integrand(cut)
-            except (OverflowError, ZeroDivisionError):
-                break
-            if not np.isfinite(value):
-                break
-            values[cut] = value
-    return dict(sorted(values.items()))
-
-
-def _integral_in_log(
-    integrand: Callable[[float], Any],
-    alpha: float,
-    log_scale: float,
-    low: float,
-    high: float,
-    points: list[float],
-    options: dict[str, Any],
-) -> Any:
-    """The integral over log t from `low` to `high`, of a function times the density of log t."""
-    first = max(low, _LEAST_LOG + max(-log_scale, 0))
-    last = min(high, _LARGEST_LOG - max(log_scale, 0))
-    inner = (cut for cut in (*_CUTS, *points) if first < cut < last)
-    values = _finite_part(integrand, sorted({first, *inner, last}))
-    cuts, size = list(values), sum(map(abs, values.values()))
-    if len(cuts) < 2:
-        return np.float64(np.nan)
-    guessed, endless, outside = 0.0, 0.0, 0.0
-    for end, before, limit in ((cuts[0], cuts[1], low), (cuts[-1], cuts[-2], high)):
-        if end != limit and values[end]:
-            x = np.exp(alpha * end)
-            mass = float(_lower_tail(x, alpha) if limit < end else mittag_leffler(-x, alpha))
-            guessed += values[end] * mass / (alpha * _density_of_log(alpha * end, alpha))
-            outside += mass
-            # Only if the tail is thin does a rise here come from the function.
-            if abs(values[end]) >= abs(values[before]) * (1 - _NEGLIGIBLE) and mass < 0.1:
-                endless += values[end] * np.inf
-    if abs(guessed) > _NEGLIGIBLE * size and not (endless and outside < _NEGLIGIBLE):
-        message = (
-            f"a share {outside:.1e} of the mass lies where t or func(t) is outside the doubles, "
-            "and it counts for this func, so the result is a guess; give lb and ub"
-        )
-        warnings.warn(message, integrate.IntegrationWarning, stacklevel=3)
-    if endless:
-        return np.float64(endless)
-    defaults = {"epsabs": _NEGLIGIBLE * size / 100, "epsrel": _NEGLIGIBLE, "limit": 500}
-    found = integrate.quad(integrand, cuts[0], cuts[-1], points=cuts, **defaults | options)
-    return np.asarray(found[0] + guessed)[()]
-
-
 def _in_logarithms(function: Any, start: Any, args: Any = (), disp: int = 0) -> Array:
-    """SciPy's own search has absolute tolerances, which would not suit every scale."""
+    """An optimiser in the logarithms. SciPy's own has absolute tolerances, which suit one scale."""
     start = np.asarray(start, float)
     corners = np.vstack([np.zeros_like(start), -0.1 * np.eye(len(start))])
     found = optimize.fmin(

@@ -17,9 +17,9 @@ except ModuleNotFoundError as error:
     message = "mlpade.torch needs PyTorch; install mlpade's extra `torch`"
     raise ModuleNotFoundError(message) from error
 
+from mlpade.numeric.kernel.printed import is_one, tensor_kernel
 from mlpade.numeric.kernel.programs import LARGEST_FREE_BETA
-from mlpade.numeric.kernel.tensors import is_one, kernel
-from mlpade.numeric.kernel.three_parameters import SMALL_GAMMA
+from mlpade.numeric.kernel.saddle import SMALL_GAMMA
 from mlpade.numeric.kernel.two_parameters import LARGEST_ALPHA, LEAST_BETA
 from mlpade.numeric.scalar.broadcast import broadcast
 from mlpade.numeric.scalar.methods import evaluate
@@ -57,7 +57,7 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Tensor:
 
 
 def _result_type(given: tuple[Any, ...], device: Any) -> torch.dtype:
-    """By the rules of a sum, in which a tensor with axes outranks one without, and a number."""
+    """The result's type, by the rules of a sum: a tensor with axes outranks any other argument."""
     arrays = (v for v in given if not isinstance(v, int | float))
     tensors = [v if isinstance(v, Tensor) else torch.as_tensor(v, device=device) for v in arrays]
     if any(t.is_complex() for t in tensors):
@@ -77,7 +77,7 @@ def _needs_slopes(arguments: list[Tensor]) -> bool:
 def _printed(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
     """The value, or with slopes the rows, from PyTorch's own operations."""
     z, *parameters = arguments
-    printed = kernel("torch", z.dtype == torch.float64, len(parameters) > 2, has_slopes)
+    printed = tensor_kernel("torch", z.dtype == torch.float64, len(parameters) > 2, has_slopes)
     with torch.device(z.device):
         found = printed(-z, *parameters)
     return torch.cat([found[:1], -found[1:2], found[2:]]) if has_slopes else found
@@ -112,7 +112,7 @@ def _rows(arguments: list[Tensor], has_slopes: bool) -> Tensor:
 
 
 def _times(slopes: Tensor, change: Tensor) -> Tensor:
-    """An entry that is dropped has no change, and then its NaN must not enter a sum."""
+    """slopes·change. An entry that is dropped has no change, and its NaN must not enter a sum."""
     return slopes.where(change.bool(), slopes.nan_to_num(0, 0, 0)) * change
 
 
@@ -182,7 +182,7 @@ class _Rows(torch.autograd.Function):
     def vmap(
         _: Any, axes: Any, compute: Any, has_slopes: bool, *arguments: Tensor
     ) -> tuple[Any, Any]:
-        """All broadcasts, so the batch only has to come first in each argument."""
+        """The rule for a batch. All broadcasts, so it only has to come first in each argument."""
         pairs = list(zip(arguments, axes[2:], strict=True))
         rank = max(a.ndim - (axis is not None) for a, axis in pairs)
         moved = (

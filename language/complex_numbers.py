@@ -70,7 +70,7 @@ def times(a: Part, b: Part) -> Part:
 
 
 def _choice(name: str, test: Expression, chosen: Expression, otherwise: Expression) -> Part:
-    """Between two literals it is arithmetic, since a library would not know their precision."""
+    """A choice. Between two literals it is arithmetic, as a library would not know their type."""
     if chosen == otherwise:
         return None if chosen == _ZERO else chosen
     if isinstance(chosen, Number) and isinstance(otherwise, Number) and INFINITY != otherwise:
@@ -80,7 +80,7 @@ def _choice(name: str, test: Expression, chosen: Expression, otherwise: Expressi
 
 
 class _Pass:
-    """Each variable is assigned once, so a value that was computed can be used again."""
+    """The rewriting. Each variable is assigned once, so a computed value can be used again."""
 
     def __init__(self, arguments: Iterable[str], results: Container[str], has_log1p: bool) -> None:
         self.results, self.has_log1p = results, has_log1p
@@ -158,7 +158,7 @@ class _Pass:
         return Operation(symbol, a or _ZERO, c or _ZERO), None
 
     def quotient(self, left: Parts, right: Parts, is_real: bool = False) -> Parts:
-        """With one division, which quotients with the same divisor share."""
+        """A quotient by one division, which quotients with the same divisor share."""
         (a, b), (c, d) = left, right
         if d is None:
             b = None if is_real else b
@@ -228,7 +228,7 @@ def in_reals(
     results: Container[str] = (),
     has_log1p: bool = False,
 ) -> list[Let]:
-    """The same assignments in real arithmetic. The parts of the results keep their own names.
+    """Rewrite assignments in real arithmetic. The parts of the results keep their own names.
 
     `has_log1p` calls the library's real log1p. A tensor compiler needs that: it may compute one
     variable twice, with different roundings, and then a correction for its rounding is wrong.
@@ -239,7 +239,7 @@ def in_reals(
     return rewriting.lets
 
 
-def lowered(condition: Expression) -> Expression:
+def real_condition(condition: Expression) -> Expression:
     """A condition on real numbers alone, without the functions of this file."""
     (let,) = in_reals([Let("condition", condition)])
     return let.value

@@ -68,7 +68,7 @@ def _slope(value: Expression, known: Mapping[str, Part]) -> Part:
 
 
 def differentiated(lets: Sequence[Let], by: Sequence[str]) -> list[Let]:
-    """The same assignments, each followed by its derivatives: v_by_x is that of v in x."""
+    """Follow each assignment by its derivatives: v_by_x is that of v in x."""
     slopes: dict[str, dict[str, Part]] = {each: {each: Number(1.0)} for each in by}
     found = []
     for let in lets:

@@ -13,9 +13,11 @@ from mlpade.language.program import (
     Let,
     Name,
     Operation,
-    Recorder,
     call,
 )
+from mlpade.language.variables import Variable, named, overwriting
+
+_A, _B = Name("a"), Name("b")
 
 
 def _high(pair: Expression) -> Expression:
@@ -26,88 +28,68 @@ def _low(pair: Expression) -> Expression:
     return call("low", pair)
 
 
-def _on_pairs(name: str, v: Recorder, comment: str) -> Function:
-    return Function(
-        name, ("a", "b"), v.recorded(), comment, frozenset(["a", "b", "exact", "result"])
-    )
+def _on_pairs(name: str, high: Expression, low: Expression, comment: str = "") -> Function:
+    body = overwriting(named("result", call("pair", high, low)))
+    return Function(name, ("a", "b"), body, comment, frozenset(["a", "b", "exact", "result"]))
 
 
-def leading_bits(v: Recorder, value: Expression, bits: int) -> Expression:
+def leading_bits(value: Expression, bits: int, comment: str = "") -> Expression:
     """The value rounded to so many bits (Veltkamp). The product is exact, so it may be fused."""
-    v.c = 2.0 ** (53 - bits) * value + value
-    return v.c - (v.c - value)
+    c = named("c", 2.0 ** (53 - bits) * value + value, comment)
+    return c - (c - value)
 
 
 def _exact_product() -> Function:
-    v = Recorder()
-    v.a1 = leading_bits(v, v.a, 26)
-    v.a2 = v.a - v.a1
-    v.b1 = leading_bits(v, v.b, 26)
-    v.b2 = v.b - v.b1
-    v.middle = v.a1 * v.b2 + v.a2 * v.b1
-    v.most = v.a1 * v.b1 + v.middle
-    v.rest = (v.a1 * v.b1 - v.most) + v.middle + v.a2 * v.b2
-    v.product = v.most + v.rest
-    v.result = call("pair", v.product, v.rest - (v.product - v.most))
+    a1 = named("a1", leading_bits(_A, 26))
+    a2 = named("a2", _A - a1)
+    b1 = named("b1", leading_bits(_B, 26))
+    b2 = named("b2", _B - b1)
+    middle = named("middle", a1 * b2 + a2 * b1)
+    most = named("most", a1 * b1 + middle)
+    rest = named("rest", (a1 * b1 - most) + middle + a2 * b2)
+    product = named("product", most + rest)
+    body = overwriting(named("result", call("pair", product, rest - (product - most))))
     comment = "a*b and its error (Dekker). Every product here is exact, so fusing changes nothing."
-    return Function("exact_product", ("a", "b"), v.recorded(), comment, frozenset(["result"]))
+    return Function("exact_product", ("a", "b"), body, comment, frozenset(["result"]))
 
 
-def _in_halves(v: Recorder, a: Expression, b: Expression) -> None:
-    v.exact = call("exact_product", a, b)
-    v.product = _high(v.exact)
-    v.error = _low(v.exact)
+ExactProduct = Callable[[Expression, Expression], tuple[Variable, Variable]]
+"""From two floats to their rounded product and its exact error."""
 
 
-def _product_error() -> Function:
-    """For older files. Python fuses nothing, and the other languages print `fma` in its place."""
-    v = Recorder()
-    for name in "ab":
-        v.c = (2.0**27 + 1) * Name(name)
-        setattr(v, f"{name}1", v.c - (v.c - Name(name)))
-        setattr(v, f"{name}2", Name(name) - Name(f"{name}1"))
-    v.error = v.a1 * v.b1 - v.product + v.a1 * v.b2 + v.a2 * v.b1 + v.a2 * v.b2
-    return Function("product_error", ("a", "b", "product"), v.recorded())
-
-
-def _by_fma(v: Recorder, a: Expression, b: Expression) -> None:
-    v.product = call("rounded_product", a, b)
-    v.error = call("product_error", a, b, v.product)
-
-
-_Product = Callable[[Recorder, Expression, Expression], None]
-"""It records a rounded `product`, and its exact `error`."""
+def _in_halves(a: Expression, b: Expression) -> tuple[Variable, Variable]:
+    exact = named("exact", call("exact_product", a, b))
+    return named("product", _high(exact)), named("error", _low(exact))
 
 
 def _add() -> Function:
-    v = Recorder()
-    v.total = _high(v.a) + _high(v.b)
-    v.share = v.total - _high(v.a)
-    v.error = (_high(v.a) - (v.total - v.share)) + (_high(v.b) - v.share)
-    v.result = call("pair", v.total, (v.error + _low(v.b)) + _low(v.a))
-    return _on_pairs("add", v, "A pair is a rounded value and its error. This is Knuth's two-sum.")
+    total = named("total", _high(_A) + _high(_B))
+    share = named("share", total - _high(_A))
+    error = named("error", (_high(_A) - (total - share)) + (_high(_B) - share))
+    comment = "A pair is a rounded value and its error. This is Knuth's two-sum."
+    return _on_pairs("add", total, (error + _low(_B)) + _low(_A), comment)
 
 
-def _multiply(product: _Product) -> Function:
-    v = Recorder()
-    product(v, _high(v.a), _high(v.b))
-    v.error = v.error + _high(v.a) * _low(v.b)
-    v.result = call("pair", v.product, v.error + _low(v.a) * _high(v.b))
-    return _on_pairs("multiply", v, "")
+def _multiply(exact_product: ExactProduct) -> Function:
+    product, error = exact_product(_high(_A), _high(_B))
+    error = named("error", error + _high(_A) * _low(_B))
+    return _on_pairs("multiply", product, error + _low(_A) * _high(_B))
 
 
-def _divide(product: _Product) -> Function:
-    v = Recorder()
-    v.quotient = _high(v.a) / _high(v.b)
-    product(v, v.quotient, _high(v.b))
-    v.rest = _high(v.a) - v.product - v.error + _low(v.a) - v.quotient * _low(v.b)
-    v.result = call("pair", v.quotient, v.rest / _high(v.b))
-    return _on_pairs("divide", v, "")
+def _divide(exact_product: ExactProduct) -> Function:
+    quotient = named("quotient", _high(_A) / _high(_B))
+    product, error = exact_product(quotient, _high(_B))
+    rest = named("rest", _high(_A) - product - error + _low(_A) - quotient * _low(_B))
+    return _on_pairs("divide", quotient, rest / _high(_B))
 
 
-FUNCTIONS = (_exact_product(), _add(), _multiply(_in_halves), _divide(_in_halves))
-OLDER_FUNCTIONS = (_product_error(), _add(), _multiply(_by_fma), _divide(_by_fma))
-"""Those of a file whose header names no form. Only `check` prints them."""
+def arithmetic(exact_product: ExactProduct) -> tuple[Function, ...]:
+    """The functions that add, multiply and divide pairs, given a way to multiply floats exactly."""
+    return _add(), _multiply(exact_product), _divide(exact_product)
+
+
+FUNCTIONS = (_exact_product(), *arithmetic(_in_halves))
+"""All that a program on pairs calls."""
 LOW = "_LOW"
 """What the name of a constant's low part ends in."""
 
@@ -125,7 +107,7 @@ def _paired(value: Expression, sign: int = 1) -> Expression:
 
 
 def in_pairs(body: Sequence[Let]) -> list[Let]:
-    """The same operations on pairs, with a line for each step of Horner's rule."""
+    """Rewrite operations on floats as calls on pairs, with a line for each Horner step."""
     lets = []
     for let in body:
         if isinstance(rule := let.value, Horner):

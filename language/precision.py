@@ -22,6 +22,11 @@ class Precision:
     """Subnormal numbers may be flushed to 0, and derivatives are taken automatically."""
 
     @property
+    def is_single(self) -> bool:
+        """Whether the floats are float32."""
+        return self.bits == 24
+
+    @property
     def unit(self) -> float:
         """The largest relative error of one rounding."""
         return 2.0**-self.bits
@@ -64,7 +69,7 @@ class Precision:
         return self.nearest(value)
 
     def on_tensors(self) -> "Precision":
-        """The same format under JAX or PyTorch."""
+        """This format as JAX or PyTorch use it."""
         return replace(self, for_tensors=True)
 
 

@@ -4,7 +4,9 @@ A `Function` is straight-line arithmetic. An `Entry` is what users call: it only
 functions. A language for scalars prints that choice as branches, and one for arrays as masks.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import functools
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,6 +53,13 @@ class Number(Expression):
 
 
 @dataclass(frozen=True)
+class Whole(Expression):
+    """A literal integer, such as the length of an array."""
+
+    value: int
+
+
+@dataclass(frozen=True)
 class Operation(Expression):
     """One rounded operation, or a comparison."""
 
@@ -81,6 +90,14 @@ class Horner(Expression):
         for coefficient in self.coefficients[-2::-1]:
             value = Operation(self.symbol, value, self.variable) + coefficient
         return value
+
+
+@dataclass(frozen=True)
+class Element(Expression):
+    """An entry of an array. Only the loops of a lowered function have these."""
+
+    array: Expression
+    index: Expression
 
 
 @dataclass(frozen=True)
@@ -122,6 +139,8 @@ class Case:
     """
     message: str = ""
     """For bad input, whose value is NaN: what to raise instead, in a module that raises."""
+    is_costly: bool = False
+    """Whether a language for arrays should compute `value` only if some point needs it."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +153,17 @@ class Entry:
     cases: tuple[Case, ...]
     usual: Expression
     safe: Mapping[str, Expression]
-    """As for a case."""
+    """Arguments that `usual` can take where a case applies, so that no NaN enters a gradient."""
+
+    @property
+    def has_parameters(self) -> bool:
+        """Whether it takes more than the point, such as α and β."""
+        return len(self.parameters) > 1
+
+    @property
+    def rare(self) -> Expression:
+        """The condition that some case applies."""
+        return functools.reduce(operator.or_, (case.condition for case in self.cases))
 
 
 @dataclass(frozen=True)
@@ -158,42 +187,6 @@ class Program:
     def values(self) -> dict[str, float]:
         """All constants by name."""
         return {name: value for group in self.constants for name, value in group.items()}
-
-
-class Recorder:
-    """Write `v.t = v.x * 2` to record an assignment, and `v.comment("…")` to explain the next."""
-
-    _lets: list[Let]
-    _comments: list[str]
-    _prefix: str
-    _own: set[str]
-
-    def __init__(self) -> None:
-        vars(self).update(_lets=[], _comments=[], _prefix="", _own=set())
-
-    def __getattr__(self, name: str) -> Any:
-        return Name(self._prefix + name if name in self._own else name)
-
-    def __setattr__(self, name: str, value: Operand) -> None:
-        self._lets.append(Let(self._prefix + name, expression(value), " ".join(self._comments)))
-        self._comments.clear()
-        self._own.add(name)
-
-    def scope(self, name: str) -> "Recorder":
-        """A recorder into the same list whose variables start with this name."""
-        inner = Recorder()
-        vars(inner).update(_lets=self._lets, _comments=self._comments, _prefix=f"{name}_")
-        return inner
-
-    def comment(self, text: str) -> None:
-        """Explain the next assignment."""
-        self._comments.append(text)
-
-    def recorded(self) -> tuple[Let, ...]:
-        """The assignments since the last call."""
-        lets = tuple(self._lets)
-        self._lets.clear()
-        return lets
 
 
 NAN, INFINITY = Number(float("nan")), Number(float("inf"))
@@ -230,7 +223,7 @@ def at_least(value: Expression, limit: Operand) -> Expression:
 
 
 def constant(value: Operand) -> Expression:
-    """The same value, with no derivative. It is for a choice on which a result does not depend."""
+    """Hide a value from differentiation. It is for a choice on which no result depends."""
     return call("constant", value)
 
 
@@ -245,8 +238,33 @@ def parts(value: Expression) -> Iterator[Expression]:
             inner = arguments
         case Horner(variable, coefficients):
             inner = (variable, *coefficients)
+        case Element(array, index):
+            inner = (array, index)
     for part in inner:
         yield from parts(part)
+
+
+def rewritten(value: Expression, change: Callable[[Expression], Expression]) -> Expression:
+    """An expression with `change` applied to each of its parts, from the inside out."""
+
+    def inner(part: Expression) -> Expression:
+        return rewritten(part, change)
+
+    match value:
+        case Operation(symbol, left, right):
+            value = Operation(symbol, inner(left), inner(right))
+        case Call(function, arguments):
+            value = Call(function, tuple(map(inner, arguments)))
+        case Horner(variable, coefficients, symbol):
+            value = Horner(inner(variable), tuple(map(inner, coefficients)), symbol)
+        case Element(array, index):
+            value = Element(inner(array), inner(index))
+    return change(value)
+
+
+def substituted(value: Expression, meanings: Mapping[str, Expression]) -> Expression:
+    """An expression with other expressions in the place of some names."""
+    return rewritten(value, lambda p: meanings.get(p.text, p) if isinstance(p, Name) else p)
 
 
 def names_in(*values: Expression) -> set[str]:
@@ -268,8 +286,13 @@ def numbered(letter: str, values: Sequence[Any], start: int = 0) -> dict[str, An
     return {f"{letter}{k}": value for k, value in enumerate(values, start)}
 
 
+def polynomial_in(variable: Expression, letter: str, coefficients: Sequence[Any]) -> Horner:
+    """Horner's rule with the named constants that `numbered` gives these coefficients."""
+    return Horner(variable, tuple(map(Name, numbered(letter, coefficients))))
+
+
 def gather(letter: str, constants: Mapping[str, Any], start: int = 0) -> tuple[Any, ...]:
-    """The inverse of `numbered`."""
+    """The constants named P0, P1, … as a list, which undoes `numbered`."""
     found: list[Any] = []
     while (name := f"{letter}{start + len(found)}") in constants:
         found.append(constants[name])

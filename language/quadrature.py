@@ -14,16 +14,11 @@ from mlpade.language.program import (
     Expression,
     Function,
     Let,
-    Name,
     Operand,
     call,
     flag,
     names_in,
-    where,
 )
-
-USED_NODES = "used_nodes"
-"""If a function has this variable, a multiple of 8, then all terms from that node on are 0."""
 
 
 def over_nodes(term: Expression) -> Expression:
@@ -55,31 +50,24 @@ class Branch:
     is_optional: bool = False
     """Whether `body` is right also where the condition fails."""
 
-    def masked(self) -> Iterator[Let]:
-        """The body for many points at once. Those where the condition fails keep their defaults."""
-        defaults = {let.name for let in self.defaults}
-        for let in self.body:
-            value = where(self.condition, let.value, Name(let.name))
-            yield replace(let, value=value) if let.name in defaults else let
 
-
-Step = Let | Branch
+Instruction = Let | Branch
 
 
 class Stages(NamedTuple):
     """The parts of a quadrature, by what they depend on. Points can share the first two."""
 
-    setup: tuple[Step, ...]
+    setup: tuple[Instruction, ...]
     """On the parameters alone."""
-    nodes: tuple[Step, ...]
+    nodes: tuple[Instruction, ...]
     """On the parameters and the node."""
-    point: tuple[Step, ...]
+    point: tuple[Instruction, ...]
     """On the parameters and the point."""
-    terms: tuple[Step, ...]
+    terms: tuple[Instruction, ...]
     """On all three."""
     sums: tuple[Let, ...]
     """Each variable gets the sum of its value over the nodes."""
-    finish: tuple[Step, ...]
+    finish: tuple[Instruction, ...]
     """On the sums, or on the point where no term needs it."""
 
 
@@ -90,36 +78,26 @@ class Quadrature(Function):
     stages: Stages
     point: tuple[str, ...]
     """The first parameters, which differ from point to point."""
+    tables: tuple[str, ...]
+    """The names of the constants that have an entry for each node."""
     node_count: int
+    used_nodes: str
+    """The variable, a multiple of 8, from whose node on all terms are 0; empty if there is none."""
     results: tuple[str, ...]
 
     @property
     def shared(self) -> tuple[str, ...]:
-        """The other parameters."""
+        """The parameters that many points may have in common."""
         return self.parameters[len(self.point) :]
 
 
-def lets_of(steps: Iterable[Step]) -> Iterator[Let]:
+def lets_of(steps: Iterable[Instruction]) -> Iterator[Let]:
     """The assignments, as they run where every condition holds."""
     for step in steps:
         yield from (*step.defaults, *step.body) if isinstance(step, Branch) else (step,)
 
 
-def without_options(steps: Iterable[Step]) -> Iterator[Step]:
-    """The same steps, with the body of an optional branch in its place."""
-    for step in steps:
-        yield from step.body if isinstance(step, Branch) and step.is_optional else (step,)
-
-
-def on_one_side(steps: Iterable[Step], is_taken: bool) -> Iterator[Let]:
-    """The assignments that count if every condition holds, or if none does."""
-    for step in steps:
-        yield from (
-            (step.body if is_taken else step.defaults) if isinstance(step, Branch) else (step,)
-        )
-
-
-def read_by(steps: Sequence[Step]) -> set[str]:
+def read_by(steps: Sequence[Instruction]) -> set[str]:
     """The names that these steps read."""
     conditions = (step.condition for step in steps if isinstance(step, Branch))
     return names_in(*conditions, *(let.value for let in lets_of(steps)))
@@ -144,7 +122,7 @@ def _arguments(let: Let, *functions: str) -> tuple[Expression, ...]:
     return let.value.arguments if isinstance(let.value, Call) and is_call else ()
 
 
-def with_branches(lets: Sequence[Let], needed_later: Iterable[str]) -> tuple[Step, ...]:
+def with_branches(lets: Sequence[Let], needed_later: Iterable[str]) -> tuple[Instruction, ...]:
     """Gather what only one condition needs into a branch. Each step follows those that it reads."""
     if not any(_arguments(let, *_CHOICES) for let in lets):
         return tuple(lets)  # and then a variable may be assigned more than once
@@ -165,7 +143,7 @@ def with_branches(lets: Sequence[Let], needed_later: Iterable[str]) -> tuple[Ste
         for names, under in reads:
             for name in names:
                 conditions[name].add(under)
-    step_of: dict[str, Step] = {let.name: let for let in lets}
+    step_of: dict[str, Instruction] = {let.name: let for let in lets}
     for condition, inside in members.items():
         choices = {let.name: found for let in inside if (found := _arguments(let, *_CHOICES))}
         defaults = tuple(Let(name, choice[2]) for name, choice in choices.items())
@@ -173,7 +151,7 @@ def with_branches(lets: Sequence[Let], needed_later: Iterable[str]) -> tuple[Ste
         is_optional = not any(_arguments(let, "only_if") for let in inside)
         branch = Branch(condition, defaults, tuple(body), is_optional)
         step_of |= dict.fromkeys((a.name for a in inside), branch)
-    steps, order = list[Step](), {name: k for k, name in enumerate(step_of)}
+    steps, order = list[Instruction](), {name: k for k, name in enumerate(step_of)}
 
     def place(name: str) -> None:
         if step := step_of.get(name):
@@ -193,6 +171,7 @@ def staged(
     point: tuple[str, ...],
     results: tuple[str, ...],
     tables: Mapping[str, Collection[float]],
+    used_nodes: str = "",
 ) -> Quadrature:
     """Sort a function whose variables are each assigned once, and drop what no result needs."""
     lets = leading_to(results, function.body)
@@ -213,7 +192,7 @@ def staged(
         else:
             found["setup"].append(let)
 
-    def steps(stage: str) -> tuple[Step, ...]:
+    def steps(stage: str) -> tuple[Instruction, ...]:
         own = {let.name for let in found[stage]}
         others = names_in(*(let.value for let in lets if let.name not in own))
         return with_branches(found[stage], others | set(results))
@@ -228,6 +207,8 @@ def staged(
         function.comment,
         stages=stages,
         point=point,
+        tables=tuple(tables),
         node_count=len(next(iter(tables.values()))),
+        used_nodes=used_nodes,
         results=results,
     )

@@ -32,7 +32,7 @@ class Table:
         return (1023 + self.first_exponent) << self.bits
 
     def index_from(self, fraction: str, exponent: str, first_row: int) -> str:
-        """The same as text, from key = m·2^exponent, ½ ≤ m < 1. `fraction` is ⌊m·2^(bits + 1)⌋."""
+        """The row's index as text, for key = m·2^exponent and `fraction` = ⌊m·2^(bits + 1)⌋."""
         count = 2**self.bits
         shift = first_row - count * (2 + self.first_exponent)
         return f"{fraction} + {count} * {exponent} {'-' if shift < 0 else '+'} {abs(shift)}"
@@ -58,7 +58,7 @@ class Table:
 
 @dataclass(frozen=True, kw_only=True)
 class Lookup(Function):
-    """After its last assignment to the key, the name of each column is a variable."""
+    """A function that reads a row. Once the key is known, each column is a variable."""
 
     table: Table
 

@@ -13,6 +13,17 @@ import pytest
 WITHOUT_TOOLS = ("python", "numpy", "c")
 WITH_TOOLS = ("header", "fortran", "julia", "matlab", "jax", "torch")
 EVERY_TARGET = [*WITHOUT_TOOLS, *(pytest.param(t, marks=pytest.mark.tools) for t in WITH_TOOLS)]
+# Each target in double and, among the slow tests, in single, which plain Python lacks.
+EVERY_PRECISION = [
+    pytest.param(
+        target,
+        precision,
+        marks=[pytest.mark.tools] if target in WITH_TOOLS else slowness,
+    )
+    for target in WITHOUT_TOOLS + WITH_TOOLS
+    for precision, slowness in (("double", []), ("single", [pytest.mark.slow]))
+    if (target, precision) != ("python", "single")
+]
 STRICT_C = ["-pedantic", "-Wall", "-Wextra", "-Werror", "-Wdouble-promotion"]
 
 

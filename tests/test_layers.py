@@ -99,7 +99,7 @@ def test_no_module_reads_a_private_member_that_another_defines():
         }
         # The documented hooks of mpmath, SymPy and named tuples have an underscore too.
         allowed = own | {"_mpf_", "_to_mpmath", "_from_mpmath", "_prec", "_module_format"}
-        allowed |= {"_print", "_print_seq", "_replace", "_as_ordered_terms"}
+        allowed |= {"_print", "_print_seq", "_replace", "_asdict", "_fields", "_as_ordered_terms"}
         allowed |= {"_uncensor", "_uncensored", "_left", "_interval", "_shape_info"}  # SciPy's
         allowed |= {"_laplace_apply_prog_rules"}
         # PyTorch has no public way to nest a forward pass, or to ask whether one is running.
@@ -124,6 +124,26 @@ def test_the_tests_mirror_the_folders():
     assert tested - {"", "docs"} == {f.replace("_cli", "cli") for f in FOLDERS - untested}
 
 
-def test_only_the_mittag_leffler_function_knows_of_the_set_a():
-    for path in SOURCES:
-        assert folder_of(path) == E or ".in_a" not in path.read_text(), path
+def knows_of_the_set_a(node):
+    """Whether this names the set, or compares α with β as its definition does."""
+    if isinstance(node, ast.Compare):
+        sides = [ast.unparse(side).rpartition(".")[2] for side in (node.left, *node.comparators)]
+        is_order = any(
+            not isinstance(op, ast.Eq | ast.NotEq | ast.Is | ast.IsNot) for op in node.ops
+        )
+        return is_order and {"alpha", "beta"} <= set(sides)
+    words = (getattr(node, field, None) for field in ("id", "attr", "name"))
+    return not {"in_a", "OnA", "OffA"}.isdisjoint(words)
+
+
+@pytest.mark.parametrize("code", ["f.in_a", "from e import OnA", "p.beta >= p.alpha > 0"])
+def test_each_way_to_know_of_the_set_a_is_seen(code):
+    assert any(map(knows_of_the_set_a, ast.walk(ast.parse(code))))
+
+
+def test_approximants_know_of_the_set_a_only_through_the_function():
+    # A family module stands alone, and Prony series have a smaller range of their own.
+    allowed = {ROOT / "codegen/family_solver.py", ROOT / "derive/prony/decay.py"}
+    for path in set(SOURCES) - allowed:
+        if folder_of(path) != E and not folder_of(path).startswith(("numeric", "paper")):
+            assert not any(map(knows_of_the_set_a, ast.walk(ast.parse(path.read_bytes())))), path

@@ -6,8 +6,8 @@ import re
 from mlpade.codegen.check import reprint
 from mlpade.codegen.check.claims import Claim
 from mlpade.codegen.check.format1 import read as format1
-from mlpade.codegen.formats import PRINTED_FORMATS
-from mlpade.codegen.header import read_data
+from mlpade.codegen.check.older_formats import FIRST_REPRINTED, uses_fma
+from mlpade.codegen.header import FORMAT, read_data
 from mlpade.codegen.syntax import prose
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
@@ -17,7 +17,7 @@ from mlpade.derive.proof.certificate import stated
 
 
 def _plain(text: str) -> str:
-    """Without the marks of Windows. A lone carriage return stays, as languages differ on it."""
+    """The text without the marks of Windows. Languages differ on a lone return, so that stays."""
     return re.sub(r"\r++\n|(\r+)", lambda end: end[1] or "\n", text.removeprefix("\ufeff"))
 
 
@@ -25,7 +25,7 @@ def read_claims(text: str) -> list[Claim]:
     """The bounds that a file states, if its code is what its constants print as."""
     text = _plain(text)
     if data := read_data(text):
-        if int(data["format"]) not in PRINTED_FORMATS:
+        if not FIRST_REPRINTED <= int(data["format"]) <= FORMAT:
             raise ProofError(f"the file has format {data['format']}; upgrade mlpade to check it")
         return reprint.read(text, data)
     if format1.SIGNATURE.search(prose(text)):
@@ -34,10 +34,10 @@ def read_claims(text: str) -> list[Claim]:
 
 
 def _proved(claim: Claim) -> Bound:
-    bound = prove(claim.approximand, claim.branches)
+    bound = prove(claim.approximand, claim.arithmetic)
     # Format 1 left no room in its bounds, so a near miss gets a finer proof.
     if bound.total / 1.03 < claim.bound < bound.total:
-        bound = prove(claim.approximand, claim.branches, slack=1.0001)
+        bound = prove(claim.approximand, claim.arithmetic, slack=1.0001)
     for promised, found in ((claim.bound, bound.total), (claim.ulps, bound.ulps or math.inf)):
         if promised is not None and found > promised:
             raise ProofError(
@@ -65,7 +65,7 @@ def is_unedited(text: str) -> bool:
 
 
 def caveat(text: str) -> str:
-    """For a file that passes `check`: what its bounds do not cover."""
+    """What the bounds of a file that passes `check` do not cover; empty if there is nothing."""
     if (data := read_data(_plain(text))) is None:
         if "inverse" in text:
             return "Format 1 has no fingerprint, so an edit of the inverse would go unnoticed."
@@ -74,7 +74,7 @@ def caveat(text: str) -> str:
             "But the code differs from what was generated. Only the bounds above were proved: not "
             "the measured errors, nor any inverse. Generate the file again to have those."
         )
-    elif "ulps" in data and "form" not in data and TARGETS[data["target"]].language != "python":
+    elif uses_fma(data) and TARGETS[data["target"]].language != "python":
         return (
             "The bound of this older file holds only where fma rounds once. Generate it again to "
             "have one that needs no fma."

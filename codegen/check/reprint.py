@@ -11,13 +11,14 @@ from mlpade.codegen.check.claims import (
     read_bound,
     read_function,
 )
+from mlpade.codegen.check.older_formats import older_style, uses_fma, with_fused_pairs
 from mlpade.codegen.header import read_data
 from mlpade.codegen.module import Module
 from mlpade.codegen.options import require_name
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.evaluator import Evaluator, Scheme
 from mlpade.derive.scheme.inverse import Inversion
@@ -55,8 +56,8 @@ def _suffixes(data: dict[str, str]) -> list[str]:
     return suffixes
 
 
-def _require_agreement(header: str, approximand: Approximand, claims: list[Claim]) -> None:
-    """People read the prose, so it may not promise more than the data do."""
+def _require_agreement(header: str, approximand: Enclosed, claims: list[Claim]) -> None:
+    """Refuse a header whose words promise more than its data do, since people read the words."""
     words = prose(header)
     for match in re.finditer(r"for alpha = (\S+), beta = (\S+)\.", words):
         if read_function(*match.groups()) != approximand:
@@ -100,10 +101,12 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         if form == "table":
             schemes = {"": TableScheme.from_floats(floats, syntax.rows)}
         else:
-            schemes = {s: Scheme.from_floats(precision, floats, s, not form) for s in suffixes}
+            schemes = {s: Scheme.from_floats(precision, floats, s) for s in suffixes}
         inversion = Inversion.from_floats(floats, int(root), int(steps)) if int(steps) else None
         program, raises = fixed_program(schemes, inversion), data.get("invalid") == "raise"
-        module = Module(program, name, raises, approximand.names.flags, True, int(data["format"]))
+        program = with_fused_pairs(program) if uses_fma(data) else program
+        style = older_style(int(data["format"]), target, precision.is_single)
+        module = Module(program, name, raises, approximand.names.flags, True, style)
         printed = READERS[target.language](target.code(module))
     except KeyError as missing:
         raise missing_constant(missing) from None
@@ -117,7 +120,7 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
             f"evaluate{suffix}",
             approximand,
             read_bound(data[f"bound{suffix}"]),
-            scheme.branches,
+            scheme,
             ulps,
         )
         for suffix, scheme in schemes.items()

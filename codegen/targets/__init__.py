@@ -18,7 +18,7 @@ class Target:
 
     name: str
     language: str
-    """Whose comments and tokens it has."""
+    """The language whose comments and tokens the target has."""
     suffixes: tuple[str, ...]
     """The file endings that go with it. Each implies the first target that lists it."""
     precisions: tuple[str, ...]

@@ -1,13 +1,12 @@
 """The `header` target: inline functions for C, C++ and CUDA, with no name outside its prefix."""
 
 import zlib
-from collections.abc import Container
-from typing import ClassVar
+from collections.abc import Iterable
 
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.c import C
-from mlpade.codegen.targets.c_plain import STYLES
 from mlpade.language.program import Entry
+from mlpade.language.statements import Statement, names_read
 
 _TOP = """\
 #ifndef {guard}
@@ -23,19 +22,18 @@ _TOP = """\
 
 
 class Header(C):
-    """Constants are local to their functions, which is also what device code needs."""
-
-    has_own_root = False
-    styles: ClassVar = {**STYLES, 2: {**STYLES[2], "top": _TOP}}
+    """C as a header. Constants are local to their functions, as device code needs too."""
 
     def __init__(self, module: Module) -> None:
+        self.prefix, self.inline = f"{module.name}_", f"{module.name}_INLINE"
         super().__init__(module)
-        self.prefix, self.inline = f"{self.name}_", f"{self.name}_INLINE"
 
-    def declarations_for(self, names: Container[str]) -> list[str]:
+    def local_constants(self, statements: Iterable[Statement]) -> list[str]:
+        names = names_read(statements)
         constants = ((n, value) for n, value in self.program.values.items() if n in names)
         lines = [f"const {self.real} {name} = {self.literal(value)};" for name, value in constants]
-        return lines + [line for name in self.tables if name in names for line in self.table(name)]
+        tables = (self.table(name) for name in self.program.tables if name in names)
+        return lines + [line for table in tables for line in table]
 
     def signature(self, entry: Entry) -> str:
         return f"{self.inline} {super().signature(entry)}"
@@ -47,7 +45,7 @@ class Header(C):
         )
         guard = f"MLPADE_{self.name}_{zlib.crc32(identity.encode()):08X}"
         more = "\n#include <string.h>" if self.lookups else ""
-        top = self.style["top"].format(guard=guard, inline=self.inline, more=more)
+        top = _TOP.format(guard=guard, inline=self.inline, more=more)
         parts = [*self.support(), *map(self.function, self.functions.values())]
         parts = self.in_strict_arithmetic([*parts, *map(self.entry, self.program.entries)])
         return "\n\n".join([top, *parts, f"#undef {self.inline}\n#endif"]) + "\n"

@@ -1,18 +1,17 @@
 """The `jax` target."""
 
-from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from collections.abc import Mapping
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.language.program import Call, Entry, Expression, Function, Name
-from mlpade.language.quadrature import Quadrature, Step
+from mlpade.language.program import Call, Entry, Expression, Name
+from mlpade.language.statements import Procedure
 
 _READER = """\
 def _read(x: Any) -> jax.Array:
     if jnp.iscomplexobj(x):
         raise TypeError("the argument is complex; give a real one")
-    return jnp.asarray(x, jnp.{dtype})"""
+{check}    return jnp.asarray(x, jnp.{dtype})"""
 
 _NEEDS_DOUBLE = """\
     if jax.dtypes.canonicalize_dtype(jnp.float64) != jnp.float64:
@@ -20,7 +19,7 @@ _NEEDS_DOUBLE = """\
             "this module computes in float64, which JAX has turned off; call "
             "jax.config.update('jax_enable_x64', True), or generate with --precision single"
         )
-    return"""
+"""
 
 _IF_ANY = """\
 def _if_any(chosen: Any, function: Any, *arguments: Any) -> Any:
@@ -29,46 +28,41 @@ def _if_any(chosen: Any, function: Any, *arguments: Any) -> Any:
 
 
 class Jax(Tensors):
-    """JAX turns float64 into float32 unless it is told not to, which a double module refuses."""
+    """JAX. It turns float64 into float32 unless told not to, which a double module refuses."""
 
-    calls: ClassVar = library("jnp.") | {
-        "where": "jnp.where({0}, {1}, {2})",
-        "constant": "jax.lax.stop_gradient({0})",
-        "stack": "jnp.stack([{0}])",
-    }
-    table_entry = "_read({})[k]"
     nan, infinity, kind = "jnp.nan", "jnp.inf", "jax.Array"
-    styles: ClassVar = {2: {"reader": _READER, "needs double": _NEEDS_DOUBLE}}
+
+    def spellings(self) -> dict[str, str]:
+        return library("jnp.") | {
+            "where": "jnp.where({0}, {1}, {2})",
+            "constant": "jax.lax.stop_gradient({0})",
+            "stack": "jnp.stack([{all}])",
+            "at_node": "_read({0})[k]",
+        }
 
     def top(self) -> str:
         return "from typing import Any\n\nimport jax\nimport jax.numpy as jnp"
 
     def reader(self) -> str:
-        reader: str = self.style["reader"]
-        return (
-            reader if self.is_single else reader.replace("    return", self.style["needs double"])
-        )
+        check = "" if self.is_single else _NEEDS_DOUBLE
+        return _READER.format(check=check, dtype=self.program.precision.dtype)
 
     def shared(self) -> list[list[str]]:
-        return super().shared() + ([_IF_ANY.splitlines()] if self._skips_cases() else [])
+        skips = any(case.is_costly for entry in self.program.entries for case in entry.cases)
+        return super().shared() + ([_IF_ANY.splitlines()] if skips else [])
 
-    def _skips_cases(self) -> bool:
-        cases = (case for entry in self.program.entries for case in entry.cases)
-        return bool(self.tables) and any(isinstance(case.value, Call) for case in cases)
-
-    def function(self, function: Function, kind: str) -> list[str]:
+    def function(self, function: Procedure, kind: str) -> list[str]:
         # Then it is traced once, however often it is called.
-        decorator = ["@jax.jit"] if isinstance(function, Quadrature) else []
+        decorator = ["@jax.jit"] if function.sums_over_nodes else []
         return decorator + super().function(function, kind)
 
-    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
-        zero = f"zero = jnp.zeros_like({' + '.join(q.parameters)})"
-        return [zero, *super().over_nodes(q, steps, known)]
-
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
         added = ", ".join(f"sums[{j}] + ({term})" for j, term in enumerate(sums.values()))
-        scan = f"jax.lax.scan(add, [zero] * {len(sums)}, jnp.arange({self.node_count}))[0]"
+        scan = f"jax.lax.scan(add, [zero] * {len(sums)}, jnp.arange({count}))[0]"
         return [
+            f"zero = jnp.zeros_like({' + '.join(procedure.parameters)})",
             "",
             "@jax.checkpoint",
             "def add(sums: Any, k: Any) -> Any:",
@@ -79,13 +73,13 @@ class Jax(Tensors):
         ]
 
     def if_needed(self, chosen: Expression, value: Expression) -> Expression:
-        if self.tables and isinstance(value, Call):
-            return Call("if_any", (chosen, Name(f"_{value.function}"), *value.arguments))
-        return value
+        assert isinstance(value, Call)
+        return Call("if_any", (chosen, Name(f"_{value.function}"), *value.arguments))
 
     def entry(self, entry: Entry) -> list[str]:
         # Without it, every call would compile its loops again.
-        return (["@jax.jit"] if self.tables else []) + super().entry(entry)
+        has_loops = any(function.sums_over_nodes for function in self.needed(entry))
+        return (["@jax.jit"] if has_loops else []) + super().entry(entry)
 
 
 PRINTER = Jax

@@ -1,13 +1,15 @@
 """The `julia` target: a module whose functions are type-stable and allocate nothing."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
+from mlpade.codegen.module import Module
 from mlpade.codegen.targets.printer import Printer, indented
 from mlpade.derive.errors import InputError
-from mlpade.language.program import Call, Entry, Function, Horner, Let, Name, parts
-from mlpade.language.quadrature import Quadrature, Step
+from mlpade.language.lowering import Branching
+from mlpade.language.program import Call, Element, Entry, Horner, Let, Name, parts, substituted
+from mlpade.language.statements import Procedure
 from mlpade.language.table import Table
 
 _KEYWORDS = (
@@ -48,21 +50,25 @@ end"""
 
 
 class Julia(Printer):
-    """Julia fuses only where it is told to, as in `evalpoly`, so a plain product is rounded."""
+    """Julia, which fuses operations only where it is told to, as in `evalpoly`."""
 
-    calls: ClassVar = {
-        "where": "ifelse({0}, {1}, {2})",
-        "pow": "{0}^{1}",
-        "atan2": "atan({0}, {1})",
-        "pair": "({0}, {1})",
-        "high": "{0}[1]",
-        "low": "{0}[2]",
-        "rounded_product": "{0} * {1}",
-        "product_error": "fma({0}, {1}, -{2})",
-    }
-    styles: ClassVar = {2: {"broadcast": _BROADCAST, "block": 256}}
-    indexed = ""
-    """The parameter that is an array, while a loop is printed."""
+    branching = Branching.OUTSIDE_LOOPS
+    templates: ClassVar = {"block": 256}
+
+    def __init__(self, module: Module) -> None:
+        super().__init__(module)
+        self.nan, self.infinity = ("NaN32", "Inf32") if self.is_single else ("NaN", "Inf")
+
+    def spellings(self) -> dict[str, str]:
+        return super().spellings() | {
+            "where": "ifelse({0}, {1}, {2})",
+            "pow": "{0}^{1}",
+            "expm1": "expm1({0})",
+            "atan2": "atan({0}, {1})",
+            "pair": "({0}, {1})",
+            "high": "{0}[1]",
+            "low": "{0}[2]",
+        }
 
     @classmethod
     def name_fault(cls, name: str) -> str:
@@ -72,9 +78,6 @@ class Julia(Printer):
     def literal(self, value: float) -> str:
         text = self.decimal(value)
         return (text.replace("e", "f") if "e" in text else f"{text}f0") if self.is_single else text
-
-    def variable(self, name: str) -> str:
-        return f"{name}[i]" if name == self.indexed else super().variable(name)
 
     def pieces(self, let: Let) -> Iterable[Let]:
         rule = let.value
@@ -94,21 +97,18 @@ class Julia(Printer):
         )
         return [f"{', '.join(table.columns)} = {row}"]
 
-    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
-        return self.versions(q, steps, known)
-
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
-        first = f"@inbounds @simd for k in 1:{self.node_count}"
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
+        first = f"@inbounds @simd for k in 1:{count}"
         each = [*lines, *(f"{total} += {term}" for total, term in sums.items())]
         return [f"{' = '.join(sums)} = zero(x)", first, *indented(each), "end"]
 
-    def choice(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
-        return [f"if {condition}", *indented(lines), "else", *indented(otherwise), "end"]
+    def branch(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        rest = ["else", *indented(otherwise)] if otherwise else []
+        return [f"if {condition}", *indented(lines), *rest, "end"]
 
-    def only_if(self, condition: str, lines: list[str]) -> list[str]:
-        return [f"if {condition}", *indented(lines), "end"]
-
-    def _function(self, function: Function) -> list[str]:
+    def _function(self, function: Procedure) -> list[str]:
         first = f"@inline function {function.name}({', '.join(function.parameters)})"
         return [*self.comment(function.comment), first, *indented(self.body(function)), "end"]
 
@@ -135,14 +135,14 @@ class Julia(Printer):
         ]
 
     def _broadcast(self, entry: Entry, real: str) -> str:
-        self.indexed = entry.parameters[0]
-        rare, usual = self.text(self.rare(entry)), self.text(entry.usual)
-        self.indexed = ""
-        return self.style["broadcast"].format(
+        (x,) = entry.parameters
+        at_index = {x: Element(Name(x), Name("i"))}
+        rare, usual = (self.text(substituted(e, at_index)) for e in (entry.rare, entry.usual))
+        return _BROADCAST.format(
             block=self.style["block"],
             block_less_one=self.style["block"] - 1,
             name=entry.name,
-            x=entry.parameters[0],
+            x=x,
             real=real,
             rare=rare,
             usual=usual,
@@ -150,21 +150,20 @@ class Julia(Printer):
 
     def code(self) -> str:
         real, entries = "Float32" if self.is_single else "Float64", self.program.entries
-        self.nan, self.infinity = ("NaN32", "Inf32") if self.is_single else ("NaN", "Inf")
-        sections = [] if self.tables else ["using Base.Broadcast: Broadcasted, DefaultArrayStyle"]
+        broadcasts = [self._broadcast(e, real) for e in entries if not e.has_parameters]
+        sections = ["using Base.Broadcast: Broadcasted, DefaultArrayStyle"] if broadcasts else []
         sections.append(f"export {', '.join(e.name for e in entries)}")
         sections += [
             "\n".join(f"const {n} = {self.literal(v)}" for n, v in g.items())
             for g in self.program.constants
         ]
         sections += [
-            "\n".join([f"const {n} = [", *indented(self.table_rows(n)), "]"]) for n in self.tables
+            "\n".join([f"const {n} = [", *indented(self.table_rows(n)), "]"])
+            for n in self.program.tables
         ]
         sections += ["\n".join(self._function(f)) for f in self.functions.values()]
         sections += ["\n".join(self._entry(entry, real)) for entry in entries]
-        sections += [
-            self._broadcast(entry, real) for entry in entries if len(entry.parameters) == 1
-        ]
+        sections += broadcasts
         sections += map(self._pieces_of, self.lookups)
         inside = "\n\n".join(sections)
         # A module's own name hides, inside it, anything else of that name.

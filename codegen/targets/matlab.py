@@ -1,13 +1,15 @@
 """The `matlab` target: one function file, in the language that MATLAB and Octave share."""
 
 import re
+import textwrap
 from collections.abc import Mapping
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import Printer, indented, library
 from mlpade.derive.errors import InputError
-from mlpade.language.program import Call, Entry, Function, Let, Name, Number
-from mlpade.language.quadrature import Quadrature
+from mlpade.language.lowering import Branching
+from mlpade.language.program import Call, Entry, Expression, Let, Name, Number
+from mlpade.language.statements import Procedure
 from mlpade.language.table import Table
 
 _KEYWORDS = (
@@ -43,18 +45,20 @@ end"""
 
 
 class Matlab(Printer):
-    """A file has one public function, so a last argument names any other."""
+    """MATLAB and Octave. A file has one public function, so a last argument names any other."""
 
-    calls: ClassVar = library("", "atan2") | {"where": "choose({0}, {1}, {2})", "pow": "{0}.^{1}"}
-    calls |= {"high": "{0}.high", "low": "{0}.low"}
-    on_arrays = True
-    table_entry = "{}(k)"
+    branching = Branching.IF_ANY
+    element_format = "{}({})"
     symbols: ClassVar = {"*": ".*", "/": "./"}
     nan, infinity, comment_format = "NaN", "Inf", "% {}"
-    styles: ClassVar = {
-        2: {"choose": _CHOOSE, "calls on a magnitude": ()},
-        3: {"calls on a magnitude": ("pow", "log", "sqrt")},
-    }
+
+    def spellings(self) -> dict[str, str]:
+        calls = super().spellings() | library("", "atan2")
+        calls |= {"where": "choose({0}, {1}, {2})", "any": "any(reshape({0}, [], 1))"}
+        calls |= {"high": "{0}.high", "low": "{0}.low"}
+        # One root of a negative number makes a whole array complex, and spoils its comparisons.
+        # Such a number comes only from a point whose result one of the entry's cases replaces.
+        return calls | {"pow": "abs({0}).^{1}", "log": "log(abs({0}))", "sqrt": "sqrt(abs({0}))"}
 
     @classmethod
     def name_fault(cls, name: str) -> str:
@@ -64,34 +68,25 @@ class Matlab(Printer):
             )
         return ""
 
-    def call(self, value: Call) -> tuple[str, int]:
-        """One root of a negative number makes a whole array complex, and spoils its comparisons.
-
-        Such a number comes only from a point whose result one of the entry's cases replaces.
-        """
-        if value.function in self.style["calls on a magnitude"]:
-            first, *rest = value.arguments
-            value = Call(value.function, (Call("abs", (first,)), *rest))
-        return super().call(value)
-
-    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
-        return [f"{let.name} = {self.text(let.value)};"]
+    def store(self, place: Expression, value: Expression) -> list[str]:
+        return [f"{self.text(place)} = {self.text(value)};"]
 
     def result(self, let: Let) -> list[str]:
         return [f"output = {self.text(let.value)};"]
 
-    def body(self, function: Function) -> list[str]:
-        if not isinstance(function, Quadrature):
-            return super().body(function)
-        lines = []
-        for name in self.tables:
-            opening, closing = ("single([", "])") if self.is_single else ("[", "]")
-            rows = [f"{row} ..." for row in self.table_rows(name)]
-            lines += [f"{name} = {opening} ...", *indented(rows), f"{closing};"]
-            lines[-2] = lines[-2].replace(", ...", " ...")
+    def _table(self, name: str) -> list[str]:
+        opening, closing = ("single([", "])") if self.is_single else ("[", "]")
+        rows = textwrap.wrap(", ".join(map(self.literal, self.program.tables[name])), 92)
+        return [f"{name} = {opening} ...", *indented(f"{row} ..." for row in rows), f"{closing};"]
+
+    def body(self, procedure: Procedure) -> list[str]:
+        if not procedure.sums_over_nodes:
+            return super().body(procedure)
+        # The points go down a column, and the nodes along a row.
+        lines = [line for name in self.program.tables for line in self._table(name)]
         lines += ["shape = size(x);", "x = x(:);"]
-        lines += [f"{name} = shared({name});" for name in function.shared]
-        return [*lines, *super().body(function), "output = reshape(output, shape);"]
+        lines += [f"{name} = shared({name});" for name in procedure.shared]
+        return [*lines, *super().body(procedure), "output = reshape(output, shape);"]
 
     def _rows_of(self, table: Table) -> str:
         index = table.index_from(f"floor({2 ** (table.bits + 1)} * fraction)", "exponent", 1)
@@ -107,8 +102,9 @@ class Matlab(Printer):
         columns = (f"{name} = reshape(row(:, {k}), size(key));" for k, name in numbered)
         return ["row = rows_of(key);", *columns]
 
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
-        count = self.node_count
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
         added = (f"{total} = {total} + sum({term}, 2);" for total, term in sums.items())
         return [
             *(f"{total} = 0;" for total in sums),
@@ -118,11 +114,12 @@ class Matlab(Printer):
             "end",
         ]
 
-    def only_if(self, condition: str, lines: list[str]) -> list[str]:
-        return [f"if any(reshape({condition}, [], 1))", *indented(lines), "end"]
+    def branch(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        rest = ["else", *indented(otherwise)] if otherwise else []
+        return [f"if {condition}", *indented(lines), *rest, "end"]
 
-    def _local(self, routine: Function | Entry, name: str, lines: list[str]) -> str:
-        """MATLAB has no constants outside functions."""
+    def _local(self, routine: Procedure | Entry, name: str, lines: list[str]) -> str:
+        """A local function. It starts with its constants, as MATLAB has none outside functions."""
         form = "{} = single({});" if self.is_single else "{} = {};"
         constants = [form.format(n, self.decimal(v)) for n, v in self.constants_of(routine).items()]
         first = f"function output = {name}({', '.join(routine.parameters)})"
@@ -185,16 +182,19 @@ class Matlab(Printer):
                 ]
             message = f"the last argument must be one of: {', '.join(e.name for e in entries)}"
             lines += ["    otherwise", f"        error('{self.name}:task', '{message}');", "end"]
-        first = f"function output = {self.name}({listed}{', task' * (len(entries) > 1)})"
+        first = f"function output = {self.name}({listed}{', task' if len(entries) > 1 else ''})"
         return "\n".join([first, *indented(lines), "end"])
 
     def code(self) -> str:
         real = "single" if self.is_single else "double"
         local = [*map(self._entry, self.program.entries)]
         local += [self._local(f, f.name, self.body(f)) for f in self.functions.values()]
-        if any("choose(" in text for text in local):
-            local.append(self.style["choose"].format(real=real))
-        local += [_SHARED] if self.tables else [_PAIR] if self.has_pairs else []
+        if self.called & {"where", "flag"}:
+            local.append(_CHOOSE.format(real=real))
+        if any(function.shared for function in self.functions.values()):
+            local.append(_SHARED)
+        if self.has_pairs:
+            local.append(_PAIR)
         local += map(self._rows_of, self.lookups)
         main, rest = self._main(real), "\n\n".join(local)
         words = re.findall(r"\w+", re.sub("%.*|'.*'", "", main.partition("\n")[2] + rest))

@@ -1,12 +1,13 @@
 """The `numpy` target: in place, on blocks that stay in the processor's cache."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.python import PAIRS, PythonFamily
+from mlpade.language.lowering import Branching
 from mlpade.language.program import (
     Call,
     Case,
@@ -21,7 +22,7 @@ from mlpade.language.program import (
     names_in,
     parts,
 )
-from mlpade.language.quadrature import Quadrature, Step
+from mlpade.language.statements import Procedure, Statement
 from mlpade.language.table import Table
 
 _TOP = """\
@@ -86,7 +87,7 @@ def _shared(values: Any) -> Any:
 
 
 def _with_reuse(function: Function) -> Function:
-    """The same operations, into variables whose values are no longer needed, to save arrays."""
+    """Put results into variables whose values are no longer needed, which saves arrays."""
     body: list[Let] = []
     for k, let in enumerate(function.body):
         match let.value:
@@ -116,49 +117,51 @@ def _is_spent(function: Function, name: str, line: int) -> bool:
 
 
 class Numpy(PythonFamily):
-    """The usual case runs on a whole block, and the rare ones only on a block that has one."""
+    """NumPy. The usual case runs on a whole block, and a rare one only where a block has it."""
 
-    calls: ClassVar = PAIRS | library("np.")
-    calls |= {"where": "np.where({0}, {1}, {2})", "stack": "np.array([{0}])"}
-    on_arrays = True
-    table_entry = "_column({}, k)"
+    branching = Branching.IF_ANY
     nan, infinity, prefix = "np.nan", "np.inf", "_"
-    styles: ClassVar = {
-        2: {
-            "top": _TOP,
-            "horner": _HORNER,
-            "blockwise": _BLOCKWISE,
-            # Larger blocks leave the cache, and smaller ones pay more for the calls.
-            "block bytes": 180 * 1024,
-        }
-    }
+    # Larger blocks leave the cache, and smaller ones pay more for the calls.
+    templates: ClassVar = {"block bytes": 180 * 1024}
+
+    def spellings(self) -> dict[str, str]:
+        calls = {"where": "np.where({0}, {1}, {2})", "any": "np.any({0})"}
+        calls |= {"stack": "np.array([{all}])", "at_node": "_column({0}, k)"}
+        return PAIRS | library("np.") | calls
+
+    @property
+    def _can_overwrite(self) -> bool:
+        """Whether all variables have the shape of x, so that an operation can be done in place."""
+        return any(not entry.has_parameters for entry in self.program.entries)
+
+    def lowered(self, function: Function) -> Procedure:
+        return super().lowered(_with_reuse(function) if self._can_overwrite else function)
 
     def top(self) -> str:
         block = self.style["block bytes"] // (4 if self.is_single else 8)
-        cache = "from functools import cache\n" if self._has_rule() else ""
-        return str(self.style["top"].format(block=block, cache=cache))
+        cache = "from functools import cache\n" if self._has_horner() else ""
+        return _TOP.format(block=block, cache=cache)
 
-    def _has_rule(self) -> bool:
-        return any(self._is_rule(let) for f in self.functions.values() for let in f.body)
+    def _has_horner(self) -> bool:
+        return any(self._is_horner(let) for f in self.functions.values() for let in f.statements)
 
     @staticmethod
-    def _is_rule(let: Let) -> bool:
+    def _is_horner(let: Statement) -> bool:
+        """Whether this is a polynomial with named coefficients, which `_horner` evaluates."""
         return (
-            isinstance(let.value, Horner)
+            isinstance(let, Let)
+            and isinstance(let.value, Horner)
             and let.value.symbol == "*"
             and len(let.value.coefficients) > 1
             and all(name.isupper() for name in names_in(*let.value.coefficients))
         )
 
     def shared(self) -> list[list[str]]:
-        texts = [self.style["horner"]] if self._has_rule() else []
-        texts += [_FOR_NODES] if self.tables else []
-        texts.append(self.style["blockwise"])
-        helpers = [
-            text.replace("{dtype}", self.program.precision.dtype).splitlines() for text in texts
-        ]
-        functions = (f if self.tables else _with_reuse(f) for f in self.functions.values())
-        return helpers + [self.function(f, "Any") for f in functions]
+        texts = [_HORNER] if self._has_horner() else []
+        texts += [_FOR_NODES] if "at_node" in self.called else []
+        dtype = self.program.precision.dtype
+        helpers = [text.format(dtype=dtype).splitlines() for text in (*texts, _BLOCKWISE)]
+        return helpers + [self.function(f, "Any") for f in self.functions.values()]
 
     def call(self, value: Call) -> tuple[str, int]:
         if value.function == "flag":
@@ -168,9 +171,8 @@ class Numpy(PythonFamily):
             )
         return super().call(value)
 
-    def body(self, function: Function) -> list[str]:
-        shared = function.shared if isinstance(function, Quadrature) else ()
-        return [f"{name} = _shared({name})" for name in shared] + super().body(function)
+    def body(self, procedure: Procedure) -> list[str]:
+        return [f"{name} = _shared({name})" for name in procedure.shared] + super().body(procedure)
 
     def pieces_of(self, table: Table) -> list[str]:
         return [*super().pieces_of(table), "_COLUMNS = np.array(PIECES).T.copy()"]
@@ -181,25 +183,21 @@ class Numpy(PythonFamily):
             f'{", ".join(table.columns)} = _COLUMNS.take(row, 1, mode="clip")',
         ]
 
-    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
-        count = f"count = max(1, BLOCK // len({q.point[0]}))"
-        return [count, *super().over_nodes(q, steps, known)]
-
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
         added = (f"{total} = {total} + np.sum({term}, 0)" for total, term in sums.items())
         return [
+            f"count = max(1, BLOCK // len({procedure.parameters[0]}))",
             *(f"{total}: Any = 0" for total in sums),
-            f"for start in range(0, {self.node_count}, count):",
+            f"for start in range(0, {count}, count):",
             *indented(["k = slice(start, start + count)", *lines, *added]),
         ]
 
-    def only_if(self, condition: str, lines: list[str]) -> list[str]:
-        return [f"if np.any({condition}):", *indented(lines)]
-
     def pieces(self, let: Let) -> Iterable[Let]:
-        return [let] if self._is_rule(let) else super().pieces(let)
+        return [let] if self._is_horner(let) else super().pieces(let)
 
-    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
+    def assignment(self, procedure: Procedure, let: Let, is_new: bool) -> list[str]:
         match let.value:
             case Horner(variable, coefficients):
                 arguments = ", ".join(map(self.text, (variable, *coefficients[::-1])))
@@ -207,15 +205,15 @@ class Numpy(PythonFamily):
                     return [f"{let.name} = _horner({arguments})"]
                 return [f"{let.name} = _horner(", *indented(textwrap.wrap(arguments, 78)), ")"]
             case Operation("+" | "-" | "*" | "/" as symbol, Name(name), right) if (
-                name == let.name and name not in function.parameters and not self.tables
+                name == let.name and name not in procedure.parameters and self._can_overwrite
             ):
                 return [f"{name} {symbol}= {self.text(right)}"]
             case Number() if is_new:  # an array may take its place
                 return [f"{let.name}: Any = {self.text(let.value)}"]
-        return super().assignment(function, let, is_new)
+        return super().assignment(procedure, let, is_new)
 
     def _is_ordinary(self, condition: Expression) -> str:
-        """That a condition is false on a whole block, from its extremes. It fails for NaN."""
+        """A test, by a block's extremes, that a condition holds nowhere. It fails for NaN."""
         assert isinstance(condition, Operation)
         if condition.symbol == "|":
             return f"{self._is_ordinary(condition.left)} and {self._is_ordinary(condition.right)}"
@@ -228,7 +226,7 @@ class Numpy(PythonFamily):
             return [f"if np.any({condition}):", f'    raise ValueError("{case.message}")']
         if isinstance(case.value, Number):
             return [f"result[{condition}] = {self.text(case.value)}"]
-        if self.tables:  # a quadrature is too dear to run on points that do not need it
+        if case.is_costly:
             assert isinstance(case.value, Call)
             arguments = (
                 f"{a.text}[{case.name}]" if isinstance(a, Name) else self.text(a)
@@ -243,8 +241,8 @@ class Numpy(PythonFamily):
 
     def entry(self, entry: Entry) -> list[str]:
         lines = [f"result = {self.text(entry.usual)}"]
-        if len(entry.parameters) == 1:
-            lines.append(f"if not ({self._is_ordinary(self.rare(entry))}):")
+        if not entry.has_parameters:
+            lines.append(f"if not ({self._is_ordinary(entry.rare)}):")
             lines += indented(line for case in entry.cases[::-1] for line in self._case(case))
         else:
             lines += [line for case in entry.cases[::-1] for line in self._case(case)]

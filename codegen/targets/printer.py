@@ -1,15 +1,19 @@
-"""What the printers share: infix expressions, and the walk over a program."""
+"""What the printers share: infix expressions, and the walk over statements.
+
+A printer only spells. language/lowering.py has given each function its loops and branches.
+"""
 
 import math
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from mlpade.codegen.formats import Styles, style_of
 from mlpade.codegen.module import Module
+from mlpade.language.lowering import Branching, lowered
 from mlpade.language.program import (
     Call,
+    Element,
     Entry,
     Expression,
     Function,
@@ -18,22 +22,28 @@ from mlpade.language.program import (
     Name,
     Number,
     Operation,
+    Whole,
+    parts,
     parts_of,
     where,
 )
-from mlpade.language.quadrature import (
-    Branch,
-    Quadrature,
-    Step,
-    on_one_side,
-    with_branches,
-    without_options,
+from mlpade.language.statements import (
+    If,
+    Procedure,
+    ReadRow,
+    Statement,
+    Store,
+    Summation,
+    expressions_in,
+    walk,
 )
-from mlpade.language.table import Lookup, Table
+from mlpade.language.table import Table
+
+Routine = Procedure | Entry
 
 _ATOM = 9
 _BINDING = {"|": 1, "&": 1, "<": 2, "<=": 2, ">": 2, ">=": 2, "+": 3, "-": 3, "*": 4, "/": 4}
-_STYLES: Styles = {2: {"horner steps on a line": 4}}
+_HORNER_STEPS_ON_A_LINE = 4
 
 
 ELEMENTARY = ("sqrt", "exp", "expm1", "log", "cos", "sin", "floor")
@@ -52,13 +62,25 @@ def library(module: str, angle: str = "arctan2") -> dict[str, str]:
 
 
 def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
-    """The same lines, further in."""
+    """Lines that start so many levels further in."""
     return ["    " * levels + line if line else "" for line in lines]
 
 
 def is_condition(value: Expression) -> bool:
     """Whether the value is true or false."""
     return isinstance(value, Operation) and _BINDING[value.symbol] <= 2
+
+
+def parts_in(routine: Routine) -> list[Expression]:
+    """Every expression in a procedure or an entry, and everything in those."""
+    if isinstance(routine, Entry):
+        return parts_of(routine)
+    return [part for value in expressions_in(routine.statements) for part in parts(value)]
+
+
+def calls_in(*routines: Routine) -> set[str]:
+    """The names of the functions that these routines call themselves."""
+    return {p.function for routine in routines for p in parts_in(routine) if isinstance(p, Call)}
 
 
 def _pieces(let: Let, steps: int) -> Iterator[Let]:
@@ -69,40 +91,50 @@ def _pieces(let: Let, steps: int) -> Iterator[Let]:
     start, rest = rule.coefficients[-1], rule.coefficients[:-1]
     for end in range(len(rest), 0 if rest else -1, -steps):
         line = (*rest[max(end - steps, 0) : end], start)
-        yield Let(
-            let.name, replace(rule, coefficients=line).expanded(), let.comment * (end == len(rest))
-        )
+        comment = let.comment if end == len(rest) else ""
+        yield Let(let.name, replace(rule, coefficients=line).expanded(), comment)
         start = Name(let.name)
 
 
 class Printer:
-    """A language fills in these tables, and defines `code`."""
+    """A language fills in these attributes and `spellings`, and defines `code`."""
 
-    calls: ClassVar[Mapping[str, str]] = {}
-    """The spelling of each supplied function, with {0}, {1}, … for its arguments."""
+    branching = Branching.PLAIN
     symbols: ClassVar[Mapping[str, str]] = {}
-    """The operators that it spells differently."""
+    """The operators that the language spells differently."""
     nan = infinity = ""
     comment_format = "# {}"
-    table_entry = "{}[k]"
-    on_arrays = False
-    """Whether a variable holds many points, so that a condition may hold at only some."""
+    element_format = "{}[{}]"
     prefix = ""
     """What the names of private functions start with."""
-    styles: ClassVar[Styles] = {}
-    """Its templates and block sizes."""
+    templates: ClassVar[Mapping[str, Any]] = {}
+    """The texts and block sizes that `check` can replace with those of an older format."""
     needs = ""
     """What a bound asks of the language's compiler, for the header."""
 
     def __init__(self, module: Module) -> None:
         self.module, self.program, self.name = module, module.program, module.name
-        self.style = style_of(_STYLES, module.format) | style_of(self.styles, module.format)
-        self.is_single = module.program.precision.bits == 24
-        self.functions = {f.name: f for f in self.program.functions if f.name not in self.calls}
-        self.tables = self.program.tables
+        self.is_single = module.program.precision.is_single
+        self.style = {"calls": {}, **self.templates, **module.older_style}
+        self.calls = self.spellings() | self.style["calls"]
+        # A function for which the language has a spelling needs no definition.
+        own = (f for f in self.program.functions if f.name not in self.calls)
+        self.functions = {function.name: self.lowered(function) for function in own}
+        self.called = calls_in(*self.functions.values(), *self.program.entries)
         self.has_pairs = any(f.pairs for f in self.functions.values())
-        self.lookups = [f.table for f in self.functions.values() if isinstance(f, Lookup)]
-        self.node_count = max(map(len, self.tables.values()), default=0)
+        statements = (s for f in self.functions.values() for s in walk(f.body))
+        self.lookups = [s.table for s in statements if isinstance(s, ReadRow)]
+
+    def spellings(self) -> dict[str, str]:
+        """The text of each function that the language supplies.
+
+        It has {0}, {1}, … for the arguments, or {all} for their list.
+        """
+        return {"at_node": self.element_format.format("{0}", "k")}
+
+    def lowered(self, function: Function) -> Procedure:
+        """A function in the statements that suit the language."""
+        return lowered(function, self.branching)
 
     @classmethod
     def name_fault(cls, name: str) -> str:
@@ -121,21 +153,13 @@ class Printer:
         """A finite number."""
         return self.decimal(value)
 
-    def variable(self, name: str) -> str:
-        """A variable or a constant."""
-        return self.table_entry.format(name) if name in self.tables else name
-
     def table_rows(self, name: str) -> list[str]:
         """The entries of a table, on lines that each end in a comma."""
-        return textwrap.wrap(" ".join(f"{self.literal(v)}," for v in self.tables[name]), 92)
+        return textwrap.wrap(" ".join(f"{self.literal(v)}," for v in self.program.tables[name]), 92)
 
     def row_texts(self, table: Table) -> list[str]:
         """The numbers of each row, with commas between them."""
         return [", ".join(map(self.literal, row)) for row in table.rows]
-
-    def look_up(self, table: Table) -> list[str]:
-        """The statements that give each column's name its value in the row of `key`."""
-        raise NotImplementedError
 
     def operation(self, value: Operation) -> tuple[str, int]:
         """The text of an operation, and how tightly it binds."""
@@ -148,7 +172,7 @@ class Printer:
         return f"{left} {self.symbols.get(value.symbol, value.symbol)} {right}", binding
 
     def call(self, value: Call) -> tuple[str, int]:
-        """The same for a call."""
+        """The text of a call, and how tightly it binds."""
         if value.function == "negative":
             return f"-{self.text(value.arguments[0], _ATOM)}", 2
         if value.function == "unit_sqrt" and "unit_sqrt" not in self.calls:  # of a number up to 2
@@ -160,14 +184,20 @@ class Printer:
         # A power may be spelled as an operator, which binds tightest.
         arguments = [self.text(a, _ATOM if value.function == "pow" else 0) for a in value.arguments]
         if value.function in self.calls:
-            return self.calls[value.function].format(*arguments), _ATOM
+            return self.calls[value.function].format(*arguments, all=", ".join(arguments)), _ATOM
         return f"{self.prefix}{value.function}({', '.join(arguments)})", _ATOM
 
     def text(self, value: Expression, least: int = 0) -> str:
         """An expression, in brackets if it binds less tightly than `least`."""
         match value:
             case Name(name):
-                text, binding = self.variable(name), _ATOM
+                text, binding = name, _ATOM
+            case Whole(count):
+                text, binding = str(count), _ATOM
+            case Element(array, index):
+                text, binding = self.element_format.format(*map(self.text, (array, index))), _ATOM
+            case Horner():
+                return self.text(value.expanded(), least)
             case Number(number) if math.isfinite(number):
                 text, binding = self.literal(number), _ATOM if number >= 0 else 2
             case Number(number):
@@ -185,110 +215,82 @@ class Printer:
         """The lines of a comment; none for no text."""
         return [self.comment_format.format(line) for line in textwrap.wrap(text, 76)]
 
-    def assignment(self, function: Function, let: Let, is_new: bool) -> list[str]:
-        """One statement. `is_new` says that the variable has had no value before."""
-        return [f"{self.variable(let.name)} = {self.text(let.value)}"]
+    def assignment(self, procedure: Procedure, let: Let, is_new: bool) -> list[str]:
+        """One assignment to a variable. `is_new` says that it has had no value before."""
+        return self.store(Name(let.name), let.value)
+
+    def store(self, place: Expression, value: Expression) -> list[str]:
+        """One assignment that declares nothing."""
+        return [f"{self.text(place)} = {self.text(value)}"]
 
     def result(self, let: Let) -> list[str]:
         """The last statement of a function."""
         return [f"return {self.text(let.value)}"]
 
+    def branch(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        """An `If`, around lines that are already printed."""
+        raise NotImplementedError
+
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
+        """Run the lines for each of `count` nodes k, and give each variable the sum of its term."""
+        raise NotImplementedError
+
+    def look_up(self, table: Table) -> list[str]:
+        """The statements that give each column's name its value in the row of `key`."""
+        raise NotImplementedError
+
     def pieces(self, let: Let) -> Iterable[Let]:
         """An assignment as the statements that it takes."""
-        return _pieces(let, self.style["horner steps on a line"])
+        return _pieces(let, _HORNER_STEPS_ON_A_LINE)
 
-    def statements(self, function: Function, steps: Iterable[Step], known: set[str]) -> list[str]:
-        """Some assignments and branches. Their variables join those that are `known`."""
-        lines = []
-        for step in steps:
-            if isinstance(step, Branch):
-                lines += self.statements(function, step.defaults, known)
-                inside = step.masked() if self.on_arrays else step.body
-                body = self.statements(function, inside, set(known))
-                lines += self.only_if(self.text(step.condition), body)
-                continue
-            for let in self.pieces(step):
-                lines += self.comment(let.comment)
-                lines += self.assignment(function, let, let.name not in known)
-                known.add(let.name)
-        return lines
+    def statement(self, procedure: Procedure, statement: Statement, known: set[str]) -> list[str]:
+        """The lines of one statement. A variable that it assigns joins those that are `known`."""
+        match statement:
+            case Let():
+                lines = []
+                for let in self.pieces(statement):
+                    lines += self.comment(let.comment)
+                    lines += self.assignment(procedure, let, let.name not in known)
+                    known.add(let.name)
+                return lines
+            case Store(place, value, comment):
+                return self.comment(comment) + self.store(place, value)
+            case If(condition, body, otherwise):
+                sides = (self.statements(procedure, side, set(known)) for side in (body, otherwise))
+                return self.branch(self.text(condition), *sides)
+            case Summation(count, body, terms):
+                sums = {let.name: self.text(let.value) for let in terms}
+                lines = self.statements(procedure, body, known)
+                return self.summation(procedure, count, lines, sums)
+            case ReadRow(table):
+                return self.look_up(table)
+        raise TypeError(statement)
 
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
-        """Run the lines for each node k, and give each variable the sum of its term."""
-        raise NotImplementedError
+    def statements(
+        self, procedure: Procedure, statements: Sequence[Statement], known: set[str]
+    ) -> list[str]:
+        """The lines of several statements."""
+        return [line for each in statements for line in self.statement(procedure, each, known)]
 
-    def only_if(self, condition: str, lines: list[str]) -> list[str]:
-        """Lines that change nothing where the condition is false."""
-        return lines
-
-    def choice(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
-        """A branch with two sides, in a language that defines it for the sake of `versions`."""
-        raise NotImplementedError
-
-    def over_nodes(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
-        """The statements that give the sums."""
-        sums = {let.name: self.text(let.value) for let in q.stages.sums}
-        return self.loop(self.statements(q, steps, known), sums)
-
-    def versions(self, q: Quadrature, steps: Sequence[Step], known: set[str]) -> list[str]:
-        """The same with the branches outside the loop, which can then be vectorised."""
-        (condition,) = {step.condition for step in steps if isinstance(step, Branch)}
-        taken, skipped = (list(on_one_side(steps, is_taken)) for is_taken in (True, False))
-        sides = (Printer.over_nodes(self, q, lets, set(known)) for lets in (taken, skipped))
-        return self.choice(self.text(condition), *sides)
-
-    def stacked(self, results: Sequence[str]) -> Expression:
-        """The one result of a quadrature, or in a language for arrays all, along a first axis."""
-        if len(results) == 1:
-            return Name(results[0])
-        return Name(self.calls["stack"].format(", ".join(results)))
-
-    def body(self, function: Function) -> list[str]:
-        """The statements of a function."""
-        known = set(function.parameters)
-        if isinstance(function, Quadrature):
-            stages = function.stages
-            each = list(without_options(stages.nodes + stages.terms))
-            return [
-                *self.statements(function, stages.setup + stages.point, known),
-                *self.over_nodes(function, each, known),
-                *self.statements(function, stages.finish, known),
-                *self.result(Let("", self.stacked(function.results))),
-            ]
-        lines, rest = [], function.body
-        if isinstance(function, Lookup):
-            first, rest = function.halves
-            lines = self.statements(function, first, known) + self.look_up(function.table)
-        *steps, final = with_branches(rest, [rest[-1].name])
-        assert isinstance(final, Let)
-        *lets, last = self.pieces(final)
-        lines += self.statements(function, [*steps, *lets], known)
+    def body(self, procedure: Procedure) -> list[str]:
+        """The lines of a whole function, below its first."""
+        *lets, last = self.pieces(procedure.result)
+        lines = self.statements(procedure, [*procedure.body, *lets], set(procedure.parameters))
         return lines + self.comment(last.comment) + self.result(last)
 
-    def needed(self, *routines: Function | Entry) -> list[Function]:
+    def needed(self, *routines: Routine) -> list[Procedure]:
         """The functions that these call, directly or not, each after those that it calls."""
         names: set[str] = set()
         waiting = list(routines)
         while waiting:
-            called = {p.function for p in parts_of(waiting.pop()) if isinstance(p, Call)}
+            called = calls_in(waiting.pop())
             waiting += [self.functions[n] for n in (called - names) & self.functions.keys()]
             names |= called
         return [f for f in self.functions.values() if f.name in names]
 
-    def constants_of(self, routine: Function | Entry) -> dict[str, float]:
-        """The constants that it names, for a language that declares them where they are used."""
-        used = {part.text for part in parts_of(routine) if isinstance(part, Name)}
+    def constants_of(self, routine: Routine) -> dict[str, float]:
+        """The constants that a routine names, for a language that declares them inside it."""
+        used = {part.text for part in parts_in(routine) if isinstance(part, Name)}
         return {name: value for name, value in self.program.values.items() if name in used}
-
-    def constant_groups(self) -> list[Mapping[str, float]]:
-        """The groups of constants, less one that only a function in `calls` would need."""
-        routines: list[Function | Entry] = [*self.functions.values(), *self.program.entries]
-        used = {name for routine in routines for name in self.constants_of(routine)}
-        return [group for group in self.program.constants if used & group.keys()]
-
-    def rare(self, entry: Entry) -> Expression:
-        """The condition that some case applies."""
-        first, *others = (case.condition for case in entry.cases)
-        for other in others:
-            first = first | other
-        return first

@@ -4,16 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
-from mlpade.codegen.targets.printer import ELEMENTARY, Printer, indented
+from mlpade.codegen.targets.printer import ELEMENTARY, Printer, Routine, indented, parts_in
 from mlpade.language.program import (
     Call,
     Entry,
     Expression,
-    Function,
     Name,
     Operation,
-    parts_of,
 )
+from mlpade.language.statements import Procedure
 from mlpade.language.table import Table
 
 
@@ -36,16 +35,20 @@ class PythonFamily(Printer):
         """The first line of a function."""
         return f"def {name}({', '.join(f'{p}: {kind}' for p in parameters)}) -> {result or kind}:"
 
-    def function(self, function: Function, kind: str) -> list[str]:
+    def function(self, function: Procedure, kind: str) -> list[str]:
         """A private function on values of one kind, or on pairs of them."""
         pair = f"tuple[{kind}, {kind}]"
         takes, gives = (
             pair if n in function.pairs else kind
-            for n in (function.parameters[0], function.body[-1].name)
+            for n in (function.parameters[0], function.result.name)
         )
         doc = [f'"""{function.comment}"""'] if function.comment else []
         first = self.signature(self.prefix + function.name, function.parameters, takes, gives)
         return [first, *indented(doc + self.body(function))]
+
+    def branch(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
+        rest = ["else:", *indented(otherwise)] if otherwise else []
+        return [f"if {condition}:", *indented(lines), *rest]
 
     def _entries(self) -> Iterator[list[str]]:
         for k, entry in enumerate(self.program.entries):
@@ -60,9 +63,11 @@ class PythonFamily(Printer):
     def code(self) -> str:
         groups = (
             "\n".join(f"{name} = {self.decimal(value)}" for name, value in group.items())
-            for group in self.constant_groups()
+            for group in self.program.constants
         )
-        tables = ("\n".join([f"{n} = (", *indented(self.table_rows(n)), ")"]) for n in self.tables)
+        tables = (
+            "\n".join([f"{n} = (", *indented(self.table_rows(n)), ")"]) for n in self.program.tables
+        )
         parts = ["\n".join(lines) for lines in (*self.shared(), *self._entries())]
         top = "\n\n".join(filter(None, [self.top(), *groups, "\n".join(tables)]))
         # A long table comes last, so that a reader meets the code first.
@@ -70,23 +75,25 @@ class PythonFamily(Printer):
         return "\n\n\n".join([top, *parts]) + "\n"
 
 
-PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]", "rounded_product": "{0} * {1}"}
-"""Python fuses nothing, so a plain product is rounded."""
+PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]"}
+"""The spellings of a pair, as a tuple."""
 
 
 class Python(PythonFamily):
-    """numba compiles a nested function, but not a call of a plain global one."""
+    """Plain Python. Private functions are nested, as numba cannot call a plain global one."""
 
-    calls: ClassVar = PAIRS | {
-        "abs": "abs({0})",
-        "pow": "{0}**{1}",
-        **{name: f"math.{name}({{0}})" for name in ELEMENTARY},
-        "atan2": "math.atan2({0}, {1})",
-        "floor": "(({0}) // 1.0)",  # math.floor refuses NaN
-        "where": "({1} if {0} else {2})",
-    }
     symbols: ClassVar = {"&": "and", "|": "or"}
     nan, infinity = "math.nan", "math.inf"
+
+    def spellings(self) -> dict[str, str]:
+        calls = super().spellings() | PAIRS | {name: f"math.{name}({{0}})" for name in ELEMENTARY}
+        return calls | {
+            "abs": "abs({0})",
+            "pow": "{0}**{1}",
+            "atan2": "math.atan2({0}, {1})",
+            "floor": "(({0}) // 1.0)",  # math.floor refuses NaN
+            "where": "({1} if {0} else {2})",
+        }
 
     def code(self) -> str:
         code = super().code()
@@ -111,19 +118,18 @@ class Python(PythonFamily):
             f"{', '.join(table.columns)} = row",
         ]
 
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
         each = [*lines, *(f"{total} += {term}" for total, term in sums.items())]
-        return [f"{' = '.join(sums)} = 0.0", f"for k in range({self.node_count}):", *indented(each)]
+        return [f"{' = '.join(sums)} = 0.0", f"for k in range({count}):", *indented(each)]
 
-    def only_if(self, condition: str, lines: list[str]) -> list[str]:
-        return [f"if {condition}:", *indented(lines)]
-
-    def _inlined(self, entry: Entry, value: Expression) -> Function | None:
+    def _inlined(self, entry: Entry, value: Expression) -> Procedure | None:
         """The function whose body can take the place of this call, which saves its cost."""
         if isinstance(value, Call) and value.arguments == tuple(map(Name, entry.parameters)):
             function = self.functions.get(value.function)
-            routines: list[Function | Entry] = [entry, *self.needed(entry)]
-            calls = [p for r in routines for p in parts_of(r) if isinstance(p, Call)]
+            routines: list[Routine] = [entry, *self.needed(entry)]
+            calls = [p for r in routines for p in parts_in(r) if isinstance(p, Call)]
             is_single_use = sum(call.function == value.function for call in calls) == 1
             if function and function.parameters == entry.parameters and is_single_use:
                 return function
@@ -139,7 +145,8 @@ class Python(PythonFamily):
         for function in self.needed(entry):
             if function not in inlined:
                 lines += ["", *self.function(function, "float")]
-        lines += [""] * (len(lines) > 1)
+        if len(lines) > 1:
+            lines.append("")
         lines += self.comment("The product makes a float32 a double under numba too.")
         lines += [f"{name} = 1.0 * float({name})" for name in entry.parameters]
         for case in entry.cases:

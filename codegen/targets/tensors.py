@@ -1,75 +1,75 @@
 """What the `jax` and `torch` targets share: no branch, so that tracing and gradients work."""
 
+from collections.abc import Mapping
+
 from mlpade.codegen.targets.printer import indented
 from mlpade.codegen.targets.python import PythonFamily
-from mlpade.language.program import Call, Entry, Expression, Name, Number, call
+from mlpade.language.lowering import Branching
+from mlpade.language.program import Call, Entry, Expression, Let, Name, where
+from mlpade.language.statements import Procedure
+
+
+def _guarded(
+    value: Expression, condition: Expression, safe: Mapping[str, Expression], is_chosen: bool
+) -> Expression:
+    """A call that gets safe arguments wherever it is not chosen.
+
+    `is_chosen` says whether it is chosen where the condition holds, or where that fails.
+    """
+    if not isinstance(value, Call):
+        return value
+
+    def guard(argument: Expression) -> Expression:
+        if not (isinstance(argument, Name) and argument.text in safe):
+            return argument
+        if is_chosen:
+            return where(condition, argument, safe[argument.text])
+        return where(condition, safe[argument.text], argument)
+
+    return Call(value.function, tuple(map(guard, value.arguments)))
 
 
 class Tensors(PythonFamily):
-    """Every case is evaluated at every point, with safe arguments where it is not chosen."""
+    """A tensor library. Each case runs everywhere, with safe arguments where it is not chosen."""
 
+    branching = Branching.ALWAYS
     prefix = "_"
     kind = ""
-    on_arrays = True
+    """The name of the library's type of tensor."""
 
     def reader(self) -> str:
         """The function that makes a tensor of the module's precision."""
         raise NotImplementedError
 
     def shared(self) -> list[list[str]]:
-        reader = self.reader().replace("{dtype}", self.program.precision.dtype).splitlines()
-        return [reader, *(self.function(f, "Any") for f in self.functions.values())]
+        functions = (self.function(f, "Any") for f in self.functions.values())
+        return [self.reader().splitlines(), *functions]
 
     def if_needed(self, chosen: Expression, value: Expression) -> Expression:
-        """A case's value, which a library may skip if no point is chosen."""
+        """A costly case's value, which a library may skip if no point is chosen."""
         return value
 
-    def entry(self, entry: Entry) -> list[str]:
-        def guarded(
-            value: Expression, where: Expression, safe: dict[str, Expression], flip: bool
-        ) -> Expression:
-            if not isinstance(value, Call):
-                return value
-            choices = (
-                (a, safe.get(a.text)) if isinstance(a, Name) else (a, None) for a in value.arguments
-            )
-            arguments = (
-                a if s is None else call("where", where, *((s, a) if flip else (a, s)))
-                for a, s in choices
-            )
-            return Call(value.function, tuple(arguments))
+    def _choices(self, entry: Entry) -> list[Let]:
+        """The usual result, and then each case in its place, from the last to the first."""
+        lets = [Let("result", _guarded(entry.usual, Name("rare"), entry.safe, is_chosen=False))]
+        for k, case in reversed(list(enumerate(entry.cases))):
+            applies = Name(case.name)
+            is_first = Name(" & ~".join(c.name for c in (case, *entry.cases[:k])))
+            value = _guarded(case.value, is_first, case.safe, is_chosen=True)
+            value = self.if_needed(applies, value) if case.is_costly else value
+            lets.append(Let("result", where(applies, value, Name("result")), case.comment))
+        return lets
 
-        lines = [f"{name} = _read({name})" for name in entry.parameters]
+    def entry(self, entry: Entry) -> list[str]:
+        lines = [f'"""{entry.comment}"""']
+        lines += [f"{name} = _read({name})" for name in entry.parameters]
         lines += [f"{case.name} = {self.text(case.condition)}" for case in entry.cases]
         lines.append(f"rare = {' | '.join(case.name for case in entry.cases)}")
         lines += self.comment(
             "A branch that is not chosen gets a safe argument: its NaN would enter the gradient."
         )
-        lines += [
-            f"{name} = {self.text(call('where', Name(case.name), safe, Name(name)))}"
-            for case in entry.cases
-            if case.message
-            for name, safe in case.safe.items()
-        ]
-        lines.append(
-            f"result = {self.text(guarded(entry.usual, Name('rare'), dict(entry.safe), True))}"
-        )
-        for k, case in reversed(list(enumerate(entry.cases))):
-            chosen: Expression = Name(case.name)
-            if not isinstance(case.value, Number):
-                earlier = "".join(f" & ~{c.name}" for c in entry.cases[:k])
-                chosen = Name(case.name + earlier)
-            value = self.if_needed(
-                Name(case.name), guarded(case.value, chosen, dict(case.safe), False)
-            )
-            lines += self.comment(case.comment)
-            lines.append(
-                f"result = {self.text(call('where', Name(case.name), value, Name('result')))}"
-            )
-        first = self.signature(entry.name, entry.parameters, "Any", self.kind)
-        return [
-            first,
-            *indented(
-                [f'"""{entry.comment}"""', *lines[:-1], lines[-1].replace("result =", "return", 1)]
-            ),
-        ]
+        bad = ((c, name) for c in entry.cases if c.message for name in c.safe)
+        mended = [Let(name, where(Name(c.name), c.safe[name], Name(name))) for c, name in bad]
+        *lets, last = *mended, *self._choices(entry)
+        lines += self.body(Procedure(entry.name, entry.parameters, tuple(lets), last))
+        return [self.signature(entry.name, entry.parameters, "Any", self.kind), *indented(lines)]

@@ -1,12 +1,11 @@
 """The `torch` target."""
 
 from collections.abc import Mapping
-from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.language.program import Call, Function, Name, Operation
-from mlpade.language.quadrature import Quadrature
+from mlpade.language.program import Call, Name, Operation
+from mlpade.language.statements import Procedure
 
 _READER = """\
 def _read(x: Any) -> torch.Tensor:
@@ -25,54 +24,58 @@ def _nodes_at_once(like: Any) -> int:
     is_traced = torch.compiler.is_compiling() or torch.jit.is_tracing()
     return 2**20 if is_traced else max(1, 2**20 // max(1, like.numel()))'''
 
+_MAGNITUDE = '''\
+def _magnitude(x: Any) -> Any:
+    """torch.abs, but with the derivative 1 at 0."""
+    return torch.where(x < 0.0, -x, x)'''
+
 
 class Torch(Tensors):
-    """An input of another precision is converted, on its own device."""
+    """PyTorch. An input of another precision is converted, on its own device."""
 
-    table_entry = "_column({}, k, zero)"
-    calls: ClassVar = library("torch.") | {
-        "atan2": "torch.atan2({0}, {1} + torch.zeros_like({0}))",
-        "constant": "({0}).detach()",
-        "stack": "torch.stack([{0}])",
-        "flag": "({0}).to(x.dtype)",
-        "abs": "_magnitude({0})",
-        "where": "torch.where({0}, {1}, {2})",
-        "div": "torch.div({0}, {1})",
-    }
     nan, infinity, kind = "torch.nan", "torch.inf", "torch.Tensor"
-    styles: ClassVar = {2: {"reader": _READER}}
+
+    def spellings(self) -> dict[str, str]:
+        return library("torch.") | {
+            "atan2": "torch.atan2({0}, {1} + torch.zeros_like({0}))",
+            "constant": "({0}).detach()",
+            "stack": "torch.stack([{all}])",
+            "at_node": "_column({0}, k, zero)",
+            "flag": "({0}).to(x.dtype)",
+            "abs": "_magnitude({0})",
+            "where": "torch.where({0}, {1}, {2})",
+            "div": "torch.div({0}, {1})",
+        }
 
     def top(self) -> str:
         return "from typing import Any\n\nimport torch"
 
     def reader(self) -> str:
-        return str(self.style["reader"])
+        return _READER.format(dtype=self.program.precision.dtype)
 
     def shared(self) -> list[list[str]]:
-        magnitude = [
-            "def _magnitude(x: Any) -> Any:",
-            '    """torch.abs, but with the derivative 1 at 0."""',
-            "    return torch.where(x < 0.0, -x, x)",
-        ]
-        shared = super().shared() + [_COLUMN.splitlines()] * bool(self.tables)
-        return [magnitude, *shared] if any("_magnitude" in s for f in shared for s in f) else shared
+        before = [_MAGNITUDE.splitlines()] if "abs" in self.called else []
+        after = [_COLUMN.splitlines()] if "at_node" in self.called else []
+        return before + super().shared() + after
 
-    def body(self, function: Function) -> list[str]:
-        if not isinstance(function, Quadrature):
-            return super().body(function)
-        names = ", ".join(function.parameters)
+    def body(self, procedure: Procedure) -> list[str]:
+        if not procedure.sums_over_nodes:
+            return super().body(procedure)
+        names = ", ".join(procedure.parameters)
         return [
-            f"zero = torch.zeros_like({' + '.join(function.parameters)})",
+            f"zero = torch.zeros_like({' + '.join(procedure.parameters)})",
             f"{names} = (_read(v).to(zero.device) for v in ({names}))",
-            *super().body(function),
+            *super().body(procedure),
         ]
 
-    def loop(self, lines: list[str], sums: Mapping[str, str]) -> list[str]:
+    def summation(
+        self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
+    ) -> list[str]:
         added = (f"{total} = {total} + ({term}).sum(0)" for total, term in sums.items())
         return [
             f"{' = '.join(sums)} = zero",
             "count = _nodes_at_once(zero)",
-            f"for start in range(0, {self.node_count}, count):",
+            f"for start in range(0, {count}, count):",
             *indented(["k = slice(start, start + count)", *lines, *added]),
         ]
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from flint import arb, arb_poly
 
-from mlpade.derive.balls import bits_for, precision
+from mlpade.derive.balls import bits_for, working_bits
 from mlpade.derive.errors import ConvergenceError, InputError
 from mlpade.derive.fit.lawson import Samples, best_fit
 from mlpade.derive.fit.piecewise import Factor, FarPiece, Piecewise
@@ -39,7 +39,7 @@ _PATIENCE = 14
 
 
 def _bits(f: Goal, degree: int) -> int:
-    """Least squares by the normal equations takes twice the bits of the fit's condition."""
+    """The bits for a fit. The normal equations take twice those of the fit's condition."""
     return 4 * bits_for(f.digits) + 12 * degree
 
 
@@ -56,7 +56,7 @@ def _rising(
 
     degree, q, before = max(s.decay, 1), arb_poly([1]), (0, 0.0)
     while True:
-        with precision(_bits(f, degree)):
+        with working_bits(_bits(f, degree)):
             start = q * arb_poly([1, 1 / unit]) ** (degree - q.degree())
             try:
                 if degree == last:
@@ -79,7 +79,7 @@ def _rising(
 
 
 def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
-    with precision(f.bits):
+    with working_bits(f.bits):
         is_constant = all(abs(y - s.origin) < aim * abs(y) for y in s.values)
     if is_constant and s.end < math.inf:
         return RationalFunction(arb_poly([s.origin]), arb_poly([1]), _bits(f, 0))
@@ -100,12 +100,12 @@ def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
 
 def _samples(f: Goal, points: list[float], decay: int, end: float = math.inf) -> Samples:
     values, sizes = ([at(f, x) for x in points] for at in (value_at, scale_at))
-    with precision(f.bits):
+    with working_bits(f.bits):
         return Samples(points, values, sizes, f.function.at_zero(1)[0].mid(), decay, end)
 
 
 def _factor(function: Approximand) -> Factor | None:
-    """A branch point among the first poles saves a degree or two. A power of 2 is exact."""
+    """A fit's factor. Its branch point is a power of 2 by the first poles, to save a degree."""
     return Factor.of(function, 2.0 ** round(math.log2(_first_pole(function))))
 
 
@@ -115,7 +115,7 @@ def _whole_axis(f: Goal) -> Samples:
     s = _samples(f, function.grid(12), function.whole_decay)
     if not (factor or order):
         return s
-    with precision(f.bits):
+    with working_bits(f.bits):
         divisors = [arb(x) ** order * (factor(x) if factor else 1) for x in s.points]
         values, sizes = (
             [(v / d).mid() for v, d in zip(part, divisors, strict=True)]
@@ -132,7 +132,7 @@ def _with_factors(function: Approximand, fit: RationalFunction) -> Piecewise:
 
 
 def least_fit_degree(function: Approximand) -> int:
-    """The lowest that leaves the numerator a term."""
+    """The lowest degree that leaves the numerator a term."""
     return max(function.whole_decay + function.vanishing_order, 1)
 
 
@@ -173,7 +173,7 @@ def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
     def rest(x: arb) -> arb:
         return f.values(x) - wave(x).real
 
-    with precision(f.bits):
+    with working_bits(f.bits):
         points = [switch / t for t in points]
         for x in points:
             value, power = rest(arb(x)), (arb(x) / switch) ** wave.decay
@@ -189,7 +189,7 @@ def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
 
 
 def two_pieces(function: Approximand, aim: float) -> Piecewise:
-    """For a function with a wave. Each piece has the lowest degree that meets the aim."""
+    """Two pieces for a function with a wave. Each has the lowest degree that meets the aim."""
     f, wave = goal(function, resolving_digits(aim)), function.wave
     assert wave is not None
     angles = (math.pi / 2 * k / _PIECE_POINTS for k in range(1, _PIECE_POINTS + 1))

@@ -7,7 +7,7 @@ from typing import Any
 import mpmath
 from flint import acb_poly
 
-from mlpade.derive.balls import as_mpmath, precision
+from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.rational_function import RationalFunction, roots
 
@@ -26,7 +26,7 @@ class PartialFractions:
     unpaired: tuple[tuple[Any, Any], ...] = ()
     """All poles of an approximant with complex coefficients."""
     polynomial: tuple[Any, ...] = ()
-    """Its coefficients, lowest power first. It is empty for a quotient that falls."""
+    """The polynomial's coefficients, lowest power first; empty for a quotient that falls."""
 
     def __call__(self, x: Any) -> Any:
         """The sum: in mpmath for an mpmath number, else in double. At a high degree it cancels."""
@@ -45,7 +45,7 @@ class PartialFractions:
 
 def partial_fractions(r: RationalFunction) -> PartialFractions:
     """The poles of r and the residues there."""
-    with precision(r.bits):
+    with working_bits(r.bits):
         poles = roots(r.denominator)
         if any(a == b for a, b in pairwise(poles)):
             raise InputError("this approximant has a repeated pole; use another type")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.function.goal import Goal, error_at, scale_at
 from mlpade.derive.rational_function import RationalFunction, roots
@@ -28,7 +28,7 @@ class Measured:
 
 
 def error_curve(r: Callable[[float], Any], f: Goal) -> Curve:
-    """The signed error of r over the scale of f, for use inside `precision`."""
+    """The signed error of r over the scale of f, for use inside `working_bits`."""
     return lambda x: error_at(f, x, r(x))
 
 
@@ -73,7 +73,7 @@ def peaks(error: Curve, points: Iterable[float], steps: int = 12) -> list[Peak]:
 
 def near_roots(r: RationalFunction) -> Iterable[float]:
     """Points around each pole and zero: one near the axis makes a spike that a grid would miss."""
-    with precision(64):
+    with working_bits(64):
         singular = [complex(z) for z in roots(r.numerator) + roots(r.denominator)]
     for z in singular:
         yield from (abs(z) * 2.0**k for k in range(-6, 7))
@@ -90,7 +90,7 @@ def _points(r: Piecewise, f: Goal) -> list[float]:
 def measure(r: Piecewise, f: Goal) -> Measured:
     """The largest errors of r, which has no pole on x ≥ 0."""
     points, decay = _points(r, f), f.function.decay
-    with precision(r.bits):
+    with working_bits(r.bits):
         relative = functools.cache(error_curve(r, f))
         # In this unit, absolute errors are doubles even where the values are not.
         unit = scale_at(f, f.function.scale)
@@ -109,8 +109,8 @@ def measure(r: Piecewise, f: Goal) -> Measured:
 
 
 def largest_error(r: Piecewise, f: Goal, low: float, high: float) -> float:
-    """On a part of x ≥ 0 that holds no pole. It may reach to ∞."""
-    with precision(r.bits):
+    """The largest error on a part of x ≥ 0 that holds no pole. It may reach to ∞."""
+    with working_bits(r.bits):
         error, points = error_curve(r, f), _points(r, f)
         # Points just inside the ends bracket a peak that is next to one.
         ends = [x for x in (low, low * (1 + 1e-6), high * (1 - 1e-6), high) if low <= x <= high]

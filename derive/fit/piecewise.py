@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from mlpade.derive.balls import ball, precision
+from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.wave import Wave
 from mlpade.derive.rational_function import RationalFunction
@@ -31,7 +31,7 @@ class Factor:
 
     @classmethod
     def of(cls, function: Approximand, scale: float = 1.0) -> "Factor | None":
-        """None for a whole decay."""
+        """The factor that a function's decay needs; None for a whole decay."""
         return cls(-(function.decay % 1), scale) if function.decay % 1 else None
 
     def __call__(self, x: Any) -> Any:
@@ -52,16 +52,16 @@ class Piecewise:
 
     @property
     def bits(self) -> int:
-        """The precision at which to work on it."""
+        """The bits at which to work on this form."""
         return self.near.bits
 
     @property
     def degree(self) -> int:
-        """The largest of a piece."""
+        """The largest degree of a piece."""
         return max(self.near.degree, self.far.quotient.degree if self.far else 0)
 
     def settled(self) -> "Piecewise":
-        """The same with exact coefficients, all at one precision."""
+        """This form with exact coefficients, all at one precision."""
         if self.far is None:
             return replace(self, near=self.near.settled(self.bits))
         bits = max(self.bits, self.far.quotient.bits)
@@ -76,5 +76,5 @@ class Piecewise:
         if isinstance(x, float) and x == math.inf:
             return quotient(0.0) * arb(switch) ** wave.decay
         t = switch / arb(x)
-        with precision(self.bits + math.frexp(float(x))[1]):
+        with working_bits(self.bits + math.frexp(float(x))[1]):
             return t**wave.decay * quotient(t) + wave(x).real

@@ -1,7 +1,5 @@
 """The best rational approximation in relative error on [0, ∞], by the Remez exchange.
 
-It serves functions that have an enclosure.
-
 The numerator's degree is the denominator's less the decay, and r(0) = f(0). With k free
 coefficients, the best r is the one whose error alternates at k + 1 equal peaks.
 """
@@ -15,13 +13,13 @@ from fractions import Fraction
 
 from flint import arb, arb_mat, arb_poly
 
-from mlpade.derive.balls import bits_for, leading, midpoints, precision
+from mlpade.derive.balls import bits_for, leading, midpoints, working_bits
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import ConvergenceError, SingularError
 from mlpade.derive.fit.lawson import Samples, lawson
 from mlpade.derive.fit.peaks import Peak, error_curve, near_roots, peaks
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.enclosure import Enclosure, Exchangeable
 from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import types_of_degree
@@ -106,7 +104,7 @@ def _exchange(f: Goal, points: list[float], q: arb_poly, guess: float = 0.0) -> 
     """Level the error on the points and move them to its peaks, until the peaks are level."""
     bits, height = _bits(f.digits, q.degree()), arb(guess)
     background = f.function.grid(2)
-    with precision(bits):
+    with working_bits(bits):
         for _ in range(30):
             values = [value_at(f, x) for x in points]
             for _ in range(12):
@@ -150,7 +148,7 @@ def _continued(function: Approximand, lower: Refined, degree: int) -> Refined:
         points.append(math.exp(middle) * math.tan(angle / 2) ** 2)
     expected = lower.error ** (degree / lower.rational.degree) / 1e3
     f = goal(function, resolving_digits(max(expected, _SMALLEST_ERROR)))
-    with precision(lower.rational.bits):
+    with working_bits(lower.rational.bits):
         extra = arb_poly([1, math.exp(-middle)]) ** (degree - lower.rational.degree)
         q = midpoints(lower.rational.denominator * extra)
     return _exchange(f, [*points, math.inf], q)
@@ -173,7 +171,7 @@ def _from_pade(function: Approximand, degree: int, expected: float) -> Refined:
     """Start from the global Padé approximant, and let Lawson's iteration find the peaks."""
     f = goal(function, resolving_digits(max(expected, _SMALLEST_ERROR)))
     points = function.grid(2 + degree // 2)
-    with precision(2 * _bits(f.digits, degree)):
+    with working_bits(2 * _bits(f.digits, degree)):
         values, origin = [value_at(f, x) for x in points], function.at_zero(1)[0].mid()
         samples = Samples(points, values, values, origin, function.whole_decay)
         fits = lawson(samples, _pade_denominator(function, degree))
@@ -195,7 +193,7 @@ def _moved(function: Approximand, nearby: Refined) -> Refined:
     )
 
 
-def _approached(function: Approximand, degree: int) -> Refined:
+def _approached(function: Exchangeable, degree: int) -> Refined:
     """Walk to a function that is nearly an exponential, and raise the degree as the error grows."""
 
     farther = function.shallower
@@ -217,7 +215,7 @@ def _approached(function: Approximand, degree: int) -> Refined:
     raise ConvergenceError(f"the error at degree {degree} is too near 100% to level")
 
 
-def refine(function: Approximand, degree: int, lower: Refined | None = None) -> Refined:
+def refine(function: Exchangeable, degree: int, lower: Refined | None = None) -> Refined:
     """The best approximant of one degree, to 1% of its error. `lower` is a head start."""
     gain = function.gain
     expected = gain ** (degree - function.whole_decay + 1) * 1e-6 ** (function.whole_decay - 1)
@@ -236,11 +234,11 @@ def refine(function: Approximand, degree: int, lower: Refined | None = None) -> 
 
 
 def least_useful_degree(function: Approximand) -> int:
-    """Below it the error is all but 100%: a degree follows exp(−x) for under four units of x."""
+    """The degree below which the error is all but 100%: each follows exp(−x) for under 4 units."""
     return max(function.whole_decay, math.floor(-math.log(function.exponential_depth) / 4))
 
 
-def ladder(function: Approximand, degrees: Sequence[int]) -> Iterator[Refined]:
+def ladder(function: Exchangeable, degrees: Sequence[int]) -> Iterator[Refined]:
     """The best approximants of rising degrees, each started from the last that converged."""
     lower, failures = None, 0
     for degree in degrees:
@@ -275,7 +273,7 @@ def _peak_step(
     return moved
 
 
-def polish(function: Approximand, refined: Refined, digits: int) -> Refined:
+def polish(function: Exchangeable, refined: Refined, digits: int) -> Refined:
     """Carry the exchange on, in high precision, until `digits` of every coefficient stand.
 
     Where the error is nearly 1, very different coefficients give the same error, and they may
@@ -283,15 +281,15 @@ def polish(function: Approximand, refined: Refined, digits: int) -> Refined:
     """
     r = refined.rational
     # A coefficient moves about 1/error times as much as the function does.
-    f = goal(function, digits + resolving_digits(refined.error))
-    assert isinstance(f.values, Enclosure)
+    enclosure = function.values(digits + resolving_digits(refined.error))
+    f = Goal(function, enclosure)
     bits = max(f.bits, _bits(f.digits, r.degree))
-    with precision(bits):
+    with working_bits(bits):
         points = [x if x == math.inf else arb(x) for x, _ in refined.peaks]
         p, q, height = r.numerator, r.denominator, arb(refined.peaks[0][1])
         for _ in range(25):
             before = p.coeffs() + q.coeffs()
-            points = _peak_step(p, q, f.values, points)
+            points = _peak_step(p, q, enclosure, points)
             p, q, height = _level(f, points, [f.values(x) for x in points], q, height)
             after = p.coeffs() + q.coeffs()
             if all(abs(a - b) * 10**digits <= abs(a) for a, b in zip(after, before, strict=True)):

@@ -5,8 +5,9 @@ import math
 
 from flint import arb, arb_poly, ctx
 
-from mlpade.derive.balls import ball
+from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.rational_function import nonnegative_roots
 
 
@@ -21,8 +22,17 @@ def turning_points(r: Piecewise) -> list[arb]:
     return [x for x, same in itertools.groupby(found) if len(list(same)) % 2]
 
 
+def is_monotone(r: Piecewise, function: Approximand, has_pole: bool) -> bool:
+    """Whether a real r has no pole and no turning point on x > 0. Two pieces are only sampled."""
+    with working_bits(r.bits):
+        if r.far is None:
+            return not has_pole and not turning_points(r)
+        values = map(r, function.grid(24))
+        return len({b > a for a, b in itertools.pairwise(values)}) == 1
+
+
 def _bisected(r: Piecewise, y: arb, low: arb, high: arb) -> arb:
-    """Between two points that are on opposite sides of y, first by their ratio."""
+    """The x with r(x) = y, between two points on opposite sides of y, by bisection in log x."""
     rises = r(high) > r(low)
     while high - low > high * arb(2) ** (20 - ctx.prec):
         middle = (low * high).sqrt().mid()

@@ -1,7 +1,11 @@
-"""The interface of a function to approximate on x ≥ 0.
+"""The interface of a function to approximate on x ≥ 0, in parts by who asks.
 
-Padé types, fits, the search and the generator know a function only through it. Each has a series
-Σ a_k·x^k at 0, and one at ∞ of the form x^−decay·Σ b_k·x^−k.
+`Expanded`      Padé types ask for the two expansions.
+`Approximand`   Fits, measurements and the generator also ask for values, places and names.
+`Shape`         The inverse asks what is known of how the function falls.
+
+A function may also be `Enclosed`, for the proof, and `Exchangeable`, for the Remez exchange. Those
+two are in enclosure.py.
 """
 
 import math
@@ -9,7 +13,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from flint import arb
 
@@ -20,7 +24,7 @@ TERMS = 12
 
 
 class Values(Protocol):
-    """A function's values, to some digits of their scale. Use it inside `precision(bits)`."""
+    """A function's values, to some digits of their scale. Use it inside `working_bits(bits)`."""
 
     @property
     def digits(self) -> int: ...
@@ -49,20 +53,35 @@ class Names:
     """How headers, reports and messages name a function. Nothing in it is a user's raw text."""
 
     case: str
-    """For a message, after the word "at"."""
+    """The function as a message names it, after the word "at"."""
     title: str
     """The first words of a header."""
     flags: str
-    """Those of the command line that give it; empty if there are none."""
+    """The flags of the command line that give the function; empty if there are none."""
     latex: str
     parameters: Mapping[str, Fraction] = field(default_factory=dict)
     wording: Wording = field(default_factory=Wording)
 
 
-class Approximand(ABC):
-    """Implementations are hashable. The members that have a body are what is usually true."""
+@dataclass(frozen=True)
+class Shape:
+    """What an inverse may rely on, and what its messages say."""
 
-    # The two expansions, as balls at the working precision.
+    is_known_to_fall: bool = False
+    """Whether it is a theorem that f is positive and falls. Otherwise samples must show it."""
+    has_knee: bool = False
+    """Whether an exponential gives way to the power law so sharply that an inverse bends."""
+    values: str = "the range of r"
+    """The y that have an inverse, in words."""
+    other_inverse: str = "a root finder on evaluate"
+    """What to use where no inverse can be generated."""
+
+
+class Expanded(ABC):
+    """A series Σ a_k·x^k at 0, and x^−decay·Σ b_k·x^−k at ∞, as balls at the working precision.
+
+    Implementations are hashable. The members that have a body are what is usually true.
+    """
 
     @property
     @abstractmethod
@@ -83,7 +102,7 @@ class Approximand(ABC):
         """The first b_k."""
 
     def has_terms_for(self, type: tuple[int, int]) -> bool:
-        """Whether enough of them are known for this Padé type."""
+        """Whether enough coefficients are known for this Padé type."""
         return True
 
     def leading_terms(self) -> tuple[list[Any], list[Any]]:
@@ -100,8 +119,8 @@ class Approximand(ABC):
         """Whether its coefficients are `acb`."""
         return False
 
-    def rounded_otherwise(self) -> "Approximand | None":
-        """If its coefficients are floats: the same with others that are as near to the truth."""
+    def rounded_otherwise(self) -> Self | None:
+        """If its coefficients are floats: a twin whose floats are just as near to the truth."""
         return None
 
     def lost_bits(self, degree: int) -> tuple[int, float]:
@@ -109,21 +128,20 @@ class Approximand(ABC):
         usual = 64 * math.ceil(1 + degree / 8)
         return usual, 4 * usual + 2000
 
+
+class Approximand(Expanded):
+    """A function with its expansions, values and names."""
+
     # The values, what an error is divided by, and where to look.
 
     @property
     def has_values(self) -> bool:
-        """Without them there are only Padé types, and no error is measured."""
+        """Whether f can be computed. If not, it has only Padé types, and no error is measured."""
         return True
 
     @abstractmethod
     def values(self, digits: int) -> Values:
-        """They are an `Enclosure` if `is_enclosed`."""
-
-    @property
-    def is_enclosed(self) -> bool:
-        """Whether the values have a proved radius, and f is known to be positive and to fall."""
-        return False
+        """f, good to about so many digits of its scale."""
 
     @property
     @abstractmethod
@@ -132,7 +150,7 @@ class Approximand(ABC):
 
     @property
     def yardstick(self) -> str:
-        """The name of that error."""
+        """The name of the error: relative or scaled."""
         return "relative" if self.is_relative else "scaled"
 
     def slope_bits(self, x: float) -> int:
@@ -169,31 +187,22 @@ class Approximand(ABC):
         return Fraction(1)
 
     @property
-    def has_knee(self) -> bool:
-        """Whether an exponential gives way to the power law so sharply that an inverse bends."""
-        return False
-
-    def shallower(self, octaves: float) -> "Approximand":
-        """A similar function whose exponential depth is 2^octaves times as large."""
-        return self
-
-    @property
-    def gain(self) -> float:
-        """The most by which one more degree may multiply the error."""
-        return 1e-6
+    def shape(self) -> Shape:
+        """What is known of how f falls."""
+        return Shape()
 
     # Names and limits.
 
     @property
     @abstractmethod
     def names(self) -> Names:
-        """For headers, reports and messages."""
+        """How headers, reports and messages name the function."""
 
     def __str__(self) -> str:
         return self.names.case
 
-    def require_floats(self, dtype: str = "float64") -> None:  # noqa: B027
+    def require_floats(self, dtype: str = "float64") -> None:
         """Refuse a function whose values this format cannot hold."""
 
-    def require_fits(self) -> None:  # noqa: B027
+    def require_fits(self) -> None:
         """Refuse a function that has only Padé types."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.function.approximand import Approximand, Values
 
 
@@ -28,7 +28,7 @@ class Goal(NamedTuple):
 
     @property
     def digits(self) -> int:
-        """Those that the values have."""
+        """The digits that the values have."""
         return self.values.digits
 
 
@@ -39,7 +39,7 @@ def goal(function: Approximand, digits: int = 30) -> Goal:
 
 @functools.lru_cache(maxsize=40_000)
 def _remembered(values: Values, x: float) -> Any:
-    with precision(values.bits):
+    with working_bits(values.bits):
         return values(x)
 
 
@@ -58,10 +58,10 @@ def size_with_slope(function: Callable[[arb], Any], x: float, value: Any, bits: 
 def _scale(values: Values, slope_bits: int, x: float) -> arb:
     value = _remembered(values, x)
     if slope_bits and 0 < x < math.inf:
-        with precision(values.bits + max(math.frexp(x)[1], 0)):
+        with working_bits(values.bits + max(math.frexp(x)[1], 0)):
             return size_with_slope(values, x, value, slope_bits)
     if isinstance(value, acb):
-        with precision(values.bits):
+        with working_bits(values.bits):
             return abs(value).mid()
     return value if value > 0 else value.neg(exact=True)
 
@@ -72,7 +72,7 @@ def scale_at(f: Goal, x: float) -> arb:
 
 
 def error_at(f: Goal, x: float, y: Any) -> float:
-    """The error of y as a value of f(x), signed if it is real, for use inside `precision`."""
+    """The error of y as a value of f(x), signed if it is real, for use inside `working_bits`."""
     difference, scale = (y - value_at(f, x)).mid(), scale_at(f, x)
     if scale.is_zero():
         return 0.0 if difference.is_zero() else math.inf

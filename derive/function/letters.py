@@ -10,12 +10,12 @@ from mlpade.derive.function.approximand import Approximand
 
 
 class Letters(ABC):
-    """Each coefficient is a rational number, or such a multiple of an indexed letter."""
+    """Two expansions whose coefficients are rational numbers, or such multiples of letters."""
 
     @property
     @abstractmethod
     def decay(self) -> Fraction:
-        """As for an `Approximand`."""
+        """The function falls like x^−decay."""
 
     @abstractmethod
     def at_zero(self, count: int) -> list[Any]:
@@ -36,13 +36,13 @@ class Letters(ABC):
     @property
     @abstractmethod
     def case(self) -> str:
-        """For the title of a system."""
+        """The function as the title of a system names it."""
 
     @abstractmethod
     def in_numbers(self, alpha: Any, beta: Any) -> Approximand:
         """The function for a caller's parameters, which may be None."""
 
     def written_out(self, expressions: list[Any]) -> list[Any]:
-        """The same with no letters."""
+        """The expressions with each letter replaced by its meaning."""
         meanings = {c: self.meaning(c) for c in sympy.Tuple(*expressions).atoms(sympy.Indexed)}
         return [sympy.sympify(e, strict=True).xreplace(meanings) for e in expressions]

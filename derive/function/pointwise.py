@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb
 
-from mlpade.derive.balls import ball, bits_for, log_size, polynomial, precision
+from mlpade.derive.balls import ball, bits_for, log_size, polynomial, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand, Values
 from mlpade.derive.function.samples import octave_grid
@@ -30,7 +30,7 @@ def _radii(coefficients: list[Any]) -> list[float]:
 
 
 class Pointwise(Approximand):
-    """An implementation gives `computed`. This finds the precision, and where f bends."""
+    """A function that gives `computed`. This class finds the precision, and where f bends."""
 
     @abstractmethod
     def computed(self, x: arb, bits: int) -> Any:
@@ -46,7 +46,7 @@ class Pointwise(Approximand):
         value = self.computed(x, bits + guard)
         while guard < _MOST_GUARD:
             rough, value = value, self.computed(x, bits + 2 * guard)
-            with precision(bits + 2 * guard):
+            with working_bits(bits + 2 * guard):
                 if abs(value - rough).mid() * 2**bits < abs(value).mid():
                     return value, guard
             guard *= 2
@@ -54,8 +54,8 @@ class Pointwise(Approximand):
 
     @cached_property
     def bend(self) -> tuple[float, float]:
-        """Below the first x the leading term at 0 is about right, and past the second that at ∞."""
-        with precision(128):
+        """Two x: the leading term at 0 is about right below one, and that at ∞ past the other."""
+        with working_bits(128):
             a, b = self.leading_terms()
             marks = [*_radii(a), *(-e for e in _radii(b))] or [0.0]
             low, high, order = math.floor(min(marks)), math.ceil(max(marks)), self.vanishing_order
@@ -77,7 +77,7 @@ class Pointwise(Approximand):
         return min(max(self.bend[0], 1.0), self.bend[1])
 
     def require_floats(self, dtype: str = "float64") -> None:
-        with precision(64):
+        with working_bits(64):
             (a, b), (low, high), order = self.leading_terms(), self.bend, self.vanishing_order
             ends = a[order] * arb(low) ** order, b[0] / arb(high) ** ball(self.decay)
             decades = max(map(log_size, ends)) / math.log(10)
@@ -101,17 +101,17 @@ class Pointwise(Approximand):
 
 
 class _Values:
-    """The guard bits are found once in each octave."""
+    """The values of a `Pointwise` function. The guard bits are found once in each octave."""
 
     def __init__(self, function: Pointwise, digits: int) -> None:
         self._function, self._wanted = function, bits_for(digits) + 10
         self._guards: dict[int, int] = {}
         self.digits, self.bits = digits, self._wanted + 64
-        with precision(self.bits):
+        with working_bits(self.bits):
             self._at_zero, self._at_infinity = function.leading_terms()
 
     def _suffices(self, terms: int, octaves: float) -> bool:
-        """Each term gains as many bits as x is octaves away, less a few for safety."""
+        """Whether so many terms give all digits. Each gains a bit for each octave, less a few."""
         return octaves > _FAR and terms * (octaves - 4) > self._wanted
 
     def __call__(self, x: float | arb) -> Any:

@@ -7,7 +7,7 @@ from mlpade.derive.function.approximand import Approximand
 
 
 def octave_grid(low: float, high: float, beyond: int, per_octave: int) -> list[float]:
-    """Dense for a function that bends from low to high, and sparse for some octaves beyond."""
+    """A grid that is dense where f bends, from low to high, and sparse for some octaves beyond."""
     start, end = math.floor(math.log2(low)) - 10, math.ceil(math.log2(high)) + 9
     dense = [
         math.ldexp(1 + k / per_octave, e) for e in range(start, end) for k in range(per_octave)
@@ -33,6 +33,6 @@ def sample_points(function: Approximand, count: int, dtype: str = "float64") -> 
 
 
 def next_to_zero(function: Approximand) -> list[float]:
-    """Next to an elementary case, several terms at 0 may be tiny. They lead at these points."""
+    """Tiny x at which the first terms at 0 lead. Next to an elementary case, those are tiny."""
     last = 20 - math.floor(math.log2(min(float(function.exponential_depth), 1)))
     return [2.0**-e for e in range(8, last, 2)]

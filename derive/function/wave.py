@@ -16,7 +16,7 @@ _ENDLESS = 1e4
 
 @dataclass(frozen=True)
 class Wave:
-    """It rides on an algebraic tail of about e^log_tail·x^−decay."""
+    """An oscillation on top of an algebraic tail of about e^log_tail·x^−decay."""
 
     alpha: Fraction
     beta: Fraction
@@ -28,7 +28,7 @@ class Wave:
         return acb(arb(x).log(), arb.pi()) / ball(self.alpha)
 
     def __call__(self, x: float | arb) -> acb:
-        """Its real part is the wave, and its modulus the envelope."""
+        """A complex number whose real part is the wave, and whose modulus is the envelope."""
         log_s = self.log_pole(x)
         # On the imaginary axis the real part must be 0 exactly, however large s is.
         s = acb(0, arb(x).sqrt()) if self.alpha == 2 else log_s.exp()
@@ -36,11 +36,11 @@ class Wave:
 
     @property
     def is_damped(self) -> bool:
-        """Whether it dies down faster than any power."""
+        """Whether the wave dies down faster than any power."""
         return self.alpha < 2
 
     def fading_radius(self, share: float) -> float:
-        """About the x^(1/α) past which it is below this share of the tail."""
+        """About the x^(1/α) past which the wave is below this share of the tail."""
         alpha, beta = float(self.alpha), float(self.beta)
         damping, radius = -math.cos(math.pi / max(alpha, 1)), max(abs(beta), 4)
         while radius < _ENDLESS and (
@@ -51,12 +51,12 @@ class Wave:
         return radius
 
     def radians(self, share: float) -> float:
-        """How far it turns until then."""
+        """How far the wave turns until it is below this share of the tail."""
         return self.fading_radius(share) * math.sin(math.pi / max(float(self.alpha), 1))
 
     @property
     def switch(self) -> float:
-        """From here on, the wave and the tail are no larger than their sum, which loses nothing.
+        """The x from which the wave and the tail are no larger than their sum, which loses nothing.
 
         It is a power of two, which divides exactly.
         """
@@ -64,7 +64,7 @@ class Wave:
 
 
 def require_expansion(alpha: Fraction) -> None:
-    """A Padé type needs the asymptotic series to be all of the function at ∞."""
+    """Refuse an α at which the asymptotic series is not all of E at ∞, as a Padé type needs."""
     if alpha >= 2:
         raise InputError(
             f"at alpha = {brief(alpha)} the oscillation never dies down, so there is no Pade "

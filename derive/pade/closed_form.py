@@ -40,7 +40,7 @@ class ClosedForm:
     lead: Any
 
     def used_letters(self) -> set[Any]:
-        """Those that occur in it."""
+        """The letters that occur in the solution."""
         parts = (self.denominator, self.lead, *self.numerators.values(), *self.sums.values())
         return set(sympy.Tuple(*parts).atoms(sympy.Indexed))
 
@@ -76,7 +76,7 @@ def _minors(rows: list[list[Any]], expand: bool) -> list[Any]:
 
 
 def closed_form(type: Type, letters: Letters, expanded: int = EXPANDED_DEGREE) -> ClosedForm:
-    """The minors are expanded up to this degree, or always if they hold only rational numbers."""
+    """The solution by Cramer's rule. Minors are expanded up to a degree, or if rational."""
     (m, n), degree, decay = type, degree_of(type), math.floor(letters.decay)
     if degree > MAX_CLOSED_DEGREE:
         raise InputError(

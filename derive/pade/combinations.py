@@ -36,7 +36,7 @@ def _pivots(rows: Sequence[Row]) -> list[int | None]:
     return found
 
 
-class Span:
+class RowSpace:
     """The combinations of some augmented rows. They are the equations that its solution meets."""
 
     def __init__(self, rows: Sequence[Row], values: Sequence[Sequence[Row]]) -> None:

@@ -14,7 +14,7 @@ import sympy
 
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
-from mlpade.derive.pade.combinations import Span
+from mlpade.derive.pade.combinations import RowSpace
 
 _GENERIC = [
     {ALPHA: sympy.Rational(a, 10007), BETA: sympy.Rational(b, 10009)}
@@ -161,7 +161,7 @@ def compare(
     differences = []
     with mpmath.workprec(4 * _DIGITS):
         points = range(len(_GENERIC))
-        span = Span(right, [_values(right, k) for k in points])
+        span = RowSpace(right, [_values(right, k) for k in points])
         values = list(zip(*(_values(assumed + given, k) for k in points), strict=True))
         valid = span.independent_members(values)[len(assumed) :]
         paired = _paired(given, right[len(assumed) :])

@@ -14,17 +14,17 @@ _MOST_ERROR = 1e-6
 
 
 def gamma_in_numpy(z: Any) -> Any:
-    """It is inf at a pole, so that its reciprocal is 0. SciPy's own is NaN there."""
+    """Γ for NumPy: inf at a pole, so that its reciprocal is 0. SciPy's own is NaN there."""
     return np.where(scipy.special.rgamma(z) == 0, np.inf, scipy.special.gamma(z))[()]
 
 
 def gamma_in_mpmath(z: Any) -> Any:
-    """The same. mpmath's own raises an error there."""
+    """Γ for mpmath: inf at a pole, where mpmath's own raises an error."""
     return mpmath.gamma(z) if mpmath.rgamma(z) else mpmath.inf
 
 
 def determinant_in_numpy(size: int, *entries: Any) -> Any:
-    """The entries, row by row, broadcast."""
+    """The determinant of entries that are given row by row, and broadcast."""
     columns = np.stack(np.broadcast_arrays(*entries), axis=-1)
     matrix = columns.reshape(*columns.shape[:-1], size, size) * 1.0
     value = np.linalg.det(matrix)
@@ -36,13 +36,13 @@ def determinant_in_numpy(size: int, *entries: Any) -> Any:
 
 
 def determinant_in_mpmath(size: int, *entries: Any) -> Any:
-    """mpmath's own takes a small pivot for 0, unless it has digits to spare."""
+    """The determinant, with digits to spare, or mpmath would take a small pivot for 0."""
     with mpmath.extraprec(mpmath.mp.prec + 64 * size):
         return mpmath.det(mpmath.matrix([entries[k : k + size] for k in range(0, size**2, size)]))
 
 
 class _Twin:
-    """It equals the SymPy object that it extends, but prints other code for `lambdify`."""
+    """An object that equals the SymPy one that it extends, but prints other code for `lambdify`."""
 
     args: tuple[Any, ...]
 
@@ -85,7 +85,7 @@ class Determinant(_Twin, sympy.Determinant):
         return f"{name}({self.arg.rows}, {', '.join(map(printer._print, self.arg))})"
 
     def _eval_evalf(self, prec: int) -> Any:
-        """The precision rises until two results agree, as the terms cancel."""
+        """The value, at rising precision until two results agree, as the terms cancel."""
         if self.free_symbols:
             return None
         before, bits = None, prec + 20 * self.arg.rows
@@ -101,7 +101,7 @@ class Determinant(_Twin, sympy.Determinant):
 
 
 def evaluable(expression: Any) -> Any:
-    """The same with this module's Γ."""
+    """An expression with this module's Γ in the place of SymPy's."""
     # SymPy's cache would answer with an equal expression that has its own Γ.
     clear_cache()
     return expression.xreplace({g: gamma(*g.args) for g in expression.atoms(sympy.gamma)})

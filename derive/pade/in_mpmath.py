@@ -12,7 +12,7 @@ from mlpade.derive.pade_type import Type, degree_of
 
 
 def _solution(mp: Any, augmented: Any, values: dict[Any, Any]) -> list[Any] | None:
-    """At the precision of this context; None where the matrix seems singular there."""
+    """The solution at the precision of this context; None where the matrix seems singular."""
     numbers = {
         entry: mp.mpf(value.evalf(mp.dps + 5)._to_mpmath(mp.prec))
         for entry, value in values.items()
@@ -25,7 +25,7 @@ def _solution(mp: Any, augmented: Any, values: dict[Any, Any]) -> list[Any] | No
 
 
 def solve_in_mpmath(augmented: Any, type: Type, function: Approximand, digits: int) -> list[Any]:
-    """The precision rises until two solutions agree to the digits in every unknown."""
+    """The unknowns, at rising precision until two solutions agree to the digits in each."""
     # The parameters go in exactly, so SymPy makes 1/Γ zero at its poles.
     alpha, beta = (function.names.parameters[name] for name in ("alpha", "beta"))
     point = {ALPHA: sympy.Rational(alpha), BETA: sympy.Rational(beta)}

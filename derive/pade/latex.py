@@ -17,5 +17,5 @@ class _Printer(LatexPrinter):
 
 
 def latex(expression: Any) -> str:
-    """With matrices as arrays, because those of amsmath stop at ten columns."""
+    """An expression in LaTeX. Matrices are arrays, as those of amsmath stop at ten columns."""
     return str(_Printer({"mat_str": "array"}).doprint(expression))

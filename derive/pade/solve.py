@@ -4,16 +4,16 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat
 
-from mlpade.derive.balls import ball, bits_for, polynomial, precision
+from mlpade.derive.balls import ball, bits_for, polynomial, working_bits
 from mlpade.derive.errors import SingularError
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.pade.conditions import Condition, matching_conditions, of_quotient
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.rational_function import RationalFunction
 
 
-def conditions_in_balls(function: Approximand, type: Type) -> list[Condition]:
-    """Those at 0, then those at ∞, at the working precision."""
+def conditions_in_balls(function: Expanded, type: Type) -> list[Condition]:
+    """The matching conditions at 0 and then at ∞, at the working precision."""
     terms = function.at_zero(type[0] - function.whole_decay), function.at_infinity(type[1])
     at_zero, at_infinity = matching_conditions(
         type, *of_quotient(*terms, function.decay, ball), function.whole_decay
@@ -21,7 +21,7 @@ def conditions_in_balls(function: Approximand, type: Type) -> list[Condition]:
     return at_zero + at_infinity
 
 
-def _solve(function: Approximand, type: Type) -> tuple[list[arb], list[arb]] | None:
+def _solve(function: Expanded, type: Type) -> tuple[list[arb], list[arb]] | None:
     """The paper's p (from p_decay on) and q, or None if this precision does not reach them.
 
     Each p_k is given by one condition. Subtracting it from the others leaves ν equations in q.
@@ -45,7 +45,7 @@ def _solve(function: Approximand, type: Type) -> tuple[list[arb], list[arb]] | N
     return p, q
 
 
-def scale_constant(function: Approximand) -> arb:
+def scale_constant(function: Expanded) -> arb:
     """The c in the paper's s(x) = c·x^decay (eq:s_ab)."""
     return 1 / function.at_infinity(1)[0]
 
@@ -58,7 +58,7 @@ def singular(type: Type, where: object) -> SingularError:
     )
 
 
-def global_pade(function: Approximand, type: Type, digits: int = 40) -> RationalFunction:
+def global_pade(function: Expanded, type: Type, digits: int = 40) -> RationalFunction:
     """R^{m,n} (eq:rmn) with a monic denominator and every coefficient right to `digits`.
 
     For a fractional decay it is the quotient alone. A coefficient that thousands of extra
@@ -67,7 +67,7 @@ def global_pade(function: Approximand, type: Type, digits: int = 40) -> Rational
     degree, wanted = degree_of(type), bits_for(digits)
     guard, limit = function.lost_bits(degree)
     while True:
-        with precision(wanted + guard):
+        with working_bits(wanted + guard):
             solution = _solve(function, type)
             if solution is not None:
                 p, q = solution

@@ -8,7 +8,7 @@ import mpmath
 import sympy
 from flint import arb
 
-from mlpade.derive.balls import as_mpmath, bits_for, precision
+from mlpade.derive.balls import as_mpmath, bits_for, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.given.expansions import function_of
 from mlpade.derive.function.given.function import GivenLetters
@@ -35,12 +35,12 @@ class System:
     matrix: Any
     rhs: Any
     alpha: Any = ALPHA
-    """The symbol, or the number that was put in."""
+    """The symbol α, or the number that was put in."""
     beta: Any = BETA
-    """Likewise. In the case β = α it is `alpha`."""
+    """The symbol β, or what was put in. In the case β = α it is `alpha`."""
 
     gamma: Any = 1
-    """For a user's function, all three are None."""
+    """The third parameter. For a user's function, all three parameters are None."""
     _letters: Letters = field(kw_only=True, compare=False)
 
     def at(self, alpha: Any = None, beta: Any = None, digits: int = 50) -> tuple[Any, Any]:
@@ -49,7 +49,7 @@ class System:
         β defaults to α in the case β = α, and to 1 otherwise. A fixed parameter may be left out.
         """
         function = self._letters.in_numbers(alpha, beta)
-        with precision(bits_for(read_digits(digits)) + 64):
+        with working_bits(bits_for(read_digits(digits)) + 64):
             conditions = conditions_in_balls(function, self.type)
             _, matrix, rhs = linear_system(conditions, degree_of(self.type), function.whole_decay)
             return (
@@ -66,7 +66,7 @@ class System:
         function, digits = self._letters.in_numbers(alpha, beta), read_digits(digits)
         if self.alpha is None:  # the SymPy matrix may hold rounded coefficients
             r = global_pade(function, self.type, digits + 1)
-            with precision(r.bits):
+            with working_bits(r.bits):
                 p = (r.numerator * scale_constant(function)).coeffs()
                 values = list(map(as_mpmath, p[:-1] + r.denominator.coeffs()[:-1]))
         else:

@@ -9,7 +9,7 @@ from flint import arb
 
 from mlpade.derive.balls import ball
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.enclosure import Enclosed, Enclosure
 from mlpade.derive.function.mittag_leffler.parameters import read_parameters
 from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import brief, read_fraction, spell
@@ -42,13 +42,13 @@ class Decay:
     def _enclosure(self) -> Enclosure | None:
         if self.alpha in (None, 1):
             return None
-        values = mittag_leffler_function(self.alpha, 1 - self.power).values(30)
-        assert isinstance(values, Enclosure)
-        return values
+        function = mittag_leffler_function(self.alpha, 1 - self.power)
+        assert isinstance(function, Enclosed)
+        return function.values(30)
 
     @property
     def bits(self) -> int:
-        """The precision at which to call it."""
+        """The bits at which to call the function."""
         return max(_BITS, self._enclosure.bits if self._enclosure else 0)
 
     def __call__(self, t: arb) -> arb:
@@ -66,7 +66,7 @@ class Decay:
 
     @property
     def parameters(self) -> dict[str, str]:
-        """Exactly, by the names of the arguments."""
+        """The parameters as exact text, by the names of the arguments."""
         if self.alpha is None:
             return {"power": spell(self.power)}
         return {"alpha": spell(self.alpha), "beta": spell(1 - self.power), "tau": spell(self.tau)}
@@ -105,7 +105,7 @@ def _read_span(span: Any, tau: Fraction, may_start_at_zero: bool) -> tuple[Fract
 
 
 def read_decay(alpha: Any, beta: Any, power: Any, span: Any, tau: Any) -> Decay:
-    """From a user's arguments."""
+    """The function and the span that a user's arguments give."""
     if (alpha is None) == (power is None):
         raise InputError("give either alpha, for the Mittag-Leffler function, or power")
     scale = _time(tau, "tau")
@@ -115,11 +115,11 @@ def read_decay(alpha: Any, beta: Any, power: Any, span: Any, tau: Any) -> Decay:
         if not 0 < (exponent := read_fraction(power, "power")) < 1:
             raise InputError(f"power = {brief(exponent)} is out of range; give 0 < power < 1")
         return Decay(None, exponent, scale, *_read_span(span, scale, False))
-    pair = read_parameters(alpha, beta)
-    if not pair.alpha <= pair.beta <= 1:
+    parameters = read_parameters(alpha, beta)
+    if not parameters.alpha <= parameters.beta <= 1:
         raise InputError(
-            f"at {pair} the function is not completely monotone, so no positive sum of "
+            f"at {parameters} the function is not completely monotone, so no positive sum of "
             "exponentials approaches it; give 0 < alpha <= beta <= 1"
         )
-    is_bounded = pair.beta == 1 and pair.alpha >= _LEAST_ALPHA_FROM_ZERO
-    return Decay(pair.alpha, 1 - pair.beta, scale, *_read_span(span, scale, is_bounded))
+    is_bounded = parameters.beta == 1 and parameters.alpha >= _LEAST_ALPHA_FROM_ZERO
+    return Decay(parameters.alpha, 1 - parameters.beta, scale, *_read_span(span, scale, is_bounded))

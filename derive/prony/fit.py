@@ -15,7 +15,7 @@ import numpy as np
 from flint import arb
 from scipy.linalg import svd
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.prony.decay import Decay
 
 Array = np.ndarray[Any, Any]
@@ -34,15 +34,15 @@ _PATIENCE = 5
 _MOST_EXCHANGES, _MOST_MIXTURES, _NEWTON_STEPS = 100, 400, 6
 
 
-class Samples(NamedTuple):
+class Grid(NamedTuple):
     """The function on a grid so fine that it misses at most 0.3% of a peak's height."""
 
     times: Array
     values: Array
 
-    def at(self, places: Array) -> "Samples":
-        """Some of them."""
-        return Samples(self.times[places], self.values[places])
+    def at(self, places: Array) -> "Grid":
+        """The grid at some of its places."""
+        return Grid(self.times[places], self.values[places])
 
 
 class Fit(NamedTuple):
@@ -54,25 +54,25 @@ class Fit(NamedTuple):
     error: float
 
 
-def sample(decay: Decay) -> Samples:
-    """At Chebyshev points in log t, since the peaks crowd at the ends."""
+def sample(decay: Decay) -> Grid:
+    """The function at Chebyshev points in log t, since the peaks crowd at the ends."""
     start, end = float(decay.start), float(decay.end)
     # A span from 0 is as good as one from where f differs from 1 by a rounding.
     low = start or min(end, float(decay.tau)) * 1e-17 ** (1 / float(decay.alpha or 1))
     width = math.log(end / low)
     times = low * np.exp(width * np.sin(np.linspace(0, np.pi / 2, 1500 + round(150 * width))) ** 2)
     times[[0, -1]] = start, end
-    with precision(decay.bits):
-        return Samples(times, np.array([float(decay(arb(t))) for t in times.tolist()]))
+    with working_bits(decay.bits):
+        return Grid(times, np.array([float(decay(arb(t))) for t in times.tolist()]))
 
 
-def _terms(samples: Samples, weights: Array, rates: Array) -> Array:
+def _terms(grid: Grid, weights: Array, rates: Array) -> Array:
     """Each term over f, with a row for each time."""
-    return weights * np.exp(-samples.times[:, None] * rates) / samples.values[:, None]
+    return weights * np.exp(-grid.times[:, None] * rates) / grid.values[:, None]
 
 
 def _solved(matrix: Array, right: Array, damping: float = 0) -> Array:
-    """It leaves out each direction in which the right side is all rounding.
+    """Least squares, without any direction in which the right side is all rounding.
 
     A step in such a direction would be long, and would do more harm than good at second order.
     """
@@ -86,7 +86,7 @@ def _solved(matrix: Array, right: Array, damping: float = 0) -> Array:
     return solution
 
 
-def _newton(at: Samples, weights: Array, rates: Array, change: Array) -> tuple[Array, Array] | None:
+def _newton(at: Grid, weights: Array, rates: Array, change: Array) -> tuple[Array, Array] | None:
     """A sum that exceeds this one by `change`, up to an alternating constant; None if too far."""
     count, signs = len(rates), (-1.0) ** np.arange(len(at.times))
     terms = _terms(at, weights, rates)
@@ -108,7 +108,7 @@ def _newton(at: Samples, weights: Array, rates: Array, change: Array) -> tuple[A
     return None
 
 
-def _approached(at: Samples, weights: Array, rates: Array) -> tuple[Array, Array]:
+def _approached(at: Grid, weights: Array, rates: Array) -> tuple[Array, Array]:
     """A sum that is nearly level, by the shortest steps (Levenberg and Marquardt).
 
     It saves the mixtures a long way round, where one heavy term is a little out of place.
@@ -133,7 +133,7 @@ def _approached(at: Samples, weights: Array, rates: Array) -> tuple[Array, Array
     return np.exp(best[:count]), np.exp(best[count:])
 
 
-def _levelled(at: Samples, weights: Array, rates: Array) -> tuple[Array, Array]:
+def _levelled(at: Grid, weights: Array, rates: Array) -> tuple[Array, Array]:
     """The sum whose error alternates with one height at these times, or the nearest found."""
     signs, share = (-1.0) ** np.arange(len(at.times)), 1.0
     for _ in range(_MOST_MIXTURES):
@@ -151,7 +151,7 @@ def _levelled(at: Samples, weights: Array, rates: Array) -> tuple[Array, Array]:
 
 
 def _exchanged(errors: Array, reference: Array) -> Array:
-    """Each place moves to the highest peak of its own sign between its neighbours."""
+    """A new reference: each place moves to the highest peak of its sign between its neighbours."""
     moved = [-1]
     for k, end in enumerate([*reference[1:], len(errors)]):
         start = moved[-1] + 1
@@ -159,16 +159,16 @@ def _exchanged(errors: Array, reference: Array) -> Array:
     return np.array(moved[1:])
 
 
-def remez(samples: Samples, weights: Array, rates: Array, reference: Array) -> Fit:
+def remez(grid: Grid, weights: Array, rates: Array, reference: Array) -> Fit:
     """The best sum that is found from this start."""
     best = Fit(weights, rates, reference, math.inf)
     failures = 0
     with np.errstate(all="ignore"):
-        weights, rates = _approached(samples.at(reference), weights, rates)
+        weights, rates = _approached(grid.at(reference), weights, rates)
     for _ in range(_MOST_EXCHANGES):
         with np.errstate(all="ignore"):
-            weights, rates = _levelled(samples.at(reference), weights, rates)
-            errors = 1 - _terms(samples, weights, rates).sum(axis=1)
+            weights, rates = _levelled(grid.at(reference), weights, rates)
+            errors = 1 - _terms(grid, weights, rates).sum(axis=1)
         reference, error = _exchanged(errors, reference), float(abs(errors).max())
         failures = 0 if error < best.error else failures + 1
         best = Fit(weights, rates, reference, error) if error < best.error else best

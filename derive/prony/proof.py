@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from flint import arb, arb_mat, arb_poly
+from flint import arb, arb_poly
 
-from mlpade.derive.balls import ball, precision, round_up
+from mlpade.derive.balls import ball, round_up, working_bits
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.fit.peaks import Peak, peaks
 from mlpade.derive.prony.decay import Decay
@@ -26,18 +26,18 @@ Sum = Callable[[arb], arb]
 
 
 def exponential_sum(weights: Sequence[float], rates: Sequence[float]) -> Sum:
-    """In balls, for exactly these doubles."""
+    """The sum as a function on balls, for exactly these doubles."""
     terms = [(arb(weight), arb(-rate)) for weight, rate in zip(weights, rates, strict=True)]
 
     def total(t: arb) -> arb:
-        with precision(_BITS):
+        with working_bits(_BITS):
             return sum((weight * (rate * t).exp() for weight, rate in terms), arb(0))
 
     return total
 
 
 def error_curve(decay: Decay, total: Sum) -> Callable[[float], float]:
-    """The signed relative error, for use inside `precision`. Past the span it is 0."""
+    """The signed relative error, for use inside `working_bits`. Past the span it is 0."""
     return lambda t: float(total(arb(t)) / decay(arb(t)) - 1) if t < math.inf else 0.0
 
 
@@ -46,35 +46,36 @@ def measure(decay: Decay, total: Sum, reference: Sequence[float]) -> list[Peak]:
     start, end = float(decay.start), float(decay.end)
     marks = sorted({start, *reference, end})
     points = [a + (b - a) * (k / 4) ** 2 for a, b in pairwise(marks) for k in range(4)]
-    with precision(decay.bits):
+    with working_bits(decay.bits):
         error = error_curve(decay, total)
         inner = peaks(error, [t for t in (*points, end) if t > 0])[:-1]
         return [(start, error(start)), *inner, (end, error(end))]
 
 
 @functools.cache
-def _interpolation(degree: int) -> tuple[list[arb], arb_mat]:
-    """The Chebyshev points of [0, 1], and the matrix from values there to coefficients."""
-    with precision(_BITS + 8 * degree):
-        points = [(1 - (arb(k) / degree).cos_pi()) / 2 for k in range(degree + 1)]
-        powers = arb_mat([[y**k if k else 1 for k in range(degree + 1)] for y in points])
-        return points, powers.inv()
+def _chebyshev_points(degree: int) -> list[arb]:
+    """The degree + 1 Chebyshev points of [0, 1], with bits to spare for an interpolation."""
+    with working_bits(_BITS + 8 * degree):
+        return [(1 - (arb(k) / degree).cos_pi()) / 2 for k in range(degree + 1)]
 
 
 def _on_piece(decay: Decay, total: Sum, low: arb, high: arb, small: float) -> float:
-    """Both functions are completely monotone, so on the ellipse they peak at its left end."""
+    """The bound on one piece. Being completely monotone, both peak at the ellipse's left end."""
     left = (low + high) / 2 - ball(_HALF_AXIS) * (high - low) / 2
     size = 4 * (decay(left) + total(left)) / (_RHO - 1)
     degree = 4 * math.ceil(float((size / (small * decay(high))).log()) / math.log(_RHO) / 4)
-    points, matrix = _interpolation(max(degree, 4))
+    points = _chebyshev_points(max(degree, 4))
     times = [low + y * (high - low) for y in points]
     rows = [[total(t) - f, f] for t, f in zip(times, map(decay, times), strict=True)]
-    # The matrix would magnify the radii of the values far more than interpolation does.
+    # Arb would magnify the radii of the values far more than interpolation does.
     lebesgue = 1 + 2 * arb(len(points)).log() / arb.pi()
     radius = max(value.rad() for row in rows for value in row)
     remainder = arb(0, 1) * (size / arb(_RHO) ** (len(points) - 1) + lebesgue * radius)
-    found = matrix * arb_mat([[value.mid() for value in row] for row in rows])
-    gap, function = (arb_poly([row[j] for row in found.tolist()]) + remainder for j in (0, 1))
+    with working_bits(_BITS + 8 * len(points)):
+        gap, function = (
+            arb_poly.interpolate(points, [value.mid() for value in column], "newton") + remainder
+            for column in zip(*rows, strict=True)
+        )
     return ratio_bound(gap, function, 0.0, 1.0, _SLACK)
 
 
@@ -82,7 +83,7 @@ def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error:
     """A bound on the relative error on the whole span. `error` only says how fine to work."""
     assert min(*weights, *rates) > 0  # or the sum would not be completely monotone
     total, small = exponential_sum(weights, rates), _SMALL_SHARE * max(error, 1e-17)
-    with precision(decay.bits):
+    with working_bits(decay.bits):
         if decay.alpha == 1 and len(rates) == 1 and weights[0] == 1:
             return round_up(ball(abs(Fraction(rates[0]) - 1 / decay.tau) * decay.end).expm1())
         # A user's times are doubles, so the span also takes in the doubles next to its ends.

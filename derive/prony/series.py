@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from mlpade.derive.balls import ball, precision
+from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.peaks import Peak
 from mlpade.derive.parsing import brief, read_fraction, whole
 from mlpade.derive.progress import Progress, share_done, silent
 from mlpade.derive.prony.decay import Decay
-from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Samples, sample
+from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Grid, sample
 from mlpade.derive.prony.proof import exponential_sum, measure, prove
 from mlpade.derive.prony.start import first_fit, refit
 
@@ -74,14 +74,14 @@ def read_aim(tol: Any, terms: Any) -> tuple[Fraction | None, int]:
     return aim, MOST_TERMS
 
 
-def _certified(decay: Decay, samples: Samples, fit: Fit) -> Found:
+def _certified(decay: Decay, grid: Grid, fit: Fit) -> Found:
     weights, rates = fit.weights.tolist(), fit.rates.tolist()
     # The best sum is below f up to its first zero, and so at 0. Only rounding can spoil that.
     while (
         decay.is_relaxation and max(sum(map(Fraction, weights)), sum(weights), np.sum(weights)) > 1
     ):
         weights = [math.nextafter(w / max(math.fsum(weights), 1), 0) for w in weights]
-    peaks = measure(decay, exponential_sum(weights, rates), samples.times[fit.reference].tolist())
+    peaks = measure(decay, exponential_sum(weights, rates), grid.times[fit.reference].tolist())
     error = max(abs(height) for _, height in peaks)
     bound = prove(decay, weights, rates, error)
     signs = (height > 0 for _, height in peaks if abs(height) * _LEVEL >= error)
@@ -91,9 +91,9 @@ def _certified(decay: Decay, samples: Samples, fit: Fit) -> Found:
 
 
 def _exponential(decay: Decay, tol: Fraction | None, terms: int) -> Found:
-    """The only error is the rounding of 1/τ, which grows with t."""
+    """The one term for α = 1. Its only error is the rounding of 1/τ, which grows with t."""
     rate = float(1 / decay.tau)
-    with precision(decay.bits):
+    with working_bits(decay.bits):
         ends = (decay.start, decay.end)
         peaks = [
             (float(t), float(ball((1 / decay.tau - Fraction(rate)) * t).expm1())) for t in ends
@@ -108,7 +108,7 @@ def _exponential(decay: Decay, tol: Fraction | None, terms: int) -> Found:
 
 
 def _next_count(fits: dict[int, Fit], aim: float) -> int:
-    """Towards the aim, by the gain of the last terms."""
+    """The next number of terms to try, by the gain of the last ones."""
     *earlier, count = sorted(fits)
     if not earlier:
         return count + 1
@@ -121,22 +121,22 @@ def find(decay: Decay, tol: Fraction | None, terms: int, progress: Progress = si
     """The best sum of `terms`, or the shortest whose bound meets `tol`."""
     if decay.alpha == 1:
         return _exponential(decay, tol, terms)
-    samples, aim = sample(decay), float(tol or ROUNDING)
-    fit = first_fit(samples, terms)
+    grid, aim = sample(decay), float(tol or ROUNDING)
+    fit = first_fit(grid, terms)
     fits = {len(fit.rates): fit}
     while fit.error > aim and len(fit.rates) < terms:
         done = share_done(fit.error, aim) if tol else 0.8 * len(fit.rates) / terms
         progress(f"{len(fit.rates)} terms reach {fit.error:.1e}", done)
         count = min(_next_count(fits, aim), terms)
-        fit = fits[count] = refit(samples, fit, count)
+        fit = fits[count] = refit(grid, fit, count)
     while fit.error <= aim and (count := len(fit.rates) - 1):
-        if (shorter := fits.get(count) or refit(samples, fit, count)).error > aim:
+        if (shorter := fits.get(count) or refit(grid, fit, count)).error > aim:
             break
         fit = shorter
     progress("proving", 0.9)
-    found = _certified(decay, samples, fit)
+    found = _certified(decay, grid, fit)
     if tol and found.series.bound > tol and len(fit.rates) < terms:  # it was just too near
-        found = _certified(decay, samples, refit(samples, fit, len(fit.rates) + 1))
+        found = _certified(decay, grid, refit(grid, fit, len(fit.rates) + 1))
     count, bound = len(found.series.rates), found.series.bound
     if tol and bound > tol:
         raise InputError(

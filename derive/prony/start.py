@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Samples, remez
+from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Grid, remez
 
 # A weight stands out if it is e^(this/2) times the geometric mean of its neighbours.
 _PROMINENT = 1
@@ -20,29 +20,29 @@ def _distinct(places: Array, size: int) -> Array:
     return found
 
 
-def _activity(samples: Samples) -> Array:
+def _activity(grid: Grid) -> Array:
     """Up to each time, about the number of terms that give two digits. A flat part needs none."""
-    steps = np.diff(np.log(np.maximum(samples.times, samples.times[1])))
-    falls = abs(np.diff(np.log(samples.values)))
+    steps = np.diff(np.log(np.maximum(grid.times, grid.times[1])))
+    falls = abs(np.diff(np.log(grid.values)))
     return (
         np.r_[0, np.cumsum(np.minimum(steps, 2 * np.sqrt(steps * falls)) + 1e-9 * steps)] / _REACH
     )
 
 
-def first_fit(samples: Samples, most: int) -> Fit:
-    """With few terms, which start evenly spread over the part of the span where f changes."""
-    activity, size = _activity(samples), len(samples.times)
+def first_fit(grid: Grid, most: int) -> Fit:
+    """A fit with few terms, which start evenly spread over the part of the span where f changes."""
+    activity, size = _activity(grid), len(grid.times)
     count = min(1 + int(activity[-1]), most)
     places = np.interp(np.linspace(0, activity[-1], 2 * count + 1), activity, np.arange(size))
     reference = _distinct(places, size)
     # Each term carries the fall of f between two places, and the last all that is left.
-    values = samples.values[reference[:-1:2]]
+    values = grid.values[reference[:-1:2]]
     weights = np.maximum(values - np.r_[values[1:], 0], 1e-3 * values)
-    rates = 0.5 / samples.times[reference[1::2]]
+    rates = 0.5 / grid.times[reference[1::2]]
     # Where f is nearly flat, the slowest term must be so too.
-    fall = max(math.log(values[-1] / samples.values[-1]), ROUNDING / 4)
-    rates[-1] = min(rates[-1], fall / samples.times[-1] * 3)
-    return remez(samples, weights[::-1], rates[::-1], reference)
+    fall = max(math.log(values[-1] / grid.values[-1]), ROUNDING / 4)
+    rates[-1] = min(rates[-1], fall / grid.times[-1] * 3)
+    return remez(grid, weights[::-1], rates[::-1], reference)
 
 
 def _places(fit: Fit, count: int) -> Array:
@@ -62,16 +62,16 @@ def _places(fit: Fit, count: int) -> Array:
     return places
 
 
-def refit(samples: Samples, fit: Fit, count: int) -> Fit:
-    """With another number of terms, which start spread as those of this fit are."""
+def refit(grid: Grid, fit: Fit, count: int) -> Fit:
+    """A fit with another number of terms, which start spread as those of this fit are."""
     old, size = np.arange(len(fit.rates)), len(fit.reference)
     places = np.interp(np.linspace(0, size - 1, 2 * count + 1), np.arange(size), fit.reference)
-    reference = _distinct(places, len(samples.times))
+    reference = _distinct(places, len(grid.times))
     if len(old) == 1:
-        rate, fastest = fit.rates[0], 1 / samples.times[fit.reference[1]]
+        rate, fastest = fit.rates[0], 1 / grid.times[fit.reference[1]]
         rates = np.geomspace(0.6 * rate, max(3 * rate, fastest), count)
-        return remez(samples, np.full(count, fit.weights[0] / count), rates, reference)
+        return remez(grid, np.full(count, fit.weights[0] / count), rates, reference)
     places = _places(fit, count)
     rates = np.exp(np.interp(places, old, np.log(fit.rates)))
     weights = np.exp(np.interp(places, old, np.log(fit.weights))) * len(old) / count
-    return remez(samples, weights, rates, reference)
+    return remez(grid, weights, rates, reference)

@@ -2,19 +2,18 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flint import arb, arb_poly, fmpq_poly
 
-from mlpade.derive.balls import as_fmpq, precision, round_up
+from mlpade.derive.balls import as_fmpq, round_up, working_bits
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.enclosure import Enclosed, Enclosure
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.proof.table import Errors, table_errors
-from mlpade.derive.scheme.evaluator import MAGNIFY, Branches
+from mlpade.derive.scheme.evaluator import MAGNIFY, Branches, Evaluator, Scheme
 from mlpade.derive.scheme.table import TableScheme
 from mlpade.language.run import run
 
@@ -66,24 +65,27 @@ def _branch_errors(f: Enclosure, scheme: Branches, slack: float) -> Iterator[Err
 
 
 @functools.lru_cache(maxsize=64)
-def prove(function: Approximand, scheme: Branches | TableScheme, slack: float = 1.02) -> Bound:
+def prove(function: Enclosed, evaluator: Evaluator | Branches, slack: float = 1.02) -> Bound:
     """Bound |computed/f − 1| at every float x ≥ 0 where f(x) is above the precision's floor.
 
     The approximation's part is within about the factor `slack` of the true maximum.
     """
+    scheme = evaluator.branches if isinstance(evaluator, Scheme) else evaluator
+    assert isinstance(scheme, Branches | TableScheme)
     if not all(map(math.isfinite, scheme.constants.values())) or scheme.switch < 1:
         raise ProofError("a constant is not finite, or the switch is below 1")
     f, floats = function.values(30), scheme.precision
-    assert isinstance(f, Enclosure)
-    is_table = isinstance(scheme, TableScheme)
-    errors: Callable[..., Iterator[Errors]] = table_errors if is_table else _branch_errors
-    with precision(f.bits):
+    if isinstance(scheme, TableScheme):
+        errors = table_errors(f, scheme, slack)
+    else:
+        errors = _branch_errors(f, scheme, slack)
+    with working_bits(f.bits):
         spread, floor = f.denominator * f.radius, f.numerator * arb_poly([1, 0, 1])
         unknown = arb(ratio_bound(spread, floor, 0.0, math.inf, slack=4))
         if not unknown < 0.5:
             raise ProofError("the function could not be enclosed")
         approximation = rounding = total = 0.0
-        for gap, exact_rho in errors(f, scheme, slack):
+        for gap, exact_rho in errors:
             rho = arb(exact_rho)
             if gap == math.inf:
                 raise ProofError("the error is unbounded: there is a pole, or the decay is wrong")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import error_at, goal, scale_at, value_at
 from mlpade.derive.scheme.evaluator import Evaluator
@@ -31,7 +31,7 @@ def measured_errors(
 ) -> tuple[float, float]:
     """The largest error over the scale, and the largest in ulps, where f is a normal float."""
     f, floats, relative, ulps = goal(function), scheme.precision, 0.0, 0.0
-    with precision(f.bits):
+    with working_bits(f.bits):
         for x, y in zip(points, scheme(points).tolist(), strict=True):
             if abs(value_at(f, x)) >= floats.floor and scale_at(f, x) <= floats.largest:
                 error = abs(error_at(f, x, y)) if math.isfinite(y) else math.inf

@@ -43,14 +43,14 @@ def _over(error: fmpq, least: fmpq) -> fmpq:
 
 
 def piece_ends(scheme: TableScheme, index: int) -> tuple[Fraction, Fraction]:
-    """Those of the x ≥ 0 that may come to a row, as x + offset is rounded."""
+    """The least and the largest x ≥ 0 that may come to a row, as x + offset is rounded."""
     start, end = (Fraction(scheme.table.start_of(k)) for k in (index, index + 1))
     offset = Fraction(scheme.offset)
     return max(start * (1 - Fraction(DOUBLE.unit)) - offset, Fraction(0)), end - offset
 
 
 def piece_rounding(scheme: TableScheme, index: int) -> fmpq:
-    """That of high + change, if it is not rounded itself."""
+    """A bound on the relative rounding error of a row's high + change, before that is rounded."""
     (a, b), row = piece_ends(scheme, index), scheme.rows[index]
     centre, high = map(Fraction, row[:2])
     if centre and not centre / 2 <= a <= b <= 2 * centre:
@@ -71,7 +71,7 @@ def _piece(f: Enclosure, scheme: TableScheme, index: int, slack: float) -> Error
 
 
 def tail_rounding(scheme: TableScheme) -> fmpq:
-    """That of head + change, wherever f is a normal double."""
+    """A bound on the relative rounding error of the tail, wherever f is a normal double."""
     if not scheme.tail[0] >= LEAST_LEAD or max(map(abs, scheme.tail)) > 2.0**500:
         raise ProofError("a constant was changed: the tail may underflow or overflow")
     lead, most = as_fmpq(scheme.tail[0]), Fraction(scheme.tail[0]) * 2 / 2**HEAD_BITS
@@ -96,7 +96,7 @@ def _tail(f: Enclosure, scheme: TableScheme, slack: float) -> Errors:
 
 
 def table_errors(f: Enclosure, scheme: TableScheme, slack: float) -> Iterator[Errors]:
-    """For each row, and for the tail. Use it inside `precision(f.bits)`."""
+    """The errors of each row, and of the tail. Use it inside `working_bits(f.bits)`."""
     if not scheme.switch + scheme.offset < scheme.table.start_of(len(scheme.rows)):
         raise ProofError("a constant was changed: the switch is past the table")
     for index in range(len(scheme.rows)):

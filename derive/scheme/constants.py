@@ -152,14 +152,14 @@ def _tail(form: Piecewise, switch: float, precision: Precision) -> tuple[Constan
 
 
 def _switches(function: Approximand, precision: Precision) -> list[float]:
-    """The candidates, rising. They move with the function's scale, if that is far from 1."""
+    """The switches to try, rising. They move with the function's scale, if that is far from 1."""
     decades = math.log10(function.scale)
     unit = 10.0 ** round(decades) if abs(decades) > 3.5 else 1.0
     return [s for s in (precision.nearest(unit * s) for s in _SWITCHES) if s < math.inf]
 
 
 def _does_not_fit(function: Approximand, r: RationalFunction, precision: Precision) -> InputError:
-    cure = "a lower degree" if precision.bits > 24 else "a lower degree, or double precision"
+    cure = "a lower degree" if not precision.is_single else "a lower degree, or double precision"
     cure += "" if 1e-3 < function.scale < 1e3 else ", or a unit in which x is nearer to 1"
     where = " with room for its gradient" if precision.for_tensors else ""
     return InputError(
@@ -172,7 +172,7 @@ def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Pr
     # Dividing out a zero that is far beyond the others costs its size in bits for each degree.
     sizes = [log_size(c) for c in r.numerator.coeffs() if not c.is_zero()]
     jump = max((a - b for a, b in itertools.pairwise(sizes)), default=0)
-    with balls.precision(r.bits + 1.5 * r.degree * max(jump - 10, 0)):
+    with balls.working_bits(r.bits + 1.5 * r.degree * max(jump - 10, 0)):
         top, bottom = factor(r.numerator, precision), factor(r.denominator, precision)
         (p, _), (q, _) = top, bottom
         # q(0) is 1, or a larger power of two that keeps small coefficients well clear of underflow.
@@ -187,7 +187,7 @@ def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Pr
 def tail_in_double(form: Piecewise) -> tuple[float, list[arb]] | None:
     """The latest switch up to which r's own polynomials are doubles, and its series past that."""
     r = form.near
-    with balls.precision(r.bits):
+    with balls.working_bits(r.bits):
         count = max(r.numerator.length(), r.denominator.length())
         sizes = arb_poly([abs(r.numerator[k]) + abs(r.denominator[k]) for k in range(count)])
         for switch in reversed(_SWITCHES):
@@ -209,7 +209,7 @@ def round_scheme(function: Approximand, form: Piecewise, precision: Precision) -
     most, magnify = precision.largest / 2**10, 1.0
     if precision.is_faithful:
         most, magnify = most / 2**30, MAGNIFY
-    with balls.precision(r.bits):
+    with balls.working_bits(r.bits):
         for switch in _switches(function, precision)[::-1]:
             size = abs(r.numerator(arb(switch))) * magnify + abs(r.denominator(arb(switch)))
             if size * abs(unit) < most > switch**2 and (tail := _tail(form, switch, precision)):
@@ -220,7 +220,7 @@ def round_scheme(function: Approximand, form: Piecewise, precision: Precision) -
 
 
 def tensor_scheme(function: Approximand, form: Piecewise, scheme: Scheme) -> Scheme:
-    """The same quotient for automatic differentiation, which divides by the squared denominator.
+    """A scheme for automatic differentiation, which divides by the squared denominator.
 
     So the switch comes as early as a short tail allows, and a power of two centres the
     denominator's range on 1.
@@ -234,7 +234,7 @@ def tensor_scheme(function: Approximand, form: Piecewise, scheme: Scheme) -> Sch
     least = min(least, abs(float(p.coefficients[0])) * precision.unit)
     first = math.log2(abs(_at_zero(q, precision)))
     switches = [s for s in _switches(function, precision) if s <= scheme.switch]
-    with balls.precision(r.bits):
+    with balls.working_bits(r.bits):
         for longest, switch in itertools.product((_SHORT_TAIL, _MAX_TAIL), switches):
             growth = log_size(r.denominator(arb(switch)) / r.denominator[0]) / math.log(2)
             shift = max(
@@ -268,7 +268,7 @@ def tune_scheme(function: Approximand, r: RationalFunction, scheme: Scheme) -> S
     # One rounding error becomes 2^30. The penalty keeps the moves so small that they act linearly.
     magnify, penalty, anchor = 2.0**30 / precision.unit, 2 ** (30 - precision.bits // 3 - 1), 2**40
     parts = {1: scheme.numerator.coefficients, -1: scheme.denominator.coefficients}
-    with balls.precision(r.bits):
+    with balls.working_bits(r.bits):
         exact = {name: arb(value) for name, value in scheme.constants.items()}
         near = scheme.branches.near
         residual = [float(run(near, exact | {"x": arb(x)}) / r(x) - 1) for x in points]

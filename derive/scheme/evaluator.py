@@ -29,17 +29,17 @@ from mlpade.language.program import (
     Name,
     Number,
     Program,
-    Recorder,
     call,
     gather,
     numbered,
 )
 from mlpade.language.run import on_arrays
+from mlpade.language.variables import named, overwriting
 
 MAGNIFY = 2.0**128
 """A faithful scheme computes this times E, so that no low part that matters underflows."""
 SHRINK = 2.0**-40
-"""Its tail is a series in this times x, so that splitting the largest x does not overflow."""
+"""A faithful tail is a series in this times x, so that splitting no x overflows."""
 EXACT_SCALING = (
     "The constants carry a power of two, so that no error underflows. Taking it out is exact for a "
     "normal result: the sum errs by under half the gap below the least normal number, so it cannot "
@@ -51,7 +51,7 @@ _X = Name("x")
 
 @dataclass(frozen=True)
 class Branches:
-    """All that the proof needs to know of an evaluator."""
+    """All that the proof needs to know of a quotient and its tail."""
 
     precision: Precision
     constants: Mapping[str, Constant]
@@ -72,12 +72,7 @@ class Evaluator(ABC):
     decay: int
     wording: Wording
     near_name = "rational"
-    """That of the first function. The second is `tail`."""
-
-    @property
-    @abstractmethod
-    def branches(self) -> Any:
-        """What `prove` takes."""
+    """The name of the function that serves x up to the switch. `tail` serves x past it."""
 
     @abstractmethod
     def program(self, suffix: str = "") -> Program:
@@ -121,9 +116,7 @@ class Scheme(Evaluator):
     oscillation: Oscillation | None = None
     wording: Wording = field(default_factory=Wording)
     factor: Factor | None = None
-    """The quotient is multiplied by it, and the series by x to its power."""
-    is_older: bool = False
-    """Whether its pairs are those of a file whose header names no form."""
+    """What the quotient is multiplied by. The series is multiplied by x to its power."""
 
     @cached_property
     def constants(self) -> dict[str, Constant]:
@@ -133,35 +126,35 @@ class Scheme(Evaluator):
         return rational | {"SWITCH": self.switch} | series | self._factor_constants()
 
     def _factor_constants(self) -> dict[str, float]:
-        """A constant that is not needed is left out, with its operations."""
+        """The constants of the factor. One that is not needed is left out, with its operations."""
         if self.factor is None:
             return {}
         power, rest = self.precision.split(self.factor.power)
-        named = {
+        constants = {
             "UNIT": 1 / self.factor.scale,
             "POWER": 0.0 if power == -0.5 else power,
             "POWER_REST": rest,
         }
-        return {name: value for name, value in named.items() if value}
+        return {name: value for name, value in constants.items() if value}
 
     def _with_factor(self, base: Expression, suffix: str) -> tuple[Let, ...]:
         """The operations that multiply y by the base to the factor's power."""
         if self.factor is None:
             return ()
-        v, known = Recorder(), self._factor_constants()
-        v.comment("The fractional part of the decay.")
-        v.base = base
+        y, known = Name("y"), self._factor_constants()
+        base = named("base", base, "The fractional part of the decay.")
         if "POWER" in known:
-            v.y = v.y * call("pow", v.base, Name(f"POWER{suffix}"))
+            result = named("y", y * call("pow", base, Name(f"POWER{suffix}")))
         else:
-            v.y = v.y / call("sqrt", v.base)
+            result = named("y", y / call("sqrt", base))
         if "POWER_REST" in known:
-            v.comment("The rounding of the power would grow with log x.")
-            v.y = v.y * (1 + Name(f"POWER_REST{suffix}") * call("log", v.base))
-        return v.recorded()
+            correction = 1 + Name(f"POWER_REST{suffix}") * call("log", base)
+            comment = "The rounding of the power would grow with log x."
+            result = named("y", result * correction, comment)
+        return overwriting(result)
 
     def _at_infinity(self) -> Number | None:
-        """The value there, if the tail's own operations do not give it."""
+        """The value at x = ∞, if the tail's own operations do not give it."""
         if self.oscillation:
             return self.oscillation.limit
         if self.decay < 0 and self.factor:
@@ -170,7 +163,7 @@ class Scheme(Evaluator):
 
     @classmethod
     def from_floats(
-        cls, precision: Precision, floats: Mapping[str, float], suffix: str, is_older: bool
+        cls, precision: Precision, floats: Mapping[str, float], suffix: str
     ) -> "Scheme":
         """The scheme whose `program` has these constants; KeyError if one is missing."""
         constants: dict[str, Constant] = {
@@ -183,10 +176,10 @@ class Scheme(Evaluator):
         decay = 1 if "T1" in constants else 2
         p, q = (Product.from_constants(letter, constants) for letter in "PQ")
         tail = (constants[f"T{decay}"], *gather("T", constants, decay + 1))
-        return cls(precision, p, q, float(constants["SWITCH"]), decay, tail, is_older=is_older)
+        return cls(precision, p, q, float(constants["SWITCH"]), decay, tail)
 
     def _far(self, suffix: str = "") -> tuple[Let, ...]:
-        """It divides, as 1/x is subnormal at the top of the range."""
+        """The series in 1/x. Its steps divide by x, as 1/x is subnormal at the top of the range."""
         names = tuple(Name(name + suffix) for name in numbered("T", self.tail, max(self.decay, 0)))
         power = Let("y", Name("y") / _X if self.decay > 0 else Name("y") * _X)
         series = Let("y", Horner(_X, names, "/"))
@@ -196,7 +189,7 @@ class Scheme(Evaluator):
 
     @cached_property
     def branches(self) -> Branches:
-        """For a faithful scheme these give MAGNIFY·E, before the last rounding."""
+        """The operations to prove. Those of a faithful scheme give MAGNIFY·E, not yet rounded."""
         near, far = quotient_body(self.numerator, self.denominator), self._far()
         if self.precision.is_faithful:
             far = (Let("x", _X * Name("SHRINK")), *far)
@@ -205,11 +198,9 @@ class Scheme(Evaluator):
     def _function(self, name: str, body: Sequence[Let], shrinks: bool) -> Function:
         if not self.precision.is_faithful:
             return Function(name, ("x",), tuple(body))
-        v = Recorder()
-        v.x = call("pair", v.point * SHRINK if shrinks else v.point, 0)
-        v.comment(EXACT_SCALING)
-        v.result = (call("high", v.y) + call("low", v.y)) * (1 / MAGNIFY)
-        first, last = v.recorded()
+        point, y = Name("point"), Name("y")
+        first = Let("x", call("pair", point * SHRINK if shrinks else point, 0))
+        last = Let("result", (call("high", y) + call("low", y)) * (1 / MAGNIFY), EXACT_SCALING)
         variables = frozenset(["x", *(let.name for let in body)])
         return Function(name, ("point",), (first, *pairs.in_pairs(body), last), "", variables)
 
@@ -236,6 +227,5 @@ class Scheme(Evaluator):
             far = (self._function(f"tail{suffix}", self._far(suffix), shrinks=True),)
             reason = "The powers of x grow too large, so use the series in 1/x."
         entry = self.entry(rational, far[-1], self._at_infinity(), reason, suffix)
-        on_pairs = pairs.OLDER_FUNCTIONS if self.is_older else pairs.FUNCTIONS
-        shared = on_pairs if self.precision.is_faithful else ()
+        shared = pairs.FUNCTIONS if self.precision.is_faithful else ()
         return Program(self.precision, constants, (*shared, rational, *far), (entry,))

@@ -14,15 +14,19 @@ from mlpade.language.program import (
     Case,
     Entry,
     Function,
-    Horner,
     Name,
     Number,
     Program,
-    Recorder,
     call,
     gather,
     numbered,
+    polynomial_in,
+    where,
 )
+from mlpade.language.variables import named, overwriting
+
+_Y, _ORIGIN, _CEILING, _KNEE = map(Name, ("y", "ORIGIN", "CEILING", "KNEE"))
+_NUDGE, _SLOPE = Name("NUDGE"), Name("SLOPE")
 
 
 @dataclass(frozen=True)
@@ -44,31 +48,30 @@ class Inversion:
         return cls(root, top, bottom, steps, floats["ORIGIN"], floats["KNEE"])
 
     def _guess(self, decay: int) -> Function:
-        v = Recorder()
-        v.g = Horner(v.t, tuple(map(Name, numbered("G", self.top))))
-        v.h = Horner(v.t, tuple(map(Name, numbered("H", self.bottom))))
-        v.x = (1 - v.t) * v.g / v.h / v.t
+        t = Name("t")
+        g = named("g", polynomial_in(t, "G", self.top))
+        h = named("h", polynomial_in(t, "H", self.bottom))
+        x = named("x", (1 - t) * g / h / t)
         if self.root > decay:
-            v.x = v.x / v.t
-        return Function("guess", ("t",), v.recorded(), "The inverse, to about five digits.")
+            x = named("x", x / t)
+        return Function("guess", ("t",), overwriting(x), "The inverse, to about five digits.")
 
     def _chord(self, name: str, forward: str, may_overflow: bool) -> Function:
-        v = Recorder()
-        v.t = v.y / v.ORIGIN if self.root == 1 else call("unit_sqrt", v.y / v.ORIGIN)
-        v.x = call("guess", v.t)
-        v.rate = (v.x - call("guess", v.t + v.NUDGE * v.t)) * v.SLOPE
-        v.comment("Chord steps. Next to 0, rounding may give a tiny x the wrong sign.")
-        for _ in range(self.steps):
-            v.x = call("abs", v.x + v.rate * (call(forward, v.x) / v.y - 1))
+        t = named("t", _Y / _ORIGIN if self.root == 1 else call("unit_sqrt", _Y / _ORIGIN))
+        x = named("x", call("guess", t))
+        rate = named("rate", (x - call("guess", t + _NUDGE * t)) * _SLOPE)
+        comment = "Chord steps. Next to 0, rounding may give a tiny x the wrong sign."
+        for step in range(self.steps):
+            moved = call("abs", x + rate * (call(forward, x) / _Y - 1))
+            x = named("x", moved, "" if step else comment)
         if may_overflow:
-            v.comment("A guess that overflowed has become NaN.")
-            v.x = call("where", v.x >= 0, v.x, INFINITY)
-        return Function(name, ("y",), v.recorded())
+            x = named("x", where(x >= 0, x, INFINITY), "A guess that overflowed has become NaN.")
+        return Function(name, ("y",), overwriting(x))
 
     def program(self, scheme: Evaluator, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
         # The slope's relative step is near the root of the rounding error, which balances the two.
-        unit, y, v = scheme.precision.unit, Name("y"), Recorder()
+        unit, y = scheme.precision.unit, _Y
         nudge = 2.0 ** -(2 * scheme.precision.bits // 5)
         # Near 0, rounding may take the evaluator just above the origin.
         ceiling = scheme.precision.nearest(self.origin * (1 + 32 * unit))
@@ -83,10 +86,10 @@ class Inversion:
         )
         far = self._chord("tail_inverse", f"tail{suffix}", may_overflow=True)
         cases = (
-            Case("outside", (y < 0) | (y > v.CEILING), NAN, message=scheme.wording.outside_range),
-            Case("top", y > v.ORIGIN, Number(0.0)),
+            Case("outside", (y < 0) | (y > _CEILING), NAN, message=scheme.wording.outside_range),
+            Case("top", y > _ORIGIN, Number(0.0)),
             Case("zero", y <= 0, INFINITY),
-            Case("far", y < v.KNEE, far(y), safe={"y": v.KNEE}),
+            Case("far", y < _KNEE, far(y), safe={"y": _KNEE}),
         )
         entry = Entry(
             "inverse",
@@ -94,7 +97,7 @@ class Inversion:
             f"The x >= 0 with {scheme.wording.value} = y.",
             cases,
             near(y),
-            {"y": v.ORIGIN},
+            {"y": _ORIGIN},
         )
         return Program(
             scheme.precision, (constants,), (self._guess(scheme.decay), near, far), (entry,)

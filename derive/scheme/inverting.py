@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from flint import arb, arb_poly
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.lawson import Samples, best_fit
@@ -39,13 +39,13 @@ Guess = list[tuple[float, ...]]
 
 
 def require_monotone(function: Approximand) -> None:
-    """Unless that is a theorem, f must be seen to rise or to fall."""
-    if function.is_enclosed:
+    """Refuse a function that is neither known nor seen to rise or to fall."""
+    if function.shape.is_known_to_fall:
         return
     if not function.has_values:
         raise InputError(f"an inverse of {function} needs its values; give Expansions a value")
     f = goal(function)
-    with precision(f.bits):
+    with working_bits(f.bits):
         values = [value_at(f, x) for x in function.grid(24)]
         # A smaller change than this is the error of the values.
         moves = {b > a for a, b in itertools.pairwise(values) if abs(b - a) > abs(a) * 1e-28}
@@ -61,14 +61,14 @@ def _abscissae(function: Approximand, r: Piecewise, limit: arb) -> Iterator[floa
     for a, b in itertools.pairwise(function.grid(2)):
         fall = float(abs((r(a) - limit) / (r(b) - limit)).log())
         # Where exp(−x) gives way to the power law, the inverse has a sharp knee.
-        knee = b - a if function.has_knee and b < 100 else 0
+        knee = b - a if function.shape.has_knee and b < 100 else 0
         count = math.ceil(1.5 * max(abs(fall), knee))
         yield from (a + (b - a) * k / count for k in range(count))
     yield from (b * 1e3, b * 1e30)
 
 
 def _is_hopeless(aim: float, errors: list[float]) -> bool:
-    """After five rounds, levelling the error gains less than a factor of 10."""
+    """Whether to give a degree up. After five rounds, levelling gains less than a factor of 10."""
     return len(errors) >= 5 and errors[-1] > 10 * aim
 
 
@@ -158,7 +158,7 @@ def _samples(
 ) -> list[tuple[float, arb, arb]]:
     """A normal y, the x with f(x) = y, and x times the larger of 1 and the condition."""
     f, samples = goal(function), []
-    with precision(f.bits):
+    with working_bits(f.bits):
         # At the largest x, rounding y may take the answer past overflow.
         for x in sample_points(function, 3000, floats.dtype)[:-1]:
             value, step = value_at(f, x), arb(x if ends else x + function.scale) * 2.0**-40
@@ -178,12 +178,8 @@ def invert(
     """The inversion of a scheme, and its measured relative error over max(1, condition)."""
     require_monotone(function)
     floats = scheme.precision
-    cure = (
-        "use mlpade.mittag_leffler_inverse"
-        if function.is_enclosed
-        else "use a root finder on evaluate"
-    )
-    with precision(max(r.bits, 800)):
+    cure = f"use {function.shape.other_inverse}"
+    with working_bits(max(r.bits, 800)):
         inversion = (_quick_inversion if _falls_like_e(function) else _ratio_inversion)(
             function, r, scheme
         )
@@ -209,6 +205,6 @@ def invert(
         raise InputError(
             f"the inverse does not converge in {floats.dtype} at {function}; {cure}{wider}"
         )
-    with precision(128):
+    with working_bits(128):
         pairs = zip(found.tolist(), samples, strict=True)
         return inversion, max(float(abs(x - true) / size) for x, (_, true, size) in pairs)

@@ -9,23 +9,24 @@ from mlpade.derive import balls
 from mlpade.derive.fit.piecewise import FarPiece
 from mlpade.derive.scheme.quotient import Product, quotient_body
 from mlpade.language.precision import Precision
-from mlpade.language.program import NAN, Function, Let, Name, Number, Recorder, at_most, call
+from mlpade.language.program import NAN, Function, Let, Name, Number, at_most, call
+from mlpade.language.variables import named, overwriting
 
 
 @dataclass(frozen=True, eq=False)
 class Oscillation:
-    """Its constants, rounded."""
+    """The rounded constants of a second piece."""
 
     numerator: Product
     denominator: Product
     wave: Mapping[str, float]
-    """A constant that would be 0 is left out, with its operations."""
+    """The constants of the wave. One that would be 0 is left out, with its operations."""
 
     @property
     def constants(self) -> dict[str, float]:
-        """Those of the quotient, by name."""
-        named = self.numerator.constants("P") | self.denominator.constants("Q")
-        return {f"{name}_FAR": float(value) for name, value in named.items()}
+        """The constants of the quotient, by name."""
+        both = self.numerator.constants("P") | self.denominator.constants("Q")
+        return {f"{name}_FAR": float(value) for name, value in both.items()}
 
     @property
     def limit(self) -> Number:
@@ -33,26 +34,25 @@ class Oscillation:
         return Number(0.0) if "DAMPING" in self.wave or self.wave["GROWTH"] < 0 else NAN
 
     def _tail(self, precision: Precision) -> Function:
-        v = Recorder()
-        v.comment("An inverse may try an infinite x, at which there is no cosine.")
-        v.u = at_most(v.x / v.SWITCH, 1e308 if precision.bits > 24 else 1e38)
-        v.comment("The residues are (2/alpha) Re[s^(1-beta) exp(s)], where s^alpha = -x.")
-        v.phase = v.RATE * call("sqrt", v.u)
-        v.log_u = call("log", v.u)
+        largest = 1e308 if precision.bits > 24 else 1e38
+        comment = "An inverse may try an infinite x, at which there is no cosine."
+        u = named("u", at_most(Name("x") / Name("SWITCH"), largest), comment)
+        comment = "The residues are (2/alpha) Re[s^(1-beta) exp(s)], where s^alpha = -x."
+        phase = named("phase", Name("RATE") * call("sqrt", u), comment)
+        log_u = named("log_u", call("log", u))
         if "BEND" in self.wave:
-            v.phase = v.phase * call("exp", v.BEND * v.log_u)
-        terms = {"GROWTH": v.GROWTH * v.log_u, "DAMPING": v.DAMPING * v.phase}
-        first, *rest = (term for name, term in terms.items() if name in self.wave)
-        v.comment("The envelope is in two halves, so that it overflows no sooner than E does.")
-        v.half = call("exp", sum(rest, first))
-        v.scaled_cosine = v.AMPLITUDE * call(
-            "cos", v.phase + v.OFFSET if "OFFSET" in self.wave else v.phase
-        )
-        v.y = call("algebraic", 1 / v.u) + v.half * v.scaled_cosine * v.half
-        return Function("tail", ("x",), v.recorded())
+            phase = named("phase", phase * call("exp", Name("BEND") * log_u))
+        factors = {"GROWTH": log_u, "DAMPING": phase}
+        first, *rest = (Name(name) * y for name, y in factors.items() if name in self.wave)
+        comment = "The envelope is in two halves, so that it overflows no sooner than E does."
+        half = named("half", call("exp", sum(rest, first)), comment)
+        angle = phase + Name("OFFSET") if "OFFSET" in self.wave else phase
+        cosine = named("scaled_cosine", Name("AMPLITUDE") * call("cos", angle))
+        y = named("y", call("algebraic", 1 / u) + half * cosine * half)
+        return Function("tail", ("x",), overwriting(y))
 
     def functions(self, precision: Precision, decay: int) -> tuple[Function, Function]:
-        """The last is `tail`. A module has one such scheme, so the names have no suffix."""
+        """`algebraic` and `tail`. A module has one such scheme, so the names have no suffix."""
         powers = [Let("y", Name("y") * Name("x"))] * decay
         body = (*quotient_body(self.numerator, self.denominator, "_FAR"), *powers)
         algebraic = Function("algebraic", ("x",), body, "E less its residues, at SWITCH/x.")
@@ -60,13 +60,14 @@ class Oscillation:
 
 
 def wave_constants(far: FarPiece, precision: Precision) -> dict[str, float]:
-    """With u = x/switch, the phase is RATE·u^(1/2 + BEND), which is exact enough at any u.
+    """The constants of the wave, rounded.
 
+    With u = x/switch, the phase is RATE·u^(1/2 + BEND), which is exact enough at any u.
     The damping is a multiple of the rounded phase, so that rounding it acts like a change of x.
     """
     alpha, beta = far.wave.alpha, far.wave.beta
     turns = (1 - beta) / (2 * alpha)
-    with balls.precision(far.quotient.bits):
+    with balls.working_bits(far.quotient.bits):
         log_radius, angle = far.wave.log_pole(far.switch).real, balls.ball(1 / alpha)
         constants = {
             "RATE": log_radius.exp() * angle.sin_pi(),

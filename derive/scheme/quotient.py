@@ -29,14 +29,14 @@ class Product:
 
     @classmethod
     def from_constants(cls, letter: str, constants: Mapping[str, Constant]) -> "Product":
-        """The inverse of `constants`."""
+        """Read a product back from its named constants."""
         a, b, zeros = (gather(letter + kind, constants, 1) for kind in "ABZ")
         coefficients = (constants[f"{letter}0"], *gather(letter, constants, 1))
         return cls(coefficients, tuple(zip(a, b, strict=False)), zeros)
 
     @property
     def needs_square(self) -> bool:
-        """Even and odd powers go separately, in s = x²: that halves the chain of roundings."""
+        """Whether even and odd powers go apart, in s = x², which halves the chain of roundings."""
         return len(self.coefficients) > 3
 
     def body(self, letter: str, suffix: str = "") -> Iterator[Let]:

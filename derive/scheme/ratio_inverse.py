@@ -22,18 +22,22 @@ from mlpade.language.program import (
     Entry,
     Expression,
     Function,
-    Horner,
     Name,
     Number,
     Program,
-    Recorder,
     at_least,
     at_most,
     call,
     numbered,
     parts_of,
+    polynomial_in,
     where,
 )
+from mlpade.language.variables import named, overwriting
+
+_Y, _ORIGIN, _BEFORE, _LIMIT, _BEYOND = map(Name, ("y", "ORIGIN", "BEFORE", "LIMIT", "BEYOND"))
+_FARTHEST, _KNEE, _SPAN, _LEAST = map(Name, ("FARTHEST", "KNEE", "SPAN", "LEAST"))
+_RISE, _FALL, _NUDGE = map(Name, ("RISE", "FALL", "NUDGE"))
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Ends:
 
     origin: float
     limit: float
-    """It is infinite for a function that grows."""
+    """The value at ∞, which is infinite for a function that grows."""
     span: float
     """limit − origin; for growth, a change that is typical."""
     rise: int
@@ -76,49 +80,47 @@ class RatioInversion:
     steps: int
 
     def _correction(self) -> Function:
-        v = Recorder()
-        v.g = Horner(v.u, tuple(map(Name, numbered("G", self.top))))
-        v.h = Horner(v.u, tuple(map(Name, numbered("H", self.bottom))))
-        v.g = v.g / v.h
-        return Function("correction", ("u",), v.recorded(), "x over s/t, to about five digits.")
+        g = named("g", polynomial_in(Name("u"), "G", self.top))
+        h = named("h", polynomial_in(Name("u"), "H", self.bottom))
+        body = overwriting(named("g", g / h))
+        return Function("correction", ("u",), body, "x over s/t, to about five digits.")
 
     def _newton(self, name: str, forward: str) -> Function:
-        v, ends = Recorder(), self.ends
-        v.comment("t goes like 1/x for a large x, and s like x for a small one.")
-        v.gone = (v.y - v.ORIGIN) / v.SPAN
+        ends = self.ends
+        comment = "t goes like 1/x for a large x, and s like x for a small one."
+        gone = named("gone", (_Y - _ORIGIN) / _SPAN, comment)
         if math.isfinite(ends.limit):
-            v.left = v.LIMIT - v.y
-            share = v.left / v.SPAN
+            left = named("left", _LIMIT - _Y)
+            share = left / _SPAN
         else:
-            v.left = v.y - v.ORIGIN + v.SPAN
-            share = v.SPAN / v.left
-        v.t = (
-            1 / (1 - call("log", share))
-            if ends.fall is None
-            else _root(share, 1 / ends.fall, "FALL")
-        )
-        v.comment("1 - t, or its tangent where that would cancel.")
-        v.rest = where(v.gone < v.NUDGE, v.gone * v.FALL, 1 - v.t)
-        v.rest = at_least(v.rest, v.LEAST)
-        v.s = _root(v.rest, Fraction(1, ends.rise), "RISE")
-        v.c = call("correction", v.t / (v.s + v.t))
-        v.x = v.s * v.c / v.t
-        v.comment("The slope of log x against log(s/t).")
-        v.rate = 1 + (call("correction", v.t / (v.s + v.NUDGE * v.s + v.t)) / v.c - 1) / v.NUDGE
-        v.rate = v.rate * (v.t if ends.fall is None else v.FALL) * (v.rest + v.RISE * v.t)
-        v.comment("Newton steps. Next to a limit they are mostly rounding, so they are capped.")
-        for _ in range(self.steps):
-            v.miss = v.y - call(forward, v.x)
-            v.change = v.miss / v.left / v.rest * v.rate
-            v.change = at_most(v.change, 0.5)
-            v.x = v.x + v.x * at_least(v.change, -0.5)
-        v.comment("A guess that overflowed has become NaN. A NaN in y stays one.")
-        v.x = where(v.x >= 0, v.x, INFINITY + v.y)
-        return Function(name, ("y",), v.recorded())
+            left = named("left", _Y - _ORIGIN + _SPAN)
+            share = _SPAN / left
+        if ends.fall is None:
+            t = named("t", 1 / (1 - call("log", share)))
+        else:
+            t = named("t", _root(share, 1 / ends.fall, "FALL"))
+        comment = "1 - t, or its tangent where that would cancel."
+        rest = named("rest", where(gone < _NUDGE, gone * _FALL, 1 - t), comment)
+        rest = named("rest", at_least(rest, _LEAST))
+        s = named("s", _root(rest, Fraction(1, ends.rise), "RISE"))
+        c = named("c", call("correction", t / (s + t)))
+        x = named("x", s * c / t)
+        nudged = call("correction", t / (s + _NUDGE * s + t))
+        rate = named("rate", 1 + (nudged / c - 1) / _NUDGE, "The slope of log x against log(s/t).")
+        rate = named("rate", rate * (t if ends.fall is None else _FALL) * (rest + _RISE * t))
+        comment = "Newton steps. Next to a limit they are mostly rounding, so they are capped."
+        for step in range(self.steps):
+            miss = named("miss", _Y - call(forward, x), "" if step else comment)
+            change = named("change", miss / left / rest * rate)
+            change = named("change", at_most(change, 0.5))
+            x = named("x", x + x * at_least(change, -0.5))
+        comment = "A guess that overflowed has become NaN. A NaN in y stays one."
+        x = named("x", where(x >= 0, x, INFINITY + _Y), comment)
+        return Function(name, ("y",), overwriting(x))
 
     def program(self, scheme: Evaluator, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
-        floats, ends, y, v = scheme.precision, self.ends, Name("y"), Recorder()
+        floats, ends, y = scheme.precision, self.ends, _Y
         sign = math.copysign(1, ends.span)
 
         def is_past(level: Any, or_at: bool = False) -> Expression:
@@ -128,7 +130,7 @@ class RatioInversion:
 
         knee, last = scheme([scheme.switch, floats.largest]).tolist()
         # Rounding may take the evaluator just outside its range.
-        named = {
+        values = {
             "ORIGIN": ends.origin,
             "BEFORE": ends.origin - sign * 32 * floats.unit * abs(ends.origin),
             "LIMIT": ends.limit,
@@ -143,20 +145,20 @@ class RatioInversion:
             "NUDGE": 2.0 ** -(2 * floats.bits // 5),
         }
         middle = Number(floats.nearest(ends.origin + ends.span / 2))
-        outside = y < v.BEFORE if sign > 0 else y > v.BEFORE
+        outside = y < _BEFORE if sign > 0 else y > _BEFORE
         cases = [
             Case(
                 "outside",
-                outside | is_past(v.BEYOND) if math.isfinite(ends.limit) else outside,
+                outside | is_past(_BEYOND) if math.isfinite(ends.limit) else outside,
                 NAN,
                 message=scheme.wording.outside_range,
                 safe={"y": middle},
             ),
-            Case("start", y <= v.ORIGIN if sign > 0 else y >= v.ORIGIN, Number(0.0)),
+            Case("start", y <= _ORIGIN if sign > 0 else y >= _ORIGIN, Number(0.0)),
             Case(
                 "endless",
                 is_past(
-                    v.FARTHEST if math.isfinite(last) else sign * floats.largest,
+                    _FARTHEST if math.isfinite(last) else sign * floats.largest,
                     math.isfinite(last),
                 ),
                 INFINITY,
@@ -168,11 +170,11 @@ class RatioInversion:
         ]
         if knee != last:
             functions.append(far := self._newton("tail_inverse", f"tail{suffix}"))
-            cases.append(Case("far", is_past(v.KNEE), far(y), safe={"y": v.KNEE}))
+            cases.append(Case("far", is_past(_KNEE), far(y), safe={"y": _KNEE}))
         comment = f"The x >= 0 with {scheme.wording.value} = y."
         entry = Entry("inverse", ("y",), comment, tuple(cases), near(y), {"y": middle})
         routines: list[Function | Entry] = [*functions, entry]
         used = {part for routine in routines for part in parts_of(routine)}
-        constants = {n: floats.nearest(c) for n, c in named.items() if Name(n) in used}
+        constants = {n: floats.nearest(c) for n, c in values.items() if Name(n) in used}
         constants |= numbered("G", self.top) | numbered("H", self.bottom)
         return Program(floats, (constants,), tuple(functions), (entry,))

@@ -15,17 +15,18 @@ from mlpade.derive.scheme.evaluator import EXACT_SCALING, MAGNIFY, SHRINK, Evalu
 from mlpade.language.pairs import LOW, leading_bits
 from mlpade.language.precision import FAITHFUL
 from mlpade.language.program import (
+    Expression,
     Function,
     Horner,
     Let,
     Name,
     Number,
     Program,
-    Recorder,
     gather,
     numbered,
 )
-from mlpade.language.table import Lookup, Table
+from mlpade.language.table import KEY, Lookup, Table
+from mlpade.language.variables import Variable, named, overwriting
 
 HEAD_BITS = 17
 """The product of three numbers with so many bits is a double."""
@@ -33,6 +34,8 @@ LEAST_LEAD = 2.0**-980
 """With a smaller first constant, the rounding error of the tail's head could underflow."""
 # A row has the centre, two parts of the value, and at least a cubic.
 _LEAST_WIDTH = 6
+
+_X = Name("x")
 
 
 def _binades(offset: float, switch: float) -> int:
@@ -46,7 +49,7 @@ class TableScheme(Evaluator):
     offset: float
     """A power of two."""
     rows: tuple[tuple[float, ...], ...]
-    """They end at the next power of two above the switch."""
+    """The rows end at the next power of two above the switch."""
     scale: float
     """1, or a small power of two for a function that comes near to underflow."""
     switch: float
@@ -78,7 +81,7 @@ class TableScheme(Evaluator):
 
     @property
     def degree(self) -> int:
-        """That of the polynomials."""
+        """The degree of the polynomials."""
         return len(self.rows[0]) - 3
 
     @cached_property
@@ -97,67 +100,59 @@ class TableScheme(Evaluator):
 
     @cached_property
     def constants(self) -> dict[str, float]:
-        """Those beside the table, by name."""
-        named = {"OFFSET": self.offset, "SWITCH": self.switch}
-        named |= {} if self.scale == 1 else {"SCALE": self.scale}
-        named |= {f"T{self.decay}": self.tail[0], f"T{self.decay}{LOW}": self.tail[1]}
-        return named | numbered("T", self.tail[2:], self.decay + 1)
+        """The constants outside the table, by name."""
+        found = {"OFFSET": self.offset, "SWITCH": self.switch}
+        found |= {} if self.scale == 1 else {"SCALE": self.scale}
+        found |= {f"T{self.decay}": self.tail[0], f"T{self.decay}{LOW}": self.tail[1]}
+        return found | numbered("T", self.tail[2:], self.decay + 1)
 
-    @property
-    def branches(self) -> "TableScheme":
-        """The proof takes it whole."""
-        return self
+    def _near_change(self, d: Expression) -> Variable:
+        low, c1, *higher = map(Name, self.table.columns[2:])
+        comment = "Even and odd powers go separately, so that a processor can overlap them."
+        square = named("square", d * d, comment)
+        even = named("even", Horner(square, tuple(higher[::2])))
+        odd = named("odd", Horner(square, tuple(higher[1::2])))
+        return named("change", (low + (even + odd * d) * square) + c1 * d)
+
+    def _far_change(self, shortfall: Expression) -> Variable:
+        names = f"T{self.decay}{LOW}", *numbered("T", self.tail[2:], self.decay + 1)
+        return named("change", shortfall + named("y", Horner(_X, tuple(map(Name, names)), "/")))
 
     @cached_property
     def near_change(self) -> tuple[Let, ...]:
         """From d and the row, what is added to `high`."""
-        v, (_, *higher) = Recorder(), map(Name, self.table.columns[3:])
-        v.comment("Even and odd powers go separately, so that a processor can overlap them.")
-        v.square = v.d * v.d
-        v.even = Horner(v.square, tuple(higher[::2]))
-        v.odd = Horner(v.square, tuple(higher[1::2]))
-        v.change = (v.low + (v.even + v.odd * v.d) * v.square) + v.c1 * v.d
-        return v.recorded()
+        return overwriting(self._near_change(Name("d")))
 
     @cached_property
     def far_change(self) -> tuple[Let, ...]:
         """From x and `shortfall`, what is added to `head` once it is divided by s^decay."""
-        v, rest = Recorder(), numbered("T", self.tail[2:], self.decay + 1)
-        v.y = Horner(v.x, tuple(map(Name, (f"T{self.decay}{LOW}", *rest))), "/")
-        v.change = v.shortfall + v.y
-        return v.recorded()
+        return overwriting(self._far_change(Name("shortfall")))
 
     def _polynomial(self) -> Function:
-        v = Recorder()
-        v.key = v.x + v.OFFSET
-        v.d = v.x - v.centre
-        start = v.recorded()
+        key = named(KEY, _X + Name("OFFSET"))
+        total = Name("high") + self._near_change(named("d", _X - Name("centre")))
         if self.scale == 1:
-            v.y = v.high + v.change
+            y = named("y", total)
         else:
-            v.comment(EXACT_SCALING)
-            v.y = (v.high + v.change) * v.SCALE
-        body = (*start, *self.near_change, *v.recorded())
-        return Lookup(self.near_name, ("x",), body, table=self.table)
+            y = named("y", total * Name("SCALE"), EXACT_SCALING)
+        return Lookup(self.near_name, ("x",), overwriting(key, y), table=self.table)
 
     def _tail(self) -> Function:
-        v, lead, is_square = Recorder(), Name(f"T{self.decay}"), self.decay == 2
-        v.comment("The constants allow for this factor, which keeps the splitting from overflow.")
-        v.s = v.x * SHRINK
-        v.term = lead / v.s / v.s if is_square else lead / v.s
-        v.comment(f"The first term and s, each to {HEAD_BITS} bits, have an exact product.")
-        v.head = leading_bits(v, v.term, HEAD_BITS)
-        v.s_head = leading_bits(v, v.s, HEAD_BITS)
+        lead, is_square = Name(f"T{self.decay}"), self.decay == 2
+        comment = "The constants allow for this factor, which keeps the splitting from overflow."
+        s = named("s", _X * SHRINK, comment)
+        term = named("term", lead / s / s if is_square else lead / s)
+        comment = f"The first term and s, each to {HEAD_BITS} bits, have an exact product."
+        head = named("head", leading_bits(term, HEAD_BITS, comment))
+        s_head = named("s_head", leading_bits(s, HEAD_BITS))
         if is_square:
-            cross = v.head * (v.s - v.s_head) * (v.s + v.s_head)
-            v.shortfall = (lead - v.head * v.s_head * v.s_head) - cross
+            shortfall = (lead - head * s_head * s_head) - head * (s - s_head) * (s + s_head)
         else:
-            v.shortfall = (lead - v.head * v.s_head) - v.head * (v.s - v.s_head)
-        start = v.recorded()
-        v.change = v.change / v.s / v.s if is_square else v.change / v.s
-        v.comment(EXACT_SCALING)
-        v.y = (v.head + v.change) * (1 / MAGNIFY)
-        return Function("tail", ("x",), (*start, *self.far_change, *v.recorded()))
+            shortfall = (lead - head * s_head) - head * (s - s_head)
+        change = self._far_change(named("shortfall", shortfall))
+        change = named("change", change / s / s if is_square else change / s)
+        y = named("y", (head + change) * (1 / MAGNIFY), EXACT_SCALING)
+        return Function("tail", ("x",), overwriting(y))
 
     def program(self, suffix: str = "") -> Program:
         """`evaluate`, with the functions `polynomial` and `tail`."""

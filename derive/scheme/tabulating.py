@@ -6,9 +6,9 @@ import math
 
 from flint import arb, arb_mat, arb_poly
 
-from mlpade.derive.balls import as_fraction, precision
+from mlpade.derive.balls import as_fraction, working_bits
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.enclosure import Enclosed, Enclosure
 from mlpade.derive.scheme.evaluator import MAGNIFY, SHRINK
 from mlpade.derive.scheme.table import LEAST_LEAD, TableScheme
 from mlpade.language.precision import DOUBLE
@@ -34,12 +34,12 @@ _TINY, _SCALE = 2.0**-500, 2.0**-512
 # No polynomial, and no tail, needs so many terms.
 _TERMS = 14
 
-Span = tuple[float, float, float]
+Stretch = tuple[float, float, float]
 """The start, the centre and the end of a piece."""
 
 
-def _spans(offset: float, limit: float, bits: int) -> list[Span]:
-    """The first centre is 0, since x − centre must be exact."""
+def _stretches(offset: float, limit: float, bits: int) -> list[Stretch]:
+    """The stretch of x that each row serves. The first centre is 0, as x − centre must be exact."""
     empty = Table((), (), round(math.log2(offset)), bits)
     count = round(math.log2(limit / offset)) << bits
     ends = itertools.pairwise(empty.start_of(k) - offset for k in range(count + 1))
@@ -49,14 +49,18 @@ def _spans(offset: float, limit: float, bits: int) -> list[Span]:
 @functools.cache
 def _chebyshev(count: int) -> tuple[list[arb], arb_mat]:
     """Points of [−1, 1], and the matrix from values there to Chebyshev coefficients."""
-    with precision(256):
-        angles = [arb(2 * k + 1) / (2 * count) for k in range(count)]
-        rows = [[(j * t).cos_pi() * (2 if j else 1) / count for t in angles] for j in range(count)]
-        return [t.cos_pi() for t in angles], arb_mat(rows)
+    with working_bits(256):
+        # Arb's transform is orthonormal, and these factors undo that.
+        factors = [(arb(2 if j else 1) / count).sqrt() for j in range(count)]
+        rows = [
+            [f * c for c in row]
+            for f, row in zip(factors, arb_mat.dct(count).tolist(), strict=True)
+        ]
+        return [(arb(2 * k + 1) / (2 * count)).cos_pi() for k in range(count)], arb_mat(rows)
 
 
-def _series(f: Enclosure, span: Span) -> list[arb]:
-    (a, _, b), (points, matrix) = span, _chebyshev(_TERMS)
+def _series(f: Enclosure, stretch: Stretch) -> list[arb]:
+    (a, _, b), (points, matrix) = stretch, _chebyshev(_TERMS)
     values = arb_mat([[f(((a + b) + (b - a) * y) / 2)] for y in points])
     return list((matrix * values).entries())
 
@@ -67,8 +71,8 @@ def _needed(terms: list[arb], size: arb) -> int:
     return sum(not rest < _NEGLIGIBLE * size for rest in rests)
 
 
-def _row(f: Enclosure, span: Span, series: list[arb], scale: float) -> tuple[float, ...]:
-    a, centre, b = span
+def _row(f: Enclosure, stretch: Stretch, series: list[arb], scale: float) -> tuple[float, ...]:
+    a, centre, b = stretch
     inner = arb_poly([2 * centre - (a + b), 2]) * (1 / arb(b - a))
     terms = [arb_poly([1]), inner]
     while len(terms) < len(series):
@@ -93,11 +97,10 @@ def _tail(function: Approximand, limit: float) -> tuple[float, tuple[float, ...]
 
 
 @functools.lru_cache(maxsize=16)
-def table_scheme(function: Approximand) -> TableScheme | None:
-    """None where the table would be too long: f falls like e^−x, or its tail starts very late."""
+def table_scheme(function: Enclosed) -> TableScheme | None:
+    """The table of a function; None if it would be too long, as for e^−x or a very late tail."""
     f = function.values(30)
-    assert isinstance(f, Enclosure)
-    with precision(f.bits):
+    with working_bits(f.bits):
         origin, slope = function.at_zero(2)
         # Then f changes on the first piece, which starts at its centre, as 1/x does on any other.
         offset = 2.0 ** round(math.log2(float(-origin / slope) / 2))
@@ -106,14 +109,14 @@ def table_scheme(function: Approximand) -> TableScheme | None:
             return None
         limit, tail = found
         for bits in _BITS:
-            if len(spans := _spans(offset, limit, bits)) > _MOST_ROWS:
+            if len(stretches := _stretches(offset, limit, bits)) > _MOST_ROWS:
                 break
-            if all(f(c) - f(b) < _MOST_CHANGE * f(b) for _, c, b in spans):
-                series = [_series(f, span) for span in spans]
+            if all(f(c) - f(b) < _MOST_CHANGE * f(b) for _, c, b in stretches):
+                series = [_series(f, stretch) for stretch in stretches]
                 count = max(_needed(terms, terms[0]) for terms in series)
                 scale = _SCALE if origin < _TINY else 1.0
                 rows = tuple(
-                    _row(f, s, t[:count], scale) for s, t in zip(spans, series, strict=True)
+                    _row(f, s, t[:count], scale) for s, t in zip(stretches, series, strict=True)
                 )
                 switch, decay = limit * _SWITCH_SHARE, function.whole_decay
                 wording = function.names.wording

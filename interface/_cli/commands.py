@@ -18,7 +18,7 @@ from mlpade._cli.files import (
 from mlpade._cli.progress import progress_bar
 from mlpade._version import VERSION
 from mlpade.codegen.check import prove as checking
-from mlpade.codegen.generate import description, family_source, free_source, module_source, remarks
+from mlpade.codegen.generate import description, family_source, module_source, remarks
 from mlpade.codegen.options import read_options
 from mlpade.derive.certified import certify
 from mlpade.derive.errors import InputError
@@ -31,6 +31,7 @@ from mlpade.derive.ranking import pole_message
 from mlpade.derive.request import Request, read_request
 from mlpade.derive.scheme.inverting import require_monotone
 from mlpade.derive.search import certify_all, find
+from mlpade.numeric.kernel.free import free_source
 
 
 def _tell(message: str) -> None:
@@ -50,7 +51,7 @@ def _output(args: Namespace) -> Path | None:
 
 
 def _plot_file(args: Namespace) -> Path | None:
-    """That of --plot, likewise."""
+    """The file of --plot, which can be written; None if there is none."""
     if args.plot is None:
         return None
     from mlpade._cli import plots
@@ -61,7 +62,7 @@ def _plot_file(args: Namespace) -> Path | None:
 
 
 def _expansions(args: Namespace) -> Any:
-    """Those of --function, or None."""
+    """The `Expansions` of --function, or None."""
     if args.function is None:
         return None
     for flag in ("alpha", "beta", "gamma"):

@@ -4,9 +4,9 @@ from typing import Any
 
 import mpmath
 
-from mlpade.derive.approximant import Approximant
-from mlpade.derive.balls import as_mpmath, precision
+from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.derivation import Derivation
+from mlpade.derive.fit.partial_fractions import partial_fractions
 from mlpade.derive.pade.solve import scale_constant
 from mlpade.derive.rational_function import RationalFunction
 
@@ -21,28 +21,27 @@ def number(value: Any, digits: int) -> str:
 
 
 def digit_strings(values: Any, digits: int) -> list[str]:
-    """Each to this many digits."""
+    """Each of some mpmath numbers to this many digits."""
     return [number(value, digits) for value in values]
 
 
 def papers_form(d: Derivation) -> dict[str, Any]:
     """p, q and the c of R = p/(c·x^decay·q) (eq:rmn)."""
-    r = Approximant(d)
-    with precision(d.form.bits):
+    with working_bits(d.form.bits):
         scale = scale_constant(d.function)
         p = [mpmath.mpf(0)] * max(d.function.whole_decay, 0) + [
             as_mpmath(c * scale) for c in d.form.near.numerator.coeffs()
         ]
     return {
-        "p": digit_strings(p, r.digits),
-        "q": digit_strings(r.denominator, r.digits),
-        "scale": number(as_mpmath(scale), r.digits),
+        "p": digit_strings(p, d.digits),
+        "q": coefficient_strings(d.quotient, d.digits)["denominator"],
+        "scale": number(as_mpmath(scale), d.digits),
         "scale_power": max(d.function.whole_decay, 0),
     }
 
 
 def pole_digits(d: Derivation) -> int:
-    """Poles are for reading, so they are kept short."""
+    """The digits that a report gives of a pole. Poles are for reading, so they are short."""
     return min(d.digits, 20)
 
 
@@ -54,7 +53,7 @@ def coefficient_strings(r: RationalFunction, digits: int) -> dict[str, list[str]
 
 def fraction_strings(d: Derivation) -> dict[str, list[dict[str, str]]]:
     """The weight and the pole of each term, by its kind."""
-    found = Approximant(d).partial_fractions()
+    found = partial_fractions(d.quotient)
     return {
         name: [{"weight": number(w, d.digits), "pole": number(z, d.digits)} for w, z in terms]
         for name, terms in {
@@ -68,4 +67,4 @@ def fraction_strings(d: Derivation) -> dict[str, list[dict[str, str]]]:
 
 def polynomial_strings(d: Derivation) -> list[str]:
     """The polynomial beside the partial fractions."""
-    return digit_strings(Approximant(d).partial_fractions().polynomial, d.digits)
+    return digit_strings(partial_fractions(d.quotient).polynomial, d.digits)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from mlpade._cli.digits import (
@@ -14,7 +15,6 @@ from mlpade._cli.digits import (
     pole_digits,
     polynomial_strings,
 )
-from mlpade.derive.approximant import Approximant
 from mlpade.derive.balls import as_mpmath
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.parsing import spell
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from mlpade.paper.verdict import Check
 
 JSON_FORMAT = 1
-"""A document that only gains keys keeps it."""
+"""A document that only gains keys keeps its format."""
 # A reader of format 1 would miss a factor, and misread complex coefficients.
 _WIDER_FORMAT = 2
 
@@ -38,35 +38,42 @@ def _tail(d: Derivation) -> dict[str, Any]:
 
 
 def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
-    r, form, function = Approximant(d), d.form, d.function
+    form, function, measured = d.form, d.function, d.measured
+    assert measured is not None  # a function from the command line has values
+    parameters = function.names.parameters
     exact = {
-        "alpha": r.alpha,
-        "beta": r.beta,
-        "gamma": r.gamma,
-        "decay": r.decay,
-        "factor_power": r.factor_power,
+        "alpha": parameters.get("alpha"),
+        "beta": parameters.get("beta"),
+        "gamma": parameters.get("gamma", Fraction(1)) if parameters else None,
+        "decay": function.decay,
+        "factor_power": form.factor.power if form.factor else Fraction(0),
     }
     document: dict[str, Any] = {
         "format": _WIDER_FORMAT if form.factor or function.is_complex else JSON_FORMAT,
         **{name: None if value is None else spell(value) for name, value in exact.items()},
-        "factor_scale": r.factor_scale,
-        "function": str(function) if r.alpha is None else None,
-        "method": r.method,
-        "type": r.type,
-        "degree": r.degree,
-        "digits": r.digits,
+        "factor_scale": form.factor.scale if form.factor else 1.0,
+        "function": None if parameters else str(function),
+        "method": d.method,
+        "type": d.type,
+        "degree": d.degree,
+        "digits": d.digits,
     }
     if form.far:
         pieces = {"near": form.near, "far": form.far.quotient}
-        document |= {name: coefficient_strings(piece, r.digits) for name, piece in pieces.items()}
+        document |= {name: coefficient_strings(piece, d.digits) for name, piece in pieces.items()}
         document |= {"switch": form.far.switch, "tail_power": function.whole_decay}
     else:
-        document |= coefficient_strings(form.near, r.digits)
-        document |= {"poles": digit_strings(r.poles, pole_digits(d))} | _tail(d)
-    document |= {"has_pole": r.has_pole, "error_kind": function.yardstick}
-    for name in ("error", "error_at", "absolute_error", "absolute_error_at"):
-        document[name] = value if math.isfinite(value := getattr(r, name)) else str(value)
-    document |= papers_form(d) if r.type else {}
+        document |= coefficient_strings(form.near, d.digits)
+        document |= {"poles": digit_strings(d.poles, pole_digits(d))} | _tail(d)
+    document |= {"has_pole": d.has_pole, "error_kind": function.yardstick}
+    errors = {
+        "error": measured.relative,
+        "error_at": measured.relative_at,
+        "absolute_error": measured.absolute,
+        "absolute_error_at": measured.absolute_at,
+    }
+    document |= {name: e if math.isfinite(e) else str(e) for name, e in errors.items()}
+    document |= papers_form(d) if d.type else {}
     if with_fractions:
         document["partial_fractions"] = fraction_strings(d)
         if polynomial := polynomial_strings(d):
@@ -75,12 +82,12 @@ def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
 
 
 def document(found: Sequence[Derivation], with_fractions: bool) -> str:
-    """That of `derive`. Several approximants are listed under one key."""
+    """The JSON of `derive`. Several approximants are listed under one key."""
     each = [_approximant(d, with_fractions) for d in found]
     whole = each[0] if len(each) == 1 else {"format": each[0]["format"], "approximants": each}
     return json.dumps(whole, indent=2)
 
 
 def verdicts(checks: "list[Check]") -> str:
-    """That of `verify`."""
+    """The JSON of `verify`."""
     return json.dumps({"format": JSON_FORMAT, "checks": list(map(asdict, checks))}, indent=2)

@@ -37,7 +37,7 @@ def cell(text: str) -> str:
 
 def array(columns: str, rows: Iterable[Sequence[object]], head: Sequence[str] = ()) -> str:
     """A table, with a rule under its head."""
-    lines = [" & ".join(head) + r" \\ \hline"] * bool(head)
+    lines = [" & ".join(head) + r" \\ \hline"] if head else []
     # The empty group keeps a row that starts with a bracket from being read as an option.
     lines += [" & ".join(map(str, row)) + r" \\{}" for row in rows]
     lines[-1] = lines[-1].removesuffix(r" \\{}")

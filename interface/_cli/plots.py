@@ -13,7 +13,7 @@ from flint import arb
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.remez import resolving_digits
@@ -47,7 +47,7 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
     def shown(values: Iterable[Any]) -> list[float]:
         return [float(abs(y) if function.is_complex else y) for y in values]
 
-    with precision(max(f.bits, *(r.form.bits for r in found))):
+    with working_bits(max(f.bits, *(r.form.bits for r in found))):
         truth = shown(value_at(f, v) for v in x)
         name = (
             f"${function.names.latex}$"
@@ -85,7 +85,7 @@ def prony_picture(found: Found, kind: str) -> bytes:
     marks = marks if decay.start else [marks[0] / 1000, *marks]
     t = np.unique([np.geomspace(a, b, 20) for a, b in itertools.pairwise(marks)])
     weights, rates = series.weights.tolist(), series.rates.tolist()
-    with precision(decay.bits):
+    with working_bits(decay.bits):
         truth = np.array([float(decay(arb(v))) for v in t.tolist()])
         errors = list(map(error_curve(decay, exponential_sum(weights, rates)), t.tolist()))
     figure = Figure(figsize=(7, 6), layout="constrained")

@@ -14,13 +14,13 @@ from mlpade.derive.prony.series import Found
 from mlpade.derive.proof.certificate import stated
 
 PRONY_FORMAT = 1
-"""That of the JSON. A document that only gains keys keeps it."""
+"""The format of the JSON. A document that only gains keys keeps it."""
 _BY_SUFFIX = {".json": "json", ".csv": "csv"}
 _BY_SUFFIX |= dict.fromkeys((".cir", ".sub", ".lib", ".sp", ".spice"), "spice")
 
 
 def read_format(given: str | None, file: PurePath, decay: Decay) -> str:
-    """The one that is given, or else that of the file's ending."""
+    """The format that is given, or else the one that the file's ending names."""
     chosen = given or _BY_SUFFIX.get(file.suffix.lower(), "text")
     if chosen == "spice" and not decay.is_relaxation:
         raise InputError("an RC ladder models the function with beta = 1; give another --format")
@@ -46,7 +46,7 @@ def _summary(found: Found) -> list[str]:
 
 
 def _text(found: Found) -> str:
-    """With all digits, since the bound is for these doubles."""
+    """The series as a table, with all digits, since the bound is for these doubles."""
     rows = [("weight", "rate", "time constant")]
     rows += [
         (f"{weight:.16e}", f"{rate:.16e}", f"{1 / rate:.16e}") for weight, rate in _terms(found)

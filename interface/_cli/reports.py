@@ -13,8 +13,8 @@ from mlpade._cli.digits import (
     pole_digits,
     polynomial_strings,
 )
-from mlpade.derive.approximant import Approximant
 from mlpade.derive.derivation import Derivation
+from mlpade.derive.fit.shape import is_monotone
 from mlpade.derive.pade_type import name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated
@@ -38,7 +38,7 @@ def _title(d: Derivation) -> str:
 def _comparison(d: Derivation) -> list[str]:
     """One row under the heads `_COMPARED`."""
     assert d.type is not None and d.measured is not None
-    is_monotone = not d.function.is_complex and Approximant(d).is_monotone
+    has_no_turn = not d.function.is_complex and is_monotone(d.form, d.function, d.has_pole)
     return [
         name_of(d.type),
         str(d.degree),
@@ -46,7 +46,7 @@ def _comparison(d: Derivation) -> list[str]:
         f"{d.measured.relative_at:.4g}",
         stated(d.measured.absolute),
         "none" if d.pole is None else f"{d.pole:.4g}",
-        "yes" if is_monotone else "no",
+        "yes" if has_no_turn else "no",
     ]
 
 
@@ -68,16 +68,17 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
         table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         title = f"{_title(d)}: Pade types, with their measured {d.function.yardstick} error"
         return "\n".join([title, *table])
-    r, measured, lines = Approximant(d), d.measured, [f"{_title(d)}: {d.description}"]
+    measured, lines = d.measured, [f"{_title(d)}: {d.description}"]
     assert measured is not None  # an expression has values
-    if r.has_pole:
-        lines.append(f"It has a pole at x = {r.error_at:.6g}, so its error is unbounded.")
+    if d.has_pole:
+        lines.append(f"It has a pole at x = {measured.relative_at:.6g}, so its error is unbounded.")
     else:
         lines += [
             "It has no pole on x >= 0.",
-            f"Measured {d.function.yardstick} error {stated(d.error)}, at x = {r.error_at:.4g}",
+            f"Measured {d.function.yardstick} error {stated(d.error)}, "
+            f"at x = {measured.relative_at:.4g}",
             f"Measured absolute error {stated(measured.absolute)}, "
-            f"at x = {r.absolute_error_at:.4g}",
+            f"at x = {measured.absolute_at:.4g}",
         ]
     if factor := d.form.factor:
         lines.append(
@@ -92,18 +93,18 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
             f"with t = {pieces.far.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
         ]
         for name, piece, label in (("Near", pieces.near, "x^"), ("Far", pieces.far.quotient, "t^")):
-            for part, entries in coefficient_strings(piece, r.digits).items():
+            for part, entries in coefficient_strings(piece, d.digits).items():
                 lines += _column(f"{name} {part}", entries, label)
         return "\n".join(lines)
-    for part, entries in coefficient_strings(pieces.near, r.digits).items():
+    for part, entries in coefficient_strings(pieces.near, d.digits).items():
         lines += _column(part.title(), entries, "x^")
-    if r.type and r.gamma == 1:
+    if d.type and d.function.names.parameters.keys() == {"alpha", "beta"}:
         form = papers_form(d)
         s = f"{form['scale']} * x{'^2' if d.function.whole_decay == 2 else ''}"
         lines += _column(
             f"In the paper's form p/(s q), with q the denominator and s = {s}", form["p"], "p"
         )
-    lines += _column("Poles", digit_strings(r.poles, pole_digits(d)))
+    lines += _column("Poles", digit_strings(d.poles, pole_digits(d)))
     if with_fractions:
         for name, terms in fraction_strings(d).items():
             entries = [f"w = {term['weight']}, z = {term['pole']}" for term in terms]

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from mlpade._cli.json_reports import JSON_FORMAT
-from mlpade._cli.latex import wrapped
+from mlpade._cli.latex import array, wrapped
 from mlpade.derive.pade.closed_form import READABLE_DEGREE, ClosedForm
 from mlpade.derive.pade.latex import latex
 from mlpade.derive.pade.symbolic import System, latex_of, solution_of
@@ -44,7 +44,7 @@ def _as_latex(form: ClosedForm) -> str:
         for k in range(0, len(terms), size):
             start = ["", ""] if k else [latex(left), "="]
             rows.append([*start, r"\displaystyle {}" + " ".join(terms[k : k + size])])
-    return latex.array("rcl", rows)
+    return array("rcl", rows)
 
 
 def system_report(system: System, style: str, solve: bool, is_fragment: bool) -> str:

@@ -23,12 +23,12 @@ class Diagonalised:
     vectors: Array
     inverse: Array
     residual: Array
-    """The sizes of its entries."""
+    """The sizes of the residual's entries."""
     condition: float
 
     @classmethod
     def of(cls, matrix: Array, even_if_not_normal: bool) -> "Diagonalised | None":
-        """None unless the eigenvectors are orthogonal, or well conditioned and asked for."""
+        """A by its eigenvectors; None unless they are orthogonal, or good enough and wanted."""
         unit, condition = divided(matrix, norm(matrix) or 1.0), 1.0
         if np.array_equal(matrix, matrix.conj().T):
             eigenvalues, vectors = np.linalg.eigh(matrix)
@@ -48,7 +48,7 @@ class Diagonalised:
         return cls(eigenvalues, vectors, inverse, residual, condition)
 
     def at(self, scale: float, alpha: float, beta: float) -> Estimate:
-        """The error is the residual times the divided differences of E."""
+        """E(scale·A), and its error: the residual times the divided differences of E."""
         z, residual = scale * self.eigenvalues, scale * self.residual
         gaps = abs(z[:, None] - z)
         # Between eigenvalues that it cannot tell apart, the residual acts through the slope of E.

@@ -85,7 +85,7 @@ class MatrixFunction:
         return relative_error <= rounding_allowance(size * steepness)
 
     def _best(self, scale: float) -> Estimate:
-        """Each method is tried only while the promise is not kept."""
+        """The best result of the methods. Each is tried only while the promise is not kept."""
         matrix, parameters = scale * self._matrix, (self._alpha, self._beta)
         result, error = matrix + math.inf, math.inf
         if self._diagonal:
@@ -100,7 +100,7 @@ class MatrixFunction:
         return result, error
 
     def at(self, scale: float) -> Estimate:
-        """It refuses a result that overflows, or has no digit left."""
+        """E(scale·A) and its error. Refuses a result that overflows, or has no digit left."""
         if not self._matrix.size:
             return self._matrix, 0.0
         with np.errstate(all="ignore"):

@@ -57,7 +57,7 @@ def _similar(matrix: Array, exponents: Array) -> Array:
 
 
 def _clusterings(eigenvalues: Array) -> Iterator[float]:
-    """Those gaps that give different blocks."""
+    """The gaps to try: each gives other blocks than those before it."""
     distances, seen = abs(eigenvalues[:, None] - eigenvalues), set()
     for gap in _GAPS:
         if (count := connected_components(distances <= gap, directed=False)[0]) not in seen:

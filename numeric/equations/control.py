@@ -69,7 +69,7 @@ class Control:
 
 
 class Watch:
-    """It raises `Failure` as soon as going on is of no use, and notes a loosened tolerance."""
+    """A watch that raises `Failure` once going on is of no use, and notes a loosened tolerance."""
 
     def __init__(self, problem: Problem, longest_step: float) -> None:
         self._problem, self._longest = problem, longest_step
@@ -80,7 +80,7 @@ class Watch:
         """The largest tolerance that rounding has put in place of the user's; 0 if none."""
 
     def before_attempt(self, time: float, y: Array) -> None:
-        """y has the rows of the last step."""
+        """Give up if the tolerance is below rounding for this y, or progress is too slow."""
         p, self._attempts = self._problem, self._attempts + 1
         if p.rtol < _ROUNDING and (p.tolerance(y) < _ROUNDING * abs(y).max(axis=0)).any():
             raise Failure(time, f"the tolerance is below rounding; give rtol >= {_ROUNDING}")
@@ -99,7 +99,7 @@ class Watch:
             self._size, self._size_before = 0.0, self._size
 
     def after_given_break(self, time: float) -> None:
-        """The user's own breaks may be as dense as they like."""
+        """Count attempts afresh, since the user's own breaks may be as dense as they like."""
         self._attempts, self._window_start, self._gained = 0, time, 0.0
 
     def _stands_still(self, interval: Interval) -> bool:
@@ -108,13 +108,13 @@ class Watch:
         return interval.length < 1e3 * max(math.ulp(interval.end - p.start), SHORTEST_STEP * p.span)
 
     def after_rejection(self, interval: Interval, met_nan: bool) -> None:
-        """Steps can creep towards the edge of the domain of `fun` without end."""
+        """Give up if steps creep towards the edge of the domain of `fun` without end."""
         self._nans += met_nan and self._stands_still(interval)
         if self._nans > _MOST_FORCED:
             raise Failure(self._trusted, _IS_NAN)
 
     def after_unresolved(self, error: float, pole: float, is_noisy: bool, met_nan: bool) -> None:
-        """For a step that is the shortest and still too long, or that meets noise in t."""
+        """Judge a step that is the shortest and still too long, or that meets noise in t."""
         self._forced += error > 1
         if met_nan:
             raise Failure(self._trusted, _IS_NAN)
@@ -131,7 +131,7 @@ class Watch:
             raise Failure(self._trusted, _BLOWS_UP)
 
     def after_step(self, interval: Interval, y: Array, tolerance: Array) -> None:
-        """For an accepted step, with the tolerance that it met."""
+        """Note an accepted step and the tolerance that it met. Give up on a blow-up."""
         p = self._problem
         is_loosened = tolerance > _NOTABLE * p.tolerance(y)
         self.looser_atol = float(tolerance[is_loosened].max(initial=self.looser_atol))

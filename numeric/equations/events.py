@@ -25,7 +25,7 @@ class Event(NamedTuple):
     """How many zeros end the solution."""
 
     def value(self, t: float, y: Array) -> float:
-        """The function gets a copy of y."""
+        """The event's function at one time. It gets a copy of y."""
         value = numbers(self.function(t, y.copy()), "the result of an event")
         if value.size != 1 or np.isnan(value).any():
             raise ValueError(f"an event returned {value} at t = {t}; return one number, not NaN")

@@ -29,14 +29,14 @@ _NEXT_TO_START = 1e-6
 
 
 class Forcing:
-    """It counts the calls, and keeps them off both ends of the present piece of the interval."""
+    """`fun`, with its calls counted, and kept off both ends of the present piece."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self.nfev = problem, 0
         self._first = self._last = problem.start
 
     def confine(self, begin: float, end: float) -> None:
-        """At a jump itself, `fun` may have the value of either side."""
+        """Keep calls strictly between two times: at a jump itself, `fun` may have either value."""
         self._last = math.nextafter(end, begin)
         # The neighbour of 0 is so near that a power of it may overflow, and no node rounds to 0.
         self._first = min(math.nextafter(begin, end) if begin else begin, self._last)
@@ -48,7 +48,7 @@ class Forcing:
         return self._problem.fun_rows(inside.tolist(), rows)
 
     def sampler(self, time: float, offsets: Array, is_coarse: bool) -> Sampler:
-        """For the times time + offsets, which are just rounded unless the doubles are coarse."""
+        """`fun` at time + offsets. Those are just rounded, unless the doubles are coarse."""
         rounded = time + offsets
         if not is_coarse or self._first == self._last:
             return lambda rows: self.at(rounded, rows)

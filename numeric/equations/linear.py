@@ -9,7 +9,7 @@ from scipy.linalg import get_lapack_funcs
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.equations.jacobian import Slopes
 from mlpade.numeric.equations.problem import SMALL, Problem
-from mlpade.numeric.equations.rule import Rule
+from mlpade.numeric.equations.radau import RadauRule
 from mlpade.numeric.sparse.pencil import Solve, sparse_lu
 
 # What 1 and i do to the real and the imaginary part of a number, and to those of its conjugate.
@@ -31,8 +31,8 @@ def factorised(matrix: Any) -> Solve:
     return lambda v: substitute(lu, pivots, v)[0]
 
 
-def _by_eigenvectors(rule: Rule, power: float, mass: Any, jacobian: Any, dtype: Any) -> Solve:
-    """With one order, the eigenvectors of W split the system into one for each node."""
+def _by_eigenvectors(rule: RadauRule, power: float, mass: Any, jacobian: Any, dtype: Any) -> Solve:
+    """A solver for one order: the eigenvectors of W split the system into one for each node."""
     values, vectors, inverse = rule.eigensystem
     if dtype is float:  # each eigenvalue above the axis stands for its conjugate too
         kept = values.imag >= 0
@@ -70,7 +70,7 @@ def _on_parts(matrix: Any, units: Array) -> Any:
     return kron(matrix.real, units[0]) + kron(matrix.imag, units[1])
 
 
-def step_solver(p: Problem, rule: Rule, step: float, slopes: Slopes | None) -> Solve:
+def step_solver(p: Problem, rule: RadauRule, step: float, slopes: Slopes | None) -> Solve:
     """From a residual to ΔF. A `fun` that is not holomorphic is linear only over the reals."""
 
     def solver(mass: Any, jacobian: Any, parts: int, dtype: Any) -> Solve:

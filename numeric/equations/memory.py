@@ -15,10 +15,10 @@ from numpy.polynomial.legendre import legder, leggauss, legint, legval, legvande
 from scipy.special import rgamma
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.equations.rule import Rule
+from mlpade.numeric.equations.radau import RadauRule
 
 SHORTEST_STEP = 1e-250
-"""With a margin, the modes of such a step are still normal doubles."""
+"""As a share of the span. The modes of such a step are still normal doubles, with a margin."""
 # e^−this is below a rounding.
 _FORGOTTEN = 37.0
 # λ = exp(x − e^−x), as W. McLean (2018) has it, needs few modes for a small λ. This spacing in x
@@ -31,7 +31,7 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = leggauss(32)
 
 
 def kernel_weights(orders: Array) -> Array:
-    """One row for each mode, one column for each order in (0, 1]."""
+    """The modes' weights in the kernel t^(α−1), with a column for each order in (0, 1]."""
     # Whichever of a and 1 − a is smaller keeps its digits in the sine.
     front = np.sin(np.pi * np.minimum(orders, 1 - orders)) / np.pi * _SPACING
     weights = front * _RATES[1:, None] ** (1 - orders) * (1 + np.exp(-_X))[:, None]
@@ -40,9 +40,9 @@ def kernel_weights(orders: Array) -> Array:
 
 
 class Memory:
-    """It knows all steps up to the present."""
+    """The exponential modes that carry all steps up to the present."""
 
-    def __init__(self, rule: Rule, orders: Array, like: Array) -> None:
+    def __init__(self, rule: RadauRule, orders: Array, like: Array) -> None:
         count = len(rule.nodes)
         self._is_second = orders > 1
         self._orders = orders - self._is_second
@@ -57,7 +57,7 @@ class Memory:
         self._count = 0
         """How many modes the step in hand needs."""
         self._integral = np.zeros_like(like)
-        """Of D^α y from the start, for the orders above 1."""
+        """The integral of D^α y from the start, for the orders above 1."""
         self._step, self._source = 1.0, np.zeros((count + 1, len(like)), like.dtype)
 
     def _from_last_step(self, rates: Array) -> Array:

@@ -17,7 +17,7 @@ from mlpade.numeric.equations.forcing import Forcing, Sampler
 from mlpade.numeric.equations.jacobian import Differences, Slopes, given_slopes
 from mlpade.numeric.equations.linear import factorised, step_solver
 from mlpade.numeric.equations.problem import Problem
-from mlpade.numeric.equations.rule import Rule, weighted
+from mlpade.numeric.equations.radau import RadauRule, weighted
 
 STIFF = 10
 """Past this product of h^α and the Jacobian, a step damps what is stiff."""
@@ -38,20 +38,20 @@ _MOST_PROBES = 4
 
 
 class Equation(NamedTuple):
-    """That of one step."""
+    """The collocation equation of one step."""
 
     step: float
     times: Array
-    """Of the nodes, rounded."""
+    """The times of the nodes, rounded."""
     fun: Sampler
     past: Array
     tolerance: Callable[[Array], Array]
 
 
 class Newton:
-    """It keeps its Jacobian and its factorisations for as long as they serve."""
+    """The iteration, which keeps its Jacobian and its factorisations for as long as they serve."""
 
-    def __init__(self, problem: Problem, rule: Rule, forcing: Forcing) -> None:
+    def __init__(self, problem: Problem, rule: RadauRule, forcing: Forcing) -> None:
         self._problem, self._rule, self._forcing = problem, rule, forcing
         self._differences = Differences(problem, forcing)
         self._masses = abs(problem.mass.diagonal())
@@ -72,7 +72,7 @@ class Newton:
         """From a change of the right side at the nodes to that of F, for the last attempt."""
 
     def residual(self, values: Array, y: Array, derivatives: Array) -> Array:
-        """From rows of `fun`, y and F."""
+        """The residual of the equation, from rows of `fun`, y and F."""
         if self._is_plain:
             return values - derivatives
         return values + (self._problem.linear @ y.T - self._problem.mass @ derivatives.T).T

@@ -43,7 +43,7 @@ class Output:
     points: Array
 
     def within(self, step: Step, times: Array) -> Array:
-        """A row for each time, by the barycentric formula."""
+        """y at times within one step, by the barycentric formula, with a row for each."""
         weights = (-1.0) ** np.arange(len(self.points))
         weights[[0, -1]] /= 2
         s = step.interval.fractions(times)[:, None]
@@ -55,7 +55,7 @@ class Output:
         return rows
 
     def rows(self, steps: Sequence[Step], times: Array) -> Array:
-        """The same for times anywhere in these steps, or at the start."""
+        """y at times anywhere in these steps, or at the start, with a row for each."""
         result = np.tile(self.y0, (len(times), 1))
         ends = [self.start, *(step.interval.end for step in steps)]
         places = np.minimum(np.searchsorted(ends, times), len(steps))

@@ -21,7 +21,7 @@ _FIRST_STEP, _LONGEST_STEP = 1e-3, 0.25
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """All arrays are private copies."""
+    """An equation and its tolerances. All arrays are private copies."""
 
     fun: Callable[[float, Array], Any] | None
     jac: Any
@@ -32,7 +32,7 @@ class Problem:
     y0: Array
     dy0: Array
     orders: Array
-    """One for all components, or one for each."""
+    """The order α: one for all components, or one for each."""
     linear: Any
     mass: Any
     rtol: float
@@ -44,7 +44,7 @@ class Problem:
         return self.end - self.start
 
     def tolerance(self, y: Array) -> Array:
-        """For each component, from rows of its values. It is never 0."""
+        """The tolerance of each component, from rows of its values. It is never 0."""
         return np.maximum(self.atol + self.rtol * abs(y).max(axis=0), sys.float_info.min)
 
     def fun_rows(self, times: list[float], rows: Array) -> Array:
@@ -66,7 +66,7 @@ class Schedule:
     first: float
     longest: float
     breaks: Array
-    """Sorted, and strictly inside the interval."""
+    """The times of jumps, sorted, and strictly inside the interval."""
     t_eval: Array | None
 
     def outputs_in(self, after: float, end: float) -> Array:
@@ -77,7 +77,7 @@ class Schedule:
 
 
 def _value(fun: Callable[[float, Array], Any], t: float, y: Array) -> Array:
-    """At a pole in t, as of t**-0.3 at 0, Python raises an error where NumPy gives inf."""
+    """One call of `fun`. At a pole, as of t**-0.3 at 0, Python's error becomes NumPy's inf."""
     try:
         return np.asarray(fun(t, y))
     except ZeroDivisionError:
@@ -157,7 +157,7 @@ def read_problem(
     rtol: Any,
     atol: Any,
 ) -> Problem:
-    """Refuse what is no equation of this kind."""
+    """The problem that a user's arguments give. Refuses what is no equation of this kind."""
     if fun is not None and not callable(fun):
         raise TypeError("fun must be a function of t and y, or None")
     ends = in_double(numbers(t_span, "t_span"), "t_span")
@@ -214,7 +214,7 @@ def _step_length(value: Any, name: str, least: float) -> float:
 
 
 def read_schedule(p: Problem, t_eval: Any, first_step: Any, max_step: Any, breaks: Any) -> Schedule:
-    """Breaks outside the interval do no harm, so one list can serve several intervals."""
+    """The user's steps. Breaks outside the interval are dropped, so one list can serve many."""
     if t_eval is not None:
         t_eval = read_times(t_eval, "t_eval", p.start, p.end)
         if t_eval.ndim != 1 or (np.diff(t_eval) < 0).any():

@@ -40,7 +40,7 @@ class Solution:
 
     t: Array
     y: Array
-    """One column for each time."""
+    """The solution, with one column for each time."""
     sol: Callable[[Any], Array] = field(repr=False)
     """y at any time that was reached, or one column for each of several."""
     success: bool
@@ -113,7 +113,7 @@ def _with_args(args: tuple[Any, ...], function: Any) -> Any:
 
 
 def _on_one_column(fun: Callable[[float, Array], Any], t: float, y: Array) -> Array:
-    """The nodes have different times, so a vectorized `fun` saves no calls."""
+    """A vectorized `fun` as a plain one. The nodes have different times, so no call is saved."""
     value = np.asarray(fun(t, y[:, None]))
     return value.ravel() if value.ndim else value
 

@@ -20,7 +20,7 @@ from mlpade.numeric.equations.memory import SHORTEST_STEP, Memory
 from mlpade.numeric.equations.newton import Equation, Newton
 from mlpade.numeric.equations.output import Interval, Output, Step
 from mlpade.numeric.equations.problem import Problem, Schedule
-from mlpade.numeric.equations.rule import rule_for, weighted
+from mlpade.numeric.equations.radau import rule_for, weighted
 
 # A residual between the nodes oscillates, so only about this share of it reaches y.
 _RESIDUAL_SHARE = 0.3
@@ -28,6 +28,10 @@ _RESIDUAL_SHARE = 0.3
 _COARSE = 0.01
 # The error estimate magnifies noise in D^α y by up to this factor.
 _NOISE_GAIN = 10
+# A step is made longer by up to this factor if it then reaches the end of its piece.
+_STRETCH = 1.1
+# An unchanged step keeps its sparse factorisations, so a smaller growth than this is left out.
+_WORTH_FACTORISING = 1.2
 
 
 class _Attempt(NamedTuple):
@@ -35,13 +39,13 @@ class _Attempt(NamedTuple):
     derivatives: Array
     """D^α y at the nodes."""
     y: Array
-    """At the points."""
+    """y at the rule's points."""
     errors: Array
-    """For each component; inf if Newton's method failed."""
+    """The estimated error of each component; inf if Newton's method failed."""
     tolerance: Array
 
     def error(self, allowance: Array | float = 0.0) -> float:
-        """The largest, over the tolerance."""
+        """The largest error over its tolerance."""
         largest = float((self.errors / (self.tolerance + allowance)).max())
         return largest if largest < math.inf else math.inf
 
@@ -69,6 +73,9 @@ class March:
         self.output = Output(p.start, p.y0, p.dy0, p.orders, self._rule.points)
         # The last step: y at its points, D^α y at its nodes, and its length.
         self._y, self._derivatives, self._length = p.y0[None], np.zeros((0, len(p.y0))), 0.0
+        # The march stands `lag` past the double `time`, and will try a step of `proposal` next.
+        self._time, self._lag, self._proposal = p.start, 0.0, schedule.first
+        self._shortest = SHORTEST_STEP * p.span
 
     def _is_coarse(self, interval: Interval) -> bool:
         share, y = math.ulp(interval.end) / interval.length, self._y[-1:]
@@ -113,7 +120,7 @@ class March:
         return Step(interval, power * weighted(self._rule.at_points, found.derivatives), True)
 
     def _test_times(self, interval: Interval, found: _Attempt) -> Array:
-        """Those of `t_eval`, which may show a pulse, and more if there may be a kink."""
+        """Where to test the residual: at `t_eval`, for a pulse, and between nodes, for a kink."""
         times = self._schedule.outputs_in(interval.time, interval.end)
         if len(times):  # a pulse that ends at such a time is seen only just before it
             times = np.r_[np.nextafter(times, interval.time), times]
@@ -124,7 +131,7 @@ class March:
         return times
 
     def _errors_at(self, times: Array, interval: Interval, found: _Attempt) -> Array:
-        """From the residual of the equation at times between the nodes."""
+        """The errors that the residual of the equation shows at times between the nodes."""
         rule, count, step = self._rule, len(self._rule.nodes), self._step_of(interval, found)
         weights, largest = rule.weights(interval.length), 0 * found.errors
         for batch in np.split(times, range(count, len(times), count)):
@@ -152,56 +159,69 @@ class March:
             * lasting(self._problem, interval.length)
         )
 
-    def _begin_piece(self, time: float, lag: float, stop: float) -> Control:
-        """D^α y starts afresh. Where `fun` is infinite, the gap from 0 shortens the first step."""
-        self.forcing.confine(time, stop)
+    def _begin_piece(self, stop: float) -> Control:
+        """Start D^α y afresh. Where `fun` is infinite, the gap from 0 shortens the first step."""
+        self.forcing.confine(self._time, stop)
         y = self._y[-1:]
-        values = self.forcing.sampler(time, np.array([lag]), True)(y)
+        values = self.forcing.sampler(self._time, np.array([self._lag]), True)(y)
         right = self._newton.residual(values, y, 0 * y)[0]
         derivative = self._over_mass(np.where(np.isfinite(right), right, 0))
         self._derivatives = np.tile(derivative, (len(self._rule.nodes), 1))
         return Control(len(self._rule.nodes), float(self._problem.orders.min()))
 
+    def _next_interval(self, stop: float) -> Interval:
+        """The step to attempt: the proposed one, within its limits, and leaving no sliver over."""
+        is_last = not _STRETCH * self._proposal < stop - self._time - self._lag
+        step = _STRETCH * self._proposal if is_last else self._proposal
+        self._proposal = min(max(step, self._shortest), self._schedule.longest)
+        return _interval(self._time, self._lag, self._proposal, stop)
+
+    def _accept(self, interval: Interval, found: _Attempt, growth: float) -> None:
+        """Move to the end of a step, and propose the next."""
+        self._memory.advance(interval.length / self._problem.span, found.derivatives)
+        self._y, self._derivatives, self._length = found.y, found.derivatives, interval.length
+        self._lag = 0.0 if interval.end > self._time else self._lag + interval.length
+        self._time = interval.end
+        if 1 < growth < _WORTH_FACTORISING and scipy.sparse.issparse(self._problem.mass):
+            growth = 1
+        self._proposal = growth * max(interval.length, self._proposal / 2)
+
+    def _piece(self, stops: list[float]) -> Iterator[Step]:
+        """The steps up to the last of the stops. A jump of `fun` on the way becomes the last."""
+        begin, control, watch = self._time, self._begin_piece(stops[-1]), self.watch
+        while self._time < stops[-1]:
+            watch.before_attempt(self._time, self._y)
+            interval = self._next_interval(stops[-1])
+            found = self._attempt(interval, control.is_new)
+            noise = self._time_noise(interval, found)
+            is_noisy, error = bool((noise > found.tolerance).any()), found.error(noise)
+            if (found.error() > 1 or is_noisy) and (
+                jump := self._jump(interval, found)
+            ) is not None:
+                stops.append(jump)
+                self.forcing.confine(begin, jump)
+            elif error > 1 and interval.length > self._shortest:
+                watch.after_rejection(interval, self._newton.met_nan)
+                self._proposal = interval.length * control.after_rejection(error)
+            else:
+                if error > 1 or is_noisy:  # no shorter step would help
+                    order = self.forcing.pole_order(self._time, interval.length, self._y[-1])
+                    watch.after_unresolved(error, order, is_noisy, self._newton.met_nan)
+                watch.after_step(interval, found.y, found.tolerance + noise)
+                if interval.end > self._time:
+                    yield self._step_of(interval, found)
+                self._accept(interval, found, control.after_step(interval.length, error))
+
+    def _jump(self, interval: Interval, found: _Attempt) -> float | None:
+        """The time at which `fun` jumps within a step, or just at its end; None if it does not."""
+        reach = math.nextafter(interval.end, math.inf)
+        return self.forcing.jump(self._time, reach, self._y[-1], found.tolerance)
+
     def steps(self) -> Iterator[Step]:
         """The accepted steps that end at a double, up to the end or to a `Failure`."""
-        p, schedule, watch = self._problem, self._schedule, self.watch
-        time, lag, step = p.start, 0.0, schedule.first
-        stops, shortest = [p.end, *schedule.breaks[::-1].tolist()], SHORTEST_STEP * p.span
-        while time < p.end:
-            begin, control = time, self._begin_piece(time, lag, stops[-1])
-            while time < stops[-1]:
-                watch.before_attempt(time, self._y)
-                # No sliver is left over.
-                step = max(step if 1.1 * step < stops[-1] - time - lag else 1.1 * step, shortest)
-                step = min(step, schedule.longest)
-                interval = _interval(time, lag, step, stops[-1])
-                found = self._attempt(interval, control.is_new)
-                noise = self._time_noise(interval, found)
-                tolerance, y = found.tolerance, self._y[-1]
-                is_noisy, error = bool((noise > tolerance).any()), found.error(noise)
-                if found.error() > 1 or is_noisy:
-                    reach = math.nextafter(interval.end, math.inf)
-                    if (jump := self.forcing.jump(time, reach, y, tolerance)) is not None:
-                        stops.append(jump)
-                        self.forcing.confine(begin, jump)
-                        continue
-                if error > 1 and interval.length > shortest:
-                    watch.after_rejection(interval, self._newton.met_nan)
-                    step = interval.length * control.after_rejection(error)
-                    continue
-                if error > 1 or is_noisy:
-                    order = self.forcing.pole_order(time, interval.length, y)
-                    watch.after_unresolved(error, order, is_noisy, self._newton.met_nan)
-                watch.after_step(interval, found.y, tolerance + noise)
-                if interval.end > time:
-                    yield self._step_of(interval, found)
-                self._memory.advance(interval.length / p.span, found.derivatives)
-                self._y, self._derivatives = found.y, found.derivatives
-                self._length = interval.length
-                time, lag = interval.end, 0.0 if interval.end > time else lag + interval.length
-                growth = control.after_step(interval.length, error)
-                # An unchanged step keeps its factorisations.
-                growth = 1 if 1 < growth < 1.2 and scipy.sparse.issparse(p.mass) else growth
-                step = growth * max(interval.length, step / 2)
-            if stops.pop() in schedule.breaks:
-                watch.after_given_break(time)
+        breaks = self._schedule.breaks
+        stops = [self._problem.end, *breaks[::-1].tolist()]  # the next is last
+        while self._time < self._problem.end:
+            yield from self._piece(stops)
+            if stops.pop() in breaks:
+                self.watch.after_given_break(self._time)

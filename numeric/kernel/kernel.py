@@ -4,25 +4,30 @@ import functools
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from mlpade.language.complex_numbers import size
 from mlpade.language.elementary import magnitude, nearest_whole, polynomial
 from mlpade.language.precision import Precision
 from mlpade.language.program import (
     INFINITY,
     Expression,
-    Let,
     Name,
-    Recorder,
     constant,
     where,
 )
+from mlpade.language.variables import Variable, named
 
 X, ALPHA, BETA, GAMMA, ATTEMPT = map(Name, ("x", "alpha", "beta", "gamma", "attempt"))
+ORIGIN = Name("origin")
+"""E(0) = 1/Γ(β), where the caller of a kernel supplies it."""
 
 LEAST_PARAMETER = 1e-100
 """Below this α, γ or nonzero |β|, squares underflow in a kernel."""
 LARGEST_EXPONENT = {53: 700.0, 24: 80.0}
 """By the bits of the format: just below the logarithm of the largest float."""
+LARGEST_COMPLEX = 1e150
+"""Past this |x|, the square of a complex x overflows."""
 
 # The Taylor coefficients of 1/Γ(1 + t), as in DLMF 5.7.1. They suffice for |t| ≤ 1/2.
 _RECIPROCAL_GAMMA = (
@@ -46,16 +51,48 @@ class Kernel:
     """α and β, and perhaps γ."""
     serves: Expression
     """The condition on x, α, β and γ under which a caller who checks `doubt` may try it."""
-    choices: Mapping[str, tuple[Let, ...]]
+    choices: Mapping[str, Expression]
     """Whole or rounded numbers that select a form of the sum, each from x, the parameters and the
     number of the attempt. Points that agree in all of them share their nodes."""
     attempts: int
-    lets: tuple[Let, ...]
-    """From x, the parameters, the choices and `origin`, which is E(0), to `value` and `doubt`.
-
-    The value has its promised digits if the doubt is at most the larger of |E| and |x·E′|.
-    """
+    value: Expression
+    """E(−x), from x, the parameters and the choices."""
+    doubt: Expression
+    """The value has its promised digits if this is at most the larger of |E| and |x·E′|."""
     tables: Mapping[str, tuple[float, ...]]
+    logarithm: Expression | None = None
+    """log E(−x), or NaN where the kernel cannot vouch for it."""
+    used_nodes: Variable | None = None
+    """A multiple of 8. The terms from this node on are 0, so a loop may stop there."""
+
+
+class Sized(NamedTuple):
+    """A value, and the size of what was added up for it. Its error is a few roundings of that."""
+
+    value: Expression
+    size: Expression
+
+
+def equals(a: Expression, b: float) -> Expression:
+    """The condition a = b, by two comparisons, since compilers warn of a test for equality."""
+    return (a >= b) & (a <= b)
+
+
+def is_zero_or_usable(beta: Expression) -> Expression:
+    """Whether β is 0 or large enough that its square does not underflow."""
+    return (magnitude(beta) >= LEAST_PARAMETER) | (magnitude(beta) <= 0)
+
+
+def unit_for(x: Expression) -> Expression:
+    """A factor for x and what is added to it, so that no square overflows."""
+    # With the 8, it is a normal number even for the largest x.
+    comment = "Each x goes with this factor, which is never subnormal, so that nothing overflows."
+    return named("unit", constant(8 / (1 + size(x))), comment)
+
+
+def underflow_reach(bits: int) -> float:
+    """Past this x, e^−x times any power of x that a model has is 0, and the power may overflow."""
+    return 3 * LARGEST_EXPONENT[bits]
 
 
 def product(*factors: Expression) -> Expression:
@@ -68,22 +105,24 @@ def whole_power(base: Expression, exponent: Expression, most: int) -> Expression
     return product(*(where(exponent > k, base, 1) for k in range(most)))
 
 
-def reciprocal_gamma(v: Recorder, y: Expression, least: int, most: int) -> Expression:
+def reciprocal_gamma(y: Expression, least: int, most: int) -> Expression:
     """1/Γ(y) for y between two whole numbers, by the recurrence from the y nearest to 1."""
-    v.whole = nearest_whole(y)
-    v.series = polynomial(y - v.whole, _RECIPROCAL_GAMMA)
-    result = product(v.series, *(where(v.whole <= -k, y + k, 1) for k in range(1 - least)))
-    for start in range(1, most, 4):
-        factors = (where(v.whole > k, y - k, 1) for k in range(start, min(start + 4, most)))
-        setattr(v, f"part{start}", result / product(*factors))
-        result = getattr(v, f"part{start}")
+    whole = named("nearest", nearest_whole(y))
+    series = named("series", polynomial(y - whole, _RECIPROCAL_GAMMA))
+    result = product(series, *(where(whole <= -k, y + k, 1) for k in range(1 - least)))
+    for start in range(1, most, 4):  # four factors to a division keep the lines short
+        factors = (where(whole > k, y - k, 1) for k in range(start, min(start + 4, most)))
+        result = named("part", result / product(*factors))
     return result
 
 
-def capped(v: Recorder, value: Expression, is_monotone: Expression) -> Expression:
+def falling_from(is_monotone: Expression) -> Expression:
+    """The x from which E is known to fall: 0, or else infinity."""
+    return named("falls_from", where(is_monotone, 0, INFINITY))
+
+
+def capped(value: Expression, origin: Expression, falls_from: Expression) -> Expression:
     """E(0) exactly at x = 0, and no more than that where E falls. The slopes stay as they are."""
-    v.falls_from = where(is_monotone, 0, INFINITY)
-    v.comment("Rounding must not take a value above E(0), where the inverse is undefined.")
-    is_origin = (magnitude(X) <= 0) | ((X >= v.falls_from) & (value > v.origin))
-    v.excess = constant(where(is_origin, value - v.origin, 0))
-    return value - v.excess
+    is_origin = (magnitude(X) <= 0) | ((X >= falls_from) & (value > origin))
+    comment = "Rounding must not take a value above E(0), where the inverse is undefined."
+    return value - named("excess", constant(where(is_origin, value - origin, 0)), comment)

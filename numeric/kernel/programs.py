@@ -2,10 +2,11 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import replace
 
-from mlpade.language.complex_numbers import in_reals, lowered
+from mlpade.language.complex_numbers import in_reals, real_condition
 from mlpade.language.derivative import differentiated
-from mlpade.language.elementary import small_functions
+from mlpade.language.elementary import expm1_by_sinh, small_functions
 from mlpade.language.precision import DOUBLE, Precision
 from mlpade.language.program import (
     INFINITY,
@@ -18,19 +19,20 @@ from mlpade.language.program import (
     Name,
     Number,
     Program,
-    Recorder,
     flag,
 )
 from mlpade.language.quadrature import Quadrature, leading_to, read_by, staged
-from mlpade.numeric.kernel import three_parameters as with_gamma
+from mlpade.language.variables import assignments, named
+from mlpade.numeric.kernel.closed_forms import IS_ELEMENTARY, elementary
 from mlpade.numeric.kernel.kernel import ALPHA, BETA, GAMMA, Kernel, X, reciprocal_gamma
+from mlpade.numeric.kernel.saddle import SMALL_GAMMA
+from mlpade.numeric.kernel.three_parameters import three_parameters
 from mlpade.numeric.kernel.two_parameters import (
     BARE,
     FAR,
     LARGEST_ALPHA,
     LEAST_BETA,
     NEAR,
-    elementary,
     regions,
     two_parameters,
 )
@@ -52,30 +54,34 @@ def _in_reals(kernel: Kernel, lets: Sequence[Let], *results: str) -> list[Let]:
     return in_reals(lets, ["x"] if kernel.is_complex else [], results, kernel.precision.for_tensors)
 
 
-def _function(kernel: Kernel, name: str, takes: Sequence[str], lets: Sequence[Let]) -> Function:
-    body = leading_to([lets[-1].name], _in_reals(kernel, lets))
+def _function(kernel: Kernel, name: str, takes: Sequence[str], value: Expression) -> Function:
+    body = leading_to(["result"], _in_reals(kernel, assignments(named("result", value))))
     return Function(name, (*_parts(kernel, "x"), *takes), tuple(body))
 
 
 def _quadrature(
-    kernel: Kernel,
-    start: Sequence[Let],
-    takes: Sequence[str],
-    has_slopes: bool,
-    more: Sequence[str] = (),
+    kernel: Kernel, takes: Sequence[str], has_slopes: bool, more: Sequence[str] = ()
 ) -> Quadrature:
-    """Its results are the value, perhaps its derivatives in x and each parameter, and `more`."""
+    """A kernel in stages. Its results are the value, perhaps its derivatives, and `more`."""
     variables = ("x", *kernel.parameters) if has_slopes else ()
     values = ("value", *(f"value_by_{name}" for name in variables))
-    lets = _in_reals(kernel, differentiated([*start, *kernel.lets], variables), *values)
+    results = [named("value", kernel.value), named("doubt", kernel.doubt)]
+    results += [named("logarithm", kernel.logarithm)] if kernel.logarithm else []
+    lets = _in_reals(kernel, differentiated(assignments(*results), variables), *values)
     text = "The inverse Laplace transform, by the trapezoid rule on a parabola."
-    function = Function("integrate", (*takes, *kernel.choices), tuple(lets), text)
-    return staged(function, _parts(kernel, "x"), (*_parts(kernel, *values), *more), kernel.tables)
+    return staged(
+        Function("integrate", (*takes, *kernel.choices), tuple(lets), text),
+        _parts(kernel, "x"),
+        (*_parts(kernel, *values), *more),
+        kernel.tables,
+        kernel.used_nodes.name if kernel.used_nodes else "",
+    )
 
 
+@functools.cache
 def runtime_kernel(has_gamma: bool, is_complex: bool) -> Kernel:
     """One of the four that `mittag_leffler` uses."""
-    return (with_gamma.three_parameters if has_gamma else two_parameters)(DOUBLE, is_complex)
+    return (three_parameters if has_gamma else two_parameters)(DOUBLE, is_complex)
 
 
 def runtime_program(kernel: Kernel, has_slopes: bool) -> Program:
@@ -83,19 +89,19 @@ def runtime_program(kernel: Kernel, has_slopes: bool) -> Program:
 
     It takes x, α, β, γ, E(0) and the choices.
     """
-    functions = [_function(kernel, "serves", ARGUMENTS[:3], [Let("y", flag(kernel.serves))])]
+    functions = [_function(kernel, "serves", ARGUMENTS[:3], flag(kernel.serves))]
     for name, choice in kernel.choices.items():
         functions.append(_function(kernel, f"{name}_of", ARGUMENTS, choice))
-    has_logarithm = kernel.lets[-1].name == "logarithm" and not has_slopes
+    has_logarithm = kernel.logarithm and not has_slopes
     more = ("logarithm", "doubt") if has_logarithm else ("doubt",)
-    functions.append(_quadrature(kernel, (), (*ARGUMENTS[:3], "origin"), has_slopes, more))
+    functions.append(_quadrature(kernel, (*ARGUMENTS[:3], "origin"), has_slopes, more))
     return Program(DOUBLE, (), tuple(functions), (), kernel.tables)
 
 
 def shortcut_functions() -> tuple[Function, Function]:
     """`is_elementary` and `elementary`, for a real x at run time."""
-    condition, function = elementary(DOUBLE)
-    return Function("is_elementary", ("alpha", "beta"), (Let("y", flag(condition)),)), function
+    test = Function("is_elementary", ("alpha", "beta"), (Let("y", flag(IS_ELEMENTARY)),))
+    return test, elementary(DOUBLE)
 
 
 def _outside(name: str, is_low: Expression, low: str, largest: int) -> Case:
@@ -106,7 +112,7 @@ def _outside(name: str, is_low: Expression, low: str, largest: int) -> Case:
 
 def _plain_entry(integrate: Function, shortcuts: Sequence[Case]) -> Entry:
     zero, is_known = {"x": Number(0.0)}, ALPHA + BETA > -INFINITY
-    is_bare, is_near = map(lowered, regions(is_complex=False))
+    is_bare, is_near = map(real_condition, regions(is_complex=False))
     cases = (
         _outside("alpha", ALPHA <= 0, "0 <", LARGEST_ALPHA),
         _outside("beta", BETA < LEAST_BETA, f"{LEAST_BETA} <=", LARGEST_FREE_BETA),
@@ -116,8 +122,17 @@ def _plain_entry(integrate: Function, shortcuts: Sequence[Case]) -> Entry:
         Case("vanishing", (X >= INFINITY) & is_known, Number(0.0)),
         Case("infinite", (-X >= INFINITY) & is_known, INFINITY),
         *shortcuts,
-        Case("growing", is_bare, integrate(X, ALPHA, BETA, BARE), "No model.", zero),
-        Case("nearby", is_near, integrate(X, ALPHA, BETA, NEAR), "A model with no pole.", zero),
+        Case(
+            "growing", is_bare, integrate(X, ALPHA, BETA, BARE), "No model.", zero, is_costly=True
+        ),
+        Case(
+            "nearby",
+            is_near,
+            integrate(X, ALPHA, BETA, NEAR),
+            "A model with no pole.",
+            zero,
+            is_costly=True,
+        ),
     )
     text = (
         f"E(-x) for real x, 0 < alpha <= {LARGEST_ALPHA} and "
@@ -128,7 +143,7 @@ def _plain_entry(integrate: Function, shortcuts: Sequence[Case]) -> Entry:
 
 
 def _gamma_entry(integrate: Function, choices: Sequence[Function]) -> tuple[Function, Entry]:
-    """The choices depend on x, so one function makes them, and then takes the sum."""
+    """The entry of a free module with γ, and the function that makes the choices and then sums."""
     arguments, zero = (X, ALPHA, BETA, GAMMA), {"x": Number(0.0)}
     value = integrate(*arguments, *(f(*map(Name, f.parameters)) for f in choices))
     chosen = Function("with_choices", ("x", "alpha", "beta", "gamma"), (Let("y", value),))
@@ -136,47 +151,46 @@ def _gamma_entry(integrate: Function, choices: Sequence[Function]) -> tuple[Func
     cases = (
         _outside("alpha", ALPHA <= 0, "0 <", 1),
         _outside("beta", BETA <= 0, "0 <", LARGEST_FREE_BETA),
-        _outside("gamma", GAMMA <= 0, "0 <", with_gamma.SMALL_GAMMA),
+        _outside("gamma", GAMMA <= 0, "0 <", SMALL_GAMMA),
         Case("bad_x", X < 0, NAN, safe=zero, message=message),
         Case("vanishing", (X >= INFINITY) & (ALPHA + BETA + GAMMA > 0), Number(0.0)),
     )
     text = (
         f"E(-x) with three parameters, for x >= 0, 0 < alpha <= 1, 0 < beta <= {LARGEST_FREE_BETA} "
-        f"and 0 < gamma <= {with_gamma.SMALL_GAMMA}."
+        f"and 0 < gamma <= {SMALL_GAMMA}."
     )
     return chosen, Entry("evaluate", chosen.parameters, text, cases, chosen(*arguments), zero)
 
 
-def _read(kernel: Kernel, lets: Sequence[Let]) -> list[str]:
-    """The parameters that these assignments need. A compiler would warn of any other."""
-    return [name for name in kernel.parameters if name in read_by(lets)]
+def _choice_function(kernel: Kernel, name: str) -> Function:
+    """A choice, from those parameters that it reads. A compiler would warn of any other."""
+    function = _function(kernel, f"{name}_of", kernel.parameters, kernel.choices[name])
+    read = read_by(function.body)
+    return replace(function, parameters=tuple(p for p in function.parameters if p in read))
 
 
 @functools.cache
 def free_program(precision: Precision, has_gamma: bool, has_slopes: bool = False) -> Program:
     """`evaluate(x, alpha, beta)`, perhaps with γ. For tensors it can stack the slopes too."""
+    origin = named(
+        "origin", reciprocal_gamma(BETA, LEAST_BETA, LARGEST_FREE_BETA), "E(0) = 1/Gamma(beta)."
+    )
     if has_gamma:
-        kernel = with_gamma.three_parameters(precision, is_small=True)
+        kernel = three_parameters(precision, origin=origin, is_small=True)
     else:
-        kernel = two_parameters(precision)
-    v = Recorder()
-    v.comment("E(0) = 1/Gamma(beta).")
-    v.origin = reciprocal_gamma(v.scope("origin"), BETA, LEAST_BETA, LARGEST_FREE_BETA)
-    integrate = _quadrature(kernel, v.recorded(), kernel.parameters, has_slopes)
+        kernel = two_parameters(precision, origin=origin)
+    integrate = _quadrature(kernel, kernel.parameters, has_slopes)
     if has_gamma:
-        choices = [
-            _function(kernel, f"{name}_of", _read(kernel, choice), choice)
-            for name, choice in kernel.choices.items()
-        ]
+        choices = [_choice_function(kernel, name) for name in kernel.choices]
         chosen, entry = _gamma_entry(integrate, choices)
-        functions = (*choices, integrate, chosen)
+        functions = (expm1_by_sinh(), *choices, integrate, chosen)
     else:
-        is_elementary, closed_form = elementary(precision)
+        closed_form = elementary(precision)
         functions = (*small_functions(precision), integrate)
         shortcuts = []
         # An automatic derivative of a closed form would miss the slopes in α and β.
         if not precision.for_tensors:
             functions += (closed_form,)
-            shortcuts.append(Case("closed", is_elementary, closed_form(X, ALPHA)))
+            shortcuts.append(Case("closed", IS_ELEMENTARY, closed_form(X, ALPHA), is_costly=True))
         entry = _plain_entry(integrate, shortcuts)
     return Program(precision, (), functions, (entry,), kernel.tables)

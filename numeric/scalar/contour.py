@@ -35,7 +35,7 @@ class Nodes:
 
 
 @dataclass(frozen=True)
-class Rule:
+class ParabolaRule:
     """A rule for order − 1 < β ≤ order. It converges in a strip that ends at Re w = inner."""
 
     order: int
@@ -44,7 +44,7 @@ class Rule:
     inner: float
     exponent: int
     nodes: tuple[Nodes, Nodes]
-    """At u = ±(k + 1/2)·step, and at ±k·step."""
+    """Two sets of nodes: at u = ±(k + 1/2)·step, and at ±k·step."""
 
 
 def _saddle_height(b: float) -> float:
@@ -61,7 +61,7 @@ def _widest_step(mu: float, b: float, edges: Array) -> tuple[float, float]:
 
 
 @functools.lru_cache(maxsize=256)
-def rule_for(order: int) -> Rule:
+def rule_for(order: int) -> ParabolaRule:
     """The rule for one range of β."""
     # The saddle is at s = β. For a negative β the terms peak far out, whatever μ is.
     mu = order + 1.5 if order >= 0 else 1.0 if order > -3 else 0.5
@@ -84,7 +84,7 @@ def rule_for(order: int) -> Rule:
         weight *= np.exp(s) * [_inverse_power(mu, height, order, exponent) for height in u.tolist()]
         weight[0] *= 0.5 + offset  # a node on the real axis is its own mirror image
         nodes.append(Nodes(*(np.r_[v, v.conj()] for v in (s, np.log(s), weight))))
-    return Rule(order, mu, step, inner, exponent, (nodes[0], nodes[1]))
+    return ParabolaRule(order, mu, step, inner, exponent, (nodes[0], nodes[1]))
 
 
 def _inverse_power(mu: float, u: float, order: int, exponent: int) -> complex:

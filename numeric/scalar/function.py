@@ -35,7 +35,7 @@ class Gradient(NamedTuple):
 
 
 class GradientWithGamma(NamedTuple):
-    """The same for the three-parameter function."""
+    """The three-parameter function and its partial derivatives."""
 
     value: Any
     dz: Any
@@ -53,7 +53,7 @@ _values = functools.partial(_rows, Task.VALUE)
 
 
 def _arguments(z: Any, alpha: Any, beta: Any, gamma: Any, real: bool = False) -> list[Array]:
-    """One γ ≤ 0 is a mistake, as one α ≤ 0 is; in an array it marks a missing entry."""
+    """The arguments as arrays. One γ ≤ 0 is a mistake; in an array it marks a missing entry."""
     exponent = numbers(gamma, "gamma", gaps=True)
     if exponent.ndim == 0 and exponent <= 0:
         raise ValueError(f"gamma = {gamma} is not positive; give gamma > 0")

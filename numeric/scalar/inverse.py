@@ -9,9 +9,8 @@ from mlpade.numeric.arguments import is_monotone, numbers, parameters
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.labels import require_aligned
 from mlpade.numeric.scalar.broadcast import broadcast
-from mlpade.numeric.scalar.columns import rows
 from mlpade.numeric.scalar.methods import evaluate
-from mlpade.numeric.scalar.points import Points, Task
+from mlpade.numeric.scalar.points import Points, Task, rows
 
 # Newton's method takes a handful of steps; bisection alone would be done within these.
 _MAX_STEPS = 100

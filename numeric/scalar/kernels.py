@@ -12,8 +12,7 @@ from scipy.special import rgamma
 
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.kernel.compiled import KERNEL
-from mlpade.numeric.scalar.columns import groups, rows
-from mlpade.numeric.scalar.points import Points, Task
+from mlpade.numeric.scalar.points import Points, Task, groups, rows
 
 # Below this |z|, E may be within rounding of E(0), even for the largest β and the least γ.
 _NEAR_ZERO = 1e-3
@@ -24,14 +23,14 @@ _PRINTED_POINTS = 4096
 
 
 def plain_kernel(points: Points) -> Array:
-    """It has no logarithm and no derivative in γ."""
+    """The kernel for γ = 1. It has no logarithm and no derivative in γ."""
     if points.task in (Task.VALUE, Task.GRADIENT):
         return _run(False, points)
     return points.unknown()
 
 
 def gamma_kernel(points: Points) -> Array:
-    """It promises a digit less, so with γ = 1 it takes only what the other cannot give at all."""
+    """The kernel with γ. It has a digit less, so at γ = 1 it takes only what the other lacks."""
     is_wanted = (points.gamma != 1) | (points.beta > _LARGEST_PLAIN_BETA)
     is_wanted |= points.task is Task.GRADIENT_WITH_GAMMA
     if points.task is Task.LOGARITHM:  # the limits have exact ones for z = 0 and for e^z
@@ -52,17 +51,11 @@ def _run(has_gamma: bool, points: Points) -> Array:
     return result
 
 
-@functools.cache
 def _printed(has_gamma: bool, is_complex: bool, has_slopes: bool) -> tuple[Any, dict[str, Any]]:
-    """A kernel, and its functions by name."""
-    # Imported here, since an install with the extension never needs them.
-    from mlpade.codegen.module import Module, load
-    from mlpade.codegen.targets import TARGETS
-    from mlpade.numeric.kernel.programs import runtime_kernel, runtime_program
+    # Imported here, since an install with the extension never needs the printers.
+    from mlpade.numeric.kernel.printed import numpy_kernel
 
-    kernel = runtime_kernel(has_gamma, is_complex)
-    module = Module(runtime_program(kernel, has_slopes), "ml", raises=False)
-    return kernel, load(TARGETS["numpy"].code(module))
+    return numpy_kernel(has_gamma, is_complex, has_slopes)
 
 
 def _parts(z: Array) -> list[Array]:

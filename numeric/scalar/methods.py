@@ -47,7 +47,7 @@ def evaluate(points: Points) -> Array:
 
 
 def logarithms(points: Points) -> Array:
-    """One row. Only a value that is no normal double needs a method's own logarithm."""
+    """log E, as one row. Only a value that is no normal double needs a method's own logarithm."""
     values = evaluate(points._replace(task=Task.VALUE))
     result = np.log(values)
     is_lost = ((abs(values) < sys.float_info.min) | (values == np.inf))[0]

@@ -1,13 +1,35 @@
-"""What every method takes: some points, and what is wanted at them."""
+"""What every method takes: some points, and what is wanted at them.
 
-from collections.abc import Callable
+Each argument is a column. Where all points share a value, such as α, its column has one row.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.scalar.columns import rows
+
+TERMS_AT_ONCE = 14_000
+"""Complex terms in one batch: 220 kB, so that a few such arrays stay in the processor's cache."""
+
+
+def rows(column: Array, index: Array | slice) -> Array:
+    """The rows of some points. A shared column stays as it is."""
+    return column if len(column) == 1 else column[index]
+
+
+def groups(index: Array, traits: Sequence[Array]) -> Iterator[Array]:
+    """Split the indices of some points into groups that agree in every trait."""
+    if not len(index):
+        return
+    for k, trait in enumerate(traits):
+        if len(trait) > 1 and (values := trait[index]).min() != values.max():
+            for value in np.unique(values):
+                yield from groups(index[values == value], traits[k + 1 :])
+            return
+    yield index
 
 
 class Task(Enum):
@@ -39,7 +61,7 @@ class Points(NamedTuple):
         return np.full((self.row_count, len(self.z)), nan)
 
     def at(self, index: Array | slice) -> "Points":
-        """Some of the points."""
+        """The points at these indices."""
         alpha, beta, gamma = (rows(column, index) for column in self[1:4])
         return Points(self.z[index], alpha, beta, gamma, self.task)
 
@@ -67,4 +89,4 @@ class Points(NamedTuple):
 
 
 Method = Callable[[Points], Array]
-"""It gives NaN at a point that it does not serve, or whose digits it cannot vouch for."""
+"""A way to compute E. It gives NaN where it does not serve, or cannot vouch for the digits."""

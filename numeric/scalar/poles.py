@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.scalar.contour import Rule
+from mlpade.numeric.scalar.contour import ParabolaRule
 
 _QUARTERS = np.array([1, 1j, -1, -1j])
 
@@ -19,7 +19,7 @@ def _unit(angle: Array) -> Array:
 
 @dataclass(frozen=True)
 class Poles:
-    """One row for each z, and one column for each root that may lie on the principal sheet."""
+    """The poles, with a row for each z, and a column for each root that may be on the sheet."""
 
     z: Array
     alpha: Array
@@ -44,13 +44,13 @@ class Poles:
         root = np.sqrt(radius) * _unit(angle / 2)
         return cls(z, alpha, radius * unit, np.log(radius) + 1j * angle, root)
 
-    def clearance(self, rule: Rule) -> Array:
+    def clearance(self, rule: ParabolaRule) -> Array:
         """The distance in steps to the nearest node, for each of the rule's two sets of nodes."""
         u = (self.root / math.sqrt(rule.mu) - 1) / rule.step
         along = abs(u.imag - np.rint(u.imag))
         return np.array([np.maximum(abs(u.real), d).min(axis=1) for d in (0.5 - along, along)])
 
-    def shares(self, rule: Rule, shifted: Array) -> tuple[Array, Array, Array]:
+    def shares(self, rule: ParabolaRule, shifted: Array) -> tuple[Array, Array, Array]:
         """The parts of each residue that the rule misses and includes, and a derivative.
 
         The missed part is 1/(1 ± e^q), q = 2π(1 − w)/step; the derivative is −dq/d log s.

@@ -15,7 +15,7 @@ _DIGITS, _DIGITS_FOR_DIFFERENCES = 16, 34
 
 
 def precise(points: Points) -> Array:
-    """`reference` and its differences. It is NaN past the range of that."""
+    """`reference` and its differences, or NaN past its range."""
     arguments = zip(*(column.tolist() for column in np.broadcast_arrays(*points[:4])), strict=True)
     found = np.array([_at(z, a, b, g, points.task) for z, a, b, g in arguments]).T
     return points.where_sure(True, found)

@@ -10,9 +10,8 @@ import math
 import numpy as np
 
 from mlpade.numeric.arrays import Array, times_power_of_two
-from mlpade.numeric.scalar.columns import TERMS_AT_ONCE, groups
-from mlpade.numeric.scalar.contour import Rule, rule_for
-from mlpade.numeric.scalar.points import Points, Task
+from mlpade.numeric.scalar.contour import ParabolaRule, rule_for
+from mlpade.numeric.scalar.points import TERMS_AT_ONCE, Points, Task, groups
 from mlpade.numeric.scalar.poles import Poles
 
 # Past this α, s^α overflows on the contour, and the power series has only a few terms.
@@ -30,7 +29,7 @@ _LEAST_CLEARANCE = 0.25
 
 
 def plain_rule(points: Points) -> Array:
-    """It has no logarithm and no derivative in γ."""
+    """The rule's sum and the residues. It has no logarithm and no derivative in γ."""
     _, alpha, beta, gamma, task = points
     result, order = points.unknown(), np.ceil(np.minimum(beta, _LARGEST_BETA + 1))
     is_served = (gamma == 1) & (alpha <= _LARGEST_ALPHA) & (beta >= _LEAST_BETA)
@@ -54,7 +53,7 @@ def _residues_alone(points: Points) -> Array:
     return points.where_sure(True, found[1 : 1 + points.row_count])
 
 
-def _integral(rule: Rule, points: Points) -> Array:
+def _integral(rule: ParabolaRule, points: Points) -> Array:
     """Σ e^s·s^(α−β)/(s^α − z), and its derivatives."""
     z, alpha, beta, _ = points.columns()
     poles = Poles.of(z, alpha)

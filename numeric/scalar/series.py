@@ -7,13 +7,14 @@ import numpy as np
 from scipy.special import betaln, gammaln, psi
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.scalar.columns import TERMS_AT_ONCE
-from mlpade.numeric.scalar.points import Points, Task
+from mlpade.numeric.scalar.points import TERMS_AT_ONCE, Points, Task
 from mlpade.numeric.scalar.poles import Poles, grown
 
 _LENGTHS = (64, 512, 4096)
 # Each logarithm costs its own size in roundings, and each of those about this much.
 _ROUNDING = 1.5e-16
+# A hundredth of a rounding.
+_NEGLIGIBLE = 1e-18
 # The least term of the asymptotic series is about e^−radius, and e^−45 leaves room for its factors.
 _LEAST_RADIUS = 45
 # Past this α the terms' logarithms reach hundreds for each power of z, and the promise is weaker.
@@ -46,9 +47,22 @@ def _scaled(logs: Array, factors: Array) -> tuple[Array, Array]:
 
 
 def _tolerance(points: Points) -> Array:
-    """A large β has a condition number of its own, of about β·log β."""
+    """The error that a sum may have. A large β has a condition number of its own, β·log β."""
     usual = np.where(points.gamma == 1, 1e-13, 1e-12) * np.where(points.alpha > _HUGE_ALPHA, 4, 1)
     return usual * np.maximum(points.beta / 20, 1)
+
+
+def _is_rest_negligible(k: Array, logs: Array, total: Array, points: Points) -> Array:
+    """Whether the terms past the last k add nothing to the total, whose unit `logs` have too."""
+    z, alpha, beta = points[:3]
+    # With γ < 1 the ratio of two terms may still rise, but by less than the last factor here.
+    ratio = np.exp(logs[:, -1] - logs[:, -2]) * (1 + 1 / k[:, -1])
+    geometric_rest = np.exp(logs[:, -1]) / np.maximum(1 - ratio, 0)
+    # A geometric series covers the rest only if no later ratio is larger. Past the poles of Γ that
+    # follows from its convexity. Among them, z must be so small that each term is half the last.
+    is_past_poles = beta + k[:, -2] * alpha > 2
+    always_halves = abs(z) * (1 + abs(beta)) ** alpha < 0.5
+    return (geometric_rest < _NEGLIGIBLE * abs(total)) & (is_past_poles | always_halves)
 
 
 def _sum(k: Array, stride: Array | int, points: Points) -> Array:
@@ -66,14 +80,9 @@ def _sum(k: Array, stride: Array | int, points: Points) -> Array:
     costs = 4 + abs(powers) + abs(gammas) + k * abs(np.angle(z)) * (z.dtype == complex)
     costs = costs + has_rising * (gamma + k) * np.log(gamma + k + 1)
     total, error = terms.sum(axis=1), _ROUNDING * (abs(terms) * costs).sum(axis=1)
-    # Past the poles of Γ the terms fall ever faster, or for γ < 1 no slower than without γ.
-    ratio = np.exp(logs[:, -1] - logs[:, -2]) * (1 + 1 / k[:, -1])
-    tail = np.exp(logs[:, -1] - largest) / np.maximum(1 - ratio, 0)
-    has_ended = (tail < 1e-18 * abs(total)) & ((beta + k * alpha)[:, -2] > 2) | (
-        (tail < 1e-18 * abs(total)) & (abs(z[:, 0]) * (1 + abs(beta[:, 0])) ** alpha[:, 0] < 0.5)
-    )
     # About a peak the terms are positive, and where their logarithms are all noise any will do.
-    has_ended |= (k[:, 0] > 0) & (costs[:, 0] * _ROUNDING > 1)
+    is_all_noise = (k[:, 0] > 0) & (costs[:, 0] * _ROUNDING > 1)
+    has_ended = is_all_noise | _is_rest_negligible(k, logs - largest[:, None], total, points)
     allowed = _tolerance(points) * np.maximum(abs(total), abs((k * terms).sum(axis=1)))
     if points.task is Task.LOGARITHM:
         is_sure = has_ended & (error <= allowed + 1e-13 * abs(largest * total))
@@ -94,7 +103,7 @@ def _sum(k: Array, stride: Array | int, points: Points) -> Array:
 
 
 def power_series(points: Points) -> Array:
-    """With ever more terms. For z < 0 a long series always cancels."""
+    """The defining series, with ever more terms. For z < 0 the longest would always cancel."""
     result = points.unknown()
     for count in _LENGTHS:
         is_open = np.isnan(result[0]) & ((count < _LENGTHS[-1]) | (points.z.real > 0))
@@ -105,7 +114,7 @@ def power_series(points: Points) -> Array:
 
 
 def series_about_peak(points: Points) -> Array:
-    """For z > 0 the terms are a bell in k, so two samples to its width give their sum."""
+    """The power series for z > 0, whose terms are a bell in k: two to its width give their sum."""
 
     def about_peak(part: Points) -> Array:
         z, alpha, beta, gamma = part.columns()

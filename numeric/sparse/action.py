@@ -71,7 +71,7 @@ def mittag_leffler_multiply(
 def multiply_or_refuse(
     A: Any, v: Array, alpha: float, beta: float, *, tol: float, times: Array, mass: Any
 ) -> Array:
-    """The same with an error for the warning, as no thread can safely catch a warning."""
+    """`mittag_leffler_multiply` with an error for its warning, which no thread can safely catch."""
     result, error = _product(A, v, alpha, beta, tol, times, mass, None)
     if not error <= tol:
         raise ValueError(f"its error is about {error:.0e} of the norm of the start")
@@ -126,7 +126,7 @@ def mittag_leffler_operator(
 
 
 class _Operator(LinearOperator):
-    """It defines products with matrices alone, so SciPy settles what a vector's shape means."""
+    """E(A) for SciPy. It defines products with matrices alone, so SciPy reads vectors' shapes."""
 
     def __init__(self, pencil: Pencil, forward: Solve, backward: Solve) -> None:
         super().__init__(pencil.dtype, pencil.matrix.shape)

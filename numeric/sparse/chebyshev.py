@@ -33,7 +33,7 @@ class ChebyshevSum:
     """The h of R."""
     coefficients: Array
     error: float
-    """Measured between the nodes, with the rounding of R added."""
+    """The error, measured between the nodes, with the rounding of R added."""
     sensitivity: float
     """The largest |dE/dR|, by which an error in a solve is multiplied."""
 

@@ -24,7 +24,7 @@ from mlpade.numeric.dense.matrix import NO_DIGITS, rounding_allowance
 from mlpade.numeric.dense.schur import by_schur
 from mlpade.numeric.scalar.function import mittag_leffler
 from mlpade.numeric.sparse.pencil import Pencil, Resolvent
-from mlpade.numeric.sparse.spectrum import Enclosure
+from mlpade.numeric.sparse.spectrum import Polygon
 
 # The sizes at which results are compared. Each is a third more than the last, so that a slow
 # convergence still shows. The basis of the last takes 2.4 kB a row.
@@ -84,7 +84,7 @@ class Space:
 
     @classmethod
     def choose(cls, pencil: Pencil, unit: float) -> "Space":
-        """For scales at which E falls over eigenvalues of about 1/unit."""
+        """The space for scales at which E falls over eigenvalues of about 1/unit."""
         step = unit / _POLE
         while True:
             if pencil.field_is_left_of(0.5 / step):
@@ -94,12 +94,12 @@ class Space:
             step /= 4
 
     @functools.cached_property
-    def enclosure(self) -> Enclosure:
-        """Of the spectrum."""
-        return Enclosure(self.pencil, 0.5 / self.step, _FINEST / self.step)
+    def polygon(self) -> Polygon:
+        """A polygon that holds the spectrum."""
+        return Polygon(self.pencil, 0.5 / self.step, _FINEST / self.step)
 
     def projections(self, resolvent: Resolvent, v: Array, most: int) -> Iterator[Projection]:
-        """On ever larger spaces, of at most this size."""
+        """The projections on ever larger spaces, of at most this size."""
         mass, basis, hessenberg = self.pencil.mass, v[None], np.zeros((1, 0), v.dtype)
         for size in (size for size in _SIZES if size <= most):
             done, is_exact = len(basis) - 1, False
@@ -186,8 +186,8 @@ def _hidden_error(
         worst = float((errors / np.maximum(np.linalg.norm(found, axis=1), 1)).max())
         return worst if worst < math.inf else math.inf
 
-    rough = largest(space.enclosure.rough)
-    return rough if rough <= enough else largest(space.enclosure.tight)
+    rough = largest(space.polygon.rough)
+    return rough if rough <= enough else largest(space.polygon.tight)
 
 
 def _converged(

@@ -40,12 +40,12 @@ def _is_hermitian(matrix: Any) -> bool:
 
 
 def sparse_lu(matrix: Any, pivoting: float = 0.1) -> Any:
-    """Pivots may be a tenth of their column's largest entry, which keeps the fill low."""
+    """A sparse LU. Pivots may be a tenth of their column's largest entry, to keep the fill low."""
     return splu(matrix, "MMD_AT_PLUS_A", pivoting, options={"SymmetricMode": True})
 
 
 def is_positive_definite(matrix: Any) -> bool:
-    """By Gershgorin's discs if they tell; else by the signs of the pivots (Sylvester's law)."""
+    """Whether a Hermitian matrix is positive definite: by discs, or else by its pivots' signs."""
     diagonal = matrix.diagonal().real
     if (2 * diagonal > abs(matrix).sum(axis=1)).all():
         return True
@@ -135,7 +135,7 @@ class Pencil:
         return is_positive_definite(edge * self.mass - (self.matrix + self.matrix.conj().T) / 2)
 
     def discs_are_left_of(self, edge: float) -> bool:
-        """The same for Gershgorin's discs, by rows or by columns. It needs a diagonal mass."""
+        """Whether the mass is diagonal, and Gershgorin's discs are left of the edge."""
         shifted = edge * self.mass - self.matrix
         return self.mass.count_nonzero() == self.size and any(
             (2 * shifted.diagonal().real > abs(shifted).sum(axis=axis)).all() for axis in (0, 1)
@@ -183,7 +183,7 @@ class Pencil:
         return apply
 
     def _users_solve(self, shifted: Any) -> Solve:
-        """The user's solver gets one vector at a time, which every solver accepts."""
+        """Solve with the user's solver, one vector at a time, which every solver accepts."""
         factor = None if _takes_two_arguments(self.solver) else self.solver(shifted)
 
         def solve_one(column: Array) -> Array:

@@ -58,7 +58,7 @@ def _hermitian_part(matrix: Any) -> Any:
     return (matrix + matrix.conj().T) / 2
 
 
-class Enclosure:
+class Polygon:
     """Points on the edge of the polygon, for a rough one and a tight one. Both are lazy."""
 
     def __init__(self, pencil: Pencil, edge: float, unit: float) -> None:
@@ -114,12 +114,12 @@ class Enclosure:
 
     @functools.cached_property
     def rough(self) -> Array:
-        """With no factorisation. It is not finite for a mass that is not diagonal."""
+        """A polygon that takes no factorisation. It is finite only for a diagonal mass."""
         return self._points(self._rough_tangent, self._pencil.matrix)
 
     @functools.cached_property
     def tight(self) -> Array:
-        """With up to some dozens of factorisations."""
+        """A smaller polygon, which takes up to some dozens of factorisations."""
         matrix = self._pencil.matrix
         return self._points(
             self._tight_tangent, _evened(matrix) if self._has_diagonal_mass else matrix

@@ -8,11 +8,11 @@ from itertools import pairwise
 import mpmath
 from flint import arb
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.errors import SingularError
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.reference import reference
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.rational_function import RationalFunction, nonnegative_roots, roots
@@ -23,7 +23,7 @@ _NEXT_TO_EQUAL = Fraction(3, 100)
 
 
 @dataclass(frozen=True)
-class Shape:
+class Course:
     """What an approximant does on the real axis, from isolated roots of exact polynomials."""
 
     real_poles: tuple[float, ...]
@@ -34,12 +34,12 @@ class Shape:
 
     @property
     def poles(self) -> tuple[float, ...]:
-        """Those on x ≥ 0."""
+        """The poles on x ≥ 0."""
         return tuple(x for x in self.real_poles if x >= 0)
 
 
 def _ambiguity(r: RationalFunction, turns: list[arb]) -> tuple[float, ...]:
-    """The number of roots changes only at the critical values, so one y between each two tells."""
+    """A y with several roots, if any. Their number changes only at the critical values."""
     origin = float(r(0.0))
     levels = sorted({0.0, origin, *(y for x in turns if 0 < (y := float(r(x))) < origin)})
     for low, high in pairwise(levels):
@@ -50,17 +50,17 @@ def _ambiguity(r: RationalFunction, turns: list[arb]) -> tuple[float, ...]:
     return ()
 
 
-def shape(pair: Parameters, type: Type) -> Shape | None:
+def shape(pair: Parameters, type: Type) -> Course | None:
     """The shape of R^{m,n}, or None if its system is singular."""
     try:
-        r = global_pade(TwoParameters(pair), type, 20)
+        r = global_pade(two_parameters(pair), type, 20)
     except SingularError:
         return None
-    with precision(r.bits):
+    with working_bits(r.bits):
         real = [z.real for z in roots(r.denominator) if z.imag.is_zero()]
         turns = [x for x in nonnegative_roots(r.slope()) if x > 0]
         ambiguity = _ambiguity(r, turns) if turns or any(x > 0 for x in real) else ()
-        return Shape(tuple(map(float, real)), tuple(map(float, turns)), ambiguity)
+        return Course(tuple(map(float, real)), tuple(map(float, turns)), ambiguity)
 
 
 def searched_pairs() -> list[Parameters]:
@@ -86,7 +86,7 @@ def _listed(values: tuple[float, ...]) -> str:
     return ", ".join(f"{x:.4g}" for x in values)
 
 
-_CLAIMS: list[tuple[str, str, Callable[[Shape], str], str]] = [
+_CLAIMS: list[tuple[str, str, Callable[[Course], str], str]] = [
     (
         "no pole",
         "q has no root on x > 0 (def:rmn)",

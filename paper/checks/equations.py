@@ -32,7 +32,7 @@ def _start(u: PowerSum, order: Any) -> PowerSum:
 
 
 def reaction_diffusion_residual(constant: int) -> Any:
-    """At x = 1/4 and α = 1/2, for the source whose bracket starts with this constant."""
+    """The residual at x = 1/4 and α = 1/2, for a source whose bracket has this constant."""
     x, e = mpf(1) / 4, PowerSum.mittag_leffler(_HALF, _ONE, -1)
 
     def residual(t: Any) -> Any:
@@ -58,7 +58,7 @@ def _scalar_problems() -> Iterator[Check]:
 
 
 def _ultraslow() -> Iterator[Check]:
-    """The structural derivative is the derivative in τ = E⁻¹(t)."""
+    """The ultraslow equation's check. Its structural derivative is that in τ = E⁻¹(t)."""
     x, k, tau = sympy.symbols("x k tau")
     p = sympy.exp(-(x**2) / (4 * k * tau)) / sympy.sqrt(4 * sympy.pi * k * tau)
     residual = sympy.simplify(p.diff(tau) - k * p.diff(x, 2))

@@ -10,7 +10,7 @@ from mlpade.derive.approximant import Approximant
 from mlpade.derive.derivation import from_type
 from mlpade.derive.function.mittag_leffler.parameters import admissible
 from mlpade.derive.function.mittag_leffler.reference import reference
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.pade_type import Type
 from mlpade.derive.request import Request
 from mlpade.numeric.arrays import Array
@@ -25,7 +25,7 @@ INTERVAL = np.arange(1001) / 100
 def pade(type: Type, alpha: Any, beta: Any, digits: int = 30) -> Approximant:
     """R^{m,n} from the matching conditions."""
     return Approximant(
-        from_type(TwoParameters(admissible(alpha, beta)), type, digits, Request(type))
+        from_type(two_parameters(admissible(alpha, beta)), type, digits, Request(type))
     )
 
 

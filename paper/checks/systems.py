@@ -46,7 +46,7 @@ def check_system(label: str, printed: Printed) -> Check:
             f"In {'; in '.join(map(str, differences))}. Solved as printed, the relative error "
             f"on [0, 10] is {costs}."
         )
-    flags = "--type {},{}".format(*printed.type) + " --equal" * printed.equal
+    flags = "--type {},{}".format(*printed.type) + (" --equal" if printed.equal else "")
     return judged(label, not differences, detail, f"Use the system from `mlpade system {flags}`.")
 
 

@@ -1,4 +1,5 @@
 import itertools
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -12,7 +13,13 @@ from scipy.special import erfcx
 
 import mlpade
 from mlpade.derive import search
+from mlpade.derive.certified import certify
+from mlpade.derive.function.enclosure import Enclosed
+from mlpade.derive.function.mittag_leffler.parameters import admissible
+from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters, two_parameters
 from mlpade.derive.pade_type import types_of_degree
+from mlpade.derive.request import Request
+from mlpade.derive.search import find
 
 
 @pytest.mark.parametrize(
@@ -136,3 +143,14 @@ def test_next_to_the_exponential_the_best_module_is_given_with_a_note():
     assert "(1, 1+1e-29)" in repr(r)
     text = mlpade.generate(r)
     assert worst_error(on_arrays(text, "python"), "1", beta) <= 1.2 * claims(text)[0] < 4e-15
+
+
+def test_a_function_can_have_a_proof_and_be_fitted_by_lawsons_iteration():
+    on_a = two_parameters(admissible("0.5", 1))
+
+    class NotExchanged(TwoParameters, Enclosed):
+        is_relative, scale, values = True, on_a.scale, on_a.values
+
+    r = find(NotExchanged(on_a.parameters), Request(tol=Fraction(1, 10**8)))
+    certified = certify(r)
+    assert r.method == "near-minimax" and certified.measured <= certified.bound.total <= 1e-8

@@ -1,4 +1,6 @@
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -145,3 +147,15 @@ def test_the_laplace_transform_is_the_integral():
     integral = mpmath.quad(lambda u: 2 * u * mpmath.exp(-u * u) * mpmath.erfc(u), [0, 9])
     assert abscissa == 0 and float(found.subs(s, 2)) == pytest.approx(float(integral))
     assert sympy.laplace_transform(sympy.sin(t), t, s, noconds=True) == 1 / (s**2 + 1)
+
+
+def test_only_the_laplace_rule_is_lost_if_sympy_drops_its_private_name():
+    script = """
+import sympy.integrals.laplace as laplace
+del laplace._laplace_apply_prog_rules
+from mlpade import MittagLeffler
+print(MittagLeffler(-1, 2).evalf(6), hasattr(laplace, "_laplace_apply_prog_rules"))"""
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [
+        b"0.540302",
+        b"False",
+    ]

@@ -87,7 +87,7 @@ def test_a_counterexample_has_the_roots_that_it_names():
     y, *roots = claims.shape(admissible("0.8", "0.8"), (5, 4)).ambiguity
     assert len(set(roots)) == 3
     np.testing.assert_allclose(approximant("0.8", "0.8", type=(5, 4))(roots), y, rtol=1e-13)
-    assert claims.shape(admissible("0.5", 1), (7, 2)) == claims.Shape((), (), ())
+    assert claims.shape(admissible("0.5", 1), (7, 2)) == claims.Course((), (), ())
 
 
 def test_fractional_calculus_on_powers_has_its_closed_forms():

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mlpade.codegen.check.format1.module import Module, assignments, indented
-from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 
 _PREAMBLE = """\
 #include <math.h>
@@ -27,7 +27,7 @@ static inline double square_root(double t)
 }"""
 
 
-def _returning(steps: Sequence[Step], suffix: str = "") -> list[str]:
+def _returning(steps: Sequence[Assignment], suffix: str = "") -> list[str]:
     *lines, (_, last) = assignments(steps, suffix)
     statements, declared = [], set()
     for target, text in lines:

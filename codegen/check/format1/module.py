@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 
 NEGATIVE_X = "x < 0: this is E(-x), so pass x = -z >= 0 for E(z)"
 Y_OUT_OF_RANGE = "y is outside the range of E(-x), 0 to 1/Gamma(beta)"
@@ -17,7 +17,7 @@ class Module:
 
     schemes: Mapping[str, Scheme]
     inversion: Inversion | None = None
-    """It undoes the first scheme."""
+    """The inverse of the first scheme, if the file has one."""
     invalid: str = "raise"
     name: str = ""
     """The prefix of the C functions."""
@@ -46,7 +46,7 @@ def expression(first: str, rest: Sequence[tuple[str, str]], suffix: str = "") ->
     return text
 
 
-def assignments(steps: Sequence[Step], suffix: str = "") -> list[tuple[str, str]]:
+def assignments(steps: Sequence[Assignment], suffix: str = "") -> list[tuple[str, str]]:
     """The steps as (variable, expression), with long chains cut to fit a line."""
     lines = []
     for step in steps:

@@ -12,7 +12,7 @@ from mlpade.codegen.check.format1.module import (
     qualifier,
 )
 from mlpade.codegen.check.format1.python import assemble
-from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 
 _UFUNCS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
 
@@ -57,7 +57,7 @@ def _blockwise(kernel: Callable[[Array, Array, Array], None], rows: int, values:
 ]
 
 
-def _in_place(steps: Sequence[Step], suffix: str = "") -> list[str]:
+def _in_place(steps: Sequence[Assignment], suffix: str = "") -> list[str]:
     """Statements that write each step into its target, with no temporary array."""
     name, lines = qualifier(suffix), []
     for step in steps:
@@ -96,7 +96,7 @@ def _evaluator(suffix: str, scheme: Scheme, invalid: str) -> str:
     # The rare blocks with a huge x evaluate the series on all of the block, then pick from it.
     series = [
         f"p = {text}"
-        for _, text in assignments([Step("p", scheme.far.first, scheme.far.rest)], suffix)
+        for _, text in assignments([Assignment("p", scheme.far.first, scheme.far.rest)], suffix)
     ]
     return f'''\
 def _kernel{suffix}(x: Array, y: Array, scratch: Array) -> None:

@@ -9,10 +9,10 @@ from mlpade.codegen.check.format1.module import (
     assignments,
     indented,
 )
-from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 
 
-def returning(steps: Sequence[Step], suffix: str = "") -> list[str]:
+def returning(steps: Sequence[Assignment], suffix: str = "") -> list[str]:
     """Python statements that return the last step's value."""
     *lines, (_, last) = assignments(steps, suffix)
     return [*(f"{target} = {text}" for target, text in lines), f"return {last}"]

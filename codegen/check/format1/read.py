@@ -14,7 +14,7 @@ from mlpade.codegen.check.claims import (
 )
 from mlpade.codegen.check.format1 import c, numpy, python
 from mlpade.codegen.check.format1.module import Module
-from mlpade.codegen.check.format1.steps import Inversion, Scheme, Step
+from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.derive.errors import ProofError
 from mlpade.derive.scheme.evaluator import Branches
@@ -31,7 +31,7 @@ def evaluate_{0}_{1}(x: {2}, alpha: float, beta: float = 1.0) -> {2}:
 """
 
 
-def _lets(steps: Sequence[Step]) -> tuple[Let, ...]:
+def _lets(steps: Sequence[Assignment]) -> tuple[Let, ...]:
     lets = []
     for step in steps:
         value: Expression = Name(step.first)

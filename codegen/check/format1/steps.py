@@ -8,7 +8,7 @@ NUDGE = 2.0**-20
 
 
 @dataclass(frozen=True)
-class Step:
+class Assignment:
     """target = first, followed by each (operator, operand) from left to right."""
 
     target: str
@@ -16,10 +16,10 @@ class Step:
     rest: tuple[tuple[str, str], ...] = ()
 
 
-def horner(target: str, names: Sequence[str], variable: str, symbol: str = "*") -> Step:
+def horner(target: str, names: Sequence[str], variable: str, symbol: str = "*") -> Assignment:
     """Horner's rule on coefficients that are named from the lowest power up."""
     rest = (pair for name in names[-2::-1] for pair in ((symbol, variable), ("+", name)))
-    return Step(target, names[-1], tuple(rest))
+    return Assignment(target, names[-1], tuple(rest))
 
 
 def numbered(letter: str, values: Sequence[float], start: int = 0) -> dict[str, float]:
@@ -28,7 +28,7 @@ def numbered(letter: str, values: Sequence[float], start: int = 0) -> dict[str, 
 
 
 def gather(letter: str, constants: Mapping[str, float], start: int = 0) -> tuple[float, ...]:
-    """The inverse of `numbered`."""
+    """The constants named P0, P1, … as a list, which undoes `numbered`."""
     found: list[float] = []
     while (name := f"{letter}{start + len(found)}") in constants:
         found.append(constants[name])
@@ -55,27 +55,27 @@ class Product:
 
     @classmethod
     def from_constants(cls, letter: str, constants: Mapping[str, float]) -> "Product":
-        """The inverse of `constants`."""
+        """Read a product back from its named constants."""
         a, b, zeros = (gather(letter + kind, constants, 1) for kind in "ABZ")
         return cls(gather(letter, constants), tuple(zip(a, b, strict=False)), zeros)
 
-    def steps(self, letter: str) -> Iterator[Step]:
-        """Even and odd powers go separately, in s = x²: that halves the chain of roundings."""
+    def steps(self, letter: str) -> Iterator[Assignment]:
+        """Even and odd powers in s = x², taken apart, which halves the chain of roundings."""
         target, names = letter.lower(), list(numbered(letter, self.coefficients))
         if len(names) <= 3:
             yield horner(target, names, "x")
         else:
             odd = horner("t", names[1::2], "s")
             yield horner(target, names[::2], "s")
-            yield Step("t", odd.first, (*odd.rest, ("*", "x")))
-            yield Step(target, target, (("+", "t"),))
+            yield Assignment("t", odd.first, (*odd.rest, ("*", "x")))
+            yield Assignment(target, target, (("+", "t"),))
         for k in range(1, len(self.quadratics) + 1):
-            yield Step("t", "x", (("-", f"{letter}A{k}"),))
-            yield Step("t", "t", (("*", "t"), ("+", f"{letter}B{k}")))
-            yield Step(target, target, (("*", "t"),))
+            yield Assignment("t", "x", (("-", f"{letter}A{k}"),))
+            yield Assignment("t", "t", (("*", "t"), ("+", f"{letter}B{k}")))
+            yield Assignment(target, target, (("*", "t"),))
         for k in range(1, len(self.zeros) + 1):
-            yield Step("t", "x", (("-", f"{letter}Z{k}"),))
-            yield Step(target, target, (("*", "t"),))
+            yield Assignment("t", "x", (("-", f"{letter}Z{k}"),))
+            yield Assignment(target, target, (("*", "t"),))
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Scheme:
 
     @classmethod
     def from_constants(cls, constants: Mapping[str, float]) -> "Scheme":
-        """The inverse of `constants`; KeyError if one is missing."""
+        """Read a scheme back from its named constants; KeyError if one is missing."""
         decay = 1 if "T1" in constants else 2
         for name in ("P0", "Q0", f"T{decay}"):
             if name not in constants:
@@ -105,18 +105,18 @@ class Scheme:
         return cls(p, q, constants["SWITCH"], decay, gather("T", constants, decay))
 
     @cached_property
-    def near(self) -> tuple[Step, ...]:
+    def near(self) -> tuple[Assignment, ...]:
         """The steps for 0 ≤ x ≤ switch."""
         steps = [*self.numerator.steps("P"), *self.denominator.steps("Q")]
         if any(("*", "s") in step.rest for step in steps):
-            steps.insert(0, Step("s", "x", (("*", "x"),)))
-        return (*steps, Step("y", "p", (("/", "q"),)))
+            steps.insert(0, Assignment("s", "x", (("*", "x"),)))
+        return (*steps, Assignment("y", "p", (("/", "q"),)))
 
     @cached_property
-    def far(self) -> Step:
+    def far(self) -> Assignment:
         """The step for x > switch. It divides, as 1/x is subnormal at the top of the range."""
         series = horner("y", list(numbered("T", self.tail, self.decay)), "x", "/")
-        return Step("y", series.first, series.rest + (("/", "x"),) * self.decay)
+        return Assignment("y", series.first, series.rest + (("/", "x"),) * self.decay)
 
 
 @dataclass(frozen=True)
@@ -141,14 +141,14 @@ class Inversion:
 
     @classmethod
     def from_constants(cls, constants: Mapping[str, float], decay: int) -> "Inversion":
-        """The inverse of `constants`, with STEPS among them; KeyError if one is missing."""
+        """Read an inversion back from its named constants and STEPS; KeyError if one is missing."""
         root = 1 if constants["SLOPE"] * NUDGE == 1 else 2
         top, bottom = ((constants[f"{c}0"], *gather(c, constants, 1)) for c in "GH")
         steps = int(min(constants["STEPS"], 1e6))
         return cls(constants["ORIGIN"], constants["CEILING"], root, decay, top, bottom, steps)
 
     @property
-    def guess(self) -> tuple[Step, ...]:
+    def guess(self) -> tuple[Assignment, ...]:
         """The steps from t to the guess."""
         g, h = (
             horner(c.lower(), list(numbered(c, v)), "t")
@@ -156,6 +156,6 @@ class Inversion:
         )
         return (
             g,
-            Step("h", h.first, h.rest + (("*", "t"),) * (self.root // self.decay)),
-            Step("x", "1.0", (("-", "t"), ("*", "g"), ("/", "h"))),
+            Assignment("h", h.first, h.rest + (("*", "t"),) * (self.root // self.decay)),
+            Assignment("x", "1.0", (("-", "t"), ("*", "g"), ("/", "h"))),
         )

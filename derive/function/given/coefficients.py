@@ -12,7 +12,7 @@ import mpmath
 import sympy
 from flint import acb, arb, ctx
 
-from mlpade.derive.balls import ball, precision
+from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import TERMS
 from mlpade.derive.parsing import complex_parts, read_fraction
@@ -34,7 +34,7 @@ _UNITS = [
 
 
 def _bits_of(number: Any) -> int:
-    """Those in the mantissa of a float of any kind; 0 for what is exact."""
+    """The bits in the mantissa of a float of any kind; 0 for what is exact."""
     if isinstance(number, sympy.Expr):
         return max((c._mpf_[3] for c in number.atoms(sympy.Float)), default=0)
     if isinstance(number, numbers.Rational | str):
@@ -58,10 +58,10 @@ def _recognised(number: Fraction) -> Any:
 
 
 class Coefficients:
-    """It remembers the most precise values that it has computed."""
+    """The coefficients of one expansion. The most precise values so far are remembered."""
 
     def __init__(self, entries: Any, name: str, nudge: float = 0.0) -> None:
-        """Each coefficient is changed by a random share of up to `nudge`."""
+        """`nudge` is the largest share by which each coefficient is changed at random."""
         if not callable(entries):
             if isinstance(entries, str | Mapping) or not isinstance(entries, Iterable):
                 raise InputError(
@@ -82,7 +82,7 @@ class Coefficients:
         self.float_bits = max(self.float_bits, 53) if self.float_bits > _EXACT_BITS else 0
 
     def nudged(self) -> "Coefficients":
-        """The same as if its floats had been rounded otherwise."""
+        """A twin whose floats have been rounded otherwise."""
         return Coefficients(
             self._entries, self.name, 2.0**-self.float_bits if self.float_bits else 0
         )
@@ -112,13 +112,13 @@ class Coefficients:
     def _computed(self, count: int, bits: int) -> list[tuple[Fraction, Fraction]]:
         if count > len(self._known) or bits > self._bits:
             bits = max(self._bits, 128 * math.ceil(bits / 128))
-            with precision(bits), mpmath.workprec(bits + 64):
+            with working_bits(bits), mpmath.workprec(bits + 64):
                 self._known = list(map(self._parts, self._raw(max(count, len(self._known)))))
             self._bits = bits
         return self._known[:count]
 
     def balls(self, count: int) -> list[Any]:
-        """The first ones, at the working precision. Those that are real are `arb`."""
+        """The first coefficients, at the working precision. A real one is an `arb`."""
         draw, found = random.Random(0), []
         for real, imag in self._computed(count, ctx.prec):
             value = acb(ball(real), ball(imag)) if imag else ball(real)
@@ -129,7 +129,7 @@ class Coefficients:
 
     def in_sympy(self, k: int) -> Any:
         """One coefficient. A function's number is written exactly, if it is recognised."""
-        with precision(64), mpmath.workprec(_RECOGNITION_BITS + 20):
+        with working_bits(64), mpmath.workprec(_RECOGNITION_BITS + 20):
             entry = self._raw(k + 1)[k]
             if isinstance(entry, sympy.Expr):
                 return entry

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 from mpmath.libmp import NoConvergence
 
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Names, Wording
 from mlpade.derive.function.given import survey
@@ -29,7 +29,7 @@ _LARGEST_DECAY = 50
 
 
 def _read_decay(decay: Any) -> Fraction:
-    """A float such as 1/3 stands for the simple fraction, and any other for its decimal."""
+    """Read a decay. A float such as 1/3 is the simple fraction, and any other its decimal."""
     if isinstance(decay, sympy.Expr) and decay.is_number and not decay.is_Number:
         decay = decay.evalf(60)
     exact = read_fraction(decay, "decay")
@@ -44,7 +44,7 @@ def _read_decay(decay: Any) -> Fraction:
 
 
 def _names(name: str, line: str = "", flags: str = "", latex: str = "") -> Names:
-    """`line` is an expression that `one_line` has passed."""
+    """The names of a user's function. `line` is an expression that `one_line` has passed."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,29}", name, re.ASCII):
         raise InputError(
             f"name = {name!r} cannot go into code; give up to 30 letters, digits and _"
@@ -91,7 +91,7 @@ def _expression_and_names(given: Any) -> tuple[Any, Names]:
 def _checked(function: Given) -> Given:
     if function.asymptotic.length == 0 or function.series.length == 0:
         raise InputError("an expansion has too few coefficients; give at least one for each")
-    with precision(64):
+    with working_bits(64):
         is_zero = not function.asymptotic.symbols and function.asymptotic.balls(1)[0].is_zero()
     if is_zero or (function.asymptotic.symbols and function.asymptotic.in_sympy(0) == 0):
         raise InputError(
@@ -140,7 +140,7 @@ class Expansions:
         tree, names = _expression_and_names(expression)
         value, made = functools.partial(value_of, tree), cls.__new__(cls)
         try:
-            with precision(53):  # its lock keeps threads off mpmath's precision too
+            with working_bits(53):  # its lock keeps threads off mpmath's precision too
                 decay = _read_decay(find_decay(value))
             at_zero = Coefficients(TaylorSeries(value, "0"), "at_zero")
             at_infinity = Coefficients(series_at_infinity(value, decay), "at_infinity")
@@ -164,7 +164,7 @@ class Expansions:
 
 
 def function_of(expansions: Any) -> Given:
-    """What is behind the public face."""
+    """The function behind a user's `Expansions`."""
     if not isinstance(expansions, Expansions):
         raise InputError(f"{expansions!r} is no Expansions; give mlpade.Expansions.of(expression)")
     return expansions._function

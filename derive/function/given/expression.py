@@ -16,7 +16,7 @@ import mpmath
 import sympy
 from flint import acb
 
-from mlpade.derive.balls import as_mpmath, from_mpmath, precision
+from mlpade.derive.balls import as_mpmath, from_mpmath, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.parsing import read_fraction
 
@@ -24,9 +24,9 @@ Value = Callable[[Any], Any]
 
 
 def _by_arb(method: str, *arguments: Any) -> Any:
-    """At thousands of bits, mpmath takes many seconds to prepare for Γ and its relatives."""
+    """Call Arb on mpmath numbers. At thousands of bits, mpmath takes seconds to prepare for Γ."""
     *orders, x = (acb(from_mpmath(mpmath.re(z)), from_mpmath(mpmath.im(z))) for z in arguments)
-    with precision(mpmath.mp.prec + max(mpmath.mag(arguments[-1]), 0) + 32):
+    with working_bits(mpmath.mp.prec + max(mpmath.mag(arguments[-1]), 0) + 32):
         y = getattr(x, method)(*orders)
     if not y.is_finite():
         raise ZeroDivisionError(f"{method} has a pole")
@@ -68,7 +68,7 @@ _IRREGULAR = (
 
 
 def value_of(expression: Any, x: Any) -> Any:
-    """At mpmath's working precision. The expression has one symbol at most."""
+    """The value of an expression in at most one symbol, at mpmath's working precision."""
     if expression.is_Symbol:
         return x
     if expression.is_Rational:
@@ -89,13 +89,13 @@ def value_of(expression: Any, x: Any) -> Any:
 
 
 def _slope(value: Value, octave: int) -> Any:
-    """That of log|f| against log x."""
+    """The slope of log|f| against log x."""
     first, second = (abs(value(mpmath.ldexp(1, e))) for e in (octave, octave + 1))
     return mpmath.log(second / first, 2) if first and second else mpmath.ninf
 
 
 def _oscillates(value: Value) -> bool:
-    """The 16th difference of a series in 1/x is about x^−16 of it. That of a wave is not."""
+    """Whether f has a wave far out. The 16th difference of a series in 1/x is x^−16 of it."""
     values = [value(mpmath.ldexp(1, _SPACING) + j) for j in range(17)]
     difference = mpmath.fsum((-1) ** j * math.comb(16, j) * v for j, v in enumerate(values))
     return bool(abs(difference) > mpmath.ldexp(max(map(abs, values)), -14 * _SPACING))
@@ -152,7 +152,7 @@ class TaylorSeries:
         self._bits = 0
 
     def _attempt(self, count: int, bits: int, spare: int) -> list[Any] | None:
-        """Each point costs the spacing's bits. Points beyond `count` buy the accuracy."""
+        """The first coefficients, or None if two spacings disagree. Extra points buy accuracy."""
         points = count + math.ceil(1.3 * bits / _SPACING) + spare
         with mpmath.workprec((points + 4 * spare) * (_SPACING + 8)):
             first, second = (
@@ -182,7 +182,7 @@ class TaylorSeries:
 
 
 def series_at_infinity(value: Value, decay: Fraction) -> TaylorSeries:
-    """That of x^decay·f, in 1/x."""
+    """The series of x^decay·f in 1/x."""
     return TaylorSeries(functools.partial(_in_reciprocal, value, decay), "infinity")
 
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import mpmath
 import sympy
 from flint import acb, arb
 
-from mlpade.derive.balls import as_mpmath, from_mpmath, precision
+from mlpade.derive.balls import as_mpmath, from_mpmath, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import TERMS, Approximand, Names
+from mlpade.derive.function.approximand import TERMS, Names
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
 from mlpade.derive.function.letters import Letters
@@ -27,7 +27,7 @@ _SIDESTEP = 150
 
 @dataclass(frozen=True, eq=False)
 class Given(Pointwise):
-    """Its expansions, and its values if the user has them."""
+    """A user's function: its expansions, and its values if the user has them."""
 
     series: Coefficients
     asymptotic: Coefficients
@@ -45,7 +45,7 @@ class Given(Pointwise):
 
     @property
     def symbols(self) -> set[Any]:
-        """Those in its coefficients. With any, it has only systems."""
+        """The symbols in the coefficients. With any, the function has only systems."""
         return self.series.symbols | self.asymptotic.symbols
 
     def at_zero(self, count: int) -> list[Any]:
@@ -63,7 +63,7 @@ class Given(Pointwise):
 
     @cached_property
     def is_complex(self) -> bool:
-        with precision(64):
+        with working_bits(64):
             parts = self.series, self.asymptotic
             first = (
                 part.balls(TERMS if part.length == math.inf else int(part.length)) for part in parts
@@ -72,7 +72,7 @@ class Given(Pointwise):
 
     @cached_property
     def vanishing_order(self) -> int:
-        with precision(64):
+        with working_bits(64):
             for count in range(1, int(min(self.series.length, _MOST_VANISHING)) + 1):
                 if not self.series.balls(count)[-1].is_zero():
                     return count - 1
@@ -95,10 +95,10 @@ class Given(Pointwise):
 
     @property
     def float_bits(self) -> int:
-        """The precision of its coefficients; 0 if they are exact."""
+        """The bits of the coefficients if they are floats; 0 if they are exact."""
         return min(filter(None, (self.series.float_bits, self.asymptotic.float_bits)), default=0)
 
-    def rounded_otherwise(self) -> Approximand | None:
+    def rounded_otherwise(self) -> Self | None:
         if not self.float_bits:
             return None
         return replace(self, series=self.series.nudged(), asymptotic=self.asymptotic.nudged())
@@ -108,9 +108,9 @@ class Given(Pointwise):
         return self.value is not None
 
     def _called(self, x: arb, bits: int) -> Any:
-        """None where it is not finite."""
+        """The user's value at x, or None where that is not finite."""
         assert self.value is not None
-        with precision(bits), mpmath.workprec(bits):
+        with working_bits(bits), mpmath.workprec(bits):
             try:
                 y = self.value(as_mpmath(x))
             except InputError:
@@ -137,7 +137,7 @@ class Given(Pointwise):
     def computed(self, x: arb, bits: int) -> Any:
         if (y := self._called(x, bits)) is not None:
             return y
-        with precision(more := 5 * (bits + _SIDESTEP)):
+        with working_bits(more := 5 * (bits + _SIDESTEP)):
             steps = (arb(2) ** -(k * (bits + _SIDESTEP) // 2) for k in (1, 2))
             near, nearer = (self._called((x + x * step).mid(), more) for step in steps)
             if near is None or nearer is None or abs(nearer) > 1.001 * abs(near):

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from mlpade.derive.balls import ball, log_size, precision
+from mlpade.derive.balls import ball, log_size, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import Goal, goal, value_at
@@ -71,7 +71,7 @@ def has_zero(function: Approximand) -> bool:
 
 
 def _is_explained(value: Any, terms: list[Any], octaves: int, float_bits: int) -> bool:
-    """What the terms leave out is about 2^−octaves of the leading one, for each of them."""
+    """Whether what the terms leave out is as small as the series says: 2^−octaves for each."""
     first = next(k for k, term in enumerate(terms) if not term.is_zero())
     rest = 2.0 ** (-(octaves - 5) * (len(terms) - first)) + 2.0 ** (8 - (float_bits or 300))
     return bool(abs(value - sum(terms)) <= rest * abs(terms[first]))
@@ -79,7 +79,7 @@ def _is_explained(value: Any, terms: list[Any], octaves: int, float_bits: int) -
 
 def require_agreement(function: Pointwise, float_bits: int) -> None:
     """Refuse expansions that are not those of the values."""
-    with precision(400):
+    with working_bits(400):
         (low, high), (a, b) = function.bend, function.leading_terms()
         for octaves in _DISTANCES_FOR_FLOATS if float_bits else _DISTANCES:
             small, large = arb(low) / 2**octaves, arb(high) * 2**octaves

@@ -8,20 +8,20 @@ import math
 
 from flint import arb, arb_poly
 
-from mlpade.derive.balls import ball, bits_for, log_size, precision
+from mlpade.derive.balls import ball, bits_for, log_size, working_bits
 from mlpade.derive.function.enclosure import Enclosure
 from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
 from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 
 
-def _quadrature_error(pair: Parameters, rule: Parabola) -> arb:
+def _quadrature_error(parameters: Parameters, rule: Parabola) -> arb:
     """ε: the discretisation error from both edges of the strip, plus the omitted nodes."""
     # What the argument of docs/proof.md rests on.
-    assert 0 < pair.alpha <= 1 and pair.beta >= pair.alpha
+    assert 0 < parameters.alpha <= 1 and parameters.beta >= parameters.alpha
     assert rule.mu > 0 and rule.step > 0 and rule.count > 0 and 0 < rule.inner < 1 < rule.outer
     mu, h, pi = arb(rule.mu), arb(rule.step), arb.pi()
-    power = ball(pair.alpha - pair.beta)
+    power = ball(parameters.alpha - parameters.beta)
 
     def edge(a: arb) -> arb:
         r = mu * a * a
@@ -43,10 +43,10 @@ def _sum(fractions: list[tuple[arb_poly, arb_poly]]) -> tuple[arb_poly, arb_poly
     return a * d + b * c, b * d
 
 
-def node_sum(pair: Parameters, rule: Parabola) -> tuple[arb_poly, arb_poly]:
+def node_sum(parameters: Parameters, rule: Parabola) -> tuple[arb_poly, arb_poly]:
     """The rule's sum as a quotient in x, with a term in 1/(1 + x) that makes it exact at ∞."""
-    alpha, power = ball(pair.alpha), ball(pair.alpha - pair.beta)
-    tail = defect = reciprocal_gamma(pair.beta - pair.alpha)
+    alpha, power = ball(parameters.alpha), ball(parameters.alpha - parameters.beta)
+    tail = defect = reciprocal_gamma(parameters.beta - parameters.alpha)
     fractions = []
     for s, log_s, step in rule.nodes():
         weight, pole = 2 * step * (s + power * log_s).exp(), (alpha * log_s).exp()
@@ -58,22 +58,24 @@ def node_sum(pair: Parameters, rule: Parabola) -> tuple[arb_poly, arb_poly]:
     return arb_poly([*numerator.coeffs()[: denominator.degree() - 1], tail]), denominator
 
 
-def _enclose(pair: Parameters, digits: int, nats: float) -> Enclosure:
-    rule = parabola(float(pair.beta - pair.alpha), nats)
+def _enclose(parameters: Parameters, digits: int, nats: float) -> Enclosure:
+    rule = parabola(float(parameters.beta - parameters.alpha), nats)
     # The weights cancel, and so do the expanded polynomials when α is near 1.
     bits = int(1.9 * nats + 3 * rule.count + 64)
-    with precision(bits):
-        return Enclosure(*node_sum(pair, rule), _quadrature_error(pair, rule), digits, bits)
+    with working_bits(bits):
+        return Enclosure(
+            *node_sum(parameters, rule), _quadrature_error(parameters, rule), digits, bits
+        )
 
 
 @functools.lru_cache(maxsize=32)
-def enclosure(pair: Parameters, digits: int = 30) -> Enclosure:
+def enclosure(parameters: Parameters, digits: int = 30) -> Enclosure:
     """An enclosure that is good to about this many digits, relative to f."""
     wanted = bits_for(digits) * math.log(2)
     nats = wanted + 20
     while True:
-        f = _enclose(pair, digits, nats)
-        with precision(f.bits):
+        f = _enclose(parameters, digits, nats)
+        with working_bits(f.bits):
             floor = min(log_size(f(x) * (1 + x * x)) for x in (0.0, 1.0, 8.0, 64.0, 1e3, 1e9))
             missing = log_size(f.radius) - floor + wanted
         if missing <= 0:

@@ -16,7 +16,7 @@ def reciprocal_gamma(argument: Fraction) -> arb:
 
 @functools.lru_cache(maxsize=4096)
 def _remembered(argument: Fraction, bits: int) -> arb:
-    """A search asks for the same coefficients for every type."""
+    """1/Γ at one precision, remembered, as a search asks for the same ones for every type."""
     if argument > 0:
         return ball(argument).rgamma()
     pole = round(argument)

@@ -27,14 +27,14 @@ G = sympy.IndexedBase("g")
 
 @dataclass(frozen=True)
 class MittagLefflerLetters(Letters):
-    """α is its symbol or a number. β is its symbol, a number, or an expression in α."""
+    """E's expansions, with α a symbol or a number, and β also an expression in α."""
 
     alpha: Any
     beta: Any
     gamma: Fraction
 
     def _term(self, k: int, index: Fraction | int) -> Any:
-        """A g that is 0 or 1 is put in."""
+        """One coefficient, with its letter g_k, or with that number if it is 0 or 1."""
         letter = G[sympy.Rational(index)]
         argument = self._argument(letter)
         is_plain = argument.is_Integer and argument <= 2
@@ -75,7 +75,7 @@ class MittagLefflerLetters(Letters):
         return ", ".join(parts) or "beta > alpha"
 
     def in_numbers(self, alpha: Any, beta: Any) -> Approximand:
-        """A caller may leave out the parameters that are fixed here. A free β is then 1."""
+        """E at a caller's parameters. Those fixed here may be left out, and a free β is 1."""
         if alpha is None and self.alpha.is_Symbol:
             raise InputError("this system is for any alpha; give one")
         alpha = self.alpha if alpha is None else alpha
@@ -100,7 +100,7 @@ class MittagLefflerLetters(Letters):
 
 
 def _read(value: Any, name: str) -> Any:
-    """A float stands for its shortest decimal here, as its binary value would fill the page."""
+    """A parameter for SymPy. A float is its shortest decimal, as its bits would fill the page."""
     return sympy.Rational(read_fraction(str(value) if isinstance(value, float) else value, name))
 
 
@@ -118,7 +118,7 @@ def _read_beta(beta: Any, alpha: Any) -> Any:
 
 
 def read_letters(equal: bool, alpha: Any, beta: Any, gamma: Any) -> MittagLefflerLetters:
-    """From the arguments of `mlpade.system`."""
+    """E's expansions in letters, from the arguments of `mlpade.system`."""
     is_free = alpha is None or getattr(alpha, "name", None) == "alpha"
     a = ALPHA if is_free else _read(alpha, "alpha")
     b = BETA if beta is None else _read_beta(beta, a)

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from flint import acb, acb_mat, arb
 
-from mlpade.derive.balls import as_fraction, precision
+from mlpade.derive.balls import as_fraction, working_bits
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.reference import evaluate
 
@@ -22,16 +22,17 @@ def matrix_function(
     entries: Sequence[Sequence[complex]], alpha: float, beta: float, change_bits: int
 ) -> list[list[complex]]:
     """E of the matrix, after a change of 2^−change_bits times its largest entry."""
-    pair, bits = Parameters(Fraction(alpha), Fraction(beta)), change_bits + _GUARD
+    parameters, bits = Parameters(Fraction(alpha), Fraction(beta)), change_bits + _GUARD
     draw = random.Random(change_bits)
-    with precision(bits):
+    with working_bits(bits):
         change = max(abs(c) for row in entries for c in row) * arb(2) ** -change_bits
         rows = [
             [c + change * acb(draw.gauss(0, 1), draw.gauss(0, 1)) for c in row] for row in entries
         ]
         eigenvalues, vectors = acb_mat(rows).eig(right=True, algorithm="approx")
         values = [
-            evaluate(pair, (as_fraction(z.real), as_fraction(z.imag)), bits) for z in eigenvalues
+            evaluate(parameters, (as_fraction(z.real), as_fraction(z.imag)), bits)
+            for z in eigenvalues
         ]
         scaled = acb_mat(
             [[v * f for v, f in zip(row, values, strict=True)] for row in vectors.tolist()]

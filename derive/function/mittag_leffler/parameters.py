@@ -85,45 +85,51 @@ def read_parameters(alpha: Any, beta: Any) -> Parameters:
     return Parameters(a, b)
 
 
-def _elementary(pair: Parameters) -> str:
+def _elementary(parameters: Parameters) -> str:
     """E(−x) in Python, where it needs no approximant."""
-    if (pair.alpha, pair.beta) == (2, 3):
+    if (parameters.alpha, parameters.beta) == (2, 3):
         return "2 * math.sin(math.sqrt(x) / 2)**2 / x"
-    if pair.from_exponential:
+    if parameters.from_exponential:
         return ""
     # E_{α,β}(z) = z·E_{α,α+β}(z) wherever 1/Γ(β) is 0.
-    power, lower = divmod(pair.alpha - pair.beta, pair.alpha)
+    power, lower = divmod(parameters.alpha - parameters.beta, parameters.alpha)
     wave = "math.cos(math.sqrt(x))" if lower else "math.sin(math.sqrt(x)) / math.sqrt(x)"
     front = {0: "", 1: "-x * "}.get(power, f"(-x)**{power} * ")
-    return front + (wave if pair.oscillates else "math.exp(-x)")
+    return front + (wave if parameters.oscillates else "math.exp(-x)")
 
 
 def admissible(alpha: Any, beta: Any) -> Parameters:
     """Read parameters that have approximants."""
-    pair = read_parameters(alpha, beta)
-    if pair.alpha > 2 or pair.beta < -MAX_BETA:
+    parameters = read_parameters(alpha, beta)
+    if parameters.alpha > 2 or parameters.beta < -MAX_BETA:
         raise InputError(
-            f"{pair} is outside 0 < alpha <= 2, beta >= {-MAX_BETA}, where the approximants "
+            f"{parameters} is outside 0 < alpha <= 2, beta >= {-MAX_BETA}, where the approximants "
             "exist; for other parameters use `mlpade value` or mlpade.mittag_leffler"
         )
-    if formula := _elementary(pair):
-        raise InputError(f"at {pair} E(-x) is elementary and needs no approximant; use {formula}")
-    if pair.beta > MAX_BETA:
-        require_floats(pair)
-    if min(pair.alpha, pair.gap or 1, pair.from_exponential) < MIN_DISTANCE:
+    if formula := _elementary(parameters):
         raise InputError(
-            f"{pair} is within 1e-30 of alpha = 0, beta = alpha, (1, 1) or another place where "
-            "terms vanish, which is past the limit; round the parameters, or use `mlpade value`"
+            f"at {parameters} E(-x) is elementary and needs no approximant; use {formula}"
         )
-    return pair
+    if parameters.beta > MAX_BETA:
+        require_floats(parameters)
+    if min(parameters.alpha, parameters.gap or 1, parameters.from_exponential) < MIN_DISTANCE:
+        raise InputError(
+            f"{parameters} is within 1e-30 of alpha = 0, beta = alpha, (1, 1) or another place "
+            "where terms vanish, which is past the limit; round the parameters, or use "
+            "`mlpade value`"
+        )
+    return parameters
 
 
-def require_floats(pair: Parameters, dtype: str = "float64") -> None:
+def require_floats(parameters: Parameters, dtype: str = "float64") -> None:
     """Refuse parameters at which E(0) = 1/Γ(β), or the size of E near it, is no normal float."""
     least, most = (sys.float_info.min, 171) if dtype == "float64" else (2.0**-126, 34)
-    if not (abs(pair.beta) < 200 and -math.lgamma(max(abs(float(pair.beta)), 1)) > math.log(least)):
-        fault = "every value underflows" if pair.beta > 0 else "the values overflow"
+    if not (
+        abs(parameters.beta) < 200
+        and -math.lgamma(max(abs(float(parameters.beta)), 1)) > math.log(least)
+    ):
+        fault = "every value underflows" if parameters.beta > 0 else "the values overflow"
         raise InputError(
-            f"at beta = {brief(pair.beta)} {fault} in {dtype}; give |beta| <= {most}, "
+            f"at beta = {brief(parameters.beta)} {fault} in {dtype}; give |beta| <= {most}, "
             f"or use {'`mlpade value`' if dtype == 'float64' else 'double precision'}"
         )

@@ -9,9 +9,9 @@ from typing import Any
 
 from flint import acb, arb
 
-from mlpade.derive.balls import as_mpmath, ball, precision
+from mlpade.derive.balls import as_mpmath, ball, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand, Names
+from mlpade.derive.function.approximand import Approximand, Names, Shape
 from mlpade.derive.function.goal import goal, scale_at
 from mlpade.derive.function.mittag_leffler.expansions import (
     asymptotic_coefficients,
@@ -20,7 +20,7 @@ from mlpade.derive.function.mittag_leffler.expansions import (
 from mlpade.derive.function.mittag_leffler.parabola import parabola
 from mlpade.derive.function.mittag_leffler.parameters import MIN_DISTANCE, admissible, is_float
 from mlpade.derive.function.mittag_leffler.reference import reference
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.parsing import brief, read_fraction, spell
 
@@ -31,7 +31,7 @@ _FARTHEST_OPINION = 1e25
 
 @dataclass(frozen=True)
 class ThreeParameters(Pointwise):
-    """For β ≥ αγ it is completely monotone, and so positive."""
+    """The three-parameter function. For β ≥ αγ it is completely monotone, and so positive."""
 
     alpha: Fraction
     beta: Fraction
@@ -55,18 +55,18 @@ class ThreeParameters(Pointwise):
         return asymptotic_coefficients(self.alpha, self.beta, first + count, self.gamma)[first:]
 
     def lost_bits(self, degree: int) -> tuple[int, float]:
-        """A small α makes every row nearly the same."""
+        """The bits that solving loses. A small α makes every row nearly the same."""
         usual = 64 * math.ceil(1 + degree * (8 - 2 * math.log2(self.alpha)) / 64)
         return usual, 4 * usual + 2000
 
     def first_guard(self, octave: int) -> int:
-        """Where the first term at ∞ vanishes, the sum is 1/x times its terms."""
+        """The bits that cancel. Without a first term at ∞, the sum is 1/x times its terms."""
         return 24 if self.gap else 24 + max(octave, 0)
 
     def computed(self, x: arb, bits: int) -> arb:
         """The inverse Laplace transform of s^(αγ−β)/(s^α + x)^γ, whose cut is on s ≤ 0."""
         nodes, working = _nodes(self, 16 * math.ceil(bits / 16))
-        with precision(working):
+        with working_bits(working):
             power = -ball(self.gamma)
             total = sum((weight * (sigma + x) ** power for weight, sigma in nodes), acb(0))
             return total.real.mid()
@@ -88,8 +88,8 @@ class ThreeParameters(Pointwise):
         return min(1 - self.alpha + abs(excess - min(round(excess), 0)), Fraction(1))
 
     @property
-    def has_knee(self) -> bool:
-        return self.alpha > 0.9 and self.beta < self.gamma + Fraction(1, 2)
+    def shape(self) -> Shape:
+        return Shape(has_knee=self.alpha > 0.9 and self.beta < self.gamma + Fraction(1, 2))
 
     @cached_property
     def names(self) -> Names:
@@ -109,7 +109,7 @@ class ThreeParameters(Pointwise):
 def _nodes(f: ThreeParameters, bits: int) -> tuple[list[tuple[acb, acb]], int]:
     """Each node's weight and s^α, and the precision of their sum, whose terms are e^(nats/8)."""
     working = round(1.15 * bits) + 32
-    with precision(working):
+    with working_bits(working):
         alpha, shift = ball(f.alpha), ball(f.alpha * f.gamma - f.beta)
         nodes = parabola(float(f.beta), bits * math.log(2)).nodes()
         return [
@@ -118,7 +118,7 @@ def _nodes(f: ThreeParameters, bits: int) -> tuple[list[tuple[acb, acb]], int]:
 
 
 def _elementary(f: ThreeParameters) -> str:
-    """At α = 1, by Kummer's transformation, e^−x times a polynomial if γ − β is whole."""
+    """E(−x) in Python if it is e^−x times a polynomial (Kummer), at α = 1; else empty."""
     degree = f.gamma - f.beta
     if f.alpha != 1 or degree < 0 or degree.denominator > 1:
         return ""
@@ -147,9 +147,9 @@ def read_gamma(gamma: Any) -> Fraction:
 
 
 def mittag_leffler_function(alpha: Any, beta: Any, gamma: Any = 1) -> Approximand:
-    """From a user's parameters. In floats, a β − αγ that is a pole of Γ up to rounding is one."""
+    """E at a user's parameters. In floats, a β − αγ within rounding of a pole of Γ is one."""
     if (g := read_gamma(gamma)) == 1:
-        return TwoParameters(admissible(alpha, beta))
+        return two_parameters(admissible(alpha, beta))
     f = ThreeParameters(_in_range(alpha, "alpha"), _in_range(beta, "beta"), g)
     if any(map(is_float, (alpha, beta, gamma))) and f.gap < f.alpha * g * Fraction(2) ** -51:
         nearest = f.alpha * g + round(f.beta - f.alpha * g)

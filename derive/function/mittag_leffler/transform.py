@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from flint import acb, arb, arb_poly
 
-from mlpade.derive.balls import bits_for, leading, log_size, precision
+from mlpade.derive.balls import bits_for, leading, log_size, working_bits
 from mlpade.derive.function.mittag_leffler.enclosure import node_sum
 from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
 from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
@@ -20,7 +20,7 @@ from mlpade.derive.function.wave import Wave
 
 @dataclass(frozen=True, eq=False)
 class Transform:
-    """It has the members of an `Enclosure`, save the radius."""
+    """Values of E(−x) from a rule's sum. Unlike an `Enclosure`, it has no proved radius."""
 
     wave: Wave | None
     numerator: arb_poly
@@ -34,7 +34,7 @@ class Transform:
         if isinstance(x, float) and x == math.inf:
             return leading(self.numerator).mid()
         # The phase of the wave costs as many bits as it has before the point.
-        with precision(self.bits + max(math.frexp(float(x))[1], 0)):
+        with working_bits(self.bits + max(math.frexp(float(x))[1], 0)):
             point = arb(x)
             value = self.numerator(point) / self.denominator(point)
             if self.wave and point > 0:
@@ -48,34 +48,39 @@ class Transform:
         return 1 / (1 + (2 * arb.pi() * (1 - w) / self.rule.step).exp())
 
 
-def _transform(pair: Parameters, digits: int, nats: float) -> Transform:
-    rule = parabola(float(pair.beta), nats)
+def _transform(parameters: Parameters, digits: int, nats: float) -> Transform:
+    rule = parabola(float(parameters.beta), nats)
     bits = int(1.9 * nats + 3 * rule.count + 128)
-    with precision(bits):
-        numerator, denominator = node_sum(pair, rule)
+    with working_bits(bits):
+        numerator, denominator = node_sum(parameters, rule)
         # A term c/(1 + x)² makes the value at 0 exact as well, which may be 0.
-        origin, square = reciprocal_gamma(pair.beta), arb_poly([1, 1]) ** 2
+        origin, square = reciprocal_gamma(parameters.beta), arb_poly([1, 1]) ** 2
         numerator = numerator * square + denominator * (origin - numerator[0] / denominator[0])
         denominator *= square
         numerator[0] = origin * denominator[0]
     return Transform(
-        pair.residues if pair.oscillates else None, numerator, denominator, rule, digits, bits
+        parameters.residues if parameters.oscillates else None,
+        numerator,
+        denominator,
+        rule,
+        digits,
+        bits,
     )
 
 
 @functools.lru_cache(maxsize=32)
-def transform(pair: Parameters, digits: int = 30) -> Transform:
+def transform(parameters: Parameters, digits: int = 30) -> Transform:
     """The first of ever finer rules that agrees with the one before to this many digits."""
     wanted = bits_for(digits) * math.log(2)
-    nats = wanted + 20 - math.log(min(pair.from_exponential, pair.alpha, Fraction(1)))
+    nats = wanted + 20 - math.log(min(parameters.from_exponential, parameters.alpha, Fraction(1)))
     points = [1e-9, 1e9, *(1.1 * 2.0**k for k in range(-3, 14))]
-    coarse = _transform(pair, digits, nats)
+    coarse = _transform(parameters, digits, nats)
     while True:
-        fine = _transform(pair, digits, nats := nats + 10)
-        with precision(fine.bits):
+        fine = _transform(parameters, digits, nats := nats + 10)
+        with working_bits(fine.bits):
             missing = wanted + max(
                 log_size(coarse(x) - fine(x)) - log_size(fine(x)) for x in points
             )
         if missing <= 0:
             return fine
-        coarse = _transform(pair, digits, nats := nats + math.ceil(min(missing, nats)) + 5)
+        coarse = _transform(parameters, digits, nats := nats + math.ceil(min(missing, nats)) + 5)

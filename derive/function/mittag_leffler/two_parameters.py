@@ -1,4 +1,4 @@
-"""f(x) = E_{α,β}(−x) as a function to approximate. All that depends on the set A ends here."""
+"""f(x) = E_{α,β}(−x) as a function to approximate. `two_parameters` chooses its class."""
 
 import math
 from dataclasses import dataclass
@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand, Names, Values
-from mlpade.derive.function.mittag_leffler import parameters
+from mlpade.derive.function.approximand import Approximand, Names, Shape, Values
+from mlpade.derive.function.enclosure import Enclosure, Exchangeable
 from mlpade.derive.function.mittag_leffler.enclosure import enclosure
 from mlpade.derive.function.mittag_leffler.expansions import (
     asymptotic_coefficients,
     series_coefficients,
 )
-from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.parameters import Parameters, require_floats
 from mlpade.derive.function.mittag_leffler.reference import reference
 from mlpade.derive.function.mittag_leffler.transform import transform
 from mlpade.derive.function.samples import next_to_zero, octave_grid
@@ -27,48 +27,37 @@ _FAINT_EXPONENTIAL = 2 / 3
 
 @dataclass(frozen=True)
 class TwoParameters(Approximand):
-    """On A it is positive, falls and is enclosed. Elsewhere it may have zeros and a wave."""
+    """What E has at any α and β."""
 
-    pair: Parameters
+    parameters: Parameters
 
     @cached_property
     def decay(self) -> Fraction:
-        return Fraction(self.pair.decay)
+        return Fraction(self.parameters.decay)
 
     def at_zero(self, count: int) -> list[Any]:
-        return series_coefficients(self.pair.alpha, self.pair.beta, count)
+        return series_coefficients(self.parameters.alpha, self.parameters.beta, count)
 
     def at_infinity(self, count: int) -> list[Any]:
-        vanishing = self.pair.decay - 1
-        return asymptotic_coefficients(self.pair.alpha, self.pair.beta, count + vanishing)[
-            vanishing:
-        ]
+        vanishing = self.parameters.decay - 1
+        return asymptotic_coefficients(
+            self.parameters.alpha, self.parameters.beta, count + vanishing
+        )[vanishing:]
 
     def lost_bits(self, degree: int) -> tuple[int, float]:
         # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
         small, near = (
-            -math.log2(min(float(d), 1)) for d in (self.pair.alpha, self.exponential_depth)
+            -math.log2(min(float(d), 1)) for d in (self.parameters.alpha, self.exponential_depth)
         )
         usual = 64 * math.ceil(1 + (degree * (8 + 2 * small) + 2 * near) / 64)
         return usual, 4 * usual + 4 * degree * near + 2000
 
-    def values(self, digits: int) -> Values:
-        return enclosure(self.pair, digits) if self.is_enclosed else transform(self.pair, digits)
-
-    @cached_property
-    def is_enclosed(self) -> bool:
-        return self.pair.in_a
-
-    @cached_property
-    def is_relative(self) -> bool:
-        return self.pair.in_a
-
     def slope_bits(self, x: float) -> int:
-        """The step is far below a period of the wave, which is at least √x long."""
+        """A step far below a period of the wave, which is at least √x long."""
         return 20 + max(math.frexp(x)[1], 0) // 2
 
     def second_opinion(self, x: float) -> tuple[Any, Any]:
-        alpha, beta = self.pair.alpha, self.pair.beta
+        alpha, beta = self.parameters.alpha, self.parameters.beta
         truth = reference(-x, alpha, beta, 25)
         if x >= 0 and self.is_relative:
             return truth, truth
@@ -76,75 +65,112 @@ class TwoParameters(Approximand):
         slope = reference(-x, alpha, beta - 1, 25) - float(beta - 1) * truth
         return truth, max(abs(truth), abs(slope) / float(alpha))
 
-    @cached_property
-    def scale(self) -> float:
-        """On A it is |E(0)/E′(0)|."""
-        alpha, beta = self.pair.alpha, self.pair.beta
-        if self.pair.in_a:
-            exact = math.exp(math.lgamma(alpha + beta) - math.lgamma(beta))
-        else:
-            exact = max(1, abs(float(beta))) ** float(alpha)
-        # Three digits, so that no grid depends on the last bit of a C library.
-        return float(f"{exact:.3g}")
-
     def grid(self, per_octave: int) -> list[float]:
-        beyond = 12 - math.floor(math.log2(min(1, float(self.pair.gap) or 1)))
-        points = octave_grid(min(self.scale, 1), max(self.scale, 1), beyond, per_octave)
-        if self.pair.in_a:
-            return points
-        return sorted({*next_to_zero(self), *points, *self._along_wave(per_octave)})
-
-    def _along_wave(self, per_octave: int) -> list[float]:
-        """Points that are evenly spaced in x^(1/α), for as long as an exponential term counts."""
-        if self.pair.alpha <= _FAINT_EXPONENTIAL:
-            return []
-        step = max(6 / per_octave, 0.25)
-        count = min(round(self.pair.residues.fading_radius(1e-17) / step), 40 * per_octave, 1000)
-        return [float(f"{(k * step) ** float(self.pair.alpha):.4g}") for k in range(1, count + 1)]
+        beyond = 12 - math.floor(math.log2(min(1, float(self.parameters.gap) or 1)))
+        return octave_grid(min(self.scale, 1), max(self.scale, 1), beyond, per_octave)
 
     def busy_octaves(self) -> list[tuple[int, int]]:
         return [(min(round(math.log2(self.scale)), 0) - 10, 3), (0, 10), (2, 12), (6, 66)]
 
     @property
-    def wave(self) -> Wave | None:
-        return self.pair.residues if self.pair.oscillates else None
-
-    @property
     def exponential_depth(self) -> Fraction:
-        return self.pair.from_exponential
+        return self.parameters.from_exponential
 
     @property
-    def has_knee(self) -> bool:
-        return self.pair.alpha > 0.9 and self.pair.beta < 1.5
-
-    def shallower(self, octaves: float) -> Approximand:
-        """On the line from (1,1) through this pair."""
-        stretched = (
-            1 + (p - 1) * Fraction(2.0**octaves) for p in (self.pair.alpha, self.pair.beta)
-        )
-        return TwoParameters(Parameters(*stretched))
-
-    @property
-    def gain(self) -> float:
-        """As α goes to 0, f becomes rational."""
-        return min(1e-6, float(self.pair.alpha) ** 2)
+    def shape(self) -> Shape:
+        return Shape(has_knee=self.parameters.alpha > 0.9 and self.parameters.beta < 1.5)
 
     @cached_property
     def names(self) -> Names:
-        alpha, beta = spell(self.pair.alpha), spell(self.pair.beta)
+        alpha, beta = spell(self.parameters.alpha), spell(self.parameters.beta)
         return Names(
-            str(self.pair),
+            str(self.parameters),
             f"The Mittag-Leffler function E(-x) for alpha = {alpha}, beta = {beta}.",
             f"--alpha {alpha} --beta {beta}",
             rf"E_{{{alpha},\,{beta}}}(-x)",
-            {"alpha": self.pair.alpha, "beta": self.pair.beta},
+            {"alpha": self.parameters.alpha, "beta": self.parameters.beta},
         )
 
     def require_floats(self, dtype: str = "float64") -> None:
-        parameters.require_floats(self.pair, dtype)
+        require_floats(self.parameters, dtype)
+
+
+class OnA(TwoParameters, Exchangeable):
+    """E on the paper's set A, 0 < α ≤ 1 and β ≥ α, where it is positive and falls."""
+
+    is_relative = True
+
+    def values(self, digits: int) -> Enclosure:
+        return enclosure(self.parameters, digits)
+
+    @cached_property
+    def scale(self) -> float:
+        """|E(0)/E′(0)|."""
+        alpha, beta = self.parameters.alpha, self.parameters.beta
+        return _three_digits(math.exp(math.lgamma(alpha + beta) - math.lgamma(beta)))
+
+    @property
+    def shape(self) -> Shape:
+        has_knee = super().shape.has_knee
+        return Shape(True, has_knee, "(0, 1/Gamma(beta)]", "mlpade.mittag_leffler_inverse")
+
+    def shallower(self, octaves: float) -> "OnA":
+        """E at the parameters farther out on the line from (1,1) through these."""
+        ours = self.parameters.alpha, self.parameters.beta
+        return OnA(Parameters(*(1 + (p - 1) * Fraction(2.0**octaves) for p in ours)))
+
+    @property
+    def gain(self) -> float:
+        """A degree gains more for a small α, where f is nearly rational."""
+        return min(1e-6, float(self.parameters.alpha) ** 2)
+
+
+class OffA(TwoParameters):
+    """E outside the set A, where it may have zeros and a wave."""
+
+    is_relative = False
+
+    def values(self, digits: int) -> Values:
+        return transform(self.parameters, digits)
+
+    @cached_property
+    def scale(self) -> float:
+        return _three_digits(
+            max(1, abs(float(self.parameters.beta))) ** float(self.parameters.alpha)
+        )
+
+    def grid(self, per_octave: int) -> list[float]:
+        points = super().grid(per_octave)
+        return sorted({*next_to_zero(self), *points, *self._along_wave(per_octave)})
+
+    def _along_wave(self, per_octave: int) -> list[float]:
+        """Points that are evenly spaced in x^(1/α), for as long as an exponential term counts."""
+        if self.parameters.alpha <= _FAINT_EXPONENTIAL:
+            return []
+        step = max(6 / per_octave, 0.25)
+        count = min(
+            round(self.parameters.residues.fading_radius(1e-17) / step), 40 * per_octave, 1000
+        )
+        return [
+            float(f"{(k * step) ** float(self.parameters.alpha):.4g}") for k in range(1, count + 1)
+        ]
+
+    @property
+    def wave(self) -> Wave | None:
+        return self.parameters.residues if self.parameters.oscillates else None
 
     def require_fits(self) -> None:
-        if not self.pair.in_a and not -2 <= self.pair.beta <= 20:
+        if not -2 <= self.parameters.beta <= 20:
             raise InputError(
                 f"at {self} there are only Pade types; give a type, or -2 <= beta <= 20 for a fit"
             )
+
+
+def _three_digits(value: float) -> float:
+    """A value rounded so far that no grid depends on the last bit of a C library."""
+    return float(f"{value:.3g}")
+
+
+def two_parameters(parameters: Parameters) -> TwoParameters:
+    """E at these parameters."""
+    return OnA(parameters) if parameters.in_a else OffA(parameters)

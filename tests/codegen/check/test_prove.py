@@ -14,7 +14,7 @@ from scipy.special import erfcx
 
 import mlpade
 from mlpade.codegen.check.prove import caveat, check, is_unedited
-from mlpade.codegen.formats import FORMAT
+from mlpade.codegen.header import FORMAT
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
 
@@ -267,7 +267,7 @@ def test_harmless_c_comments_are_accepted(comment):
 )
 def test_a_parameter_of_thousands_of_digits_is_read_back(alpha):
     ((claim, _),) = check(source(alpha, 1, degree=2))
-    assert claim.approximand.pair.alpha == Fraction(alpha)
+    assert claim.approximand.parameters.alpha == Fraction(alpha)
 
 
 MODULES = sorted(path for path in STORED.glob("format*") if path.suffix != ".json")
@@ -316,22 +316,10 @@ def test_the_json_of_format_1_keeps_its_fields_and_values():
     np.testing.assert_allclose(float(top / bottom), erfcx(1), rtol=stored["error"])
 
 
-@pytest.mark.parametrize(
-    ("target", "name", "change"),
-    [
-        ("c", "format2_inverse.c", {"block": 128}),
-        ("fortran", "format2_fortran.f90", {"block": 128}),
-        ("julia", "format2_julia.jl", {"block": 128}),
-        ("numpy", "format2_numpy.py", {"block bytes": 1024}),
-    ],
-)
-def test_tuning_the_newest_format_leaves_older_files_alone(target, name, change, monkeypatch):
-    printer, before = TARGETS[target].printer, source("0.75", "1", target)
-    newest = {**printer.styles.get(FORMAT, {}), **change}
-    monkeypatch.setattr(printer, "styles", {**printer.styles, FORMAT: newest})
-    assert check(stored(name))
+@pytest.mark.parametrize("target", ["c", "fortran", "matlab"])
+def test_a_file_is_read_in_the_format_that_it_names(target):
     with pytest.raises(ProofError, match="edited at line"):
-        check(before)
+        check(edited(source("0.75", "0.75", target, True), f"format={FORMAT}", "format=2"))
 
 
 @pytest.mark.parametrize("target", ["python", "c", "fortran", "julia", "matlab"])

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from languages import EVERY_TARGET, on_arrays
+from languages import EVERY_PRECISION, on_arrays
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import poch
 
@@ -26,18 +26,9 @@ def fitted(text, precision):
     return mlpade.approximant(mlpade.Expansions.of(text), precision=precision)
 
 
-def slow_unless(condition, *values):
-    return pytest.param(*values, marks=[] if condition else [pytest.mark.slow])
-
-
-@pytest.mark.parametrize("target", EVERY_TARGET)
-@pytest.mark.parametrize(
-    ("text", "precision"),
-    [slow_unless(p == "double", text, p) for text in FUNCTIONS for p in ("double", "single")],
-)
+@pytest.mark.parametrize(("target", "precision"), EVERY_PRECISION)
+@pytest.mark.parametrize("text", FUNCTIONS)
 def test_every_target_evaluates_and_inverts(text, precision, target):
-    if (target, precision) == ("python", "single"):
-        target = "numpy"
     truth, limit = FUNCTIONS[text]
     code = mlpade.generate(fitted(text, precision), target, inverse=True, invalid="nan")
     rtol = 1e-14 if precision == "double" else 1e-5
@@ -69,3 +60,11 @@ def test_such_a_module_states_no_bound_and_knows_an_edit():
         check(code)
     with pytest.raises(mlpade.InputError, match="needs a proof"):
         fitted("-atan(x)", "faithful")
+
+
+@pytest.mark.tools
+def test_a_fortran_variable_may_have_the_letters_of_a_constant_that_it_does_not_need():
+    code = mlpade.generate(mlpade.approximant("1.5", 3), "fortran", inverse=True)
+    assert "RATE" in code and "rate" in code
+    x = np.array([0.5, 3, 500])
+    assert_allclose(on_arrays(code, "fortran", "inverse")(mlpade.mittag_leffler(-x, 1.5, 3)), x)

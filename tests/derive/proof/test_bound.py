@@ -14,13 +14,13 @@ from languages import on_arrays
 from modules import claims, derived, samples, source, worst_error
 from oracles import confluent, half, series
 
-from mlpade.derive.balls import as_fraction, as_mpmath, precision
+from mlpade.derive.balls import as_fraction, as_mpmath, working_bits
 from mlpade.derive.bernstein import is_positive, ratio_bound
 from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.mittag_leffler.enclosure import _enclose, enclosure
 from mlpade.derive.function.mittag_leffler.parameters import admissible, read_parameters
-from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters
+from mlpade.derive.function.mittag_leffler.two_parameters import OnA, two_parameters
 from mlpade.derive.proof import bound
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.constants import round_scheme
@@ -35,7 +35,7 @@ X = Name("x")
 
 
 def prove(function, scheme):
-    return bound.prove.__wrapped__(function, scheme.branches)
+    return bound.prove.__wrapped__(function, scheme)
 
 
 @pytest.mark.parametrize("nats", [2, 8, 25])
@@ -51,13 +51,13 @@ def prove(function, scheme):
 def test_even_a_coarse_enclosure_holds_the_function(alpha, beta, truth, reach, nats):
     f = _enclose(admissible(alpha, beta), 0, nats)
     assert f.radius.is_finite()
-    with precision(f.bits), mpmath.workdps(40):
+    with working_bits(f.bits), mpmath.workdps(40):
         for x in [0.0, *np.geomspace(0.01, reach, 25).tolist()]:
             assert abs(as_mpmath(f(x)) - truth(-x)) <= as_mpmath(f.radius) / (1 + x * x)
 
 
 def test_a_spike_between_any_samples_is_bounded():
-    with precision(300):
+    with working_bits(300):
         bottom = arb_poly([-arb(3).sqrt(), 1]) ** 2 + arb(10) ** -20
         assert 1e20 <= ratio_bound(arb_poly([1]), bottom, 0.0, math.inf) <= 1.03e20
         assert is_positive(bottom)
@@ -143,7 +143,7 @@ def test_no_sampled_error_exceeds_the_bound(hundredths, gap, digits):
 def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
     r = derived("0.75", "1", **choice)
     scheme, (points, truth) = rounded(r), samples("0.75", "1")
-    with precision(200), mpmath.workdps(40):
+    with working_bits(200), mpmath.workdps(40):
         exact = {name: arb(c) for name, c in scheme.constants.items()}
         values = (
             run(
@@ -168,11 +168,11 @@ def test_rounding_the_coefficients_keeps_the_gain():
 
 def test_a_wrong_approximant_gets_no_small_bound():
     r = derived("0.75", "1")
-    assert prove(TwoParameters(admissible("0.750000001", 1)), rounded(r)).total > 1e-9
+    assert prove(two_parameters(admissible("0.750000001", 1)), rounded(r)).total > 1e-9
     assert prove(r.function, replace(rounded(r), tail=(0.28,))).total > 0.01
     assert prove(r.function, replace(rounded(r), switch=1e6)).total > 1e-7
     with pytest.raises(ProofError, match="decay"):
-        prove(TwoParameters(admissible("0.75", "0.75")), rounded(r))
+        prove(two_parameters(admissible("0.75", "0.75")), rounded(r))
     with pytest.raises(ProofError):
         prove(r.function, Scheme(DOUBLE, Product((1.0,)), Product((1.0, -1.0)), 1e20, 1, (0.27,)))
 
@@ -191,12 +191,12 @@ def test_the_error_of_the_enclosure_is_part_of_the_bound(monkeypatch):
     r = derived("0.75", "1", type=(7, 2))
     fine, scheme = r.function.values(30), rounded(r)
     # The approximant itself is an honest, coarse enclosure, if its radius is wide enough.
-    with precision(fine.bits):
+    with working_bits(fine.bits):
         exact = r.form.near
         coarse = replace(
             fine, numerator=exact.numerator, denominator=exact.denominator, radius=arb(0.02)
         )
-    monkeypatch.setattr(TwoParameters, "values", lambda *_: coarse)
+    monkeypatch.setattr(OnA, "values", lambda *_: coarse)
     assert prove(r.function, scheme).total >= 0.02
 
 

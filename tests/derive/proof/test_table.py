@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from modules import derived
 
 import mlpade
+from mlpade.codegen.check.older_formats import _product_error
 from mlpade.derive.certified import rounded
 from mlpade.derive.proof.bound import prove
 from mlpade.derive.proof.table import _shortened, piece_ends, piece_rounding, tail_rounding
@@ -75,7 +76,7 @@ def test_the_product_of_pairs_is_exact_whether_or_not_it_is_fused(a, b, exponent
 def test_fusing_would_spoil_the_older_product():
     """So the test above can fail."""
     a, b = 1 / 3, 1 / 7
-    body = (Let("product", Name("a") * Name("b")), *pairs.OLDER_FUNCTIONS[0].body)
+    body = (Let("product", Name("a") * Name("b")), *_product_error().body)
     plain, fused = (computed(body, {"a": a, "b": b}, fuses)["error"] for fuses in (False, True))
     assert plain == Fraction(a) * Fraction(b) - Fraction(a * b) != fused
 

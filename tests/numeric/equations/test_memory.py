@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.special import rgamma
 
 from mlpade.numeric.equations.memory import Memory
-from mlpade.numeric.equations.rule import rule_for, weighted
+from mlpade.numeric.equations.radau import rule_for, weighted
 
 
 @pytest.mark.parametrize("alpha", [1e-3, 0.3, 1 - 1e-9, 1, 1 + 1e-9, 1.7, 2])

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numba
 import numpy as np
 import pytest
-from languages import EVERY_TARGET, compile_c, execute, on_arrays, run_python
+from languages import EVERY_PRECISION, EVERY_TARGET, compile_c, execute, on_arrays, run_python
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import erfcx
 
@@ -95,10 +95,8 @@ def cases_with_gamma(dtype):
     return np.array(rows, float).T
 
 
-@pytest.mark.parametrize("precision", ["double", pytest.param("single", marks=pytest.mark.slow)])
-@pytest.mark.parametrize("target", EVERY_TARGET)
+@pytest.mark.parametrize(("target", "precision"), EVERY_PRECISION)
 def test_every_target_is_right_with_gamma(target, precision):
-    precision = "double" if target == "python" else precision
     text = free(target, precision=precision, invalid="nan", free_gamma=True)
     *arguments, truth, scale = cases_with_gamma(float if precision == "double" else np.float32)
     nan = np.nan

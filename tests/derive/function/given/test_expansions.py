@@ -131,7 +131,7 @@ def test_complex_coefficients_give_the_poles_of_xie():
     assert len(r.partial_fractions().unpaired) == 8
     assert_allclose(r.partial_fractions()(t), r(t), rtol=1e-12)
     q0 = mlpade.system(11, 6, function=plasma()).solve()[sympy.Symbol("q0")]
-    assert complex(q0) == pytest.approx(complex(r.denominator[0]), rel=1e-15)
+    assert complex(q0) == pytest.approx(complex(r.denominator[0]), rel=1e-15, abs=0)
     with pytest.raises(InputError, match="real and imaginary parts"):
         mlpade.generate(r)
 

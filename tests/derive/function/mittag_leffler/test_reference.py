@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from oracles import confluent, error, half, real, series
 
 from mlpade import InputError, reference
-from mlpade.derive.function.mittag_leffler import reference as methods
+from mlpade.derive.function.mittag_leffler import arb_engine as methods
 from mlpade.derive.function.mittag_leffler.parameters import read_parameters
 
 
@@ -93,10 +93,10 @@ def test_mpmath_can_differentiate_it():
 
 FORKING = """
 import os, signal, threading, mlpade
-from mlpade.derive.balls import precision
+from mlpade.derive.balls import working_bits
 held, done = threading.Event(), threading.Event()
 def hold():
-    with precision(64):
+    with working_bits(64):
         held.set(), done.wait()
 threading.Thread(target=hold).start()
 held.wait()

@@ -74,6 +74,6 @@ def test_the_system_and_its_closed_form_give_the_type(gamma, b):
     system = mlpade.system(6, 1, gamma=gamma, beta=2 * alpha if b == "1.2" else None)
     r = mlpade.approximant("0.6", b, gamma=gamma, type=(6, 1))
     q0 = system.solve("0.6", b)[sympy.Symbol("q0")]
-    assert float(q0) == pytest.approx(float(r.denominator[0]), rel=1e-15)
+    assert float(q0) == pytest.approx(float(r.denominator[0]), rel=1e-15, abs=0)
     formula = sympy.lambdify((alpha, beta, x), system.as_sympy())
     assert formula(0.6, float(b), 2.0) == pytest.approx(float(r(mpmath.mpf(2))), rel=1e-10)

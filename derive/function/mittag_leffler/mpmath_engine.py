@@ -1,6 +1,6 @@
 """The three-parameter function to any number of digits, in mpmath alone.
 
-It shares no arithmetic and no contour with reference.py, so at γ = 1 each can judge the other.
+It shares no arithmetic and no contour with arb_engine.py, so at γ = 1 each can judge the other.
 
 1. α = 1 with γ − β a whole number: e^z times a polynomial.
 2. The power series, where it is short.
@@ -59,7 +59,7 @@ class _Problem:
 
 
 def _exponential(p: _Problem) -> tuple[Any, Any]:
-    """s^n = (z + (s − z))^n, by the binomial theorem. The polynomial is summed exactly."""
+    """E as e^z times a polynomial, which is summed exactly, from s^n = (z + (s − z))^n."""
     n, (x, y) = int(p.gamma - p.beta), p.z
     real, imag, coefficient = Fraction(0), Fraction(0), Fraction(1)
     for j in range(n + 1):
@@ -107,7 +107,7 @@ def _roots(p: _Problem) -> list[Any]:
 
 
 def _contour(p: _Problem) -> tuple[Any, Any] | None:
-    """None where a root is in the way."""
+    """The rule's sum on a parabola, and the size of its terms; None where a root is in the way."""
     mp, z, power = p.mp, p.complex(p.z), p.alpha * p.gamma - p.beta
     if p.alpha * p.gamma > 1000:
         return None

@@ -1,4 +1,4 @@
-"""The kernels in a tensor library, printed from their one definition."""
+"""The kernels printed as Python, and loaded: for JAX, PyTorch and an install with no compiler."""
 
 import functools
 from collections.abc import Callable
@@ -7,11 +7,24 @@ from typing import Any
 from mlpade.codegen.module import Module, load
 from mlpade.codegen.targets import TARGETS
 from mlpade.language.precision import DOUBLE, SINGLE
-from mlpade.numeric.kernel.programs import free_program
+from mlpade.numeric.kernel.kernel import Kernel
+from mlpade.numeric.kernel.programs import free_program, runtime_kernel, runtime_program
 
 
 @functools.cache
-def kernel(target: str, is_double: bool, has_gamma: bool, has_slopes: bool) -> Callable[..., Any]:
+def numpy_kernel(
+    has_gamma: bool, is_complex: bool, has_slopes: bool
+) -> tuple[Kernel, dict[str, Any]]:
+    """A kernel, and the functions of its `runtime_program` by name, each after an underscore."""
+    kernel = runtime_kernel(has_gamma, is_complex)
+    module = Module(runtime_program(kernel, has_slopes), "ml", raises=False)
+    return kernel, load(TARGETS["numpy"].code(module))
+
+
+@functools.cache
+def tensor_kernel(
+    target: str, is_double: bool, has_gamma: bool, has_slopes: bool
+) -> Callable[..., Any]:
     """The `evaluate` of a free module. With slopes, it stacks them behind the value."""
     program = free_program((DOUBLE if is_double else SINGLE).on_tensors(), has_gamma, has_slopes)
     code = TARGETS[target].code(Module(program, "ml", raises=False))

@@ -24,21 +24,21 @@ def weighted(weights: Array, rows: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class RadauRule:
     """D^α y is the polynomial through its values at the nodes, of which the last is 1."""
 
     orders: Array
     nodes: Array
     to_legendre: Array
-    """From those values to the coefficients of the Legendre polynomials on [0, 1]."""
+    """From values at the nodes to the coefficients of the Legendre polynomials on [0, 1]."""
     at_start: Array
-    """From them to the value at s = 0."""
+    """From values at the nodes to the value at s = 0."""
     at_nodes: Array
-    """From them to the integral of order α at the nodes."""
+    """From values at the nodes to their integral of order α at the nodes."""
     points: Array
     """Chebyshev's points with both ends, at which y is kept for the dense output."""
     at_points: Array
-    """The integral there, over s^α."""
+    """From values at the nodes to their integral at the points, over s^α."""
     highest: Array
     """From values at the points to their two highest Chebyshev coefficients."""
 
@@ -50,7 +50,7 @@ class Rule:
 
     @functools.cached_property
     def _taylor_at_end(self) -> Array:
-        """A few terms only, as higher ones magnify the errors of the values."""
+        """From values at the nodes to a few Taylor terms at s = 1. More would magnify errors."""
         derivatives = [legval(1, legder(self.to_legendre, k, 2)) for k in range(_GUESS_TERMS)]
         return np.array(derivatives) / factorial(np.arange(_GUESS_TERMS))[:, None]
 
@@ -70,14 +70,14 @@ class Rule:
 
 
 def _integrals(s: Array, orders: Array, to_legendre: Array) -> Array:
-    """The integral of order α of a Legendre polynomial is s^α times a Jacobi polynomial."""
+    """The Legendre polynomials' integrals of order α, which are s^α times Jacobi polynomials."""
     k = np.arange(len(to_legendre))[:, None]
     jacobi = eval_jacobi(k, orders, -orders, 1 - 2 * s[:, None, None])
     return np.einsum("ikn,kj->ijn", (-1.0) ** k * jacobi / poch(k + 1, orders), to_legendre)
 
 
 @functools.lru_cache(maxsize=16)
-def rule_for(count: int, alphas: tuple[float, ...]) -> Rule:
+def rule_for(count: int, alphas: tuple[float, ...]) -> RadauRule:
     """Radau's nodes, whose errors cancel over a step; near α = 2, nodes that lean to the right.
 
     With Radau's, errors in stiff components grow from step to step once α is past about 1.6.
@@ -91,4 +91,4 @@ def rule_for(count: int, alphas: tuple[float, ...]) -> Rule:
     at_nodes = _integrals(nodes, orders, to_legendre) * nodes[:, None, None] ** orders
     at_start = (-1.0) ** np.arange(count) @ to_legendre
     at_points = _integrals(points, orders, to_legendre)
-    return Rule(orders, nodes, to_legendre, at_start, at_nodes, points, at_points, highest)
+    return RadauRule(orders, nodes, to_legendre, at_start, at_nodes, points, at_points, highest)

@@ -38,9 +38,8 @@ def test_past_its_range_it_refuses(options):
 
 
 def test_it_does_not_load_arb():
-    script = (
-        "import sys, mlpade.derive.function.mittag_leffler.prabhakar; print('flint' in sys.modules)"
-    )
+    script = "import sys, mlpade.derive.function.mittag_leffler.mpmath_engine\n"
+    script += "print('flint' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"False"
 
 
