@@ -72,8 +72,8 @@ def errata(checks: Sequence[Check]) -> str:
         parts.append(f"## {_HEADINGS[label]} (`{label}`)\n")
         for check in found:
             part = check.id.partition("/")[2]
-            label = f"Type {part}. " if part.startswith("(") else ""
-            parts.append(_paragraph(label + check.detail) + "\n")
+            kind = f"Type {part}. " if part.startswith("(") else ""
+            parts.append(_paragraph(kind + check.detail) + "\n")
         corrections = " ".join(dict.fromkeys(check.correction for check in found))
         parts.append(f"**Correction.**\n{_paragraph(corrections)}\n")
         if printed := SYSTEMS.get(label):
