@@ -118,19 +118,46 @@ def error(function: Callable[..., complex | None], case: Case, value: complex) -
     return abs(result / value - 1)
 
 
+def gradient_error(z: complex, alpha: float, beta: float, *gamma: float) -> float:
+    """The largest error of a derivative, over what docs/runtime.md measures it against."""
+    found = mlpade.mittag_leffler_gradient(z, alpha, beta, *gamma)[1:]
+    a, b, g = exact = [Fraction(p) for p in (alpha, beta, *gamma, 1)[:3]]
+    step = Fraction(1, 10**32)  # enough for a rate of change of 1e20
+    with mpmath.workdps(70):
+        value = mlpade.reference(z, a, b, 68, g)
+        slopes = [float(g) * mlpade.reference(z, a, a + b, 20, g + 1)]
+        for k in range(len(found) - 1):
+            p, q, r = (v + step * (j == k) for j, v in enumerate(exact))
+            slopes.append((mlpade.reference(z, p, q, 68, r) - value) * step.denominator)
+        scale = max(abs(value), abs(z * slopes[0]))
+        floors = [scale / max(abs(z), mpmath.rf(max(beta, 1), alpha) / float(g)), *[scale] * 3]
+        errors = [
+            abs(ours - true) / max(abs(true), floor, sys.float_info.min)
+            for ours, true, floor in zip(found, slopes, floors, strict=False)
+            if not (cmath.isinf(ours) and abs(true) > sys.float_info.max)
+        ]
+        condition = max(abs(v * s / value) for v, s in zip((z, alpha, beta), slopes, strict=False))
+        worst = math.inf if any(map(mpmath.isnan, errors)) else max(errors, default=0)
+        return float(worst / max(1, condition / 1000))
+
+
 def main(count: int) -> None:
     """Print the table. Off A, errors are divided by the larger of 1 and the condition number."""
-    print("| Region | mlpade, worst | peer, worst | peer above 1e-13 |\n|---|---|---|---|")
+    print("| Region | mlpade, worst | peer, worst | peer above 1e-13 | Gradient, worst |")
+    print("|---" * 5 + "|")
     for name, region in (ON_A | ELSEWHERE).items():
-        ours, theirs = [], []
+        ours, theirs, slopes = [], [], []
         while len(ours) < count:
             case = region()
             if known := truth(*case):
                 allowance = 1 if name in ON_A else max(1, known[1])
                 ours.append(error(mlpade.mittag_leffler, case, known[0]) / allowance)
                 theirs.append(error(peer, case, known[0]) / allowance)
+                if len(slopes) < count // 5:
+                    slopes += [gradient_error(*case), gradient_error(*case, 1.0)]
         share = sum(e > 1e-13 for e in theirs) / count
-        print(f"| {name} | {max(ours):.0e} | {max(theirs):.0e} | {share:.0%} |", flush=True)
+        cells = f"{max(ours):.0e} | {max(theirs):.0e} | {share:.0%} | {max(slopes):.0e}"
+        print(f"| {name} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ from mpmath.libmp import prec_to_dps
 from sympy.core.function import ArgumentIndexError, PoleError
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
-from mlpade._lambdified import in_mpmath
 from mlpade.derive.errors import InputError
+from mlpade.derive.function.mittag_leffler.reference import reference
 
 
 class _Erfc(sympy.Function):
@@ -29,6 +29,11 @@ _ELEMENTARY = {
     (_HALF, 1): lambda z: sympy.exp(z**2) * _Erfc(-z),
 }
 _RULES = (sympy.exp, sympy.cosh, sympy.sinh, sympy.cos, sympy.sin, sympy.erfc, sympy.erf)
+
+
+def in_mpmath(z: Any, alpha: Any, beta: Any, gamma: Any, digits: int | None = None) -> Any:
+    """`reference`, with the arguments in the order of `MittagLeffler`."""
+    return reference(z, alpha, beta, digits, gamma)
 
 
 def _exact(number: Any) -> Any:
@@ -238,14 +243,14 @@ class MittagLeffler(sympy.Function):
 
     def _call_of(self, name: str, printer: Any) -> str:
         """The text of a call of mlpade's own function, which `lambdify` then imports."""
-        function = printer._module_format(f"mlpade._lambdified.{name}")
+        function = printer._module_format(f"mlpade.{name}")
         return f"{function}({', '.join(map(printer._print, self.args))})"
 
     def _numpycode(self, printer: Any) -> str:
-        return self._call_of("in_numpy", printer)
+        return self._call_of("numeric.scalar.function.mittag_leffler", printer)
 
     def _mpmathcode(self, printer: Any) -> str:
-        return self._call_of("in_mpmath", printer)
+        return self._call_of("_sympy.in_mpmath", printer)
 
     _pythoncode = _numpycode
 

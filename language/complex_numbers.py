@@ -134,6 +134,8 @@ class _Pass:
                 pairs = zip(*map(self.split, sides), strict=True)
                 re, im = (_choice(name, test, a or _ZERO, b or _ZERO) for a, b in pairs)
                 return re, im
+            case Call("with_slope_of", (held, _)):  # its derivatives have been taken by now
+                return self.split(held)
             case Call("real", (Operation("/", left, right),)):
                 return self.quotient(self.split(left), self.split(right), is_real=True)
             case Call(name, (argument,)):

@@ -60,6 +60,8 @@ def _slope(value: Expression, known: Mapping[str, Part]) -> Part:
         case Call("where" | "only_if" as name, (condition, a, b)):
             left, right = _slope(a, known), _slope(b, known)
             return (left or right) and call(name, condition, left or 0, right or 0)
+        case Call("with_slope_of", (_, source)):
+            return _slope(source, known)
         case Call(name, (argument,)) if name not in _FLAT:
             return (inner := _slope(argument, known)) and _chain(value, inner)
         case Call(name, arguments) if name not in _FLAT:

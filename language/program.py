@@ -227,6 +227,11 @@ def constant(value: Operand) -> Expression:
     return call("constant", value)
 
 
+def held_below(value: Expression, limit: float) -> Expression:
+    """`at_most` with the value's own derivative, so that an overflow keeps its slope's sign."""
+    return call("with_slope_of", at_most(value, limit), value)
+
+
 def parts(value: Expression) -> Iterator[Expression]:
     """An expression and everything in it."""
     yield value

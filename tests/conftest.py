@@ -28,7 +28,7 @@ MAY_SKIP = {
 }
 # One run of CI is on an install without a compiler.
 MAY_SKIP_WITHOUT_EXTENSION = {
-    "the extension is not built": ["tests/numeric/scalar/", "tests/numeric/kernel/"]
+    "the extension is not built": ["tests/numeric/scalar/", "tests/numeric/kernel/", "test_numba"]
 }
 
 

@@ -99,7 +99,15 @@ def test_no_module_reads_a_private_member_that_another_defines():
         }
         # The documented hooks of mpmath, SymPy and named tuples have an underscore too.
         allowed = own | {"_mpf_", "_to_mpmath", "_from_mpmath", "_prec", "_module_format"}
-        allowed |= {"_print", "_print_seq", "_replace", "_asdict", "_fields", "_as_ordered_terms"}
+        allowed |= {
+            "_print",
+            "_print_seq",
+            "_replace",
+            "_asdict",
+            "_fields",
+            "_getvalue",
+            "_as_ordered_terms",
+        }
         allowed |= {"_uncensor", "_uncensored", "_left", "_interval", "_shape_info"}  # SciPy's
         allowed |= {"_laplace_apply_prog_rules"}
         # PyTorch has no public way to nest a forward pass, or to ask whether one is running.

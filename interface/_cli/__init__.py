@@ -137,7 +137,7 @@ def _parser() -> argparse.ArgumentParser:
     _parameters(value, required=True)
     value.add_argument("--gamma", metavar="G", default="1", help="the third parameter; default 1")
     value.add_argument(
-        "--engine", choices=["arb", "mpmath"], default="arb", help="default arb, where gamma is 1"
+        "--engine", choices=["arb", "mpmath"], default="arb", help="default arb; mpmath is a check"
     )
     value.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
     value.add_argument("z", metavar="Z", nargs="+", help="real or complex, such as -1e-3 or -3+2j")

@@ -161,19 +161,19 @@ INLINE double modulus(const double *value, int width)
     return width == 1 ? fabs(value[0]) : fmax(fabs(value[0]), fabs(value[1]));
 }
 
-/* Next to a zero of E, the error is judged by the slope. A complex overflow has no known phase. */
+/* Next to a zero of E, the error is judged by the slope. Only an overflow may be infinite. */
 INLINE int is_vouched(const double *found, int count, const double *x, int width, int has_slopes)
 {
+    double doubt = found[count - 1], scale = modulus(found, width);
     for (int k = 0; k < (has_slopes ? count - 1 : width); k++) {
-        if (width == 1 ? isnan(found[k]) : !isfinite(found[k])) {
+        if (isnan(found[k]) || (k >= width && isinf(found[k]) && isfinite(scale))) {
             return 0;
         }
     }
-    double doubt = found[count - 1], scale = modulus(found, width);
     if (has_slopes && modulus(x, width) <= FARTHEST_SLOPE) {
         scale = fmax(scale, modulus(x, width) * modulus(found + width, width));
     }
-    return doubt <= scale && (doubt < INFINITY || isinf(found[0]));
+    return doubt <= scale && (doubt < INFINITY || isinf(modulus(found, width)));
 }
 
 /* The results at x, with `width` doubles each. Returns whether it can vouch for them. */
@@ -209,7 +209,8 @@ INLINE void read_parameters(const Job *job, Py_ssize_t i, double *given)
 
 INLINE int has_closed_form(const Job *job, const double *given)
 {
-    return job->rows == 1 && !job->has_gamma && given[2] == 1 && is_elementary(given[0], given[1]);
+    int is_value = job->rows == 1 && !job->is_logarithm;
+    return is_value && !job->has_gamma && given[2] == 1 && is_elementary(given[0], given[1]);
 }
 
 /* Store the results of point i. Returns 1 if they are NaN, though z is not. */
@@ -221,6 +222,9 @@ static int store_point(const Job *job, Plans *plans, Py_ssize_t i)
     read_parameters(job, i, given);
     if (width == 1 && has_closed_form(job, given) && isfinite(x[0])) {
         found[0] = elementary(x[0], given[0]);
+    } else if (job->is_logarithm && !job->has_gamma) {
+        found[0] = real_plain_value_log_of_growth(x[0], given[0], given[1]);
+        is_sure = real_plain_value_serves(x[0], given[0], given[1], given[2]) && !isnan(found[0]);
     } else {
         is_sure = point(job, plans, x, width, given, found);
     }
@@ -253,7 +257,8 @@ static Py_ssize_t store_block(const Job *job, Plans *plans, Py_ssize_t start, in
     for (int i = 0; i < count; i++) {
         int is_sure = is_block && found[kernel->count - 1][i] <= fabs(found[0][i]);
         if (is_sure && job->rows > 1) {
-            is_sure = fabs(x[i]) <= FARTHEST_SLOPE && !isnan(found[1][i] + found[2][i] + found[3][i]);
+            is_sure = fabs(x[i]) <= FARTHEST_SLOPE &&
+                      isfinite(found[1][i] + found[2][i] + found[3][i]);
             for (int row = 1; row < job->rows; row++) {
                 out[row * job->n + i] = row == 1 ? -found[row][i] : found[row][i];
             }
@@ -274,7 +279,7 @@ static Py_ssize_t run(const Job *job)
 {
     Plans plans;
     plans.used = plans.last = 0;
-    int is_shared = job->width == 1 && job->z.step;
+    int is_shared = job->width == 1 && job->z.step && !job->is_logarithm;
     for (int k = 0; k < 4; k++) {
         is_shared = is_shared && !job->given[k].step;
     }
@@ -321,28 +326,65 @@ static int width_of(PyObject *array, Py_buffer *view, int flags)
     return width;
 }
 
+/* The rows of one point, from the two parts of z, alpha, beta, gamma and E(0). */
+static void at_point(const double *numbers, int width, int rows, int is_logarithm, double *out)
+{
+    Job job = {.z = {numbers, 0}, .out = out, .n = 1, .width = width, .rows = rows};
+    for (int k = 0; k < 4; k++) {
+        job.given[k] = (Column){&numbers[2 + k], 0};
+    }
+    job.has_gamma = numbers[4] != 1 || rows == 5;
+    job.is_logarithm = is_logarithm;
+    run(&job);
+}
+
+/* For compiled callers, who need no GIL: E(z) or NaN goes after the six numbers. */
+static void value_in_place(double *numbers)
+{
+    at_point(numbers, 2, 1, 0, numbers + 6);
+}
+
+static PyObject *number_of(const double *value, int width)
+{
+    return width == 2 ? PyComplex_FromDoubles(value[0], value[1]) : PyFloat_FromDouble(value[0]);
+}
+
 static PyObject *at(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
 {
     (void)module;
-    if (count != 5) {
-        PyErr_SetString(PyExc_TypeError, "give z, alpha, beta, gamma and origin");
+    long rows = count == 6 ? PyLong_AsLong(arguments[5]) : count == 5 ? 1 : -1;
+    int width = count && PyComplex_Check(arguments[0]) ? 2 : 1;
+    if (!(rows == 1 || rows == 4 || rows == 5 || (rows == 0 && width == 1))) {
+        PyErr_SetString(PyExc_TypeError, "give z, alpha, beta, gamma, origin and perhaps rows");
         return NULL;
     }
-    int is_complex = PyComplex_Check(arguments[0]);
-    double z[2], given[4], result[2];
-    z[0] = is_complex ? PyComplex_RealAsDouble(arguments[0]) : PyFloat_AsDouble(arguments[0]);
-    z[1] = is_complex ? PyComplex_ImagAsDouble(arguments[0]) : 0;
-    Job job = {.z = {z, 0}, .out = result, .n = 1, .width = 1 + is_complex, .rows = 1};
-    for (int k = 0; k < 4; k++) {
-        given[k] = PyFloat_AsDouble(arguments[1 + k]);
-        job.given[k] = (Column){&given[k], 0};
+    double numbers[6], result[RESULTS];
+    numbers[0] = width == 2 ? PyComplex_RealAsDouble(arguments[0]) : PyFloat_AsDouble(arguments[0]);
+    numbers[1] = width == 2 ? PyComplex_ImagAsDouble(arguments[0]) : 0;
+    for (int k = 1; k < 5; k++) {
+        numbers[1 + k] = PyFloat_AsDouble(arguments[k]);
     }
     if (PyErr_Occurred()) {
         return NULL;
     }
-    job.has_gamma = given[2] != 1;
-    run(&job);
-    return is_complex ? PyComplex_FromDoubles(result[0], result[1]) : PyFloat_FromDouble(result[0]);
+    at_point(numbers, width, rows ? (int)rows : 1, !rows, result);
+    if (rows <= 1) {
+        return number_of(result, width);
+    }
+    PyObject *tuple = PyTuple_New(rows);
+    for (long row = 0; tuple && row < rows; row++) {
+        PyObject *number = number_of(result + row * width, width);
+        if (!number || PyTuple_SetItem(tuple, row, number)) {
+            Py_CLEAR(tuple);
+        }
+    }
+    return tuple;
+}
+
+static PyObject *address(PyObject *module, PyObject *unused)
+{
+    (void)module, (void)unused;
+    return PyLong_FromSize_t((size_t)value_in_place);
 }
 
 static PyObject *evaluate(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
@@ -370,7 +412,7 @@ static PyObject *evaluate(PyObject *module, PyObject *const *arguments, Py_ssize
     Py_ssize_t rows = bytes ? views[held].len / bytes : 1;
     job.out = views[held++].buf;
     int is_valid = width == job.width && (rows == 1 || rows == 4 || rows == 4 + job.has_gamma) &&
-                   (!job.is_logarithm || (rows == 1 && width == 1 && job.has_gamma));
+                   (!job.is_logarithm || (rows == 1 && width == 1));
     job.rows = (int)rows;
     for (int k = 0; k < 4; k++) {
         if (PyFloat_Check(arguments[1 + k])) {
@@ -404,7 +446,9 @@ release:
 
 static PyMethodDef methods[] = {
     {"at", (PyCFunction)(void (*)(void))at, METH_FASTCALL,
-     "at(z, alpha, beta, gamma, origin) gives E(z) or NaN, where origin is E(0)."},
+     "at(z, alpha, beta, gamma, origin) gives E(z) or NaN, where origin is E(0).\n"
+     "A last argument of 4 or 5 gives a tuple with the derivatives, and 0 gives log E."},
+    {"address", address, METH_NOARGS, "address() gives that of value_in_place, for numba."},
     {"evaluate", (PyCFunction)(void (*)(void))evaluate, METH_FASTCALL,
      "evaluate(z, alpha, beta, gamma, origin, out, has_gamma, is_logarithm) fills the rows of out,\n"
      "and gives the number of points that it left as NaN."},

@@ -1,11 +1,14 @@
-"""E(−x) for a real x at (α, β) = (1, 1) and (2, 1), where the C library is faster than a kernel."""
+"""For a real x and γ = 1, what needs no sum: E at (1,1) and (2,1), and log E where E overflows."""
 
-from mlpade.language.elementary import exp, magnitude, sqrt
+from mlpade.language.elementary import exp, log, magnitude, sqrt
 from mlpade.language.precision import Precision
 from mlpade.language.program import NAN, Function, at_most, call, where
 from mlpade.language.quadrature import only_if
 from mlpade.language.variables import assignments, named
 from mlpade.numeric.kernel.kernel import ALPHA, BETA, LARGEST_EXPONENT, X, equals
+
+# A residue of e^this is far more than 1e16 times the integral, for any β of the kernel.
+_HUGE_EXPONENT = 400
 
 IS_ELEMENTARY = (equals(ALPHA, 1) | equals(ALPHA, 2)) & equals(BETA, 1)
 
@@ -23,3 +26,13 @@ def elementary(precision: Precision) -> Function:
     grown = named("grown", only_if(grows, where(ALPHA < 2, half * half, hyperbolic)))
     value = named("value", where(grows, grown, where(ALPHA < 2, exponential, wave)))
     return Function("elementary", ("x", "alpha"), assignments(value), "exp(-x), or cos(sqrt(x)).")
+
+
+def log_of_growth() -> Function:
+    """log E(−x) where E overflows, and else NaN. All of E is then the residue e^s·s^(1−β)/α."""
+    s = named("s", call("pow", -X, 1 / ALPHA))
+    exponent = named("exponent", s + (1 - BETA) * log(s))
+    # Only past its least value, at s = β − 1, does the residue stand for E.
+    is_all = (X < 0) & (exponent > _HUGE_EXPONENT) & (s > 2 * magnitude(BETA) + _HUGE_EXPONENT / 2)
+    value = named("value", where(is_all, exponent - log(ALPHA), NAN))
+    return Function("log_of_growth", ("x", "alpha", "beta"), assignments(value))

@@ -83,6 +83,12 @@ def is_zero_or_usable(beta: Expression) -> Expression:
     return (magnitude(beta) >= LEAST_PARAMETER) | (magnitude(beta) <= 0)
 
 
+def rounding_of(difference: Expression, a: Expression, b: Expression) -> Expression:
+    """What the rounded difference a − b lacks of the exact one, by Knuth's two-sum."""
+    taken = named("taken", a - difference)
+    return constant((a - (difference + taken)) + (taken - b))
+
+
 def unit_for(x: Expression) -> Expression:
     """A factor for x and what is added to it, so that no square overflows."""
     # With the 8, it is a normal number even for the largest x.

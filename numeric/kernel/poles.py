@@ -11,11 +11,13 @@ from mlpade.language.complex_numbers import imag, real, size, times_i
 from mlpade.language.elementary import exp, floor, log, magnitude, small_sin, sqrt
 from mlpade.language.program import (
     INFINITY,
+    NAN,
     Expression,
     at_least,
     at_most,
     constant,
     flag,
+    held_below,
     where,
 )
 from mlpade.language.quadrature import only_if
@@ -26,13 +28,13 @@ NEGLIGIBLE = {53: 48.0, 24: 20.0}
 """By the bits of the format: a share below e^−this is left out."""
 # So is that of a pole whose Re w is below the first number, where the formula for the share fails,
 # and any for an |x| below the second.
-_INNER_EDGE, _LEAST_POLE = 0.09, 2e-4
+_INNER_EDGE, LEAST_POLE = 0.09, 2e-4
 # A pole this near to 0 is negligible, and its powers are still floats.
 _LEAST_LOG_RADIUS = -20
 # q is the difference of two numbers of about 2π/h. Their rounding has this empirical weight.
 _WEIGHT_OF_Q = 0.25
-# Past |s| = e^25, rounding moves s by 1e-4 or more. Unless Re s is below 0 by the second share of
-# |s|, the rounding of the angle then decides whether e^s is huge or tiny.
+# Past |s| = e^25, rounding moves s by 1e-4 or more. If |Re s| is below the second share of |s|,
+# the rounding of the angle then decides whether e^s is huge or tiny.
 _LOST_LOG_RADIUS, _LOST_ANGLE = 25, 1e-9
 
 
@@ -88,14 +90,14 @@ def missed_residue(pole: Pole, spacing: Spacing, bits: int, is_complex: bool) ->
     share = share_at(q, spacing, bits)
     exponent = named("exponent", where(counts > 0, pole.s + (1 - BETA) * pole.log, 0))
     comment = "In two halves, so that only a result that is too large overflows."
-    half = named("half", exp(at_most(0.5 * real(exponent), LARGEST_EXPONENT[bits])), comment)
+    half = named("half", exp(held_below(0.5 * real(exponent), LARGEST_EXPONENT[bits])), comment)
     turned = named("turned", share.value * exp(times_i(imag(exponent))) * (counts / ALPHA))
     residue = half * (turned if is_complex else real(turned)) * half
     return Sized(residue, half * (share.size * counts / ALPHA) * half)
 
 
 def _log_radius(log_distance: Expression, bits: int) -> Expression:
-    return at_least(at_most(log_distance / ALPHA, LARGEST_EXPONENT[bits]), _LEAST_LOG_RADIUS)
+    return at_least(held_below(log_distance / ALPHA, LARGEST_EXPONENT[bits]), _LEAST_LOG_RADIUS)
 
 
 def real_direction() -> Direction:
@@ -121,15 +123,15 @@ def crosses_near_node(direction: Direction, step: Expression) -> Expression:
 
 def real_residues(direction: Direction, spacing: Spacing, bits: int) -> Sized:
     """The missed residues for a real x: of one pole for x < 0, or of two conjugate ones."""
-    log_distance = named("log_distance", log(at_least(magnitude(X), _LEAST_POLE)))
+    log_distance = named("log_distance", log(at_least(magnitude(X), LEAST_POLE)))
     log_radius = named("log_radius", _log_radius(log_distance, bits))
     logarithm = named("pole_log", log_radius + times_i(where(X < 0, 0, direction.angle)))
     modulus = named("modulus", exp(0.5 * log_radius))
     root = named("pole_root", modulus * where(X < 0, 1, direction.half_turn))
     s = named("pole", modulus * modulus * where(X < 0, 1, direction.turn))
     residue = missed_residue(Pole(s, logarithm, root), spacing, bits, is_complex=False)
-    poles_from = named("poles_from", where(ALPHA > 1, _LEAST_POLE, INFINITY))
-    has_poles, count = (X < -_LEAST_POLE) | (X > poles_from), where(X < 0, 1, 2)
+    poles_from = named("poles_from", where(ALPHA > 1, LEAST_POLE, INFINITY))
+    has_poles, count = (X < -LEAST_POLE) | (X > poles_from), where(X < 0, 1, 2)
     return Sized(
         named("residues", only_if(has_poles, residue.value * count)),
         named("residues_size", only_if(has_poles, residue.size * count)),
@@ -142,11 +144,11 @@ def _residue_at(log_z: Expression, angle: Expression, spacing: Spacing, bits: in
     root = named("pole_root", exp(0.5 * logarithm))
     s = named("pole", root * root)
     residue = missed_residue(Pole(s, logarithm, root), spacing, bits, is_complex=True)
-    is_lost = (real(logarithm) > _LOST_LOG_RADIUS) & (real(s) > -_LOST_ANGLE * size(s))
+    is_lost = (real(logarithm) > _LOST_LOG_RADIUS) & (magnitude(real(s)) < _LOST_ANGLE * size(s))
     is_on_sheet = magnitude(angle) < math.pi * ALPHA
     return Sized(
         named("residue", only_if(is_on_sheet, residue.value)),
-        named("residue_size", only_if(is_on_sheet, where(is_lost, INFINITY, residue.size))),
+        named("residue_size", only_if(is_on_sheet, where(is_lost, NAN, residue.size))),
     )
 
 

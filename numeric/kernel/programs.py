@@ -23,7 +23,7 @@ from mlpade.language.program import (
 )
 from mlpade.language.quadrature import Quadrature, leading_to, read_by, staged
 from mlpade.language.variables import assignments, named
-from mlpade.numeric.kernel.closed_forms import IS_ELEMENTARY, elementary
+from mlpade.numeric.kernel.closed_forms import IS_ELEMENTARY, elementary, log_of_growth
 from mlpade.numeric.kernel.kernel import ALPHA, BETA, GAMMA, Kernel, X, reciprocal_gamma
 from mlpade.numeric.kernel.saddle import SMALL_GAMMA
 from mlpade.numeric.kernel.three_parameters import three_parameters
@@ -87,11 +87,13 @@ def runtime_kernel(has_gamma: bool, is_complex: bool) -> Kernel:
 def runtime_program(kernel: Kernel, has_slopes: bool) -> Program:
     """`serves`, a function for each choice, and last the quadrature, whose last result is `doubt`.
 
-    It takes x, α, β, γ, E(0) and the choices.
+    That takes x, α, β, γ, E(0) and the choices. For γ = 1, `log_of_growth` comes before it.
     """
     functions = [_function(kernel, "serves", ARGUMENTS[:3], flag(kernel.serves))]
     for name, choice in kernel.choices.items():
         functions.append(_function(kernel, f"{name}_of", ARGUMENTS, choice))
+    if not (kernel.logarithm or kernel.is_complex or has_slopes):
+        functions.append(log_of_growth())
     has_logarithm = kernel.logarithm and not has_slopes
     more = ("logarithm", "doubt") if has_logarithm else ("doubt",)
     functions.append(_quadrature(kernel, (*ARGUMENTS[:3], "origin"), has_slopes, more))

@@ -41,6 +41,7 @@ from mlpade.numeric.kernel.kernel import (
     falling_from,
     is_zero_or_usable,
     reciprocal_gamma,
+    rounding_of,
     underflow_reach,
     unit_for,
 )
@@ -57,6 +58,8 @@ _NO_MODEL, _POWER, _EXPONENTIAL = range(3)
 _LEAST_BETA, _LARGEST_PARAMETER = -20, 1000
 # Below this α, the cut of the exponential model may cross the contour where the terms count.
 _NEAR_ONE = 0.9
+# Below this αγ, the second term is small at any x.
+_FLAT = 0.1
 # How much larger than their sum the terms may be, for an error below 1e-12.
 _MOST_LOSS = 1500
 # From this β on, its own condition number of about β·log β allows an error that grows with it.
@@ -118,8 +121,9 @@ def model_of(far_power: Expression, has_second_attempt: bool) -> Expression:
     """The likeliest model. A second attempt is without it, or else with the power."""
     vanishes = (size(X) > LEAST_MU) & (far_power > -0.5)
     is_exponential = vanishes & (ALPHA > _NEAR_ONE) & (GAMMA <= SMALL_GAMMA) & (BETA > 0)
-    is_far = vanishes & (size(X) > GAMMA * (1 + ALPHA * (1 + at_least(far_power, 0))))
-    is_near = (size(X) * at_least(GAMMA, 1) <= LEAST_MU) & (BETA < 0.5)
+    is_flat = ALPHA * GAMMA < _FLAT
+    is_far = vanishes & (is_flat | (size(X) > GAMMA * (1 + ALPHA * (1 + at_least(far_power, 0)))))
+    is_near = (size(X) * where(is_flat, 1, at_least(GAMMA, 1)) <= LEAST_MU) & (BETA < 0.5)
     comment = "A power is a good model where the second term is small, up to the peak of t^n."
     best = named("likeliest", where(is_exponential, _EXPONENTIAL, flag(is_far | is_near)), comment)
     return where(ATTEMPT > 0, flag(best < _POWER), best) if has_second_attempt else best
@@ -139,7 +143,10 @@ def power_of_t(choices: Choices, bits: int) -> Power:
     c_high, c_low = _halves("gamma", GAMMA, bits)
     nearest = at_least(nearest_whole(a_high * c_high - BETA), 0)
     n = named("n", flag(choices.model > _NO_MODEL) * nearest)
-    leading = (a_high * c_high - n) - BETA
+    product = named("leading", a_high * c_high)
+    comment = "With the rounding error of this difference, the rest is exact where it is small."
+    difference = named("difference", product - BETA, comment)
+    leading = (difference - n) + rounding_of(difference, product, BETA)
     rest = named("rest", leading + a_high * c_low + a_low * c_high + a_low * c_low)
     return Power(n, rest, named("power", n + rest))
 

@@ -54,6 +54,7 @@ from mlpade.numeric.kernel.kernel import (
     equals,
     falling_from,
     is_zero_or_usable,
+    rounding_of,
     underflow_reach,
     unit_for,
     whole_power,
@@ -181,8 +182,7 @@ def choose_model(region: Expression, contour: Contour) -> Model:
     n = named("n", where(contour.computed > used, nearest, at_least(nearest, 0)))
     comment = "With the rounding error of alpha - beta, each exponent is exact where it is small."
     difference = named("difference", ALPHA - BETA, comment)
-    taken = named("taken", ALPHA - difference)
-    lost = constant((ALPHA - (difference + taken)) + (taken - BETA))
+    lost = rounding_of(difference, ALPHA, BETA)
     e_power, f_power = named("e_power", (difference - n) + lost), named("f_power", (m - n) - BETA)
     return Model(used, named("has_pole", used * flag(m > 0)), m, n, e_power, f_power)
 
@@ -275,6 +275,8 @@ def complex_model_transform(
 ) -> Sized:
     """The model's residue at s = −x, as far as the rule includes that."""
     counts, power = _model_power(model, bits)
+    # Next to 0 the share is 1 within a rounding, and the slope of √z would magnify that rounding.
+    log_z = where(size(X) < poles.LEAST_POLE, constant(log_z), log_z)
     q = named("model_q", spacing.rate_by_root * exp(0.5 * log_z) - spacing.rate)
     share = poles.share_at(q, spacing, bits)
     whole = named("whole", where(real(q) < poles.NEGLIGIBLE[bits], exp(-X) * power, 0))

@@ -4,6 +4,8 @@ This file reads the arguments. methods.py has the list of methods.
 """
 
 import functools
+import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ _DOUBLES = (np.dtype(float), np.dtype(complex))
 _scalar_rgamma = cython_special.rgamma["double"]
 # The kernel takes so many points at a time, for some milliseconds. Then Python can see Ctrl-C.
 _SLICE = 2**16
+# The number of rows by which the extension is asked for log E.
+_LOGARITHM = 0
 
 
 class Gradient(NamedTuple):
@@ -71,7 +75,7 @@ def mittag_leffler(
     in an array it gives NaN there. `out` and `where` are as for a NumPy ufunc.
 
     With `gamma` > 0, it is the three-parameter function Σ (γ)_k·z^k/(k!·Γ(αk + β)), to 1e-12. That
-    is fast for α ≤ 1, on z ≤ 0 and for |arg z| > απ.
+    is fastest for α ≤ 1 and β ≥ αγ, on z ≤ 0 and for |arg z| > απ. Scalars work under numba too.
 
     >>> mittag_leffler([0, -1, -1e15], 0.5).round(12).tolist()
     [1.0, 0.427583576156, 0.0]
@@ -80,6 +84,7 @@ def mittag_leffler(
     >>> complex(mittag_leffler(-10 + 1j, 0.75, 1, 1.2).round(12))
     (0.008722656512+0.001305489989j)
     """
+    # This is `_are_plain`, whose call would cost a twentieth of a scalar's time.
     are_plain = isinstance(alpha, _REAL) and isinstance(beta, _REAL) and isinstance(gamma, _REAL)
     if are_plain and out is None and where is True and KERNEL:
         if isinstance(z, (float, int, complex)):
@@ -96,10 +101,14 @@ def mittag_leffler(
     is_one_point = all(a.ndim == 0 and np.isfinite(a) for a in arguments)
     if is_one_point and gamma != 1 and np.isnan(result):
         raise ValueError(
-            "for gamma != 1, this point is past the range of mlpade.reference, as a z far out in "
-            "the sector |arg z| <= alpha*pi is; give a smaller |z|, or smaller parameters"
+            "this point is past the range of mlpade.reference, which says why; with gamma != 1, "
+            "give beta and gamma below 1e4, and |z|^(1/alpha) below 1e1000 where E grows"
         )
     return result
+
+
+def _are_plain(alpha: Any, beta: Any, gamma: Any) -> bool:
+    return isinstance(alpha, _REAL) and isinstance(beta, _REAL) and isinstance(gamma, _REAL)
 
 
 def _is_ready(z: Any) -> bool:
@@ -129,6 +138,14 @@ def log_mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Any
     >>> log_mittag_leffler([30, 5], [0.5, 1], [1, 200]).round(2).tolist()
     [900.69, -857.91]
     """
+    if KERNEL and isinstance(z, _REAL) and _are_plain(alpha, beta, gamma):
+        if alpha == 1 and beta == gamma == 1:
+            return np.float64(z)
+        value = KERNEL.at(z, alpha, beta, gamma, origin := _scalar_rgamma(beta))
+        if sys.float_info.min <= value < math.inf:
+            return np.log(value)
+        if value >= 0 and (found := KERNEL.at(z, alpha, beta, gamma, origin, _LOGARITHM)) == found:
+            return np.float64(found)
     require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma)
     arguments = _arguments(z, alpha, beta, gamma, real=True)
     return broadcast(functools.partial(_rows, Task.LOGARITHM), 1, *arguments)[0]
@@ -143,8 +160,13 @@ def mittag_leffler_gradient(z: Any, alpha: Any, beta: Any = 1, gamma: Any = None
     >>> round(float(slopes.value), 9), round(float(slopes.dz), 9)
     (0.367879441, 0.367879441)
     """
+    result, exponent = (Gradient, 1.0) if gamma is None else (GradientWithGamma, gamma)
+    if KERNEL and isinstance(z, (float, int, complex)) and _are_plain(alpha, beta, exponent):
+        rows = KERNEL.at(z, alpha, beta, exponent, _scalar_rgamma(beta), len(result._fields))
+        if rows[0] == rows[0]:
+            return result(*map(np.complex128 if isinstance(z, complex) else np.float64, rows))
     require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma)
     task = Task.GRADIENT if gamma is None else Task.GRADIENT_WITH_GAMMA
-    arguments = _arguments(z, alpha, beta, 1.0 if gamma is None else gamma)
+    arguments = _arguments(z, alpha, beta, exponent)
     found = broadcast(functools.partial(_rows, task), len(task.value), *arguments)
-    return Gradient(*found) if gamma is None else GradientWithGamma(*found)
+    return result(*found)

@@ -23,10 +23,10 @@ _PRINTED_POINTS = 4096
 
 
 def plain_kernel(points: Points) -> Array:
-    """The kernel for γ = 1. It has no logarithm and no derivative in γ."""
-    if points.task in (Task.VALUE, Task.GRADIENT):
-        return _run(False, points)
-    return points.unknown()
+    """The kernel for γ = 1. It has no derivative in γ, and a logarithm only where E overflows."""
+    if points.task is Task.LOGARITHM:
+        return points.only(~points.is_exponential, functools.partial(_run, False))
+    return points.unknown() if points.task is Task.GRADIENT_WITH_GAMMA else _run(False, points)
 
 
 def gamma_kernel(points: Points) -> Array:
@@ -34,7 +34,7 @@ def gamma_kernel(points: Points) -> Array:
     is_wanted = (points.gamma != 1) | (points.beta > _LARGEST_PLAIN_BETA)
     is_wanted |= points.task is Task.GRADIENT_WITH_GAMMA
     if points.task is Task.LOGARITHM:  # the limits have exact ones for z = 0 and for e^z
-        is_wanted = (points.z != 0) & ((points.alpha != 1) | (points.beta != points.gamma))
+        is_wanted = (points.z != 0) & ~points.is_exponential
     return points.only(is_wanted, functools.partial(_run, True))
 
 
@@ -80,15 +80,16 @@ def _attempt(has_gamma: bool, has_slopes: bool, attempt: int, points: Points) ->
         if points.task is Task.LOGARITHM:
             result[0, index] = found[1]
             continue
-        values = (
-            np.array(found[::2]) + 1j * np.array(found[1::2]) if is_complex else np.array(found)
-        )
+        values = np.array(found[::2] if is_complex else found, z.dtype)
+        if is_complex:  # a product with 1j would turn an infinite part into NaN
+            values.imag = found[1::2]
         scale, is_near = abs(values[0]), abs(part.z) <= FARTHEST_SLOPE
         if has_slopes:
             values[1] = 0 - values[1]
             scale = np.maximum(scale, np.where(is_near, abs(part.z * values[1]), 0))
         is_sure = (doubt <= scale) & ((doubt < np.inf) | np.isinf(values[0]))
-        is_sure &= (np.isfinite(values) if is_complex else ~np.isnan(values)).all(0)
+        # Only where the value overflows may a derivative be infinite.
+        is_sure &= ~np.isnan(values).any(0) & (np.isinf(values[0]) | np.isfinite(values).all(0))
         is_sure &= is_near | (points.row_count == 1)
         result[:, index] = part.where_sure(is_sure, values[: points.row_count])
     return result
@@ -100,6 +101,8 @@ def _in_numpy(has_gamma: bool, points: Points) -> Array:
     serves: Callable[..., Array] = functions["_serves"]
     is_open, result = serves(*_parts(z), *points[1:4]) > 0, points.unknown()
     is_open &= (z.imag != 0) | (z.dtype == float)
+    if points.task is Task.LOGARITHM and not has_gamma:
+        return points.where_sure(is_open, functions["_log_of_growth"](-z, *points[1:3]))
     # Next to a zero of E, the error is judged by the slope.
     for has_slopes in sorted({is_gradient, points.task is not Task.LOGARITHM}):
         for attempt in range(kernel.attempts):

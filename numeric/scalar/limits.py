@@ -18,11 +18,10 @@ def limits(points: Points) -> Array:
     grows = (z.imag == 0) & (z.real > 0) & (is_huge | np.isinf(z))
     decays = np.isinf(z) & ((edge > 0) | ((edge == 0) & (beta > gamma)))
     if points.task is Task.LOGARITHM:
-        is_exponential = (alpha == 1) & (beta == gamma)
         is_positive = decays & (alpha <= 1) & (beta >= alpha * gamma)
         origin = np.where((gammasgn(beta) > 0) & ~_is_pole(beta), -gammaln(beta), np.nan)
         choices = [origin, z - gammaln(beta), radius, -np.inf]
-        return np.select([z == 0, is_exponential, grows, is_positive], choices, np.nan)[None]
+        return np.select([z == 0, points.is_exponential, grows, is_positive], choices, np.nan)[None]
     at_pole = (1 - 2 * (beta % 2)) / rgamma(1 - beta)
     slope = np.where(_is_pole(beta), at_pole, -psi(beta) * rgamma(beta))
     origin = np.array([rgamma(beta), gamma * rgamma(alpha + beta), 0 * alpha, slope, 0 * alpha])

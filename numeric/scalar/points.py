@@ -8,9 +8,12 @@ from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import poch
 
 from mlpade.numeric.arrays import Array
 
+# A third of the promised 1e-10, as the errors are estimates.
+_GRADIENT_TOLERANCE = 3e-11
 TERMS_AT_ONCE = 14_000
 """Complex terms in one batch: 220 kB, so that a few such arrays stay in the processor's cache."""
 
@@ -54,6 +57,23 @@ class Points(NamedTuple):
     def row_count(self) -> int:
         """The number of rows of a result."""
         return len(self.task.value)
+
+    @property
+    def is_exponential(self) -> Array:
+        """Whether E is e^z/Γ(β), whose logarithm is exact."""
+        return (self.alpha == 1) & (self.beta == self.gamma)
+
+    def are_rows_sure(self, errors: Array, found: Array) -> Array:
+        """Whether the derivatives in `found`, below its value, have their promised digits.
+
+        `errors` has a row for each. docs/runtime.md says what an error is measured against.
+        """
+        z, alpha, beta, gamma, _ = self
+        unit_of_z = np.maximum(abs(z), np.minimum(poch(np.maximum(beta, 1), alpha) / gamma, 1e300))
+        scale = np.maximum(abs(found[0]), abs(z) * abs(found[1]))
+        floors = np.array([scale / unit_of_z, *[scale] * (len(errors) - 1)])
+        limits = _GRADIENT_TOLERANCE * np.maximum(abs(found[1:]), floors)
+        return np.asarray((errors <= limits).all(axis=0))
 
     def unknown(self) -> Array:
         """A result that is all NaN."""

@@ -63,7 +63,7 @@ class Poles:
         return missed, included, np.pi * w / rule.step
 
     def residues(self, beta: Array, share: Array, share_rate: Array) -> Array:
-        """Rows: the size of the terms, Σ share·e^s·s^(1−β)/α, and its derivatives in z, α, β.
+        """Σ share·e^s·s^(1−β)/α and its derivatives in z, α and β; then the sizes of their terms.
 
         share_rate is d log share/d log s.
         """
@@ -73,8 +73,8 @@ class Poles:
         largest = np.maximum(exponent.real.max(axis=1, keepdims=True), 0)
         terms = np.exp(exponent - largest) * share / self.alpha
         rate = terms * (self.s + (1 - beta) + share_rate) / self.alpha
-        parts = [abs(terms), terms, rate / self.z]
-        parts += [-rate * self.log - terms / self.alpha, -terms * self.log]
+        parts = [terms, rate / self.z, -rate * self.log - terms / self.alpha, -terms * self.log]
+        parts += [abs(part) for part in parts]
         sums = np.array([np.where(counts & (terms != 0), part, 0).sum(axis=1) for part in parts])
         return grown(sums, largest[:, 0])
 

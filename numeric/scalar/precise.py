@@ -1,5 +1,6 @@
-"""The last resort: single points in high precision, at a millisecond each, or tens with γ."""
+"""The last resort: single points in high precision, at about a millisecond each."""
 
+import cmath
 import math
 from fractions import Fraction
 from typing import Any
@@ -9,13 +10,15 @@ import numpy as np
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.points import Points, Task
 
-# A central difference with this step has 60 bits, even where E changes by 2^10 for a unit step.
-_STEP = Fraction(1, 2**40)
-_DIGITS, _DIGITS_FOR_DIFFERENCES = 16, 34
+_DIGITS = 16
+# With a step of 1e-11 a central difference is right to 1e-16, even at a rate of change of 1,000.
+_STEP_DIGITS = 11
+# `reference` stops at a root of this many decades, unless its angle is so wide that it dies out.
+_MOST_DECADES, _DYING_ANGLE = 1000, 0.51 * math.pi
 
 
 def precise(points: Points) -> Array:
-    """`reference` and its differences, or NaN past its range."""
+    """`reference`, with its differences in the parameters; NaN past its range."""
     arguments = zip(*(column.tolist() for column in np.broadcast_arrays(*points[:4])), strict=True)
     found = np.array([_at(z, a, b, g, points.task) for z, a, b, g in arguments]).T
     return points.where_sure(True, found)
@@ -29,26 +32,34 @@ def _at(z: complex, alpha: float, beta: float, gamma: float, task: Task) -> list
     from mlpade.derive.function.mittag_leffler.reference import at_point
 
     x, y, a, b, g = map(Fraction, (z.real, z.imag, alpha, beta, gamma))
-    # The steps in z, α and γ are relative, so a small one of them changes E by that much less.
-    lost = -sum(min(math.log10(abs(v)), 0) for v in (z, alpha, gamma))
-    digits = _DIGITS_FOR_DIFFERENCES + math.ceil(lost) if len(task.value) > 1 else _DIGITS
 
-    def moved(direction: int, step: Fraction) -> Any:
-        dz, da, db, dg = (step if k == direction else 0 for k in range(4))
+    def value_at(a: Fraction, b: Fraction, g: Fraction, digits: int = _DIGITS) -> Any:
         try:
-            return at_point(
-                (x * (1 + dz), y * (1 + dz)), a * (1 + da), b + db, g * (1 + dg), digits
-            )
+            return at_point((x, y), a, b, g, digits)
         except InputError:
             return mpmath.mpc(math.nan, math.nan)
 
-    value = moved(0, Fraction(0))
+    value = value_at(a, b, g)
     if task is Task.LOGARITHM:
         return [complex(mpmath.ln(value.real, prec=60)) if value.real > 0 else math.nan]
-    results = [complex(value)]
-    for k, unit in enumerate([z, alpha, 1.0, gamma][: len(task.value) - 1]):
-        change = mpmath.fsub(moved(k, _STEP), moved(k, -_STEP), prec=60)
-        results.append(
-            complex(mpmath.fdiv(change, mpmath.fmul(unit, float(2 * _STEP), prec=60), prec=60))
+    if task is Task.VALUE:
+        return [complex(value)]
+    results = [value, mpmath.fmul(gamma, value_at(a, a + b, g + 1), prec=60)]
+    decades = math.log10(max(abs(z.real), abs(z.imag)))
+    # Where a root's share e^s does not die out, it changes with α at the rate |s|·log|s|/α.
+    has_wave = abs(cmath.phase(z)) < _DYING_ANGLE * alpha
+    rate = min(max(decades / alpha, 0), _MOST_DECADES if has_wave else 3)
+    step_digits = _STEP_DIGITS + math.ceil(rate)
+    # Steps in α and γ are relative. A small one of them, or a small z, makes E change less.
+    lost = -sum(min(v, 0) for v in (decades, math.log10(alpha), math.log10(gamma)))
+    step, digits = Fraction(1, 10**step_digits), _DIGITS + step_digits + math.ceil(lost)
+    for k, unit in enumerate([a, Fraction(1), g][: len(task.value) - 2]):
+        moved = (
+            [p + sign * step * unit * (j == k) for j, p in enumerate((a, b, g))] for sign in (1, -1)
         )
-    return results
+        change = mpmath.fsub(*(value_at(p, q, r, digits) for p, q, r in moved), prec=60)
+        width = 2 * step * unit
+        results.append(
+            mpmath.fdiv(mpmath.fmul(change, width.denominator, prec=60), width.numerator, prec=60)
+        )
+    return list(map(complex, results))

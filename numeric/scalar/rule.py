@@ -20,8 +20,8 @@ _LARGEST_ALPHA = 60
 _LEAST_BETA, _LARGEST_BETA = -160, 200
 # How much larger than the value or z·E′ the terms may be, for an error of 1e-13.
 _MOST_LOSS = 200
-# The same for the 1e-10 of the derivatives, whose terms have a factor log s.
-_MOST_GRADIENT_LOSS = 4e4
+# The error of a sum, over the size of its terms.
+_ROUNDING = 5e-16
 # The terms are about Γ(1 − β) times powers of s. Only here can they overflow if their sum does not.
 _OVERFLOWING_BETA = -100
 # A pole this many steps from a node makes that term large, so the other set of nodes is used.
@@ -50,7 +50,7 @@ def _residues_alone(points: Points) -> Array:
     poles = Poles.of(z, alpha)
     outside = poles.root.real > np.sqrt(beta)
     found = poles.residues(beta, outside.astype(float), np.zeros(1))
-    return points.where_sure(True, found[1 : 1 + points.row_count])
+    return points.where_sure(True, found[: points.row_count])
 
 
 def _integral(rule: ParabolaRule, points: Points) -> Array:
@@ -59,31 +59,28 @@ def _integral(rule: ParabolaRule, points: Points) -> Array:
     poles = Poles.of(z, alpha)
     clearance = poles.clearance(rule)
     shifted = clearance[0] < np.minimum(clearance[1], _LEAST_CLEARANCE)
-    sums = np.zeros((5, len(z)), complex)
+    sums = np.zeros((8, len(z)), complex)
     for nodes, chosen in zip(rule.nodes, (~shifted, shifted), strict=True):
         if chosen.any():
             here, a, b, _ = points.at(chosen).columns()
             sigma = np.exp(a * nodes.log)
             near = 1 / (sigma - here)
             terms = sigma * (nodes.weight * np.exp((rule.order - b) * nodes.log)) * near
-            summands = [abs(terms.real) + abs(terms.imag), terms, terms * near]
+            summands = [terms, terms * near]
             if points.row_count > 1:
                 summands += [-terms * (near * here) * nodes.log, -terms * nodes.log]
-            sums[: len(summands), chosen] = [each.sum(axis=1) for each in summands]
+            for k, each in enumerate(summands):
+                sums[k, chosen] = each.sum(axis=1)
+                sums[4 + k, chosen] = (abs(each.real) + abs(each.imag)).sum(axis=1)
     missed, included, rate = poles.shares(rule, shifted)
-    sums = times_power_of_two(sums, rule.exponent) + poles.residues(beta, missed, included * rate)
-    found = sums[1:].real if z.dtype == float else sums[1:]
-    return points.where_sure(_is_sure(points, sums[0].real, abs(found)), found[: points.row_count])
-
-
-def _is_sure(points: Points, size: Array, moduli: Array) -> Array:
-    """Whether the terms are small enough for the value, even at a zero, and the derivatives."""
-    distance, (value, dz, dalpha, dbeta) = abs(points.z), moduli
-    is_sure = size / _MOST_LOSS <= np.fmax(value, distance * dz)
-    is_sure &= np.isfinite(size) | (points.beta >= _OVERFLOWING_BETA)
+    residues = poles.residues(beta, missed, included * rate)
+    sums = times_power_of_two(sums, rule.exponent) + residues
+    found, sizes = sums[:4].real if z.dtype == float else sums[:4], sums[4:].real
+    # The value is judged by z·E′ where that is larger, as it is at a zero.
+    is_sure = sizes[0] / _MOST_LOSS <= np.fmax(abs(found[0]), abs(points.z) * abs(found[1]))
+    is_sure &= np.isfinite(sizes[0]) | (points.beta >= _OVERFLOWING_BETA)
     if points.row_count > 1:
-        doubt = size / _MOST_GRADIENT_LOSS
-        is_sure &= ~(doubt > np.maximum(dz * np.maximum(distance, 1), value))
-        is_sure &= ~(doubt * np.minimum(distance, 1) > np.maximum(dalpha, value))
-        is_sure &= ~(doubt > np.maximum(dbeta, value))
-    return is_sure
+        # The rule errs by a rounding of the residue of a root near 0, whose slope in z is steep.
+        sizes[1] += sizes[0] * (points.alpha > 1) / np.maximum(abs(points.z), 1e-300)
+        is_sure &= points.are_rows_sure(_ROUNDING * sizes[1:], found)
+    return points.where_sure(is_sure, found[: points.row_count])

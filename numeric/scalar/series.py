@@ -1,4 +1,4 @@
-"""The two series in double. Their terms are taken by logarithms, so that none overflows."""
+"""The power series in double. Its terms are taken by logarithms, so that none overflows."""
 
 import functools
 from typing import Any
@@ -8,17 +8,17 @@ from scipy.special import betaln, gammaln, psi
 
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.points import TERMS_AT_ONCE, Points, Task
-from mlpade.numeric.scalar.poles import Poles, grown
+from mlpade.numeric.scalar.poles import grown
 
 _LENGTHS = (64, 512, 4096)
 # Each logarithm costs its own size in roundings, and each of those about this much.
-_ROUNDING = 1.5e-16
+ROUNDING = 1.5e-16
 # A hundredth of a rounding.
 _NEGLIGIBLE = 1e-18
-# The least term of the asymptotic series is about e^−radius, and e^−45 leaves room for its factors.
-_LEAST_RADIUS = 45
 # Past this α the terms' logarithms reach hundreds for each power of z, and the promise is weaker.
-_HUGE_ALPHA = 60
+HUGE_ALPHA = 60
+# Terms that are e^this times their sum leave it too few digits, even at a zero.
+_MOST_CANCELLATION = 16
 
 
 def _beside_integer(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array]:
@@ -26,10 +26,10 @@ def _beside_integer(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array]:
     # The leading 26 bits of α and β combine exactly.
     a, b = (np.rint(v * 2.0**26) / 2.0**26 for v in (alpha, beta))
     nearest = np.rint(beta + k * alpha)
-    return nearest, (b + k * a - nearest) + ((beta - b) + k * (alpha - a))
+    return nearest, ((b - nearest) + k * a) + ((beta - b) + k * (alpha - a))
 
 
-def _reciprocal_gammas(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array, Array]:
+def reciprocal_gammas(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array, Array]:
     """1/Γ(β + kα) = factor·e^log, also next to the poles, and its derivative over that e^log."""
     argument, (nearest, rest) = beta + k * alpha, _beside_integer(beta, k, alpha)
     sign, is_left = 1 - 2 * (nearest % 2), argument < 0.5
@@ -39,6 +39,13 @@ def _reciprocal_gammas(beta: Array, k: Array, alpha: Array) -> tuple[Array, Arra
     return factor, np.where(is_left, 1, -1) * gammaln(mirrored), slope
 
 
+def log_weights(gamma: Array, k: Array) -> tuple[Array, Array]:
+    """log((γ)_k/k!), and the roundings that it costs."""
+    has_rising = (gamma != 1) & (k > 0)
+    logs = np.where(has_rising, -betaln(gamma, k + 1) - np.log(gamma + k), 0)
+    return logs, has_rising * (gamma + k) * np.log(gamma + k + 1)
+
+
 def _scaled(logs: Array, factors: Array) -> tuple[Array, Array]:
     """The terms factor·e^log over the largest exponential that counts, and its logarithm."""
     counts = factors != 0
@@ -46,9 +53,9 @@ def _scaled(logs: Array, factors: Array) -> tuple[Array, Array]:
     return np.where(counts, factors * np.exp(logs - largest[:, None]), 0), largest
 
 
-def _tolerance(points: Points) -> Array:
+def tolerance(points: Points) -> Array:
     """The error that a sum may have. A large β has a condition number of its own, β·log β."""
-    usual = np.where(points.gamma == 1, 1e-13, 1e-12) * np.where(points.alpha > _HUGE_ALPHA, 4, 1)
+    usual = np.where(points.gamma == 1, 1e-13, 1e-12) * np.where(points.alpha > HUGE_ALPHA, 4, 1)
     return usual * np.maximum(points.beta / 20, 1)
 
 
@@ -68,9 +75,8 @@ def _is_rest_negligible(k: Array, logs: Array, total: Array, points: Points) -> 
 def _sum(k: Array, stride: Array | int, points: Points) -> Array:
     """stride·Σ (γ)_k·z^k/(k!·Γ(β + kα)) over these k, if the terms at their ends are negligible."""
     z, alpha, beta, gamma = points.columns()
-    factor, gammas, slope = _reciprocal_gammas(beta, k, alpha)
-    has_rising = (gamma != 1) & (k > 0)
-    rising = np.where(has_rising, -betaln(gamma, k + 1) - np.log(gamma + k), 0)
+    factor, gammas, slope = reciprocal_gammas(beta, k, alpha)
+    rising, rising_costs = log_weights(gamma, k)
     powers = k * np.log(abs(z))
     logs = powers + rising + gammas + np.log(stride)
     phase = (
@@ -78,12 +84,12 @@ def _sum(k: Array, stride: Array | int, points: Points) -> Array:
     )
     terms, largest = _scaled(logs, factor * phase)
     costs = 4 + abs(powers) + abs(gammas) + k * abs(np.angle(z)) * (z.dtype == complex)
-    costs = costs + has_rising * (gamma + k) * np.log(gamma + k + 1)
-    total, error = terms.sum(axis=1), _ROUNDING * (abs(terms) * costs).sum(axis=1)
+    costs = costs + rising_costs
+    total, error = terms.sum(axis=1), ROUNDING * (abs(terms) * costs).sum(axis=1)
     # About a peak the terms are positive, and where their logarithms are all noise any will do.
-    is_all_noise = (k[:, 0] > 0) & (costs[:, 0] * _ROUNDING > 1)
+    is_all_noise = (k[:, 0] > 0) & (costs[:, 0] * ROUNDING > 1)
     has_ended = is_all_noise | _is_rest_negligible(k, logs - largest[:, None], total, points)
-    allowed = _tolerance(points) * np.maximum(abs(total), abs((k * terms).sum(axis=1)))
+    allowed = tolerance(points) * np.maximum(abs(total), abs((k * terms).sum(axis=1)))
     if points.task is Task.LOGARITHM:
         is_sure = has_ended & (error <= allowed + 1e-13 * abs(largest * total))
         return points.where_sure(is_sure & (total > 0), np.log(total) + largest)
@@ -96,10 +102,27 @@ def _sum(k: Array, stride: Array | int, points: Points) -> Array:
         (slope, 1),
         (by_gamma * factor, 1),
     ]
+    errors = []
     for factors, divisor in slopes[: points.row_count - 1]:
         terms, largest = _scaled(logs - np.log(abs(divisor)), factors * phase / np.sign(divisor))
         found.append(grown(terms.sum(axis=1) + 0j, largest))
+        errors.append(grown(ROUNDING * (abs(terms) * costs).sum(axis=1) + 0j, largest).real)
+    if errors:
+        is_sure &= points.are_rows_sure(np.array(errors), np.array(found))
     return points.where_sure(is_sure, np.array(found))
+
+
+def _may_suffice(count: int, points: Points) -> Array:
+    """False where so many terms are far too many or too few, or cancel for certain.
+
+    For a large radius r = |z|^(1/α) they peak at e^r, and end after about e·r/α.
+    """
+    z, alpha, beta, gamma, _ = points
+    radius, angle = abs(z) ** (1 / alpha), np.minimum(abs(np.angle(z)) / alpha, np.pi / 2)
+    cancels = (radius * (1 - np.cos(angle)) > _MOST_CANCELLATION) & (radius > 2 * abs(beta))
+    # A large γ makes the terms peak as late as a larger radius would.
+    needed = (6 * radius + 40 + abs(beta) + 6 * (gamma * abs(z)) ** (1 / (1 + alpha))) / alpha
+    return ~cancels & (count < 8 * needed) & (count * alpha + abs(beta) > radius)
 
 
 def power_series(points: Points) -> Array:
@@ -107,6 +130,8 @@ def power_series(points: Points) -> Array:
     result = points.unknown()
     for count in _LENGTHS:
         is_open = np.isnan(result[0]) & ((count < _LENGTHS[-1]) | (points.z.real > 0))
+        if count > _LENGTHS[0]:
+            is_open &= _may_suffice(count, points)
         if is_open.any():
             method = functools.partial(_sum, np.arange(float(count))[None], 1)
             result[:, is_open] = points.at(is_open).in_batches(TERMS_AT_ONCE // count, method)
@@ -133,28 +158,3 @@ def series_about_peak(points: Points) -> Array:
     if points.z.dtype == complex:
         return points.unknown()
     return points.only(points.z > 0, lambda part: part.in_batches(TERMS_AT_ONCE // 64, about_peak))
-
-
-def _asymptotic(points: Points) -> Array:
-    z, alpha, beta, _ = points.columns()
-    k, radius = np.arange(1.0, _LENGTHS[0] + 1), abs(z) ** (1 / alpha)
-    factor, gammas, _ = _reciprocal_gammas(beta, -k, alpha)
-    depth, powers = 1 - beta + k * alpha, k * np.log(abs(z))
-    kept = depth < radius  # then the terms grow again
-    terms = np.where(kept, -factor * np.exp(gammas - powers) * np.sign(z) ** -k, 0)
-    poles = Poles.of(z, alpha)
-    size, value, slope, *_ = poles.residues(beta, 1.0 * (poles.root.real > 0), np.zeros(1))
-    error = _ROUNDING * (4 * size.real + (abs(terms) * (4 + abs(gammas) + powers)).sum(axis=1))
-    value, slope = value + terms.sum(axis=1), slope * z[:, 0] - terms @ k
-    scale = np.maximum(*(abs(v if z.dtype == complex else v.real) for v in (value, slope)))
-    # A term's size without its factor sin(π·depth), which may vanish by chance.
-    least = np.where(kept & (depth > 1), gammas - powers, np.inf).min(axis=1)
-    has_converged = (least < np.log(1e-17 * scale)) & (radius > 2 * abs(beta))[:, 0]
-    return points.where_sure(has_converged & (error <= 1e-13 * scale) & (error < np.inf), value)
-
-
-def asymptotic_series(points: Points) -> Array:
-    """The residues plus the series in 1/z, for values alone."""
-    is_served = (points.gamma == 1) & (points.alpha <= _HUGE_ALPHA) & (points.task is Task.VALUE)
-    is_served = is_served & (abs(points.z) ** (1 / points.alpha) >= _LEAST_RADIUS)
-    return points.only(is_served, lambda part: part.in_batches(TERMS_AT_ONCE // 64, _asymptotic))

@@ -174,6 +174,7 @@ def test_a_dropped_nan_and_a_huge_value_leave_the_gradient_finite_in_torch(torch
     assert_allclose(alpha.grad, series_gradient(-1, 0.7, 1, 1)[2].real, rtol=1e-10)
     function(z, 1).backward()
     assert_allclose(z.grad, np.exp(705), rtol=1e-10)
+    assert torch.autograd.grad(function(z, 0.5), z)[0] == np.inf
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -11,8 +11,7 @@ from fractions import Fraction
 from flint import acb, acb_mat, arb
 
 from mlpade.derive.balls import as_fraction, working_bits
-from mlpade.derive.function.mittag_leffler.parameters import Parameters
-from mlpade.derive.function.mittag_leffler.reference import evaluate
+from mlpade.derive.function.mittag_leffler.arb_engine import Problem, evaluate
 
 # A change of 2^−k leaves eigenvectors with a condition of about 2^k. These bits come on top.
 _GUARD = 90
@@ -22,7 +21,7 @@ def matrix_function(
     entries: Sequence[Sequence[complex]], alpha: float, beta: float, change_bits: int
 ) -> list[list[complex]]:
     """E of the matrix, after a change of 2^−change_bits times its largest entry."""
-    parameters, bits = Parameters(Fraction(alpha), Fraction(beta)), change_bits + _GUARD
+    parameters, bits = (Fraction(alpha), Fraction(beta), Fraction(1)), change_bits + _GUARD
     draw = random.Random(change_bits)
     with working_bits(bits):
         change = max(abs(c) for row in entries for c in row) * arb(2) ** -change_bits
@@ -31,7 +30,7 @@ def matrix_function(
         ]
         eigenvalues, vectors = acb_mat(rows).eig(right=True, algorithm="approx")
         values = [
-            evaluate(parameters, (as_fraction(z.real), as_fraction(z.imag)), bits)
+            evaluate(Problem((as_fraction(z.real), as_fraction(z.imag)), *parameters, bits))
             for z in eigenvalues
         ]
         scaled = acb_mat(

@@ -1,6 +1,6 @@
 """The three-parameter function to any number of digits, in mpmath alone.
 
-It shares no arithmetic and no contour with arb_engine.py, so at γ = 1 each can judge the other.
+It shares no arithmetic and no contour with arb_engine.py, so each can judge the other.
 
 1. α = 1 with γ − β a whole number: e^z times a polynomial.
 2. The power series, where it is short.
@@ -194,7 +194,7 @@ def _attempt(p: _Problem) -> tuple[Any, Any]:
     if count * max(p.mp.prec, 400) ** 2 > _MAX_SERIES_WORK:
         raise InputError(
             "the power series is too long at this z, and a root of s^alpha = z is in the way of "
-            "the contour; give a smaller |z|, or for gamma = 1 use the engine arb"
+            "the contour; give a smaller |z|, or use the engine arb"
         )
     return _series(p, int(count))
 
@@ -228,5 +228,5 @@ def prabhakar(
         previous, p.mp.prec = value, max(p.mp.prec + 30, min(wanted, _MAX_BITS - 60))
     raise InputError(
         "the terms cancel past 750 digits in the mpmath engine; give fewer digits or a smaller "
-        "|z|, or for gamma = 1 use the engine arb"
+        "|z|, or use the engine arb"
     )

@@ -34,9 +34,14 @@ def _rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def parabola(b: float, nats: float) -> Parabola:
-    """A rule whose error is about exp(−nats) times the integrand's size at its saddle."""
+def parabola(b: float, nats: float, clear_of: float = 0.0) -> Parabola:
+    """A rule whose error is about exp(−nats) times the integrand's size at its saddle.
+
+    All singular points s of g, save those on s ≤ 0, must have Re √s < clear_of.
+    """
     mu = max(b, 0.0) + _rounded(nats / 8)
+    if clear_of:
+        mu = _rounded(max(mu, (clear_of + math.sqrt(nats / 8)) ** 2))
     level = (b - b * math.log(abs(b)) if abs(b) > 1 else 0.0) - nats
 
     def height(a: float) -> float:
@@ -48,7 +53,8 @@ def parabola(b: float, nats: float) -> Parabola:
         return 2 * math.pi * abs(1 - a) / (height(a) - level)
 
     shifts = [2 ** (k / 4) for k in range(-100, 40)]
-    inner = max((_rounded(1 / (1 + d)) if d > 0.01 else 1 - d for d in shifts[:-20]), key=step)
+    edges = (_rounded(1 / (1 + d)) if d > 0.01 else 1 - d for d in shifts[:-20])
+    inner = max((a for a in edges if a * math.sqrt(mu) > clear_of), key=step)
     outer = max((_rounded(1 + d) if d > 0.01 else 1 + d for d in shifts), key=step)
     h = _rounded(min(step(inner), step(outer)))
     count = 4

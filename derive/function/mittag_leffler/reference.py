@@ -3,6 +3,7 @@
 This file reads the arguments. arb_engine.py and mpmath_engine.py compute.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from flint import acb, arb
 
 from mlpade.derive.balls import as_mpmath, bits_for, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.mittag_leffler.arb_engine import Point, evaluate
+from mlpade.derive.function.mittag_leffler.arb_engine import Point, Problem, evaluate
 from mlpade.derive.function.mittag_leffler.exact_numbers import at_exact_numbers, is_irrational
 from mlpade.derive.function.mittag_leffler.mpmath_engine import prabhakar
 from mlpade.derive.function.mittag_leffler.parameters import Parameters, read_parameters
@@ -44,8 +45,9 @@ def reference(
     The range is 1e-300 ≤ α ≤ 1e300 and −1e4 ≤ β ≤ 1e12, and, where the result goes
     like exp(z^(1/α)), |z|^(1/α) ≤ 1e1000. Past it, `InputError` is raised at once.
 
-    With `gamma` it is the three-parameter function, which mpmath computes. `engine="mpmath"`
-    uses that independent code for γ = 1 too. Its range is smaller: see docs/reference.md.
+    With `gamma` it is the three-parameter function, for 1e-300 ≤ γ ≤ 1e4 and |β| ≤ 1e4.
+    `engine="mpmath"` uses independent code, as a second source.
+    Its range is smaller: see docs/reference.md.
 
     >>> import mpmath
     >>> mpmath.nstr(reference(-30, "1/2", 1, digits=30), 30)
@@ -57,7 +59,12 @@ def reference(
     return _at_rationals(engine, z, alpha, beta, gamma, digits)
 
 
-def _require_in_range(parameters: Parameters) -> None:
+def _require_in_range(parameters: Parameters, gamma: Fraction) -> None:
+    if gamma != 1 and not (Fraction(1, 10**300) <= gamma <= 10**4 >= parameters.beta):
+        raise InputError(
+            f"gamma = {brief(gamma)} is out of range at {parameters}; give 1e-300 <= gamma <= 1e4, "
+            "and with it beta <= 1e4"
+        )
     if not (
         Fraction(1, 10**300) <= parameters.alpha <= 10**300
         and -(10**4) <= parameters.beta <= 10**12
@@ -69,32 +76,31 @@ def _require_in_range(parameters: Parameters) -> None:
 
 def at_point(z: Point, alpha: Fraction, beta: Fraction, gamma: Fraction, digits: int) -> Any:
     """`reference` for exact arguments and a finite z, with digits of |E| alone."""
-    _require_in_range(parameters := Parameters(alpha, beta))
-    if gamma != 1:
-        return prabhakar(z, alpha, beta, gamma, digits)
-    return as_mpmath(evaluate(parameters, z, bits_for(digits) + 10))
+    _require_in_range(Parameters(alpha, beta), gamma)
+    return as_mpmath(evaluate(Problem(z, alpha, beta, gamma, bits_for(digits) + 10)))
 
 
 def _at_rationals(engine: str, z: Any, alpha: Any, beta: Any, gamma: Any, digits: int) -> Any:
     parameters = read_parameters(alpha, beta)
-    _require_in_range(parameters)
     real, imag = complex_parts(z, "z")
     if engine not in ("arb", "mpmath"):
         raise InputError(f"engine {engine!r} is unknown; give arb or mpmath")
     if (exponent := read_fraction(gamma, "gamma")) <= 0:
         raise InputError(f"gamma = {brief(exponent)} is not positive; give gamma > 0")
+    _require_in_range(parameters, exponent)
     if isinstance(real, float) or isinstance(imag, float):
         return _limit(parameters, exponent, real, imag)
-    if exponent != 1 or engine == "mpmath":
+    if engine == "mpmath":
         found = prabhakar(
             (real, imag or Fraction(0)), parameters.alpha, parameters.beta, exponent, digits
         )
         return mpmath.mp.make_mpc((found._mpf_, mpmath.mpf(0)._mpf_)) if imag == 0 else found
-    bits = bits_for(digits) + 20
-    value = evaluate(parameters, (real, imag or Fraction(0)), bits)
+    exact = parameters.alpha, parameters.beta, exponent
+    problem = Problem((real, imag or Fraction(0)), *exact, bits_for(digits) + 20)
+    value = evaluate(problem)
     if not imag:
         return as_mpmath(value.real if imag is None else acb(value.real))
-    return as_mpmath(_both_parts(parameters, (real, imag), bits, value))
+    return as_mpmath(_both_parts(problem, value))
 
 
 def _working_digits() -> int:
@@ -118,14 +124,14 @@ def _limit(parameters: Parameters, gamma: Fraction, real: Extended, imag: Extend
     )
 
 
-def _both_parts(parameters: Parameters, z: Point, bits: int, value: acb) -> acb:
+def _both_parts(problem: Problem, value: acb) -> acb:
     """Give a small real or imaginary part its own digits. One below 1e-330·|E| becomes 0."""
     extra = 0
     while True:
-        with working_bits(bits + extra):
+        with working_bits(problem.bits + extra):
             floor = abs(value) * arb(2) ** (-extra - 10)
             parts = [part if abs(part) > floor else arb(0) for part in (value.real, value.imag)]
             if extra > 1100 or not any(part.is_zero() for part in parts):
                 return acb(*parts)
         extra = 4 * extra + 70
-        value = evaluate(parameters, z, bits + extra)
+        value = evaluate(replace(problem, bits=problem.bits + extra))

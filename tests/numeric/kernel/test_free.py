@@ -78,7 +78,7 @@ def cases_with_gamma(dtype):
     """x, α, β, γ, the reference, and the scale of the error."""
     rows = []
     for x, parameters in itertools.product(
-        [0, 1e-9, 0.4, 3, 25, 1e3, 1e8],
+        [0, 1e-9, 0.4, 1.000011371273326, 3, 25, 1e3, 1e8],
         [
             (0.75, 1, 1.25),
             (0.5, 0.25, 0.5),
@@ -86,6 +86,7 @@ def cases_with_gamma(dtype):
             (1, 3, 3),
             (0.25, 30, 10),
             (0.75, 1e-5, 4),
+            (1.9991329248630144e-06, 1.9991329247046082e-06, 3),
         ],
     ):
         x, a, b, g = (Fraction(float(dtype(v))) for v in (x, *parameters))

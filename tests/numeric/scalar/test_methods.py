@@ -7,10 +7,11 @@ from oracles import series_gradient
 
 from mlpade import log_mittag_leffler, mittag_leffler, reference
 from mlpade.numeric.scalar import methods
+from mlpade.numeric.scalar.asymptotic import asymptotic_series
 from mlpade.numeric.scalar.kernels import gamma_kernel, plain_kernel
 from mlpade.numeric.scalar.points import Points, Task
 from mlpade.numeric.scalar.rule import plain_rule
-from mlpade.numeric.scalar.series import asymptotic_series, power_series, series_about_peak
+from mlpade.numeric.scalar.series import power_series, series_about_peak
 
 pytestmark = pytest.mark.usefixtures("either_kernel")
 

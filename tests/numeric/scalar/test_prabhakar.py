@@ -74,9 +74,41 @@ def test_gamma_broadcasts_and_one_changes_nothing():
 
 
 def test_what_cannot_be_vouched_for_is_refused_or_nan():
-    with pytest.raises(ValueError, match="sector"):
-        mittag_leffler(1e9 * cmath.exp(0.7j), 0.5, 1, 2.5)
-    assert np.isnan(mittag_leffler([1e9 * cmath.exp(0.7j)], 0.5, 1, 2.5)).all()
+    with pytest.raises(ValueError, match="past the range"):
+        mittag_leffler(-3 + 1j, 1.5, 1, 1e6)
+    assert np.isnan(mittag_leffler([-3 + 1j], 1.5, 1, 1e6)).all()
+
+
+@pytest.mark.parametrize(
+    ("case", "truth"),
+    [
+        ((-1e12, 0.7, -1.93, 0.1), 6.784513373664711e-15),
+        ((-5, 0.9, 1, 101), 2.905284031889788e-5),
+        ((1000j, 1, 1, 0.5), complex(mpmath.hyp1f1(0.5, 1, 1000j))),
+        ((-1.7e308 + 1.7e308j, 0.9, 1, 0.5), (1 - 1j) ** -0.5 / 1.7e308**0.5 / mpmath.gamma(0.55)),
+    ],
+)
+def test_known_values_at_the_edges(case, truth):
+    assert_allclose(mittag_leffler([case[0]], *case[1:]), complex(truth), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (-2, 0.75, -1, 1e-20),
+        (-196366.5 - 379689.6j, 1.0000000001821039, -2.000000000222037, 6e-20),
+        (18.676308154841333 - 8.048703192113832j, 0.2521740749745351, -0.495, 265.786),
+    ],
+)
+def test_a_tiny_or_a_large_gamma_keeps_its_digits(case):
+    assert_right(*case)
+
+
+def test_a_large_gamma_is_served_on_the_whole_axis():
+    x = np.linspace(0.01, 50, 20)
+    truth = [float(mpmath.hyp1f1(101, 1.5, -v) / mpmath.gamma(1.5)) for v in x]
+    assert_allclose(mittag_leffler(-x, 1, 1.5, 101), truth, rtol=1e-9)
+    assert np.isfinite(mittag_leffler(-x, 0.9, 1, 101)).all()
 
 
 @pytest.mark.parametrize("radius", [720, 800, 1250])

@@ -21,6 +21,22 @@ def test_the_two_engines_agree(alpha, tenths, decades, angle):
         assert error(other, arb) < 2e-25
 
 
+@given(
+    st.floats(0.4, 3),
+    st.integers(-30, 60),
+    st.integers(1, 50),
+    st.floats(-1, 2.3),
+    st.floats(-3.14, 3.14),
+)
+def test_the_two_engines_agree_with_gamma(alpha, tenths, gamma_tenths, decades, angle):
+    z = cmath.rect(10 ** (decades * alpha), angle)
+    arb, other = (
+        reference(z, alpha, Fraction(tenths, 10), 25, Fraction(gamma_tenths, 10), engine)
+        for engine in ("arb", "mpmath")
+    )
+    assert error(other, arb) < 2e-25
+
+
 @pytest.mark.parametrize("z", [-1e12, -50, -3 + 2j, 4])
 def test_gamma_two_is_a_combination_of_two_plain_functions(z):
     """α·E²_{α,β} = E_{α,β−1} + (1 − β + α)·E_{α,β}."""
@@ -30,7 +46,7 @@ def test_gamma_two_is_a_combination_of_two_plain_functions(z):
 
 
 @pytest.mark.parametrize(
-    "options", [{"gamma": 0}, {"gamma": 1e3}, {"engine": "x"}, {"engine": "mpmath", "digits": 999}]
+    "options", [{"gamma": 0}, {"gamma": 1e5}, {"engine": "x"}, {"engine": "mpmath", "digits": 999}]
 )
 def test_past_its_range_it_refuses(options):
     with pytest.raises(InputError, match="give"):

@@ -35,10 +35,10 @@ def test_alpha_two_is_the_cosine(x):
 
 
 def _method(pair, x, bits):
-    z = (Fraction(-x), Fraction(0))
-    if methods.series_is_short(pair, z, bits):
+    problem = methods.Problem((Fraction(-x), Fraction(0)), pair.alpha, pair.beta, Fraction(1), bits)
+    if methods.series_length(problem):
         return "series"
-    return "contour" if methods.asymptotic_series(pair, z, bits) is None else "asymptotic"
+    return "contour" if methods.asymptotic_series(problem) is None else "asymptotic"
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [("0.3", "1"), ("0.75", "0.75"), ("1.4", "-0.5")])
