@@ -11,22 +11,44 @@ from functools import partial
 from timing import Job, expect, figure, finish, machine, paired, table
 
 # isort: split
+import numpy as np
 import scipy.special
 from generated import X, compiled, job, load, peer_job
 
 import mlpade
+from mlpade.codegen.check.prove import check
 
 TRIPLES = [("0.75", "1", "1.25"), ("0.75", "0.375", "0.5"), ("0.5", "2", "3")]
-ERFCX, I0E = "exp(x**2)*erfc(x)", "exp(-x)*besseli(0, x)"
-EXPRESSIONS = [
-    ERFCX,
-    I0E,
-    "besseli(1, x)/besseli(0, x)",
-    "coth(x) - 1/x",
-    "trigamma(x + 1)",
-    "gamma(x + 1)/gamma(x + 3/2)",
-]
+ERFCX, I0E, DAWSON = "exp(x**2)*erfc(x)", "exp(-x)*besseli(0, x)", "dawson(x)"
+# Each formula, its domain, the degree that a prototype reached, and the largest bound allowed.
+EXPRESSIONS = {
+    ERFCX: ("0,inf", 10, 2e-14),
+    I0E: ("0,inf", 16, 2e-14),
+    "besseli(1, x)/besseli(0, x)": ("0,inf", 16, 2e-14),
+    "coth(x) - 1/x": ("0,inf", 16, 2e-14),
+    DAWSON: ("-inf,inf", 17, 4e-14),
+    "erf(sqrt(x))/sqrt(x)": ("0,inf", 15, 2e-14),
+    "exp(x)*expint(1, x)": ("1e-3,inf", 23, 4e-14),
+    "exp(x)": ("0,1", 5, 4e-14),
+    "x**5*exp(-x)": ("0,20", 16, 4e-14),
+    "log(1 + x)/x": ("0,1e3", 18, 4e-14),
+    "LambertW(x)": ("0,1e6", 33, 4e-14),
+    "sin(x)/x": ("0,10", 12, None),
+    "gamma(x + 1)/gamma(x + 3/2)": ("0,inf", 6, None),
+}
 Found = dict[object, mlpade.Approximant]
+
+
+def _proof_cells(text: str, header: str) -> list[str]:
+    """The stated bound, and the seconds in which `check` proves it from the file."""
+    if (most := EXPRESSIONS[text][2]) is None:
+        return ["", ""]
+    start = time.perf_counter()
+    ((claim, _),) = check(header)
+    seconds = time.perf_counter() - start
+    expect(f"the bound of {text}", float(claim.bound), most=most)
+    expect(f"the seconds for the proof of {text}", seconds, most=5)
+    return [f"{float(claim.bound):.1e}", f"{seconds:.1f}"]
 
 
 def accuracy_rows(found: Found) -> Iterator[list[object]]:
@@ -34,28 +56,32 @@ def accuracy_rows(found: Found) -> Iterator[list[object]]:
     for case in (*TRIPLES, *EXPRESSIONS):
         start = time.perf_counter()
         if isinstance(case, str):
-            r, name = mlpade.approximant(mlpade.Expansions.of(case)), f"`{case}`"
+            on, degree, _ = EXPRESSIONS[case]
+            r, name = mlpade.approximant(mlpade.Expansions.of(case, on)), f"`{case}` on {on}"
+            expect(f"the degree of {name}", r.degree, most=degree + 1)
         else:
             r, name = mlpade.approximant(*case[:2], gamma=case[2]), f"E at ({', '.join(case)})"
         header = mlpade.generate(r)
         seconds, found[case] = time.perf_counter() - start, r
-        error = float(re.findall(r"error: measured (\S+)\.", header)[0])
+        error = float(re.findall(r"error: measured (\S+)[.,]\s", header)[0])
         expect(f"the error of {name}", error, most=1e-14)
-        expect(f"the seconds for {name}", seconds, most=20)
-        yield [name, r.degree, f"{error:.1e}", f"{seconds:.1f}"]
+        expect(f"the seconds for {name}", seconds, most=30)
+        proof = _proof_cells(case, header) if isinstance(case, str) else ["", ""]
+        yield [name, r.degree, f"{error:.1e}", f"{seconds:.1f}", *proof]
 
 
 def speed_rows(found: Found) -> Iterator[list[object]]:
-    """The C modules."""
-    for case, other, theirs, least in (
-        (ERFCX, "`scipy.special.erfcx`", Job(partial(scipy.special.erfcx, X), len(X)), 3),
-        (I0E, "`scipy.special.i0e`", Job(partial(scipy.special.i0e, X), len(X)), 3),
-        (TRIPLES[1], "the peer, with γ = 1", peer_job(0.75, 0.375), 100),
-    ):
-        ratio = paired(job(load(found[case], "c").evaluate, "c"), theirs)
-        expect(f"the speed-up of {case}", ratio.median, least=least)
-        name = f"`{case}`" if isinstance(case, str) else f"E at ({', '.join(case)})"
-        yield [name, figure(ratio.ours), other, ratio]
+    """The C modules. Sorted points spare SciPy its wrong guesses at branches."""
+    for case, other in ((ERFCX, "erfcx"), (DAWSON, "dawsn"), (I0E, "i0e")):
+        evaluate = load(found[case], "c").evaluate
+        for order, x in (("shuffled", X), ("sorted", np.sort(X))):
+            theirs = Job(partial(getattr(scipy.special, other), x, np.empty_like(x)), len(x))
+            ratio = paired(Job(partial(evaluate, x), len(x)), theirs)
+            expect(f"the speed-up of {case}, {order}", ratio.median, least=3)
+            yield [f"`{case}`, {order}", figure(ratio.ours), f"`scipy.special.{other}`", ratio]
+    ratio = paired(job(load(found[TRIPLES[1]], "c").evaluate, "c"), peer_job(0.75, 0.375))
+    expect("the speed-up with gamma", ratio.median, least=100)
+    yield [f"E at ({', '.join(TRIPLES[1])})", figure(ratio.ours), "the peer, with γ = 1", ratio]
     # A square root that may set errno would keep the loop from vectorising.
     source = mlpade.generate(found[I0E], "c")
     ours, freed = (job(compiled(source, *f).evaluate, "c") for f in ([], ["-fno-math-errno"]))
@@ -67,6 +93,7 @@ def speed_rows(found: Found) -> Iterator[list[object]]:
 if __name__ == "__main__":
     print(machine())
     approximants: Found = {}
-    table(["Function", "Degree", "Measured error", "Seconds"], accuracy_rows(approximants))
+    heads = ["Function", "Degree", "Measured error", "Seconds", "Bound", "Seconds to check"]
+    table(heads, accuracy_rows(approximants))
     table(["C module", "ns a point", "Beside", "Speed-up"], speed_rows(approximants))
     finish()

@@ -1,18 +1,18 @@
 """From approximants to the text of a file."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from mlpade.codegen import family
 from mlpade.codegen.header import header
 from mlpade.codegen.module import Module
 from mlpade.codegen.options import Options
+from mlpade.codegen.scope import placement, scope
 from mlpade.codegen.syntax import READERS, digest
 from mlpade.codegen.trial import try_family, try_program
 from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
 from mlpade.derive.proof.certificate import stated, stated_bound
@@ -20,8 +20,9 @@ from mlpade.derive.request import Request
 from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.inverting import invert
+from mlpade.derive.scheme.placed import Placed
+from mlpade.derive.scheme.ratio_inverse import RatioInversion
 from mlpade.derive.scheme.table import TableScheme
-from mlpade.language.precision import Precision
 
 
 def _request_flags(request: Request) -> list[str]:
@@ -95,36 +96,37 @@ def description(certified: Certified) -> str:
     return quotient
 
 
-def _scope(function: Approximand, precision: Precision) -> str:
-    """Where the stated errors apply."""
-    kind, wording = "float32" if precision.is_single else "double", function.names.wording
-    if not function.has_values:
-        return "Nothing is proved for this file."
-    if not isinstance(function, Enclosed):
-        f = wording.symbol
-        where = (
-            f"rounding included, at seeded {kind} x >= 0 of all sizes with |{wording.value}| "
-            f"of at least {stated(precision.floor)}. Nothing is proved for this file."
-        )
-        if function.is_relative:
-            return f"That is with {where}"
-        return (
-            f"That is the error over the larger of |{f}| and |x {f}'|, {where} Next to an x at "
-            f"which {f} and {f}' both nearly vanish, the scaled error may be larger."
-        )
-    if precision.for_tensors:
-        scope = (
-            f"That is for every {kind} x >= 0 at which E(-x) is at least "
-            f"{stated(precision.floor)}, rounding "
-            "included, even if subnormal numbers are flushed to 0. It applies where the operations "
-            "run as written, as they do uncompiled on a CPU. A compiler (jit) or a GPU may regroup "
-            "or approximate them, and gradients are not covered."
-        )
-    else:
-        scope = (
-            f"That is for every {kind} x >= 0 at which E(-x) is a normal {kind}, rounding included."
-        )
-    return f"{scope} `mlpade check` proves the bound again from the code below."
+def _formula_data(scheme: Placed, formula: str) -> dict[str, object]:
+    """What `check` needs, beside the constants, to print a formula's code again."""
+    domain = scheme.domain
+    data = {
+        "formula": formula.replace(" ", ""),
+        "on": domain.ends,
+        "parity": domain.parity,
+        "squared": int(domain.is_squared),
+        "pole": domain.pole,
+        "order": scheme.scheme.numerator.power,
+        "decay": scheme.decay,
+    }
+    return {key: value for key, value in data.items() if value}
+
+
+def _inverse(c: Certified) -> tuple[Inversion | RatioInversion, str, dict[str, object]]:
+    """The inverse, with its paragraph and its data for the header."""
+    r, function = c.derivation, c.derivation.function
+    inversion, error = invert(
+        function, r.form_in_v, c.scheme, r.error if function.is_users else 0.0
+    )
+    kind = "relative error {} times the larger of 1 and the condition number"
+    if not function.domain.is_half_line:
+        kind = "error {} times the largest of |x|, |f/f'| and the distance to the nearer end"
+    words = f"inverse: measured {kind.format(stated(error))}, after {inversion.steps} steps."
+    data: dict[str, object] = {}
+    if isinstance(inversion, Inversion):
+        data["root"] = inversion.root
+    elif function.is_users:
+        data |= {"rise": inversion.ends.rise, "fall": inversion.ends.fall or 0}
+    return inversion, words, data | {"steps": inversion.steps}
 
 
 def file_text(
@@ -148,12 +150,21 @@ def file_text(
 
 
 def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
-    """A module for fixed α and β: printed, and tried against the reference."""
+    """A module for one function: printed, and tried against the reference."""
     functions, first = _by_suffix(evaluators), evaluators[0]
     function = first.derivation.function
     names = function.names
     paragraphs = [names.title]
     data: dict[str, object] = {name: spell(value) for name, value in names.parameters.items()}
+    if isinstance(first.scheme, Placed):
+        paragraphs += placement(first.scheme)
+        data |= _formula_data(first.scheme, names.formula) if names.formula else {}
+    # `check` prints the whole file again, so either every evaluator has a bound or none.
+    if unproved := next((c for c in evaluators if not c.bound), None):
+        functions = {
+            s: replace(c, bound=None, obstacle=unproved.obstacle) for s, c in functions.items()
+        }
+        first = next(iter(functions.values()))
     for suffix, c in functions.items():
         paragraphs.append(
             "\n".join([f"evaluate{suffix}: {description(c)}.", errors(c), *remarks(c)])
@@ -165,21 +176,17 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
                 data["form"] = "table" if isinstance(c.scheme, TableScheme) else "pairs"
         elif c.measured is not None:
             data[f"measured{suffix}"] = stated(c.measured)
-    paragraphs.append(_scope(function, first.scheme.precision))
+    paragraphs.append(scope(first))
     if first.bound and options.target.printer.needs:
         paragraphs.append(options.target.printer.needs)
     inversion = None
     if options.inverse:
-        inversion, error = invert(function, first.derivation.form, first.scheme)
-        paragraphs.append(
-            f"inverse: measured relative error {stated(error)} times the larger of 1 and the "
-            f"condition number, after {inversion.steps} steps."
-        )
-        data |= {"root": inversion.root} if isinstance(inversion, Inversion) else {}
-        data["steps"] = inversion.steps
+        inversion, words, more = _inverse(first)
+        paragraphs.append(words)
+        data |= more
     program = fixed_program({suffix: c.scheme for suffix, c in functions.items()}, inversion)
     try_program(program, functions)
-    module = Module(program, options.name, options.raises, names.flags, bool(first.bound))
+    module = Module(program, options.name, options.raises, names.identity, bool(first.bound))
     code = options.target.code(module)
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
     return file_text(
@@ -213,6 +220,9 @@ def family_source(types: Sequence[Type], options: Options, version: str) -> str:
         "double precision for each new alpha and beta, and cached.",
         "The error depends on alpha and beta, and grows towards (1, 1); `mlpade derive` measures "
         "it. Nothing is proved for this file.",
+        "Where a lower degree already fits the function to rounding, as for a tiny alpha, the "
+        "system cancels in double. The module then falls back to a type with a more even split, "
+        "and then to lower degrees, until one has no pole.",
     ]
     choice = [flag for type in types for flag in _request_flags(Request(type))]
     return file_text(paragraphs, choice, {"kind": "family"}, code, options, version)

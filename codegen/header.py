@@ -9,7 +9,7 @@ from mlpade.codegen.syntax import prose
 FORMAT = 4
 """The format of the modules that are written. codegen/check/ reads the older ones too."""
 
-_DATA = re.compile(r"mlpade: (format=\d{1,9}(?: \w+=[\w.+/-]+)*)")
+_DATA = re.compile(r"mlpade: (format=\d{1,9}(?: (?:formula|on)=[\w.+/*^(),-]+| \w+=[\w.+/-]+)*)")
 # By language: how the header opens, how each further line starts, and how it closes.
 _COMMENTS = {
     "python": ('"""', "", '"""\n'),

@@ -1,6 +1,5 @@
 """Running freshly generated Python against the reference, before anyone gets it."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.certified import Certified
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.goal import goal, scale_at, size_with_slope, value_at
+from mlpade.derive.function.goal import goal, sample_near, size_with_slope
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.pade.solve import global_pade
@@ -47,36 +46,50 @@ def in_numpy(program: Program) -> dict[str, Any]:
     return load(TARGETS["numpy"].code(Module(program, "ml", raises=True)))
 
 
-def _truth_and_scale(r: Derivation, x: float) -> tuple[Any, Any]:
-    """f(x), and what its error is divided by. Without values, the exact approximant stands in."""
+def _case_near(r: Derivation, v: float) -> tuple[float, Any, Any] | None:
+    """An x near this v, f(x), and its scale. Without values, the exact approximant stands in."""
     if not r.function.has_values:
         with working_bits(r.form.bits):
-            value, bits = r.form(x), r.function.slope_bits(x)
-            return as_mpmath(value), as_mpmath(size_with_slope(r.form, x, value, bits))
-    f = goal(r.function)
-    return r.function.second_opinion(x) or (as_mpmath(value_at(f, x)), as_mpmath(scale_at(f, x)))
+            value, bits = r.form(v), r.function.slope_bits(v)
+            return v, as_mpmath(value), as_mpmath(size_with_slope(r.form, v, value, bits))
+    if opinion := r.function.second_opinion(v):
+        return v, *opinion
+    sample = sample_near(goal(r.function.unsquared), v, r.precision)
+    return sample and (sample.x, as_mpmath(sample.value), as_mpmath(sample.scale))
 
 
 def _limit(c: Certified) -> float:
     """The error that a trial allows. Without a bound, a new point may exceed the measured one."""
-    return c.bound.total if c.bound else 10 * (c.measured or 100 * c.scheme.precision.unit)
+    if c.bound and not c.derivation.function.is_users:  # a formula's bound leaves out the very ends
+        return c.bound.total
+    return 10 * max(c.measured or 100 * c.scheme.precision.unit, c.scheme.precision.unit)
 
 
 def _program_trials(program: Program, evaluators: Mapping[str, Certified]) -> Iterator[Trial]:
     module, floats = in_numpy(program), program.precision
     for suffix, c in evaluators.items():
         evaluate, function = module[f"evaluate{suffix}"], c.derivation.function
-        for x in (floats.nearest(x) for x in _POINTS if x < floats.largest):
-            truth, scale = _truth_and_scale(c.derivation, x)
-            if abs(truth) >= floats.floor and scale <= floats.largest:
+        cases = (_case_near(c.derivation, floats.nearest(v)) for v in _POINTS if v < floats.largest)
+        for x, truth, scale in filter(None, cases):
+            if abs(truth) >= floats.floor and scale <= floats.largest / 2:
                 yield Trial(f"evaluate{suffix}({x})", float(evaluate(x)), truth, scale, _limit(c))
                 if "inverse" in module:
-                    y = float(module["evaluate"](x))
-                    back, size = float(module["evaluate"](module["inverse"](y))), max(abs(y), scale)
-                    yield Trial(f"evaluate(inverse({y}))", back, y, size, 1000 * floats.unit)
-        if function.decay and (function.wave is None or function.wave.is_damped):
-            end = float(evaluate(math.inf))
-            yield Trial("evaluate(inf)", end if function.decay > 0 else 1 / end, 0.0, 1.0, 0.0)
+                    yield _inverse_trial(module, c, x, scale)
+        decay, wave = function.users_decay, function.wave
+        if decay and not function.domain.is_finite and (wave is None or wave.is_damped):
+            end = float(evaluate(float(function.domain.finish)))
+            yield Trial("evaluate(inf)", end if decay > 0 else 1 / end, 0.0, 1.0, 0.0)
+
+
+def _inverse_trial(module: Mapping[str, Any], c: Certified, x: float, scale: Any) -> Trial:
+    """A user's function may come back only to its error, or to what the floats beside x give."""
+    unit, y = c.scheme.precision.unit, float(module["evaluate"](x))
+    found, size = float(module["inverse"](y)), max(abs(y), scale)
+    back, limit = float(module["evaluate"](found)), 1000 * unit
+    if c.derivation.function.is_users:
+        limit += 40 * c.derivation.error
+        back = y if abs(found - x) <= limit * abs(x) else back
+    return Trial(f"evaluate(inverse({y}))", back, y, size, limit)
 
 
 def try_program(program: Program, evaluators: Mapping[str, Certified]) -> None:

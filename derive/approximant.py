@@ -19,6 +19,7 @@ from mlpade.derive.fit.peaks import largest_error
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.fit.remez import resolving_digits
 from mlpade.derive.fit.shape import is_monotone, solutions
+from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.parsing import complex_parts, extended
@@ -28,9 +29,10 @@ from mlpade.derive.scheme.evaluator import Evaluator
 
 @dataclass(frozen=True, repr=False)
 class Approximant:
-    """A rational approximant r(x) on x ≥ 0, to E(−x) or to your function. See `mlpade.approximant`.
+    """A rational approximant r(x), to E(−x) on x ≥ 0 or to your function. See `mlpade.approximant`.
 
-    r(x) = (1 + x/factor_scale)^factor_power·numerator(x)/denominator(x). Errors are those of the
+    r(x) = (1 + t/factor_scale)^factor_power·numerator(t)/denominator(t), where t is `variable`. For
+    an odd function that is times x if t is in x², and else times sign(x). Errors are those of the
     exact coefficients, measured at their located peaks. For a function that may have zeros, `error`
     is the scaled error. For α > 1 the approximant may have two pieces. It then has no single
     numerator, denominator, poles or inverse; `as_sympy` shows it whole.
@@ -66,8 +68,24 @@ class Approximant:
 
     @property
     def decay(self) -> Fraction:
-        """The function and r fall like x^−decay."""
-        return self._derivation.function.decay
+        """The factor times the quotient falls like t^−decay."""
+        return self._derivation.function.decay + self._domain.pole
+
+    @property
+    def _domain(self) -> Domain:
+        return self._derivation.function.domain
+
+    @property
+    def domain(self) -> tuple[float, float]:
+        """The least and the largest x."""
+        return float(self._domain.low), float(self._domain.high)
+
+    @property
+    def variable(self) -> Any:
+        """t as a SymPy expression in x. It runs over [0, ∞), and on the domain x ≥ 0 it is x."""
+        from mlpade.derive.fit.formula import variable
+
+        return variable(self._domain)
 
     @property
     def factor_power(self) -> Fraction:
@@ -117,18 +135,18 @@ class Approximant:
 
     @cached_property
     def is_monotone(self) -> bool:
-        """Whether r has no pole and no turning point on x > 0. For two pieces that is measured."""
+        """Whether r has no pole and no turning point. For two pieces that is measured."""
         return is_monotone(self._real_form, self._derivation.function, self.has_pole)
 
     @property
     def _real_form(self) -> Piecewise:
         if self._derivation.function.is_complex:
             raise InputError("this approximant is complex, so it neither rises nor falls; use r(x)")
-        return self._derivation.form
+        return self._derivation.form_in_v
 
     @property
     def error(self) -> float | None:
-        """The largest relative error on [0, ∞): inf with a pole there, and never below 1e-300.
+        """The largest relative error: inf with a pole in the domain, and never below 1e-300.
 
         For a function without values it is None, as are its place and the absolute error.
         """
@@ -137,27 +155,33 @@ class Approximant:
     @property
     def error_at(self) -> float | None:
         """The x at which the relative error peaks."""
-        return measured.relative_at if (measured := self._derivation.measured) else None
+        return (
+            self._domain.place(measured.relative_at)
+            if (measured := self._derivation.measured)
+            else None
+        )
 
     @property
     def absolute_error(self) -> float | None:
-        """The largest absolute error on [0, ∞). It is inf for a function that grows."""
+        """The largest absolute error. It is inf for a function that grows."""
         return measured.absolute if (measured := self._derivation.measured) else None
 
     @property
     def absolute_error_at(self) -> float | None:
         """The x at which the absolute error peaks."""
-        return measured.absolute_at if (measured := self._derivation.measured) else None
+        return (
+            self._domain.place(measured.absolute_at)
+            if (measured := self._derivation.measured)
+            else None
+        )
 
     def error_on(self, a: Any, b: Any) -> float | None:
         """`error`, but on a ≤ x ≤ b alone. b may be inf."""
-        low, high, d = float(extended(a, "a")), float(extended(b, "b")), self._derivation
-        if not 0 <= low <= high or low == math.inf:
-            raise InputError(f"[{a}, {b}] is no part of x >= 0; give 0 <= a <= b")
+        (low, high), d = self._domain.t_range(extended(a, "a"), extended(b, "b")), self._derivation
         if d.measured is None:
             return None
         if d.has_pole and any(
-            low <= z.real <= high and (not z.imag or z.real == d.pole) for z in self.poles
+            z and low <= z.real <= high and (not z.imag or z.real == d.pole) for z in self.poles
         ):
             return math.inf
         # Next to an end of the axis, the error may be far below the largest one.
@@ -170,7 +194,7 @@ class Approximant:
 
     @property
     def has_pole(self) -> bool:
-        """False only if the denominator is proved to have no root on x ≥ 0."""
+        """False only if the denominator is proved to have no root inside the domain."""
         return self._derivation.has_pole
 
     @cached_property
@@ -190,13 +214,13 @@ class Approximant:
     def _latex(self, printer: Any) -> str:
         return str(printer._print(self.as_sympy()))
 
-    def _negative(self) -> InputError:
+    def _outside(self) -> InputError:
         if self.alpha is None:
             return InputError(self._derivation.function.names.wording.negative_x)
         return InputError("x must be >= 0: this is E(-x), so pass x = -z for E(z)")
 
     def __call__(self, x: Any) -> Any:
-        """r(x) for x ≥ 0: a float, an array or an mpmath number, as x is.
+        """r(x) in its domain: a float, an array or an mpmath number, as x is.
 
         x may also be complex, where r promises nothing, or a SymPy expression with symbols.
         """
@@ -209,26 +233,46 @@ class Approximant:
         if imag is not None or self._derivation.function.is_complex:
             found = self._in_plane(value, imag or Fraction(0))
             return found if hasattr(x, "_mpf_") or hasattr(x, "_mpc_") else complex(found)
-        if value < 0:
-            raise self._negative()
+        if self._is_outside(value):
+            raise self._outside()
         if not hasattr(x, "_mpf_"):
             return float(self._scheme(float(value)))
         if isinstance(value, float):
-            return (
-                self._in_plane(value, Fraction(0)).real
-                if not self._derivation.form.far
-                else mpmath.mpf(float(self._scheme(value)))
-            )
-        with working_bits(self._derivation.form.bits):
-            return as_mpmath(self._derivation.form(ball(value)))
+            if self._derivation.form.far or not self._domain.is_plain:
+                return mpmath.mpf(float(self._scheme(value)))
+            return self._in_plane(value, Fraction(0)).real
+        form, (folded, sign) = self._derivation.form_in_v, self._domain.fold(value)
+        v, decay = self._domain.v_of_real(folded), self._derivation.function.users_decay
+        with working_bits(form.bits):
+            if v == math.inf:
+                lead = sign * form(math.inf)
+                return (
+                    as_mpmath(lead * (not decay)) if decay >= 0 else mpmath.inf * float(lead.sgn())
+                )
+            if self._domain.pole and not v:
+                return mpmath.inf * float(self._derivation.form(0.0).sgn())
+            return as_mpmath(sign * form(ball(Fraction(v))))
+
+    def _is_outside(self, x: Any) -> Any:
+        """Whether x, or each of an array, is outside the domain. The floats for its ends are in."""
+        low, high = (
+            (end, self._derivation.precision.nearest(end)) if math.isfinite(end) else (end, end)
+            for end in self.domain
+        )
+        if isinstance(x, Fraction):
+            x = float(x) if 1e-300 < abs(x) < 1e300 else x
+        return (x < min(low)) | (x > max(high))
 
     def _in_plane(self, real: Fraction | float, imag: Fraction | float) -> Any:
-        form = Piecewise(self._derivation.quotient, factor=self._derivation.form.factor)
+        self._derivation.quotient  # noqa: B018, which refuses two pieces
+        form, domain = self._derivation.form_in_v, self._domain
         with working_bits(form.bits):
             if isinstance(real, Fraction) and isinstance(imag, Fraction):
-                value = acb(form(acb(ball(real), ball(imag))))
+                folded, sign = domain.fold(real)
+                point = acb(ball(folded), ball(imag if folded == real else -imag))
+                value = sign * acb(form(domain.v_at(point)))
                 return as_mpmath(value) if value.is_finite() else mpmath.mpc("inf")
-            if real != math.inf or imag:
+            if real != float(domain.finish) or imag:
                 return mpmath.mpc("nan")
             lead = mpmath.mpc(as_mpmath(form(math.inf)))
         return (
@@ -239,29 +283,31 @@ class Approximant:
         import numpy as np  # only a caller who brings an array pays for it
 
         if isinstance(x, np.ma.MaskedArray):
-            return np.ma.array(self._on_array(x.filled(0)), mask=x.mask, copy=True)
+            return np.ma.array(
+                self._on_array(x.filled(self._domain.place(1.0))), mask=x.mask, copy=True
+            )
         if (x := np.asarray(x)).dtype == object and None in x.ravel().tolist():
             raise InputError("x holds None; give numbers, and NaN for a gap")
         if np.iscomplexobj(x) or self._derivation.function.is_complex:
             points = x.astype(complex).ravel().tolist()
             return np.array([self(z) for z in points], complex).reshape(x.shape)
         x = np.asarray(x, dtype=float)
-        if (x < 0).any():
-            raise self._negative()
+        if self._is_outside(x).any():
+            raise self._outside()
         return self._scheme(x)
 
     def as_sympy(self) -> Any:
         """r as a SymPy expression in the symbol x."""
-        from mlpade.derive.fit.formula import formula
+        from mlpade.derive.fit.formula import formula_in_x
 
-        return formula(self._derivation.form, self.digits)
+        return formula_in_x(self._derivation.form, self._domain, self.digits)
 
     def partial_fractions(self) -> PartialFractions:
         """The weights and poles, with conjugate pairs folded (the paper's Algorithm 1)."""
         return partial_fractions(self._derivation.quotient)
 
     def inverse(self, y: Any) -> Any:
-        """The x ≥ 0 with r(x) = y, as a root of y·q − p (the paper's Algorithm 2).
+        """The x with r(x) = y, as a root of y·q − p (the paper's Algorithm 2); x ≥ 0 if r is even.
 
         Raises `InputError` when there is no such root or more than one, and names them.
         """
@@ -269,30 +315,34 @@ class Approximant:
             import numpy as np
 
             if isinstance(y, np.ma.MaskedArray):
-                return np.ma.array(self.inverse(y.filled(0)), mask=y.mask, copy=True)
+                return np.ma.array(self.inverse(y.filled(math.nan)), mask=y.mask, copy=True)
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
         value, shape = extended(y, "y"), self._derivation.function.shape
-        form = Piecewise(self._derivation.quotient, factor=self._real_form.factor)
-        convert: Any = as_mpmath if hasattr(y, "_mpf_") else float
-        found: list[arb] = []
+        self._derivation.quotient  # noqa: B018, which refuses two pieces
+        convert: Any = mpmath.mpf if hasattr(y, "_mpf_") else float
+        if value != value:
+            return convert("nan")
+        rounding = 2.0**-52 if convert is float else 10.0**-self.digits
+        is_sought = isinstance(value, Fraction) and (value > 0 or not shape.is_known_to_fall)
+        form, domain, found = self._real_form, self._domain, list[arb]()
         with working_bits(form.bits):
-            if isinstance(value, Fraction) and (value > 0 or not shape.is_known_to_fall):
-                found = solutions(
-                    form, ball(value), 2.0**-52 if convert is float else 10.0**-self.digits
-                )
-        if value != value or (not found and float(value) == float(self(mpmath.inf))):
-            return (mpmath.mpf if hasattr(y, "_mpf_") else float)(
-                "inf" if value == value else "nan"
-            )
+            for sign in (1, -1) if domain.parity == "odd" and value else (1,):
+                each = solutions(form, ball(Fraction(sign * value)), rounding) if is_sought else []
+                found += [sign * domain.x_at(v) for v in each]
+        ends = [float(domain.finish), *[float(domain.start)] * bool(domain.pole)]
+        for end in (*ends, *[-ends[0]] * (domain.parity == "odd")):
+            if not found and float(value) in (self(end), float(self(mpmath.mpf(end)))):
+                return convert(end)
         if not found:
-            raise InputError(f"no x >= 0 has r(x) = {y}; give y in {shape.values}")
+            where = "x >= 0" if domain.is_half_line else "x in the domain"
+            raise InputError(f"no {where} has r(x) = {y}; give y in {shape.values}")
         if len(found) > 1:
             listed = ", ".join(f"{float(x):.6g}" for x in found)
             raise InputError(
                 f"the root is not unique: r(x) = {y} at x = {listed}; "
                 "use an approximant that is monotone, such as one found by tolerance"
             )
-        return convert(found[0])
+        return float(found[0]) if convert is float else as_mpmath(found[0])
 
 
 def derivation_of(r: Approximant) -> Derivation:

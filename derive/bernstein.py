@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Callable
 
 from flint import arb, arb_poly
 
@@ -29,13 +30,21 @@ def _middle(low: float, high: float) -> float:
 
 
 def ratio_bound(
-    top: arb_poly, bottom: arb_poly, low: float, high: float, slack: float = 1.02
+    top: arb_poly,
+    bottom: arb_poly,
+    low: float,
+    high: float,
+    slack: float = 1.02,
+    enough: float = 0.0,
+    is_signed: bool = False,
 ) -> float:
     """A proved upper bound on |top/bottom| over [low, high], or ∞ unless bottom > 0 is proved.
 
-    The bound is within the factor `slack` of the true maximum, as far as the balls allow.
+    The bound is within the factor `slack` of the true maximum, as far as the balls allow, or else
+    at most `enough`. With `is_signed`, only positive values of the ratio count.
     """
     degree = max(top.degree(), bottom.degree(), 0)
+    size: Callable[[arb], arb] = (lambda g: g) if is_signed else abs
     seen = 0.0  # a value of the ratio: it says when to stop, and is no part of the bound
     pieces: list[tuple[float, float, float]] = []
     fresh = [(low, high)]
@@ -46,15 +55,15 @@ def ratio_bound(
                 return math.inf
             bound = math.inf
             if all(c > 0 for c in lower):
-                bound = max(round_up(abs(g) / h) for g, h in zip(upper, lower, strict=True))
-            seen = max(seen, *(round_up(abs(upper[k]) / lower[k]) for k in (0, -1)))
+                bound = max(round_up(size(g) / h) for g, h in zip(upper, lower, strict=True))
+            seen = max(seen, *(round_up(size(upper[k]) / lower[k]) for k in (0, -1)))
             heapq.heappush(pieces, (-bound, a, b))
         worst, a, b = heapq.heappop(pieces)
         middle = _middle(a, b)
-        if -worst <= slack * seen or not a < middle < b:
+        if -worst <= max(slack * seen, enough) or not a < middle < b:
             break
         fresh = [(a, middle), (middle, b)]
-    return -worst
+    return max(-worst, 0.0)
 
 
 def is_positive(p: arb_poly, end: float = math.inf) -> bool:

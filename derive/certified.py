@@ -3,14 +3,23 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
+from flint import arb
+
+from mlpade.derive.balls import working_bits
 from mlpade.derive.derivation import Derivation
+from mlpade.derive.errors import ProofError
+from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.function.samples import sample_points
 from mlpade.derive.proof.bound import Bound, prove
 from mlpade.derive.proof.certificate import measured_errors
+from mlpade.derive.proof.formula import prove_formula
 from mlpade.derive.scheme.constants import round_scheme, tensor_scheme, tune_scheme
 from mlpade.derive.scheme.evaluator import Evaluator, Scheme
+from mlpade.derive.scheme.placed import Placed
+from mlpade.derive.scheme.placing import placed
 from mlpade.derive.scheme.tabulating import table_scheme
 
 # As many as take a second or less to measure.
@@ -27,43 +36,63 @@ class Certified:
     """None for a function without values."""
     measured_ulps: float
     bound: Bound | None
-    """None for a function that has no enclosure."""
+    obstacle: str
+    """Why a user's function has no bound."""
 
 
 @functools.lru_cache(maxsize=64)
-def rounded(derivation: Derivation, for_tensors: bool = False) -> Evaluator:
-    """The scheme of a derivation. A Padé type keeps its coefficients, rounded to nearest."""
+def _in_t(derivation: Derivation, for_tensors: bool) -> Scheme:
     function, form, precision = derivation.function, derivation.form, derivation.precision
     if for_tensors:
-        plain = rounded(derivation)
-        assert isinstance(plain, Scheme)
-        return tensor_scheme(function, form, plain)
-    if (
-        precision.is_faithful
-        and isinstance(function, Enclosed)
-        and (table := table_scheme(function))
-    ):
-        return table
+        return tensor_scheme(function, form, _in_t(derivation, False))
     scheme = round_scheme(function, form, precision)
     is_tuned = derivation.method == "minimax" and not precision.is_faithful
     return tune_scheme(function, form.near, scheme) if is_tuned else scheme
 
 
 @functools.lru_cache(maxsize=64)
-def _errors(derivation: Derivation, scheme: Evaluator) -> tuple[float | None, float, Bound | None]:
+def rounded(derivation: Derivation, for_tensors: bool = False) -> Evaluator:
+    """The evaluator of a derivation. A Padé type keeps its coefficients, rounded to nearest."""
+    function = derivation.function
+    if (
+        derivation.precision.is_faithful
+        and isinstance(function, Enclosed)
+        and (table := table_scheme(function))
+    ):
+        return table
+    scheme = _in_t(derivation, for_tensors)
+    if not function.is_users:
+        return scheme
+    return placed(function, scheme, None if derivation.type else derivation.error)
+
+
+def _bound(function: Approximand, scheme: Evaluator) -> tuple[Bound | None, str]:
+    """The bound, or why there is none."""
+    if isinstance(function, Enclosed):
+        return prove(function, scheme), ""
+    if not (isinstance(scheme, Placed) and function.cover):
+        return None, ""
+    try:
+        return prove_formula(function.cover, scheme), ""
+    except ProofError as obstacle:
+        return None, str(obstacle)
+
+
+@functools.lru_cache(maxsize=64)
+def _certified(derivation: Derivation, scheme: Evaluator) -> tuple[Any, ...]:
     function, precision = derivation.function, scheme.precision
     if derivation.measured is None:
-        return None, math.nan, None
-    bound = prove(function, scheme) if isinstance(function, Enclosed) else None
-    peaks = [derivation.measured.relative_at, *(x for x, _ in derivation.peaks)]
-    points = sample_points(
-        function, _ENCLOSED_SAMPLES if bound else _OTHER_SAMPLES, precision.dtype
-    )
-    points += [precision.nearest(x) for x in peaks if x < precision.largest]
-    return *measured_errors(function, scheme, points), bound
+        return None, math.nan, None, ""
+    peaks = [derivation.measured.relative_at, *(t for t, _ in derivation.peaks)]
+    count = _ENCLOSED_SAMPLES if isinstance(function, Enclosed) else _OTHER_SAMPLES
+    points = sample_points(function.unsquared, count, precision.dtype)
+    with working_bits(53):
+        places = [float(function.domain.v_of(arb(t))) for t in peaks if t < precision.largest]
+    points += map(precision.nearest, places)
+    return *measured_errors(function, scheme, points), *_bound(function, scheme)
 
 
 def certify(derivation: Derivation, for_tensors: bool = False) -> Certified:
     """Prove a bound if possible, and measure at seeded points and at the error's own peaks."""
     scheme = rounded(derivation, True) if for_tensors else rounded(derivation)
-    return Certified(derivation, scheme, *_errors(derivation, scheme))
+    return Certified(derivation, scheme, *_certified(derivation, scheme))

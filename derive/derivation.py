@@ -11,6 +11,7 @@ from mlpade.derive.fit.near_minimax import digits_for_degree
 from mlpade.derive.fit.peaks import Measured, Peak, measure
 from mlpade.derive.fit.piecewise import Factor, Piecewise
 from mlpade.derive.fit.remez import Refined, polish, resolving_digits
+from mlpade.derive.fit.unfolding import in_v, with_pole
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosure import Exchangeable
 from mlpade.derive.function.goal import goal
@@ -55,13 +56,18 @@ class Derivation:
 
     @property
     def quotient(self) -> RationalFunction:
-        """The one quotient. Raises `InputError` if there are two pieces."""
+        """The one quotient, in t. Raises `InputError` if there are two pieces."""
         if self.form.far:
             raise InputError(
                 "this approximant has two pieces, and is no single quotient; see as_sympy(), or "
                 "ask for a degree or a type"
             )
-        return self.form.near
+        return with_pole(self.form, self.function.domain).near
+
+    @cached_property
+    def form_in_v(self) -> Piecewise:
+        """The approximant of the user's function itself, in the variable v of its domain."""
+        return in_v(self.form, self.function.domain)
 
     @cached_property
     def poles(self) -> tuple[Any, ...]:

@@ -64,7 +64,8 @@ def _type_error(function: Approximand, type: Type, digits: int) -> float:
 def pole_message(r: Derivation) -> str:
     """Name the pole of a Padé type, and a type of about the same cost that has none."""
     assert r.type is not None
-    fault = f"type {name_of(r.type)} has a pole at x = {r.pole:.6g} for {r.function}"
+    place = r.function.domain.place(r.pole or 0.0)
+    fault = f"type {name_of(r.type)} has a pole at x = {place:.6g} for {r.function}"
     if not r.function.has_values or r.function.is_complex:
         return f"{fault}; try another type"
     near = (ranked_types(r.function, d) for d in range(r.degree, r.degree + 10))

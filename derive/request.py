@@ -68,7 +68,8 @@ def _require_served(
 ) -> None:
     if is_faithful and not isinstance(function, Enclosed):
         raise InputError(
-            f"faithful precision needs a proof, and there is none at {function}; use double"
+            f"faithful precision needs a proof for the whole axis, and there is none at "
+            f"{function}; use double"
         )
     if type is None and (function.is_complex or not function.has_values):
         lack = "has complex coefficients" if function.is_complex else "has no values to fit"

@@ -77,6 +77,27 @@ def _candidates(
     raise ConvergenceError("the Remez exchange did not converge")
 
 
+def _measured_with_room(certified: Certified, tol: Fraction | None) -> str:
+    """More samples find a slightly larger rounding error, so a tolerance leaves room for it."""
+    assert certified.measured is not None
+    room = 0.3 * max(certified.measured - certified.derivation.error, 0) if tol else 0
+    return stated(certified.measured + room)
+
+
+def _unmet(
+    function: Approximand, request: Request, method: str, best: Derivation | None, least: float
+) -> InputError:
+    asked = "full precision" if request.tol is None else f"tol = {brief(request.tol)}"
+    cure = f"give tol >= {least:.3g}" if least < 1 else "give a larger tol"
+    if best and best.measured and best.error > least / 2:
+        place = best.function.domain.place(best.measured.relative_at)
+        cure = f"the error peaks at x = {place:.6g}, so {cure}, or a domain without that x"
+    return InputError(
+        f"{asked} cannot be met in {request.precision.name} by the {method} method at {function}; "
+        f"{cure}"
+    )
+
+
 def _by_tolerance(
     function: Approximand, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
@@ -84,33 +105,39 @@ def _by_tolerance(
     is_exchanged = isinstance(function, Exchangeable)
     usual = AIMS[floats.name].total[method] if is_exchanged else FIT_AIMS[floats.name][1]
     wanted = Fraction(usual) if tol is None else tol
-    for r in _candidates(function, request, method, digits, progress):
-        if r.has_pole:
-            continue
-        progress(f"checking degree {r.degree}", 0.85)
-        certified, error = certify(r), r.error
-        assert certified.measured is not None
-        if certified.bound and (floats is not DOUBLE or (tol and tol >= PROVED_FROM)):
-            achieved = stated_bound(certified.bound.total)
-        else:
-            # More samples find a slightly larger rounding error, so a tolerance leaves room for it.
-            room = 0.3 * max(certified.measured - error, 0) if tol else 0
-            achieved = stated(certified.measured + room)
-        if Fraction(achieved) <= wanted:
-            return r
-        if float(achieved) < least:
-            best, least = r, float(achieved)
-        # From here on the error is all rounding, which a higher degree only adds to.
-        if error < floats.unit / 5 and (r.form.far or not function.wave):
-            break
-    if tol is None and best is not None:
+    is_for_bound = floats is not DOUBLE or bool(tol and tol >= PROVED_FROM)
+    as_measured = None  # a user's function may settle for that, if no bound meets the tolerance
+    try:
+        for r in _candidates(function, request, method, digits, progress):
+            if r.has_pole:
+                continue
+            progress(f"checking degree {r.degree}", 0.85)
+            certified = certify(r)
+            achieved, bound = _measured_with_room(certified, tol), certified.bound
+            if bound and is_for_bound:
+                if Fraction(stated_bound(bound.total)) <= wanted:
+                    return r
+                if not function.is_users:
+                    achieved = stated_bound(bound.total)
+            if float(achieved) < math.inf and Fraction(achieved) <= wanted:
+                as_measured = as_measured or r
+                if not (tol and bound and is_for_bound and 1.1 * bound.rounding < wanted):
+                    break
+            if float(achieved) < least:
+                best, least = r, float(achieved)
+            # From here on the error is all rounding, which a higher degree only adds to.
+            rounding = float(achieved) / 20 if function.is_users else 0
+            if r.error < max(floats.unit / 5, rounding) and (r.form.far or not function.wave):
+                break
+    except (ConvergenceError, InputError):
+        if as_measured is None:
+            raise
+    if as_measured:
+        return as_measured
+    if tol is None and best is not None and best.error <= max(wanted, least / 2):
         note = f"rounding in {floats.name} keeps the error above the usual {float(wanted):g} here"
         return replace(best, note=note)
-    asked = "full precision" if tol is None else f"tol = {brief(tol)}"
-    cure = f"give tol >= {least:.3g}" if least < 1 else "give a larger tol"
-    raise InputError(
-        f"{asked} cannot be met in {floats.name} by the {method} method at {function}; {cure}"
-    )
+    raise _unmet(function, request, method, best, least)
 
 
 def _by_degree(
@@ -154,6 +181,10 @@ def find(
     try:
         return search(function, request, request.method or "minimax", digits, progress)
     except ConvergenceError as failure:
+        if function.is_users and not request.degree:  # the types would go on up to degree 100
+            raise InputError(
+                f"{failure} for {function}; give a larger tol, a type, or a shorter domain"
+            ) from None
         r = search(function, request, "pade", digits, progress)
         notes = [f"{failure}, so this is the Pade form", r.note]
         return replace(r, note=", and ".join(filter(None, notes)))

@@ -39,7 +39,7 @@ def _value(expression: Expression, known: Mapping[str, Any], functions: Function
         case Name(text):
             return known[text]
         case Number(value):
-            return value
+            return functions["number"](value) if "number" in functions else value
         case Operation(symbol, left, right):
             return _OPERATORS[symbol](
                 _value(left, known, functions), _value(right, known, functions)
@@ -55,7 +55,10 @@ def _value(expression: Expression, known: Mapping[str, Any], functions: Function
 
 
 def run(body: Sequence[Let], values: Mapping[str, Any], functions: Functions | None = None) -> Any:
-    """The last assignment's value, in whatever arithmetic the named values have."""
+    """The last assignment's value, in whatever arithmetic the named values have.
+
+    A function with the name "number" takes each literal into that arithmetic.
+    """
     known = dict(values)
     for let in body:
         known[let.name] = _value(let.value, known, functions or {})
@@ -73,6 +76,7 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
     }
     functions |= {"high": operator.itemgetter(0), "low": operator.itemgetter(1)}
     functions |= {
+        "constant": np.asarray,
         "pair": lambda *two: two,
         "rounded_product": operator.mul,
         "unit_sqrt": np.sqrt,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.function.enclosure import Enclosed
@@ -10,13 +11,16 @@ from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.parsing import read_fraction, read_spelled
 from mlpade.derive.scheme.evaluator import Branches, Evaluator
 
+if TYPE_CHECKING:
+    from mlpade.codegen.check.formulas import StatedFormula
+
 
 @dataclass(frozen=True)
 class Claim:
     """A function's stated bound, and the arithmetic that the file has for it."""
 
     function: str
-    approximand: Enclosed
+    approximand: "Enclosed | StatedFormula"
     bound: Fraction
     arithmetic: Evaluator | Branches
     ulps: Fraction | None = None

@@ -11,9 +11,11 @@ from mlpade.codegen.header import FORMAT, read_data
 from mlpade.codegen.syntax import prose
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
+from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.parsing import brief
 from mlpade.derive.proof.bound import Bound, prove
 from mlpade.derive.proof.certificate import stated
+from mlpade.derive.scheme.placed import Placed
 
 
 def _plain(text: str) -> str:
@@ -34,10 +36,14 @@ def read_claims(text: str) -> list[Claim]:
 
 
 def _proved(claim: Claim) -> Bound:
-    bound = prove(claim.approximand, claim.arithmetic)
-    # Format 1 left no room in its bounds, so a near miss gets a finer proof.
-    if bound.total / 1.03 < claim.bound < bound.total:
-        bound = prove(claim.approximand, claim.arithmetic, slack=1.0001)
+    if isinstance(claim.approximand, Enclosed):
+        bound = prove(claim.approximand, claim.arithmetic)
+        # Format 1 left no room in its bounds, so a near miss gets a finer proof.
+        if bound.total / 1.03 < claim.bound < bound.total:
+            bound = prove(claim.approximand, claim.arithmetic, slack=1.0001)
+    else:
+        assert isinstance(claim.arithmetic, Placed)
+        bound = claim.approximand.prove(claim.arithmetic)
     for promised, found in ((claim.bound, bound.total), (claim.ulps, bound.ulps or math.inf)):
         if promised is not None and found > promised:
             raise ProofError(

@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from typing import Any
 
 from mlpade.codegen.check.claims import (
     Claim,
@@ -18,10 +19,10 @@ from mlpade.codegen.options import require_name
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.scheme.assembly import fixed_program
 from mlpade.derive.scheme.evaluator import Evaluator, Scheme
 from mlpade.derive.scheme.inverse import Inversion
+from mlpade.derive.scheme.ratio_inverse import RatioInversion
 from mlpade.derive.scheme.table import TableScheme
 from mlpade.language.precision import PRECISIONS
 
@@ -47,8 +48,8 @@ def _suffixes(data: dict[str, str]) -> list[str]:
     suffixes = [key.removeprefix("bound") for key in data if key.startswith("bound")]
     if not suffixes:
         raise ProofError(
-            "the file states no bound; only a module for fixed alpha and beta, with "
-            "0 < alpha <= 1, beta >= alpha and gamma = 1, has one"
+            "the file states no bound; only a module for a formula, or for fixed alpha and beta "
+            "with 0 < alpha <= 1, beta >= alpha and gamma = 1, can have one"
         )
     # Any other names could let one function take the place of another.
     if suffixes != [""] and not all(re.fullmatch(r"_\d+_\d+", s) for s in suffixes):
@@ -56,9 +57,18 @@ def _suffixes(data: dict[str, str]) -> list[str]:
     return suffixes
 
 
-def _require_agreement(header: str, approximand: Enclosed, claims: list[Claim]) -> None:
+def _bare(text: str) -> str:
+    """Words without what wrapping them in a comment may add or take away."""
+    return re.sub(r"[\s*]", "", text)
+
+
+def _require_agreement(header: str, claims: list[Claim]) -> None:
     """Refuse a header whose words promise more than its data do, since people read the words."""
-    words = prose(header)
+    words, approximand = prose(header), claims[0].approximand
+    for match in re.finditer(r"The function f\(x\) =", words):
+        title = re.escape(_bare(approximand.names.title))
+        if not re.match(rf"{title}(?:It|The|No|evaluate)", _bare(words[match.start() :])):
+            raise ProofError("the header was edited: its words and its data give other functions")
     for match in re.finditer(r"for alpha = (\S+), beta = (\S+)\.", words):
         if read_function(*match.groups()) != approximand:
             raise ProofError("the header was edited: its words and its data give other parameters")
@@ -78,14 +88,19 @@ def _require_agreement(header: str, approximand: Enclosed, claims: list[Claim]) 
 def read(text: str, data: dict[str, str]) -> list[Claim]:
     """The claims in the line of data, each with its arithmetic."""
     (target, syntax), suffixes = _parsed(text, data), _suffixes(data)
-    approximand, name = (
-        read_function(data.get("alpha", ""), data.get("beta", "")),
-        data.get("name", "ml"),
-    )
+    approximand: Any
+    if "formula" in data:
+        from mlpade.codegen.check import formulas  # only these files need SymPy
+
+        approximand = formulas.read_formula(data)
+    else:
+        approximand = read_function(data.get("alpha", ""), data.get("beta", ""))
+    name = data.get("name", "ml")
     root, steps = data.get("root", "1"), data.get("steps", "0")
     form = data.get("form")
     if (
         data.get("precision") not in target.precisions
+        or ("formula" in data and data["precision"] == "faithful")
         or root not in ("1", "2")
         or steps not in list("0123456")
         or (form and (form not in ("table", "pairs") or (data["precision"], suffixes) != _FAITHFUL))
@@ -100,17 +115,23 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         schemes: dict[str, Evaluator]
         if form == "table":
             schemes = {"": TableScheme.from_floats(floats, syntax.rows)}
+        elif "formula" in data:
+            schemes = {s: approximand.evaluator(precision, floats, s) for s in suffixes}
         else:
             schemes = {s: Scheme.from_floats(precision, floats, s) for s in suffixes}
-        inversion = Inversion.from_floats(floats, int(root), int(steps)) if int(steps) else None
+        inversion: Inversion | RatioInversion | None = None
+        if int(steps) and "formula" in data and "rise" in data:
+            inversion = formulas.ratio_inversion(data, floats)
+        elif int(steps):
+            inversion = Inversion.from_floats(floats, int(root), int(steps))
         program, raises = fixed_program(schemes, inversion), data.get("invalid") == "raise"
         program = with_fused_pairs(program) if uses_fma(data) else program
         style = older_style(int(data["format"]), target, precision.is_single)
-        module = Module(program, name, raises, approximand.names.flags, True, style)
+        module = Module(program, name, raises, approximand.names.identity, True, style)
         printed = READERS[target.language](target.code(module))
     except KeyError as missing:
         raise missing_constant(missing) from None
-    except (InputError, OverflowError) as error:
+    except (InputError, OverflowError, ZeroDivisionError) as error:
         raise ProofError(f"the file was edited: {error}") from None
     if line := syntax.first_difference(printed):
         raise edited_at(line)
@@ -125,5 +146,5 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         )
         for suffix, scheme in schemes.items()
     ]
-    _require_agreement(syntax.header, approximand, claims)
+    _require_agreement(syntax.header, claims)
     return claims

@@ -6,6 +6,9 @@ import sympy
 
 from mlpade.derive.balls import as_mpmath
 from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.unfolding import with_pole
+from mlpade.derive.function.domain import Domain
+from mlpade.derive.function.given.text import parsed
 from mlpade.derive.rational_function import RationalFunction
 
 
@@ -38,3 +41,34 @@ def formula(r: Piecewise, digits: int) -> Any:
     wave = envelope * sympy.cos(radius * sympy.sin(angle) + (1 - beta) * angle)
     far = (switch / x) ** r.far.wave.decay * _quotient(r.far.quotient, switch / x, digits) + wave
     return sympy.Piecewise((_quotient(r.near, x, digits), x <= switch), (far, True))
+
+
+def variable(domain: Domain) -> Any:
+    """t in the symbol x."""
+    x = sympy.Symbol("x")
+    t = parsed(domain.variable.replace("|x|", "x"), x)
+    return t.xreplace({x: abs(x)}) if "|x|" in domain.variable else t
+
+
+def formula_in_x(r: Piecewise, domain: Domain, digits: int) -> Any:
+    """The approximant of a function on any domain."""
+    x, in_t = sympy.Symbol("x"), formula(with_pole(r, domain), digits)
+    if domain.is_half_line:
+        return in_t
+    front = x if domain.has_factor_x else sympy.sign(x) if domain.parity == "odd" else 1
+    t, size = variable(domain), abs(x) if domain.parity and not domain.is_squared else x
+    if domain.is_finite and not r.factor:  # without its inner fractions, it has a value at t = ∞
+        gone, left = sympy.fraction(sympy.together(t.xreplace({size: x})))
+        near = with_pole(r, domain).near
+        count = max(near.numerator.degree(), near.denominator.degree())
+        top, bottom = (
+            sympy.Add(
+                *(
+                    _number(c, digits) * gone**k * left ** (count - k)
+                    for k, c in enumerate(p.coeffs())
+                )
+            )
+            for p in (near.numerator, near.denominator)
+        )
+        return front * (top / bottom).xreplace({x: size})
+    return front * in_t.xreplace({x: t})

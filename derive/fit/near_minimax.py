@@ -36,11 +36,18 @@ _MOST_GAIN = {1: math.inf, 2: math.inf, 3: 1e3, 4: 1e3}
 _MOST_LEVELLING = 5
 # If this many degrees do not gain a digit, full precision is past the limit of the degree.
 _PATIENCE = 14
+# A limit is one more sample, at an x of so many bits, whose error counts 2^_PINNED_BITS times.
+_ENDLESS_BITS, _PINNED_BITS = 300, 64
+
+
+def _has_limit(function: Approximand) -> bool:
+    """Whether a fit must have the function's value at ∞."""
+    return function.is_users and function.users_decay == 0
 
 
 def _bits(f: Goal, degree: int) -> int:
     """The bits for a fit. The normal equations take twice those of the fit's condition."""
-    return 4 * bits_for(f.digits) + 12 * degree
+    return 4 * bits_for(f.digits) + 12 * degree + 2 * _PINNED_BITS * _has_limit(f.function)
 
 
 def _rising(
@@ -54,7 +61,8 @@ def _rising(
     def is_hopeless(errors: list[float]) -> bool:
         return min(errors) > _MOST_GAIN.get(len(errors), _MOST_LEVELLING) * aim
 
-    degree, q, before = max(s.decay, 1), arb_poly([1]), (0, 0.0)
+    # A function that grows may be a polynomial, and any denominator would then be singular.
+    degree, q, before = max(s.decay, int(s.decay == 0)), arb_poly([1]), (0, 0.0)
     while True:
         with working_bits(_bits(f, degree)):
             start = q * arb_poly([1, 1 / unit]) ** (degree - q.degree())
@@ -70,31 +78,46 @@ def _rising(
             yield fit, error
             error = max(error, 1e-300)  # a rational f is met exactly
             # A degree gains a factor of 10 or more, once the error is small.
-            gain = math.log(max(before[1], error) / error) / (degree - before[0])
+            gain = math.log(max(before[1], error) / error) / max(degree - before[0], 1)
             step = int(math.log(error / aim) / max(1.3 * gain, 2.5)) if before[0] else 1
             q, before = fit.denominator, (degree, error)
-        if degree >= last:
+        # Fits that all have poles are as hopeless as those that gain nothing.
+        if degree >= last or (last == MAX_FIT_DEGREE and degree > before[0] + 2 * _PATIENCE):
             return
         degree = min(degree + min(max(step, 1), 2 + degree // 3), last)
+
+
+def _no_gain(f: Goal, s: Samples, fit: RationalFunction, error: float) -> InputError:
+    with working_bits(fit.bits):
+        samples = zip(s.points, s.values, s.sizes, strict=True)
+        _, worst = max((abs(float((fit(t) - y) / size)), float(t)) for t, y, size in samples)
+    return InputError(
+        f"the error of a fit to {f.function} stays at about {error:.0e} up to degree {fit.degree}, "
+        f"at x = {f.function.domain.place(worst):.4g}; f may have a corner, a narrow peak or many "
+        "swings there, so give a larger tol, a degree, or a shorter domain"
+    )
 
 
 def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
     with working_bits(f.bits):
         is_constant = all(abs(y - s.origin) < aim * abs(y) for y in s.values)
-    if is_constant and s.end < math.inf:
+    if is_constant and s.decay == 0:
         return RationalFunction(arb_poly([s.origin]), arb_poly([1]), _bits(f, 0))
-    best, least = least_useful_degree(f.function), 1.0
+    best, least, latest = least_useful_degree(f.function), 1.0, None
     for fit, error in _rising(f, s, unit, aim, MAX_FIT_DEGREE):
         if error <= aim:
             return fit.monic()
+        latest = fit, error
         if error < least / 10:
             best, least = max(best, fit.degree), error
         elif fit.degree > best + _PATIENCE and not f.function.wave:
-            raise InputError(
-                f"the error of a fit to {f.function} stays at about {error:.0e} up to degree "
-                f"{fit.degree}; f may have a corner, a narrow peak or many swings, so give a "
-                "larger tol, or a degree"
-            )
+            break
+    if (
+        latest
+        and not f.function.wave
+        and (f.function.is_users or latest[0].degree > best + _PATIENCE)
+    ):
+        raise _no_gain(f, s, *latest)
     raise ConvergenceError(f"no fit up to degree {MAX_FIT_DEGREE} is good enough")
 
 
@@ -113,9 +136,14 @@ def _whole_axis(f: Goal) -> Samples:
     """f less its factor, and less the power of x with which it starts."""
     function, factor, order = f.function, _factor(f.function), f.function.vanishing_order
     s = _samples(f, function.grid(12), function.whole_decay)
-    if not (factor or order):
-        return s
     with working_bits(f.bits):
+        if _has_limit(function):
+            t = 2.0**_ENDLESS_BITS
+            limit = f.values(math.inf) * arb(t) ** -function.whole_decay
+            size = abs(limit) / 2**_PINNED_BITS
+            s = replace(s, points=[*s.points, t], values=[*s.values, limit], sizes=[*s.sizes, size])
+        if not (factor or order):
+            return s
         divisors = [arb(x) ** order * (factor(x) if factor else 1) for x in s.points]
         values, sizes = (
             [(v / d).mid() for v, d in zip(part, divisors, strict=True)]

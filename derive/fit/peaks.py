@@ -89,22 +89,26 @@ def _points(r: Piecewise, f: Goal) -> list[float]:
 
 def measure(r: Piecewise, f: Goal) -> Measured:
     """The largest errors of r, which has no pole on x ≥ 0."""
-    points, decay = _points(r, f), f.function.decay
+    points, domain = _points(r, f), f.function.domain
+    decay = f.function.users_decay
     with working_bits(r.bits):
         relative = functools.cache(error_curve(r, f))
         # In this unit, absolute errors are doubles even where the values are not.
         unit = scale_at(f, f.function.scale)
 
         def absolute(x: float) -> float:
-            return 0.0 if x == math.inf and decay else relative(x) * float(scale_at(f, x) / unit)
+            if x == math.inf and decay:
+                return 0.0
+            factor = domain.place(x) if domain.has_factor_x else 1.0
+            return relative(x) * float(scale_at(f, x) / unit) * factor
 
         (x, e), (y, d) = (
             max([(0.0, curve(0.0)), *peaks(curve, points)], key=lambda peak: abs(peak[1]))
             for curve in (relative, absolute)
         )
         # Where f grows, even the last digit of its leading coefficient makes an error that does.
-        if decay < 0:
-            return Measured(abs(e), x, math.inf, math.inf)
+        if decay < 0 or domain.pole:
+            return Measured(abs(e), x, math.inf, 0.0 if domain.pole else math.inf)
         return Measured(abs(e), x, float(abs(d) * unit), y)
 
 

@@ -23,10 +23,10 @@ def turning_points(r: Piecewise) -> list[arb]:
 
 
 def is_monotone(r: Piecewise, function: Approximand, has_pole: bool) -> bool:
-    """Whether a real r has no pole and no turning point on x > 0. Two pieces are only sampled."""
+    """Whether a real r in v has no pole and no turning point. Two pieces are only sampled."""
     with working_bits(r.bits):
         if r.far is None:
-            return not has_pole and not turning_points(r)
+            return not has_pole and function.domain.parity != "even" and not turning_points(r)
         values = map(r, function.grid(24))
         return len({b > a for a, b in itertools.pairwise(values)}) == 1
 

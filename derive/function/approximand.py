@@ -4,8 +4,10 @@
 `Approximand`   Fits, measurements and the generator also ask for values, places and names.
 `Shape`         The inverse asks what is known of how the function falls.
 
-A function may also be `Enclosed`, for the proof, and `Exchangeable`, for the Remez exchange. Those
-two are in enclosure.py.
+Its variable is called x here. For a function on another domain, that is the t of domain.py.
+
+A function may also be `Enclosed`, for the proof on the whole axis, and `Exchangeable`, for the
+Remez exchange. Those two are in enclosure.py. A formula has a `cover` for its proof instead.
 """
 
 import math
@@ -17,7 +19,9 @@ from typing import Any, Protocol, Self
 
 from flint import arb
 
+from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.wave import Wave
+from mlpade.derive.proof.pieces import Cover
 
 TERMS = 12
 """So many terms of each expansion show where a function bends, and how."""
@@ -61,6 +65,13 @@ class Names:
     latex: str
     parameters: Mapping[str, Fraction] = field(default_factory=dict)
     wording: Wording = field(default_factory=Wording)
+    formula: str = ""
+    """The text from which `check` can read the function again; empty if there is none."""
+
+    @property
+    def identity(self) -> str:
+        """Text that differs between functions, but not with the spaces in a formula."""
+        return self.flags.replace(" ", "") if self.formula else self.flags
 
 
 @dataclass(frozen=True)
@@ -173,6 +184,33 @@ class Approximand(Expanded):
     @abstractmethod
     def busy_octaves(self) -> list[tuple[int, int]]:
         """Four ranges of log₂ x, in which f bends or rounding errors peak."""
+
+    # For a user's function.
+
+    @property
+    def domain(self) -> Domain:
+        """The interval of the user's x, and how this function stands for the user's."""
+        return HALF_LINE
+
+    @property
+    def unsquared(self) -> "Approximand":
+        """The same function in the variable v of its domain."""
+        return self
+
+    @property
+    def users_decay(self) -> Fraction:
+        """The user's function itself falls like v^−this."""
+        return self.unsquared.decay + self.domain.pole
+
+    @property
+    def is_users(self) -> bool:
+        """Whether a user gave it. Its fits then keep a finite limit, and its modules are placed."""
+        return False
+
+    @property
+    def cover(self) -> Cover | None:
+        """Its pieces for a proof, or why there are none. None for what is not a user's function."""
+        return None
 
     # What helps a search to start.
 

@@ -38,6 +38,11 @@ class Letters(ABC):
     def case(self) -> str:
         """The function as the title of a system names it."""
 
+    @property
+    def variable(self) -> str:
+        """The name of the expansions' variable."""
+        return "x"
+
     @abstractmethod
     def in_numbers(self, alpha: Any, beta: Any) -> Approximand:
         """The function for a caller's parameters, which may be None."""

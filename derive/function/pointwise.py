@@ -72,6 +72,11 @@ class Pointwise(Approximand):
                 high = next((e for e in above if is_off(e, b[0], -ball(self.decay))), high)
         return 2.0**low, 2.0**high
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """Two x outside which f has no feature that its expansions do not show."""
+        return self.bend
+
     @cached_property
     def scale(self) -> float:
         return min(max(self.bend[0], 1.0), self.bend[1])
@@ -118,7 +123,7 @@ class _Values:
         f, point = self._function, arb(x)
         if point.is_zero() or not point.is_finite():
             return (self._at_zero if point.is_zero() else self._at_infinity)[0].mid()
-        octave, (low, high) = math.floor(log_size(point) / math.log(2)), map(math.log2, f.bend)
+        octave, (low, high) = math.floor(log_size(point) / math.log(2)), map(math.log2, f.reach)
         if self._suffices(len(self._at_zero) - f.vanishing_order, low - octave):
             return polynomial(self._at_zero)(point).mid()
         if self._suffices(len(self._at_infinity), octave - high):

@@ -6,9 +6,14 @@ import random
 from mlpade.derive.function.approximand import Approximand
 
 
+def dense_range(low: float, high: float) -> tuple[int, int]:
+    """The range of log₂ x in which the grid is dense, if f bends from low to high."""
+    return math.floor(math.log2(low)) - 10, math.ceil(math.log2(high)) + 9
+
+
 def octave_grid(low: float, high: float, beyond: int, per_octave: int) -> list[float]:
     """A grid that is dense where f bends, from low to high, and sparse for some octaves beyond."""
-    start, end = math.floor(math.log2(low)) - 10, math.ceil(math.log2(high)) + 9
+    start, end = dense_range(low, high)
     dense = [
         math.ldexp(1 + k / per_octave, e) for e in range(start, end) for k in range(per_octave)
     ]

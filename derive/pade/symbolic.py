@@ -85,12 +85,12 @@ class System:
         return solution_of(self).in_parameters()
 
     def as_sympy(self) -> Any:
-        """The approximant in the symbol x, with its closed forms put in.
+        """The approximant with its closed forms put in, in the symbol x, or on another domain t.
 
         >>> system(2, 1, beta=1).as_sympy()
         1/((x + 1/gamma(1 - alpha))*gamma(1 - alpha))
         """
-        x, decay, letters = sympy.Symbol("x"), self._letters.decay, self._letters
+        x, decay, letters = sympy.Symbol(self._letters.variable), self._letters.decay, self._letters
         values, degree = list(self.closed_form().values()), degree_of(self.type)
         top, bottom = (
             sympy.Add(*(c * x**k for k, c in enumerate([*part, 1])))

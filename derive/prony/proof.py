@@ -1,21 +1,18 @@
 """The error of a sum of exponentials: measured, and proved as in docs/proof.md."""
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from flint import arb, arb_poly
+from flint import arb
 
 from mlpade.derive.balls import ball, round_up, working_bits
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.fit.peaks import Peak, peaks
 from mlpade.derive.prony.decay import Decay
+from mlpade.derive.proof.pieces import chebyshev_points, degree_for, enclosing, left_of_ellipse
 
-# A piece is [a, 2a] or shorter. Its Bernstein ellipse with this ρ has the half axis 2.6 times the
-# piece's, so it lies in Re t ≥ a/5.
-_RHO, _HALF_AXIS = 5, Fraction(13, 5)
 # What the remainders and the first piece may add to a bound, over the measured error.
 _SMALL_SHARE = 1e-3
 # The bound on a piece is within this factor of the largest error there.
@@ -52,30 +49,17 @@ def measure(decay: Decay, total: Sum, reference: Sequence[float]) -> list[Peak]:
         return [(start, error(start)), *inner, (end, error(end))]
 
 
-@functools.cache
-def _chebyshev_points(degree: int) -> list[arb]:
-    """The degree + 1 Chebyshev points of [0, 1], with bits to spare for an interpolation."""
-    with working_bits(_BITS + 8 * degree):
-        return [(1 - (arb(k) / degree).cos_pi()) / 2 for k in range(degree + 1)]
-
-
 def _on_piece(decay: Decay, total: Sum, low: arb, high: arb, small: float) -> float:
-    """The bound on one piece. Being completely monotone, both peak at the ellipse's left end."""
-    left = (low + high) / 2 - ball(_HALF_AXIS) * (high - low) / 2
-    size = 4 * (decay(left) + total(left)) / (_RHO - 1)
-    degree = 4 * math.ceil(float((size / (small * decay(high))).log()) / math.log(_RHO) / 4)
-    points = _chebyshev_points(max(degree, 4))
-    times = [low + y * (high - low) for y in points]
-    rows = [[total(t) - f, f] for t, f in zip(times, map(decay, times), strict=True)]
-    # Arb would magnify the radii of the values far more than interpolation does.
-    lebesgue = 1 + 2 * arb(len(points)).log() / arb.pi()
-    radius = max(value.rad() for row in rows for value in row)
-    remainder = arb(0, 1) * (size / arb(_RHO) ** (len(points) - 1) + lebesgue * radius)
-    with working_bits(_BITS + 8 * len(points)):
-        gap, function = (
-            arb_poly.interpolate(points, [value.mid() for value in column], "newton") + remainder
-            for column in zip(*rows, strict=True)
-        )
+    """The bound on a piece of at most an octave, whose ellipse so lies in Re t > 0.
+
+    Being completely monotone, both functions peak at the ellipse's left end.
+    """
+    left, least = left_of_ellipse(low, high), small * decay(high) / 4
+    size = decay(left) + total(left)
+    times = chebyshev_points(low, high, int(degree_for(size, least)))
+    values = list(map(decay, times))
+    gaps = [total(t) - f for t, f in zip(times, values, strict=True)]
+    gap, function = (enclosing(column, size, least) for column in (gaps, values))
     return ratio_bound(gap, function, 0.0, 1.0, _SLACK)
 
 

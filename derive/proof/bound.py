@@ -5,17 +5,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from flint import arb, arb_poly, fmpq_poly
+from flint import arb, arb_poly
 
-from mlpade.derive.balls import as_fmpq, round_up, working_bits
+from mlpade.derive.balls import round_up, working_bits
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.enclosure import Enclosed, Enclosure
+from mlpade.derive.proof.exact import exact_result
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.proof.table import Errors, table_errors
 from mlpade.derive.scheme.evaluator import MAGNIFY, Branches, Evaluator, Scheme
 from mlpade.derive.scheme.table import TableScheme
-from mlpade.language.run import run
 
 
 @dataclass(frozen=True)
@@ -29,36 +29,12 @@ class Bound:
     """For a faithful scheme, the total in units in the last place."""
 
 
-@dataclass(frozen=True)
-class _Quotient:
-    """An exact rational function of x: what the steps compute when nothing is rounded."""
-
-    top: fmpq_poly
-    bottom: fmpq_poly
-
-    def __add__(self, other: "_Quotient") -> "_Quotient":
-        return _Quotient(
-            self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
-        )
-
-    def __sub__(self, other: "_Quotient") -> "_Quotient":
-        return self + _Quotient(-other.top, other.bottom)
-
-    def __mul__(self, other: "_Quotient") -> "_Quotient":
-        return _Quotient(self.top * other.top, self.bottom * other.bottom)
-
-    def __truediv__(self, other: "_Quotient") -> "_Quotient":
-        return self * _Quotient(other.bottom, other.top)
-
-
 def _branch_errors(f: Enclosure, scheme: Branches, slack: float) -> Iterator[Errors]:
-    one, floats = fmpq_poly([1]), scheme.precision
-    exact = {name: _Quotient(fmpq_poly([as_fmpq(c)]), one) for name, c in scheme.constants.items()}
-    exact["x"] = _Quotient(fmpq_poly([0, 1]), one)
+    floats = scheme.precision
     branches = [(scheme.near, 0.0, scheme.switch), (scheme.far, scheme.switch, math.inf)]
     for steps, low, high in branches:
         rho = rounding_error(steps, scheme.constants, low, min(high, floats.largest), floats)
-        r = run(steps, exact)
+        r = exact_result(steps, scheme.constants)
         p, q = arb_poly(r.top), arb_poly(r.bottom) * (MAGNIFY if floats.is_faithful else 1)
         gap = p * f.denominator - q * f.numerator
         yield ratio_bound(gap, q * f.numerator, low, high, slack), rho

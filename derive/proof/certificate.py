@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import working_bits
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.goal import error_at, goal, scale_at, value_at
+from mlpade.derive.function.goal import goal, sample_near
 from mlpade.derive.scheme.evaluator import Evaluator
 
 
@@ -29,12 +30,20 @@ def stated_bound(bound: float) -> str:
 def measured_errors(
     function: Approximand, scheme: Evaluator, points: Sequence[float]
 ) -> tuple[float, float]:
-    """The largest error over the scale, and the largest in ulps, where f is a normal float."""
-    f, floats, relative, ulps = goal(function), scheme.precision, 0.0, 0.0
+    """The largest error over the scale, and the largest in ulps, where f is a normal float.
+
+    Within a factor 2 of overflow, a small error may make a result infinite, so that is left out.
+
+    The points are values of v.
+    """
+    f, floats, relative, ulps = goal(function.unsquared), scheme.precision, 0.0, 0.0
+    samples = [s for v in points if (s := sample_near(f, v, replace(floats, for_tensors=False)))]
     with working_bits(f.bits):
-        for x, y in zip(points, scheme(points).tolist(), strict=True):
-            if abs(value_at(f, x)) >= floats.floor and scale_at(f, x) <= floats.largest:
-                error = abs(error_at(f, x, y)) if math.isfinite(y) else math.inf
+        for (_, value, scale), y in zip(
+            samples, scheme([s.x for s in samples]).tolist(), strict=True
+        ):
+            if abs(value) >= floats.floor and scale <= floats.largest / 2:
+                error = abs(float((y - value).mid() / scale)) if math.isfinite(y) else math.inf
                 relative = max(relative, error)
                 ulps = max(ulps, error * abs(y / floats.ulp(y)))
     return relative, ulps

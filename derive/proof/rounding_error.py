@@ -3,6 +3,7 @@
 Everything here is exact rational arithmetic.
 """
 
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -30,6 +31,7 @@ class Model:
     largest: fmpq
     flushes: bool = False
     """Whether a sum can underflow too."""
+    may_not_overflow: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Rounded:
     ) -> "Rounded":
         """The result of an operation, after its own rounding."""
         model, exact = self.model, Rounded(self.model, low, high)
-        if exact.most * (1 + relative) + absolute > model.largest:
+        if model.may_not_overflow and exact.most * (1 + relative) + absolute > model.largest:
             raise ProofError("an intermediate value may overflow")
         is_small = can_underflow and exact.least * (1 - relative) - absolute < model.normal
         absolute = absolute * (1 + model.unit) + (model.underflow if is_small else 0)
@@ -100,6 +102,18 @@ class Rounded:
         ends = [a / b for a in (self.low, self.high) for b in (other.low, other.high)]
         relative, absolute = (1 + self.relative) * growth - 1, self.absolute * growth / other.least
         return self._result(min(ends), max(ends), relative, absolute, can_underflow=True)
+
+    def sqrt(self) -> "Rounded":
+        """The correctly rounded root. |√(1 + θ) − 1| ≤ |θ|/(2 − |θ|)."""
+        if not self.low * (1 - self.relative) > self.absolute:
+            raise ProofError("the argument of a root may be negative")
+        theta = self.relative + self.absolute / self.low
+        low, high = _root_above(1 / self.low), _root_above(self.high)
+        return self._result(1 / low, high, theta / (2 - theta), fmpq(), can_underflow=False)
+
+
+def _root_above(value: fmpq) -> fmpq:
+    return fmpq(math.isqrt(int(value.p * value.q) << 128) + 1, int(value.q) << 64)
 
 
 def _shortened(bound: fmpq) -> fmpq:
@@ -178,21 +192,31 @@ def rounding_error(
     low: float,
     high: float,
     precision: Precision,
+    floor: Constant | None = None,
+    scaling: Sequence[Let] = (),
 ) -> fmpq:
     """A λ with |computed − exact| ≤ λ·max(|exact|, floor) for every float x in [low, high].
 
     For pairs, that is before the two parts are added, and the floor is magnified as the result is.
+    The steps of `scaling` follow the body. They move its result one way, so they overflow only if
+    the last does, and the caller must exclude that.
     """
+    least = as_fmpq(floor or precision.floor * (MAGNIFY if precision.is_faithful else 1))
     values = {name: _start(c, c, precision) for name, c in constants.items()}
-    floor = as_fmpq(precision.floor * (MAGNIFY if precision.is_faithful else 1))
+    functions = {"number": lambda c: _start(c, c, precision), "sqrt": Rounded.sqrt}
     # Short pieces keep the ranges of the intermediate values tight.
     exponents = [*range(0, 16, 2), *range(16, 160, 8)]
-    cuts = [low, *(x for k in exponents if low < (x := 2.0**k) < high), high]
+    exponents += [-k for k in exponents if k and floor]
+    cuts = [low, *sorted(x for k in exponents if low < (x := 2.0**k) < high), high]
     worst = fmpq()
     for a, b in pairwise(cuts):
-        y = run(body, values | {"x": _start(a, b, precision)})
+        known = values | {"x": _start(a, b, precision)}
+        y = run(body, known, functions)
+        if scaling:
+            unlimited = replace(y, model=replace(y.model, may_not_overflow=False))
+            y = run(scaling, known | {"y": unlimited}, functions)
         y = y.total if precision.is_faithful else y
-        worst = max(worst, y.relative * min(y.most / floor, 1) + y.absolute / max(y.least, floor))
+        worst = max(worst, y.relative * min(y.most / least, 1) + y.absolute / max(y.least, least))
     if worst >= 1:
         raise ProofError("a sum may cancel, so its rounding error has no relative bound")
     return worst

@@ -49,9 +49,9 @@ def _quadratic(a: Constant, b: Constant, precision: Precision) -> tuple[Constant
 def factor(polynomial: arb_poly, precision: Precision) -> tuple[arb_poly, Product]:
     """Take out zeros, nearest to the positive axis first, until the coefficients have one sign."""
     rest, quadratics, zeros = midpoints(polynomial), [], []
-    if rest[0].is_zero():  # as the last factor, a tiny x cannot underflow before the result does
+    if rest[0].is_zero():
         rest, product = factor(rest.right_shift(1), precision)
-        return rest, replace(product, zeros=(*product.zeros, 0.0))
+        return rest, replace(product, power=product.power + 1)
     remaining = None
     while any(c.mid() * leading(rest).mid() < 0 for c in rest.coeffs()):
         remaining = remaining or (z for z in roots(polynomial) if z.imag >= 0)
@@ -75,7 +75,7 @@ def scaled(part: tuple[arb_poly, Product], unit: arb, precision: Precision) -> P
 
 
 def _at_zero(product: Product, precision: Precision) -> Fraction:
-    value, nearest = Fraction(product.coefficients[0]), precision.nearest
+    value, nearest = Fraction(0 if product.power else product.coefficients[0]), precision.nearest
     squares = (nearest(Fraction(a) ** 2 + Fraction(b)) for a, b in product.quadratics)
     for each in (*squares, *(-z for z in product.zeros)):
         value = Fraction(nearest(value * Fraction(each)))

@@ -14,6 +14,7 @@ from typing import Any
 
 from mlpade.derive.fit.piecewise import Factor
 from mlpade.derive.function.approximand import Wording
+from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.scheme.oscillation import Oscillation
 from mlpade.derive.scheme.quotient import Product, quotient_body
 from mlpade.language import pairs
@@ -28,6 +29,7 @@ from mlpade.language.program import (
     Let,
     Name,
     Number,
+    Operation,
     Program,
     call,
     gather,
@@ -45,6 +47,8 @@ EXACT_SCALING = (
     "normal result: the sum errs by under half the gap below the least normal number, so it cannot "
     "round to less."
 )
+
+FAR_REASON = "The powers of x grow too large, so use the series in 1/x."
 
 _X = Name("x")
 
@@ -73,6 +77,24 @@ class Evaluator(ABC):
     wording: Wording
     near_name = "rational"
     """The name of the function that serves x up to the switch. `tail` serves x past it."""
+
+    @property
+    def domain(self) -> Domain:
+        """Where x lies."""
+        return HALF_LINE
+
+    def is_clamped_at(self, value: float) -> bool:
+        """Whether no result passes this value of an end."""
+        return False
+
+    def x_of(self, v: Expression) -> Expression:
+        """The x for a v of the domain."""
+        return v
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The first and the last x that both functions can take."""
+        return 0.0, self.precision.largest
 
     @abstractmethod
     def program(self, suffix: str = "") -> Program:
@@ -137,16 +159,19 @@ class Scheme(Evaluator):
         }
         return {name: value for name, value in constants.items() if value}
 
-    def _with_factor(self, base: Expression, suffix: str) -> tuple[Let, ...]:
-        """The operations that multiply y by the base to the factor's power."""
+    def _with_factor(
+        self, base: Expression, suffix: str, is_raised: bool = False
+    ) -> tuple[Let, ...]:
+        """The operations that multiply y by the base to the factor's power, or to one more."""
         if self.factor is None:
             return ()
         y, known = Name("y"), self._factor_constants()
         base = named("base", base, "The fractional part of the decay.")
         if "POWER" in known:
-            result = named("y", y * call("pow", base, Name(f"POWER{suffix}")))
+            power = call("pow", base, Name(f"POWER{suffix}"))
+            result = named("y", y * (base * power if is_raised else power))
         else:
-            result = named("y", y / call("sqrt", base))
+            result = named("y", y * call("sqrt", base) if is_raised else y / call("sqrt", base))
         if "POWER_REST" in known:
             correction = 1 + Name(f"POWER_REST{suffix}") * call("log", base)
             comment = "The rounding of the power would grow with log x."
@@ -163,9 +188,17 @@ class Scheme(Evaluator):
 
     @classmethod
     def from_floats(
-        cls, precision: Precision, floats: Mapping[str, float], suffix: str
+        cls,
+        precision: Precision,
+        floats: Mapping[str, float],
+        suffix: str,
+        decay: int | None = None,
+        order: int = 0,
     ) -> "Scheme":
-        """The scheme whose `program` has these constants; KeyError if one is missing."""
+        """The scheme whose `program` has these constants; KeyError if one is missing.
+
+        E's decay shows in the constants. Another function's is given, with its order at 0.
+        """
         constants: dict[str, Constant] = {
             name.removesuffix(suffix): precision.constant(
                 Fraction(value) + Fraction(floats.get(name + pairs.LOW, 0))
@@ -173,24 +206,43 @@ class Scheme(Evaluator):
             for name, value in floats.items()
             if name.endswith(suffix)
         }
-        decay = 1 if "T1" in constants else 2
-        p, q = (Product.from_constants(letter, constants) for letter in "PQ")
-        tail = (constants[f"T{decay}"], *gather("T", constants, decay + 1))
-        return cls(precision, p, q, float(constants["SWITCH"]), decay, tail)
+        decay = (1 if "T1" in constants else 2) if decay is None else decay
+        p, q = Product.from_constants("P", constants, order), Product.from_constants("Q", constants)
+        tail = (constants[f"T{max(decay, 0)}"], *gather("T", constants, max(decay, 0) + 1))
+        # A proved module has no factor but a square root.
+        factor = (
+            Factor(Fraction(-1, 2), 1 / floats[unit])
+            if floats.get(unit := f"UNIT{suffix}")
+            else None
+        )
+        return cls(precision, p, q, float(constants["SWITCH"]), decay, tail, factor=factor)
 
-    def _far(self, suffix: str = "") -> tuple[Let, ...]:
-        """The series in 1/x. Its steps divide by x, as 1/x is subnormal at the top of the range."""
+    def near_steps(self, suffix: str = "") -> tuple[Let, ...]:
+        """The quotient, and any factor."""
+        quotient = quotient_body(self.numerator, self.denominator, suffix)
+        return quotient + self._with_factor(1 + _X * Name(f"UNIT{suffix}"), suffix)
+
+    def far_steps(self, suffix: str = "", is_reciprocal: bool = False) -> tuple[Let, ...]:
+        """The series in 1/x, and then the powers of x; or with `is_reciprocal`, all in that 1/x.
+
+        The steps divide by x, as 1/x is subnormal at the top of the range.
+        """
         names = tuple(Name(name + suffix) for name in numbered("T", self.tail, max(self.decay, 0)))
-        power = Let("y", Name("y") / _X if self.decay > 0 else Name("y") * _X)
-        series = Let("y", Horner(_X, names, "/"))
-        if not self.decay and len(names) == 1:  # an array of x must give an array
-            series = Let("y", names[0] + 0 / _X)
-        return (series, *self._with_factor(_X, suffix), *[power] * abs(self.decay))
+        symbol = "*" if is_reciprocal else "/"
+        series = Let("y", Horner(_X, names, symbol))
+        if not self.decay and len(names) == 1:
+            comment = "The second term is 0. It gives the result the shape of x, and passes NaN on."
+            series = Let("y", names[0] + Operation(symbol, Number(0.0), _X), comment)
+        # For growth, a factor that falls could underflow before the powers raise it again.
+        is_raised = self.decay < 0 and self.factor is not None
+        power = Let("y", Operation(symbol if self.decay > 0 else "*", Name("y"), _X))
+        powers = [power] * (abs(self.decay) - is_raised)
+        return (series, *self._with_factor(_X, suffix, is_raised), *powers)
 
     @cached_property
     def branches(self) -> Branches:
         """The operations to prove. Those of a faithful scheme give MAGNIFY·E, not yet rounded."""
-        near, far = quotient_body(self.numerator, self.denominator), self._far()
+        near, far = self.near_steps(), self.far_steps()
         if self.precision.is_faithful:
             far = (Let("x", _X * Name("SHRINK")), *far)
         return Branches(self.precision, self.constants | {"SHRINK": SHRINK}, self.switch, near, far)
@@ -214,9 +266,7 @@ class Scheme(Evaluator):
                 )
             else:
                 floats[name + suffix] = float(value)
-        near = quotient_body(self.numerator, self.denominator, suffix)
-        near += self._with_factor(1 + _X * Name(f"UNIT{suffix}"), suffix)
-        rational = self._function(f"rational{suffix}", near, shrinks=False)
+        rational = self._function(f"rational{suffix}", self.near_steps(suffix), shrinks=False)
         far: tuple[Function, ...]
         constants: tuple[Mapping[str, float], ...] = (floats,)
         if self.oscillation:
@@ -224,8 +274,8 @@ class Scheme(Evaluator):
             constants = (floats, second, self.oscillation.wave)
             far, reason = self.oscillation.functions(self.precision, self.decay), ""
         else:
-            far = (self._function(f"tail{suffix}", self._far(suffix), shrinks=True),)
-            reason = "The powers of x grow too large, so use the series in 1/x."
+            far = (self._function(f"tail{suffix}", self.far_steps(suffix), shrinks=True),)
+            reason = FAR_REASON
         entry = self.entry(rational, far[-1], self._at_infinity(), reason, suffix)
         shared = pairs.FUNCTIONS if self.precision.is_faithful else ()
         return Program(self.precision, constants, (*shared, rational, *far), (entry,))

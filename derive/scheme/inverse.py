@@ -74,7 +74,8 @@ class Inversion:
         unit, y = scheme.precision.unit, _Y
         nudge = 2.0 ** -(2 * scheme.precision.bits // 5)
         # Near 0, rounding may take the evaluator just above the origin.
-        ceiling = scheme.precision.nearest(self.origin * (1 + 32 * unit))
+        room = 0 if scheme.is_clamped_at(self.origin) else 32 * unit
+        ceiling = scheme.precision.nearest(self.origin * (1 + room))
         constants = {"ORIGIN": self.origin, "CEILING": ceiling, "KNEE": self.knee, "NUDGE": nudge}
         constants |= (
             {"SLOPE": 1 / (nudge * self.root)}

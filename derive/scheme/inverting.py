@@ -6,16 +6,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb, arb_poly
 
-from mlpade.derive.balls import working_bits
+from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.lawson import Samples, best_fit
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.goal import goal, value_at
+from mlpade.derive.function.goal import Goal, goal, sample_near, users_value
 from mlpade.derive.function.samples import sample_points
 from mlpade.derive.scheme.evaluator import Evaluator
 from mlpade.derive.scheme.inverse import Inversion
@@ -33,6 +34,8 @@ _MOST_GUESS_DEGREE = 30
 _RATIO_GUESSES = ((_GUESS_ERROR, 10), (3e-4, 20))
 # Nearer than this share to an end that is not 0, y has too few digits to say anything about x.
 _NEAREST_SHARE = 2.0**-36
+# Within so many times its error of an end's value, an approximant may turn where f does not.
+_BLURRED = 16
 
 Guess = list[tuple[float, ...]]
 """The coefficients of G and of H."""
@@ -44,9 +47,9 @@ def require_monotone(function: Approximand) -> None:
         return
     if not function.has_values:
         raise InputError(f"an inverse of {function} needs its values; give Expansions a value")
-    f = goal(function)
+    f = goal(function.unsquared)
     with working_bits(f.bits):
-        values = [value_at(f, x) for x in function.grid(24)]
+        values = [users_value(f, x) for x in f.function.grid(24)]
         # A smaller change than this is the error of the values.
         moves = {b > a for a, b in itertools.pairwise(values) if abs(b - a) > abs(a) * 1e-28}
     if len(moves) != 1:
@@ -94,7 +97,7 @@ def _guess(
 
 def _falls_like_e(function: Approximand) -> bool:
     origin, slope = function.at_zero(2)
-    return bool(function.decay in (1, 2) and origin > 0 and slope < 0)
+    return bool(function.domain.is_plain and function.decay in (1, 2) and origin > 0 and slope < 0)
 
 
 def _quick_inversion(function: Approximand, r: Piecewise, scheme: Evaluator) -> Inversion | None:
@@ -118,14 +121,21 @@ def _quick_inversion(function: Approximand, r: Piecewise, scheme: Evaluator) -> 
 
 
 def _ends(function: Approximand, scheme: Evaluator) -> Ends:
-    origin, limit, middle = scheme([0.0, math.inf, function.scale]).tolist()
-    span = scheme.precision.nearest((limit if math.isfinite(limit) else middle) - origin)
-    if math.isinf(limit) and origin * limit > 0:  # then t is a power of y itself
-        span = origin
+    domain, nearest = function.domain, scheme.precision.nearest
+    places = (0.0, math.inf, function.scale, 2 * function.scale)
+    origin, limit, middle, later = scheme([domain.place(v) for v in places]).tolist()
     a, b = function.leading_terms()
-    rise = next((k for k, c in enumerate(a) if k and not c.is_zero()), 1)
+    # The float for an end may be just inside it, and then has a value of its own.
+    decay = function.users_decay
+    origin = math.copysign(math.inf, origin) if domain.pole else nearest(float(a[0]))
+    limit = math.copysign(math.inf, limit) if decay < 0 else 0.0 if decay else limit
+    first, last = (end if math.isfinite(end) else middle for end in (origin, limit))
+    span = nearest(last - first if last != first else later - middle)
+    if math.isinf(limit) and 0 < origin * limit and not domain.pole:  # t is then a power of y
+        span = origin
+    rise = domain.pole or next((k for k, c in enumerate(a) if k and not c.is_zero()), 1)
     approach = next((Fraction(k) for k, c in enumerate(b) if k and not c.is_zero()), None)
-    return Ends(origin, limit, span, rise, abs(function.decay) or approach)
+    return Ends(origin, limit, span, rise, abs(decay) or approach, middle)
 
 
 def _says_enough(y: float | arb, ends: Ends, share: float) -> bool:
@@ -135,70 +145,93 @@ def _says_enough(y: float | arb, ends: Ends, share: float) -> bool:
 
 
 def _ratio_inversion(
-    function: Approximand, r: Piecewise, scheme: Evaluator
+    function: Approximand, r: Piecewise, scheme: Evaluator, error: float
 ) -> RatioInversion | None:
     ends, points, values = _ends(function, scheme), [], []
-    origin, limit = r(0.0), arb(0) if function.decay else r(math.inf)
+    origin, limit = r(0.0), arb(0) if function.users_decay else r(math.inf)
+    share = _BLURRED * max(error, scheme.precision.unit)
     for x in sorted({*_abscissae(function, r, limit), *function.grid(2)}):
-        if _says_enough(r(x), ends, max(_NEAREST_SHARE, 16 * scheme.precision.unit)):
+        if _says_enough(r(x), ends, max(_NEAREST_SHARE, min(_BLURRED * share, 0.1))):
             ratio = ends.ratio(r(x), origin, limit).mid()
             if not ratio > 0:
                 return None
             points.append(ratio)
             values.append((x / ratio).mid())
     samples = Samples(points, values, values, values[0], 0)
+    blur = share * abs(ends.limit) if math.isfinite(ends.limit) else 0.0
     for aim, most in _RATIO_GUESSES:
         if guess := _guess(samples, most, scheme.precision, aim):
-            return RatioInversion(ends, guess[0], guess[1], 0)
+            return RatioInversion(ends, guess[0], guess[1], 0, scheme.precision.nearest(blur))
     return None
 
 
-def _samples(
-    function: Approximand, floats: Precision, ends: Ends | None
-) -> list[tuple[float, arb, arb]]:
-    """A normal y, the x with f(x) = y, and x times the larger of 1 and the condition."""
-    f, samples = goal(function), []
-    with working_bits(f.bits):
-        # At the largest x, rounding y may take the answer past overflow.
-        for x in sample_points(function, 3000, floats.dtype)[:-1]:
-            value, step = value_at(f, x), arb(x if ends else x + function.scale) * 2.0**-40
-            is_usable = ends is None or (
-                x > floats.floor and _says_enough(value, ends, 1e4 * floats.unit)
-            )
-            if is_usable and floats.floor <= abs(value) <= floats.largest / 2:
-                y, slope = floats.nearest(float(value)), (f.values(x + step) - value) / step
-                samples.append((y, x + (y - value) / slope, abs(value / slope).max(x)))
-    return samples
+class _Known(NamedTuple):
+    """A normal y with the x that has f(x) = y, and what errors in each are divided by."""
+
+    y: float
+    x: arb
+    y_scale: float
+    x_scale: arb
+
+
+def _known(f: Goal, v: float, floats: Precision, ends: Ends | None) -> _Known | None:
+    domain = f.function.domain
+    if (sample := sample_near(f, v, replace(floats, for_tensors=False))) is None:
+        return None
+    x, value, _ = sample
+    is_usable = ends is None or (v > floats.floor and _says_enough(value, ends, 1e4 * floats.unit))
+    if not (is_usable and floats.floor <= abs(value) <= floats.largest / 2):
+        return None
+    here = ball(Fraction(domain.v_of_real(x)))
+    step, y = (here if ends else here + f.function.scale) * 2.0**-40, floats.nearest(float(value))
+    with working_bits(f.bits + 2100 * (not domain.is_half_line)):  # x may be next to an end
+        moved = domain.x_at(here + step) - domain.x_at(here)
+    slope = (users_value(f, (here + step).mid()) - value) / moved
+    size = abs(arb(x)).max(abs(moved) * 2**40 if ends else 0)
+    y_scale = abs(y) if domain.is_half_line else max(abs(y), float(abs(size * slope)))
+    return _Known(y, x + (y - value) / slope, y_scale, abs(value / slope).max(size))
 
 
 @functools.lru_cache(maxsize=64)
 def invert(
-    function: Approximand, r: Piecewise, scheme: Evaluator
+    function: Approximand, r: Piecewise, scheme: Evaluator, error: float = 0.0
 ) -> tuple[Inversion | RatioInversion, float]:
-    """The inversion of a scheme, and its measured relative error over max(1, condition)."""
-    require_monotone(function)
-    floats = scheme.precision
+    """The inversion of a scheme, and its measured relative error over max(1, condition).
+
+    r is in the variable v. If its `error` is given, it need only be monotone up to that.
+    """
+    require_monotone(function := function.unsquared)
+    floats, f = scheme.precision, goal(function)
     cure = f"use {function.shape.other_inverse}"
     with working_bits(max(r.bits, 800)):
-        inversion = (_quick_inversion if _falls_like_e(function) else _ratio_inversion)(
-            function, r, scheme
-        )
+        inversion: Inversion | RatioInversion | None
+        if _falls_like_e(function):
+            inversion = _quick_inversion(function, r, scheme)
+        else:
+            inversion = _ratio_inversion(function, r, scheme, error)
     if inversion is None:
         raise InputError(f"no first guess fits this inverse; {cure}")
-    samples = _samples(
-        function, floats, inversion.ends if isinstance(inversion, RatioInversion) else None
-    )
-    y, sizes = [sample[0] for sample in samples], [abs(sample[0]) for sample in samples]
-    if not function.is_relative:  # next to a zero, no x meets y to its last digits
+    ends = inversion.ends if isinstance(inversion, RatioInversion) else None
+    with working_bits(f.bits):
+        # At the largest x, rounding y may take the answer past overflow.
+        points = sample_points(function, 3000, floats.dtype)[:-1]
+        samples = [known for v in points if (known := _known(f, v, floats, ends))]
+    y, sizes = [sample.y for sample in samples], [sample.y_scale for sample in samples]
+    if ends and not function.is_relative:  # next to a zero, no x meets y to its last digits
         sizes = [
-            max(size, abs(float(scheme(0.0)))) if r(math.inf) * r(0.0) < 0 else size
+            max(size, abs(ends.origin if math.isfinite(ends.origin) else ends.span))
             for size in sizes
         ]
+    # Where r may turn, y is met only to its error.
+    slack = [
+        0.0 if not ends or _says_enough(v, ends, 1e4 * error) else 2 * _BLURRED * error for v in y
+    ]
     for steps in range(1, _MAX_STEPS + 1):
         inversion = replace(inversion, steps=steps)
         found = on_arrays(scheme.program() + inversion.program(scheme), "inverse")(y)
+        back = scheme(found.clip(*sorted(scheme.extremes)))  # the float at a pole has no value
         # Below this residual, further steps only stir the rounding errors.
-        if (residual := (abs(scheme(found) - y) / sizes).max()) < 36 * floats.unit:
+        if (residual := (abs(back - y) / sizes - slack).max()) < 36 * floats.unit:
             break
     if not residual < 1000 * floats.unit:
         wider = ", or double precision" if floats.bits < 53 else ""
@@ -207,4 +240,4 @@ def invert(
         )
     with working_bits(128):
         pairs = zip(found.tolist(), samples, strict=True)
-        return inversion, max(float(abs(x - true) / size) for x, (_, true, size) in pairs)
+        return inversion, max(float(abs(x - known.x) / known.x_scale) for x, known in pairs)

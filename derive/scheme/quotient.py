@@ -11,7 +11,7 @@ _X = Name("x")
 
 @dataclass(frozen=True)
 class Product:
-    """Σ c_k x^k · Π ((x − a)² + b) · Π (x − z).
+    """Σ c_k x^k · Π ((x − a)² + b) · Π (x − z) · x^power.
 
     The factors take out just enough zeros that all c_k have one sign, so that nothing cancels.
     """
@@ -19,6 +19,7 @@ class Product:
     coefficients: tuple[Constant, ...]
     quadratics: tuple[tuple[Constant, Constant], ...] = ()
     zeros: tuple[Constant, ...] = ()
+    power: int = 0
 
     def constants(self, letter: str) -> dict[str, Constant]:
         """The constants by name."""
@@ -28,11 +29,13 @@ class Product:
         return named | numbered(f"{letter}Z", self.zeros, 1)
 
     @classmethod
-    def from_constants(cls, letter: str, constants: Mapping[str, Constant]) -> "Product":
+    def from_constants(
+        cls, letter: str, constants: Mapping[str, Constant], power: int = 0
+    ) -> "Product":
         """Read a product back from its named constants."""
         a, b, zeros = (gather(letter + kind, constants, 1) for kind in "ABZ")
         coefficients = (constants[f"{letter}0"], *gather(letter, constants, 1))
-        return cls(coefficients, tuple(zip(a, b, strict=False)), zeros)
+        return cls(coefficients, tuple(zip(a, b, strict=False)), zeros, power)
 
     @property
     def needs_square(self) -> bool:
@@ -50,10 +53,16 @@ class Product:
         else:
             yield Let(target, Horner(_X, names))
         for k in range(1, len(self.quadratics) + 1):
-            yield Let("t", _X - Name(f"{letter}A{k}{suffix}"))
+            comment = (
+                f"Each factor has the zeros {letter}A +- i sqrt({letter}B). With them taken out, "
+                "the coefficients above have one sign, so nothing cancels."
+            )
+            yield Let("t", _X - Name(f"{letter}A{k}{suffix}"), comment if k == 1 else "")
             yield Let(target, Name(target) * (t * t + Name(f"{letter}B{k}{suffix}")))
         for k in range(1, len(self.zeros) + 1):
             yield Let(target, Name(target) * (_X - Name(f"{letter}Z{k}{suffix}")))
+        # As the last factor, a tiny x cannot underflow before the result does.
+        yield from [Let(target, Name(target) * _X)] * self.power
 
 
 def quotient_body(numerator: Product, denominator: Product, suffix: str = "") -> tuple[Let, ...]:

@@ -4,9 +4,13 @@ Near x = 0, f moves away from f(0) like x^rise. Near ∞ it comes to its limit l
 like x^fall. So t, the fall-th root of the share of the way that y has left, goes like 1/x, and s,
 the rise-th root of 1 − t, goes like x at 0. Then x is s/t times a correction that is smooth at both
 ends. A rational guess at it is followed by a fixed number of Newton steps.
+
+On another domain, x here is the v of domain.py. At a pole, f goes like x^−rise. The steps are part
+of format 4: `check` rebuilds them to read a file.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -28,6 +32,7 @@ from mlpade.language.program import (
     at_least,
     at_most,
     call,
+    gather,
     numbered,
     parts_of,
     polynomial_in,
@@ -37,7 +42,7 @@ from mlpade.language.variables import named, overwriting
 
 _Y, _ORIGIN, _BEFORE, _LIMIT, _BEYOND = map(Name, ("y", "ORIGIN", "BEFORE", "LIMIT", "BEYOND"))
 _FARTHEST, _KNEE, _SPAN, _LEAST = map(Name, ("FARTHEST", "KNEE", "SPAN", "LEAST"))
-_RISE, _FALL, _NUDGE = map(Name, ("RISE", "FALL", "NUDGE"))
+_RISE, _FALL, _NUDGE, _MIDDLE = map(Name, ("RISE", "FALL", "NUDGE", "MIDDLE"))
 
 
 @dataclass(frozen=True)
@@ -45,21 +50,31 @@ class Ends:
     """How a function behaves at 0 and at ∞."""
 
     origin: float
+    """The value at 0, which is infinite at a pole."""
     limit: float
     """The value at ∞, which is infinite for a function that grows."""
     span: float
-    """limit − origin; for growth, a change that is typical."""
+    """limit − origin; if one is infinite, a change that is typical."""
     rise: int
     fall: Fraction | None
     """None if the limit is reached faster than any power. t is then like 1/log."""
+    middle: float = 0.0
+    """If both ends are infinite, a value between them."""
+
+    def _left(self, y: arb, origin: arb, limit: arb) -> arb:
+        """The share of the way that y has left."""
+        if math.isfinite(self.origin):
+            if math.isfinite(self.limit):
+                return (limit - y) / (limit - origin)
+            return self.span / (y - origin + self.span)
+        if math.isfinite(self.limit):
+            return (limit - y) / (limit - y + self.span)
+        h = (y - self.middle) / self.span
+        return 1 / (1 + h + (1 + h * h).sqrt())
 
     def ratio(self, y: arb, origin: arb, limit: arb) -> arb:
         """s/t, for the exact values of the two ends."""
-        left = (
-            (limit - y) / (limit - origin)
-            if math.isfinite(self.limit)
-            else self.span / (y - origin + self.span)
-        )
+        left = self._left(y, origin, limit)
         t = 1 / (1 - left.log()) if self.fall is None else left ** ball(1 / self.fall)
         return (1 - t).root(self.rise) / t
 
@@ -78,6 +93,19 @@ class RatioInversion:
     top: tuple[float, ...]
     bottom: tuple[float, ...]
     steps: int
+    blur: float = 0.0
+    """Within this distance of a limit, the evaluator may not be monotone."""
+
+    @classmethod
+    def from_floats(
+        cls, floats: Mapping[str, float], rise: int, fall: Fraction | None, steps: int
+    ) -> "RatioInversion":
+        """The inversion whose `program` has these constants; KeyError if one is missing."""
+        top, bottom = ((floats[f"{c}0"], *gather(c, floats, 1)) for c in "GH")
+        far = math.copysign(math.inf, span := floats["SPAN"])
+        origin, limit = floats.get("ORIGIN", -far), floats.get("LIMIT", far)
+        ends = Ends(origin, limit, span, rise, fall, floats.get("MIDDLE", 0.0))
+        return cls(ends, top, bottom, steps, abs(floats.get("BLUR", 0.0)))
 
     def _correction(self) -> Function:
         g = named("g", polynomial_in(Name("u"), "G", self.top))
@@ -85,16 +113,28 @@ class RatioInversion:
         body = overwriting(named("g", g / h))
         return Function("correction", ("u",), body, "x over s/t, to about five digits.")
 
-    def _newton(self, name: str, forward: str) -> Function:
-        ends = self.ends
+    def _way(self, y: Expression) -> tuple[Expression, Expression, Expression]:
+        """The shares of the way that y has gone and has left, and the unit of a Newton step."""
         comment = "t goes like 1/x for a large x, and s like x for a small one."
-        gone = named("gone", (_Y - _ORIGIN) / _SPAN, comment)
-        if math.isfinite(ends.limit):
-            left = named("left", _LIMIT - _Y)
-            share = left / _SPAN
-        else:
-            left = named("left", _Y - _ORIGIN + _SPAN)
-            share = _SPAN / left
+        is_bounded = math.isfinite(self.ends.limit)
+        if math.isfinite(self.ends.origin):
+            gone = named("gone", (y - _ORIGIN) / _SPAN, comment)
+            left = named("left", _LIMIT - y if is_bounded else y - _ORIGIN + _SPAN)
+            return gone, left / _SPAN if is_bounded else _SPAN / left, left
+        if is_bounded:
+            left = named("left", _LIMIT - y, comment)
+            return named("gone", _SPAN / (left + _SPAN)), left / (left + _SPAN), left
+        h = named("h", (y - _MIDDLE) / _SPAN, comment)
+        big = named("big", 1 + call("abs", h))
+        n = named("n", big * call("sqrt", 1 / big / big + (h / big) * (h / big)))
+        m = named("m", n + call("abs", h))
+        small = named("small", 1 / (1 + m))
+        gone = named("gone", where(h > 0, 1 - small, small))
+        return gone, where(h > 0, small, 1 - small), named("left", n * _SPAN)
+
+    def _newton(self, name: str, forward: str, scheme: Evaluator) -> Function:
+        ends, y = self.ends, self._folded(scheme)
+        gone, share, left = self._way(y)
         if ends.fall is None:
             t = named("t", 1 / (1 - call("log", share)))
         else:
@@ -108,70 +148,107 @@ class RatioInversion:
         nudged = call("correction", t / (s + _NUDGE * s + t))
         rate = named("rate", 1 + (nudged / c - 1) / _NUDGE, "The slope of log x against log(s/t).")
         rate = named("rate", rate * (t if ends.fall is None else _FALL) * (rest + _RISE * t))
+        if math.isinf(ends.origin):
+            rate = named("rate", rate * gone)
+        if self.blur:
+            comment = (
+                "Next to the limit the evaluator's own error is all that is left of the slope."
+            )
+            left = named("left", left + Name("BLUR"), comment)
         comment = "Newton steps. Next to a limit they are mostly rounding, so they are capped."
         for step in range(self.steps):
-            miss = named("miss", _Y - call(forward, x), "" if step else comment)
+            miss = named("miss", y - call(forward, scheme.x_of(x)), "" if step else comment)
             change = named("change", miss / left / rest * rate)
             change = named("change", at_most(change, 0.5))
             x = named("x", x + x * at_least(change, -0.5))
         comment = "A guess that overflowed has become NaN. A NaN in y stays one."
         x = named("x", where(x >= 0, x, INFINITY + _Y), comment)
+        if not scheme.domain.is_plain:
+            x = named("x", scheme.x_of(x))
+        if scheme.domain.parity == "odd":
+            x = named(
+                "x", where(_Y < 0 if ends.span > 0 else _Y > 0, -x, x), "The function is odd."
+            )
         return Function(name, ("y",), overwriting(x))
+
+    def _folded(self, scheme: Evaluator) -> Expression:
+        """y, or for an odd function the one of ±y that it has at x ≥ 0."""
+        if scheme.domain.parity != "odd":
+            return _Y
+        return call("abs", _Y) if self.ends.span > 0 else -call("abs", _Y)
+
+    def _is_past(self, y: Expression, level: Any, or_at: bool = False) -> Expression:
+        if self.ends.span > 0:
+            return y >= level if or_at else y > level
+        return y <= level if or_at else y < level
+
+    def _cases(self, scheme: Evaluator, last: float, middle: Expression) -> list[Case]:
+        """Outside the range, and at its two ends. `last` is the value at the last x."""
+        ends, domain, y = self.ends, scheme.domain, self._folded(scheme)
+        rises, largest = ends.span > 0, math.copysign(scheme.precision.largest, ends.span)
+        start, finish = (
+            scheme.precision.nearest(end.fraction) if end.is_finite else float(end)
+            for end in (domain.start, domain.finish)
+        )
+        tests = [y < _BEFORE if rises else y > _BEFORE] * (math.isfinite(ends.origin) and y is _Y)
+        tests += [self._is_past(y, _BEYOND)] * math.isfinite(ends.limit)
+        cases = []
+        if tests:
+            outside, message = (
+                tests[0] | tests[1] if tests[1:] else tests[0],
+                scheme.wording.outside_range,
+            )
+            cases.append(Case("outside", outside, NAN, message=message, safe={"y": middle}))
+        first = _ORIGIN if math.isfinite(ends.origin) else Number(-largest)
+        cases.append(Case("start", y <= first if rises else y >= first, Number(start)))
+        is_finite = math.isfinite(last)
+        level = _FARTHEST if is_finite else Number(largest)
+        cases.append(Case("endless", self._is_past(_Y, level, is_finite), Number(finish)))
+        if domain.parity == "odd":
+            cases.append(Case("mirrored", self._is_past(-_Y, level, is_finite), Number(-finish)))
+        return cases
 
     def program(self, scheme: Evaluator, suffix: str = "") -> Program:
         """`inverse`, which calls the functions of `scheme.program(suffix)`."""
         floats, ends, y = scheme.precision, self.ends, _Y
         sign = math.copysign(1, ends.span)
 
-        def is_past(level: Any, or_at: bool = False) -> Expression:
-            if sign > 0:
-                return y >= level if or_at else y > level
-            return y <= level if or_at else y < level
+        def room(end: float) -> float:
+            """Rounding may take an evaluator just outside its range, unless it has a clamp."""
+            return 0.0 if scheme.is_clamped_at(end) else sign * 32 * floats.unit * abs(end)
 
-        knee, last = scheme([scheme.switch, floats.largest]).tolist()
-        # Rounding may take the evaluator just outside its range.
+        knee, last = scheme([scheme.switch, scheme.extremes[1]]).tolist()
         values = {
             "ORIGIN": ends.origin,
-            "BEFORE": ends.origin - sign * 32 * floats.unit * abs(ends.origin),
+            "BEFORE": ends.origin - room(ends.origin),
             "LIMIT": ends.limit,
-            "BEYOND": ends.limit + sign * 32 * floats.unit * abs(ends.limit),
-            "FARTHEST": last,
+            "BEYOND": ends.limit + room(ends.limit),
+            "FARTHEST": ends.limit
+            if scheme.domain.is_finite and math.isfinite(ends.limit)
+            else last,
             "KNEE": knee,
             "SPAN": ends.span,
+            "MIDDLE": ends.middle,
+            "BLUR": sign * self.blur,
             "LEAST": floats.normal,
             "RISE": 1 / ends.rise,
             "FALL": float(1 / (ends.fall or Fraction(1))),
             # This relative step is near the root of the rounding error, which balances the two.
             "NUDGE": 2.0 ** -(2 * floats.bits // 5),
         }
-        middle = Number(floats.nearest(ends.origin + ends.span / 2))
-        outside = y < _BEFORE if sign > 0 else y > _BEFORE
-        cases = [
-            Case(
-                "outside",
-                outside | is_past(_BEYOND) if math.isfinite(ends.limit) else outside,
-                NAN,
-                message=scheme.wording.outside_range,
-                safe={"y": middle},
-            ),
-            Case("start", y <= _ORIGIN if sign > 0 else y >= _ORIGIN, Number(0.0)),
-            Case(
-                "endless",
-                is_past(
-                    _FARTHEST if math.isfinite(last) else sign * floats.largest,
-                    math.isfinite(last),
-                ),
-                INFINITY,
-            ),
-        ]
+        between = ends.origin + ends.span / 2, ends.limit - ends.span, ends.middle
+        middle = Number(floats.nearest(next(filter(math.isfinite, between))))
+        cases = self._cases(scheme, last, middle)
         functions = [
             self._correction(),
-            near := self._newton("rational_inverse", f"rational{suffix}"),
+            near := self._newton("rational_inverse", f"rational{suffix}", scheme),
         ]
         if knee != last:
-            functions.append(far := self._newton("tail_inverse", f"tail{suffix}"))
-            cases.append(Case("far", is_past(_KNEE), far(y), safe={"y": _KNEE}))
-        comment = f"The x >= 0 with {scheme.wording.value} = y."
+            functions.append(far := self._newton("tail_inverse", f"tail{suffix}", scheme))
+            is_far = self._is_past(self._folded(scheme), _KNEE)
+            cases.append(Case("far", is_far, far(y), safe={"y": _KNEE}))
+        which = "x >= 0" if scheme.domain.is_half_line or scheme.domain.parity == "even" else "x"
+        comment = f"The {which} with {scheme.wording.value} = y."
         entry = Entry("inverse", ("y",), comment, tuple(cases), near(y), {"y": middle})
         routines: list[Function | Entry] = [*functions, entry]
         used = {part for routine in routines for part in parts_of(routine)}

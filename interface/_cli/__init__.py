@@ -13,6 +13,7 @@ from mlpade.codegen.targets import TARGETS
 from mlpade.numeric.kernel.compiled import DESCRIPTION
 
 _FRAGMENT = "print the LaTeX formula alone, for \\input"
+_PAIRS = ("--type", "--span", "--on")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,11 +37,16 @@ def _other_functions(parser: argparse.ArgumentParser) -> None:
         metavar="EXPR",
         help="an expression in x to take in place of E(-x), such as 'atan(x)/x'",
     )
+    parser.add_argument(
+        "--on", metavar="A,B", help="the domain of --function, such as 0,pi/2; default 0,inf"
+    )
 
 
-def _choice(parser: argparse.ArgumentParser, types: str) -> None:
+def _choice(parser: argparse.ArgumentParser, types: str, degrees: str = "store") -> None:
     parser.add_argument("--tol", metavar="T", help="largest error; default full double precision")
-    parser.add_argument("--degree", metavar="D", help="the best approximant of this degree, <= 100")
+    parser.add_argument(
+        "--degree", metavar="D", action=degrees, help="the best approximant of this degree, <= 100"
+    )
     parser.add_argument("--type", metavar="M,N", action="append", help=types)
     parser.add_argument("--method", choices=["minimax", "pade"], help="default minimax")
 
@@ -58,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
 
-    generate = command("generate", "write a standalone evaluator of E(-x) or your function, x >= 0")
+    generate = command("generate", "write a standalone evaluator of E(-x) or your function")
     _parameters(generate)
     _other_functions(generate)
     _choice(generate, "a Pade type; may repeat; without --alpha, for any parameters")
@@ -94,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
     derive = command("derive", "show an approximant's coefficients, poles and errors")
     _parameters(derive)
     _other_functions(derive)
-    _choice(derive, "a Pade type, such as 7,2; several are compared")
+    _choice(derive, "a Pade type, such as 7,2; several types and degrees are compared", "append")
     derive.add_argument("--digits", metavar="D", default="20", help="default 20, at most 2000")
     style = derive.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="print JSON")
@@ -154,9 +160,11 @@ def _prepared(arguments: Sequence[str]) -> list[str]:
     """Rejoin a pair that the shell split at "7, 2", and keep negative numbers from being flags."""
     words: list[str] = []
     for word in arguments:
-        is_after_flag = words[-2:-1] in (["--type"], ["--span"])
-        is_in_pair = is_after_flag or (words and words[-1].startswith(("--type=", "--span=")))
-        is_expression = words[-1:] == ["--function"] and re.match("-[^-]", word)
+        is_after_flag = len(words) > 1 and words[-2] in _PAIRS
+        is_in_pair = is_after_flag or (
+            words and words[-1].startswith(tuple(f"{p}=" for p in _PAIRS))
+        )
+        is_expression = words[-1:] in (["--function"], ["--on"]) and re.match("-[^-]", word)
         if is_in_pair and (words[-1].endswith(",") or word.startswith(",")):
             words[-1] += word
         elif is_expression or re.match(r"-([\d.]|inf|nan|[ij]$)", word, re.IGNORECASE):
@@ -164,6 +172,14 @@ def _prepared(arguments: Sequence[str]) -> list[str]:
         else:
             words.append(word)
     return words
+
+
+def _warn_of_repeats(options: argparse.Namespace, words: Sequence[str]) -> None:
+    """A flag that takes one value keeps its last, which may not be what was meant."""
+    flags = [word.partition("=")[0] for word in words if word.startswith("--")]
+    for flag in dict.fromkeys(flag for flag in flags if flags.count(flag) > 1):
+        if isinstance(value := getattr(options, flag[2:].replace("-", "_"), None), str):
+            print(f"warning: {flag} is repeated; only {value.strip()} is used", file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -177,7 +193,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from mlpade.derive.errors import InputError, ProofError
 
     try:
-        options = _parser().parse_args(_prepared(sys.argv[1:] if arguments is None else arguments))
+        words = _prepared(sys.argv[1:] if arguments is None else arguments)
+        _warn_of_repeats(options := _parser().parse_args(words), words)
         from mlpade._cli import commands
 
         getattr(commands, options.command)(options)

@@ -64,13 +64,15 @@ def _plot_file(args: Namespace) -> Path | None:
 def _expansions(args: Namespace) -> Any:
     """The `Expansions` of --function, or None."""
     if args.function is None:
+        if args.on is not None:
+            raise InputError("--on is the domain of --function; leave it out, or give --function")
         return None
     for flag in ("alpha", "beta", "gamma"):
         if getattr(args, flag) is not None:
             raise InputError(f"--function takes the place of E; leave out --{flag}, or --function")
     from mlpade.derive.function.given.expansions import Expansions
 
-    return Expansions.of(args.function)
+    return Expansions.of(args.function, "0,inf" if args.on is None else args.on)
 
 
 def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
@@ -81,11 +83,20 @@ def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
         1 if args.beta is None else args.beta,
         1 if args.gamma is None else args.gamma,
     )
+    pairs = [(type, args.degree) for type in args.type or [None]]
+    if isinstance(args.degree, list):  # `derive` compares them
+        pairs = [(type, None) for type in args.type or []] + [(None, d) for d in args.degree]
+    precision = getattr(args, "precision", "double")
     choices = (
         read_request(
-            function, t, args.tol, args.degree, args.method, getattr(args, "precision", "double")
+            function,
+            type,
+            args.tol,
+            degree,
+            None if type and len(pairs) > len(args.type) else args.method,
+            precision,
         )
-        for t in args.type or [None]
+        for type, degree in pairs
     )
     return function, list(dict.fromkeys(choices))
 
@@ -105,7 +116,7 @@ def generate(args: Namespace) -> None:
     if path and not args.force:
         require_replaceable(path)
     if args.free or args.free_gamma:
-        for flag in ("alpha", "beta", "gamma", "function", "tol", "degree", "type", "method"):
+        for flag in ("alpha", "beta", "gamma", "function", "on", "tol", "degree", "type", "method"):
             if getattr(args, flag) is not None:
                 raise InputError(
                     f"a free module serves all parameters at full accuracy; leave out --{flag}, "
@@ -116,7 +127,7 @@ def generate(args: Namespace) -> None:
         if (
             not args.type
             or args.method == "minimax"
-            or any((args.beta, args.gamma, args.tol, args.degree))
+            or any((args.beta, args.gamma, args.on, args.tol, args.degree))
         ):
             raise InputError(
                 "--alpha is missing; give it, --function, --free, or only --type for a family"
@@ -134,6 +145,7 @@ def generate(args: Namespace) -> None:
             source = module_source(evaluators, options, VERSION)
         for r in evaluators:
             bound = f"proved bound {stated_bound(r.bound.total)}" if r.bound else "no proof"
+            bound += f", as {r.obstacle}" if r.obstacle else ""
             assert r.measured is not None  # an expression has values
             summary += [f"{description(r)}: measured error {stated(r.measured)}, {bound}"]
             summary += remarks(r)
@@ -150,7 +162,9 @@ def derive(args: Namespace) -> None:
     """Show an approximant."""
     (function, requests), digits = _requests(args), read_digits(args.digits)
     if len(requests) > 1 and args.partial_fractions and not args.json:
-        raise InputError("a comparison has no partial fractions; give one --type, or add --json")
+        raise InputError(
+            "a comparison has no partial fractions; give one --type or --degree, or add --json"
+        )
     if args.fragment and args.json:
         raise InputError("--fragment is LaTeX; leave out --json, or --fragment")
     if plot := _plot_file(args):

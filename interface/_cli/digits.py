@@ -1,10 +1,12 @@
 """The numbers of an approximant as text, for every kind of report."""
 
+from fractions import Fraction
 from typing import Any
 
 import mpmath
+from flint import arb
 
-from mlpade.derive.balls import as_mpmath, working_bits
+from mlpade.derive.balls import as_fraction, as_mpmath, working_bits
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.fit.partial_fractions import partial_fractions
 from mlpade.derive.pade.solve import scale_constant
@@ -23,6 +25,16 @@ def number(value: Any, digits: int) -> str:
 def digit_strings(values: Any, digits: int) -> list[str]:
     """Each of some mpmath numbers to this many digits."""
     return [number(value, digits) for value in values]
+
+
+def as_rational(coefficient: Any, d: Derivation) -> Fraction | None:
+    """A Padé coefficient as a fraction, if one of 30 digits in all agrees with its 45."""
+    if not d.type or not isinstance(coefficient, arb):
+        return None
+    value = as_fraction(coefficient)
+    simple = value.limit_denominator(10**15)
+    is_simple = abs(simple.numerator) < 10**15 and abs(simple - value) <= abs(value) / 10**45
+    return simple if is_simple else None
 
 
 def papers_form(d: Derivation) -> dict[str, Any]:

@@ -27,6 +27,8 @@ JSON_FORMAT = 1
 """A document that only gains keys keeps its format."""
 # A reader of format 1 would miss a factor, and misread complex coefficients.
 _WIDER_FORMAT = 2
+# A reader of either would take coefficients in t for ones in x.
+_PLACED_FORMAT = 3
 
 
 def _tail(d: Derivation) -> dict[str, Any]:
@@ -34,18 +36,18 @@ def _tail(d: Derivation) -> dict[str, Any]:
     switch, series = tail_in_double(d.form) or (None, [])
     tail = digit_strings(map(as_mpmath, series), d.digits)
     power = float(d.function.decay) if d.form.factor else d.function.whole_decay
-    return {"switch": switch, "tail": tail, "tail_power": power}
+    return {"switch": switch, "tail": tail, "tail_power": power + d.function.domain.pole}
 
 
 def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
     form, function, measured = d.form, d.function, d.measured
     assert measured is not None  # a function from the command line has values
-    parameters = function.names.parameters
+    parameters, domain = function.names.parameters, function.domain
     exact = {
         "alpha": parameters.get("alpha"),
         "beta": parameters.get("beta"),
         "gamma": parameters.get("gamma", Fraction(1)) if parameters else None,
-        "decay": function.decay,
+        "decay": function.decay + domain.pole,
         "factor_power": form.factor.power if form.factor else Fraction(0),
     }
     document: dict[str, Any] = {
@@ -58,22 +60,26 @@ def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
         "degree": d.degree,
         "digits": d.digits,
     }
+    if not domain.is_half_line:
+        front = "x" if domain.has_factor_x else "sign(x)" if domain.parity == "odd" else "1"
+        document |= {"format": _PLACED_FORMAT, "domain": [domain.low.text, domain.high.text]}
+        document |= {"variable": domain.variable.replace("|x|", "abs(x)"), "multiplier": front}
     if form.far:
         pieces = {"near": form.near, "far": form.far.quotient}
         document |= {name: coefficient_strings(piece, d.digits) for name, piece in pieces.items()}
         document |= {"switch": form.far.switch, "tail_power": function.whole_decay}
     else:
-        document |= coefficient_strings(form.near, d.digits)
+        document |= coefficient_strings(d.quotient, d.digits)
         document |= {"poles": digit_strings(d.poles, pole_digits(d))} | _tail(d)
     document |= {"has_pole": d.has_pole, "error_kind": function.yardstick}
     errors = {
         "error": measured.relative,
-        "error_at": measured.relative_at,
+        "error_at": domain.place(measured.relative_at),
         "absolute_error": measured.absolute,
-        "absolute_error_at": measured.absolute_at,
+        "absolute_error_at": domain.place(measured.absolute_at),
     }
     document |= {name: e if math.isfinite(e) else str(e) for name, e in errors.items()}
-    document |= papers_form(d) if d.type else {}
+    document |= papers_form(d) if d.type and not domain.pole else {}
     if with_fractions:
         document["partial_fractions"] = fraction_strings(d)
         if polynomial := polynomial_strings(d):
@@ -84,7 +90,11 @@ def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
 def document(found: Sequence[Derivation], with_fractions: bool) -> str:
     """The JSON of `derive`. Several approximants are listed under one key."""
     each = [_approximant(d, with_fractions) for d in found]
-    whole = each[0] if len(each) == 1 else {"format": each[0]["format"], "approximants": each}
+    whole = (
+        each[0]
+        if len(each) == 1
+        else {"format": max(d["format"] for d in each), "approximants": each}
+    )
     return json.dumps(whole, indent=2)
 
 

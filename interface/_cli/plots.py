@@ -17,7 +17,7 @@ from mlpade.derive.balls import working_bits
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.remez import resolving_digits
-from mlpade.derive.function.goal import error_at, goal, value_at
+from mlpade.derive.function.goal import error_at, goal, users_value
 from mlpade.derive.prony.proof import error_curve, exponential_sum
 from mlpade.derive.prony.series import Found
 
@@ -33,14 +33,20 @@ def image_format(path: Path) -> str:
 def picture(found: Sequence[Derivation], kind: str) -> bytes:
     """The function beside the approximants, over the signed error, or the sizes of several."""
     function, is_alone = found[0].function, len(found) == 1
-    f = goal(function, resolving_digits(min(1, *(r.error for r in found))))
-    peaks = [x for r in found if r.measured for x in (r.measured.relative_at, *dict(r.peaks))]
-    marks, unit = [x for x in peaks if 0 < x < math.inf], function.scale
-    low, high = (
-        min(unit / 1e3, *(x / 10 for x in marks), unit),
-        max(unit * 1e4, *(x * 10 for x in marks), unit),
+    f, domain = (
+        goal(function.unsquared, resolving_digits(min(1, *(r.error for r in found)))),
+        function.domain,
     )
-    x = np.geomspace(low, high, 1500).tolist()
+    peaks = [t for r in found if r.measured for t in (r.measured.relative_at, *dict(r.peaks))]
+    marks, unit = [float(domain.v_of(arb(t))) for t in peaks if 0 < t < math.inf], f.function.scale
+    low, high = (
+        min(unit / 1e3, *(v / 10 for v in marks), unit),
+        max(unit * 1e4, *(v * 10 for v in marks), unit),
+    )
+    # Next to an end that is not 0, a smaller step would not change x.
+    low, high = (low, high) if domain.is_half_line else (max(low, 1e-9 * unit), min(high, 1e9))
+    points = np.geomspace(low, high, 1500).tolist()
+    x = list(map(f.function.domain.place, points))
     figure = Figure(figsize=(7, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
 
@@ -48,7 +54,7 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
         return [float(abs(y) if function.is_complex else y) for y in values]
 
     with working_bits(max(f.bits, *(r.form.bits for r in found))):
-        truth = shown(value_at(f, v) for v in x)
+        truth = shown(users_value(f, v) for v in points)
         name = (
             f"${function.names.latex}$"
             if not function.is_complex
@@ -56,21 +62,22 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
         )
         above.plot(x, truth, "k", linewidth=4, alpha=0.25, label=name)
         for r in found:
-            values = [r.form(v) for v in x]
-            errors = np.array([error_at(f, *point) for point in zip(x, values, strict=True)])
+            values = [r.form_in_v(v) for v in points]
+            regular = (y * arb(v) ** domain.pole for v, y in zip(points, values, strict=True))
+            errors = np.array([error_at(f, *point) for point in zip(points, regular, strict=True)])
             (line,) = above.plot(
                 x, shown(values), "--", linewidth=1, label=textwrap.fill(r.description, 60)
             )
             below.plot(x, errors if is_alone else abs(errors), color=line.get_color())
             if r.pole is not None:
-                below.axvline(r.pole, color=line.get_color(), linestyle=":", label="pole")
-                below.legend()
+                below.axvline(
+                    domain.place(r.pole), color=line.get_color(), linestyle=":", label="pole"
+                )
     above.set(
         title=textwrap.shorten(str(function), 70),
-        xscale="log",
+        xscale="linear" if domain.is_finite else "log" if min(x) > 0 else "symlog",
         yscale="log" if min(truth) > 0 else "linear",
     )
-    above.legend()
     below.set(
         xlabel="x", ylabel=f"{function.yardstick} error", yscale="linear" if is_alone else "log"
     )
@@ -96,7 +103,6 @@ def prony_picture(found: Found, kind: str) -> bytes:
     terms[0].set_label(f"its terms: {len(rates)}")
     limits = max(truth.min(), 1e-300) / 100, max(truth.max(), 1e-300) * 2
     above.set(title=textwrap.fill(str(decay), 70), xscale="log", ylim=limits, yscale="log")
-    above.legend()
     below.plot(t, errors)
     below.plot(*np.transpose([peak for peak in found.peaks if peak[0] > 0]), "k.")
     below.set(xlabel="t", ylabel="relative error")
@@ -105,6 +111,7 @@ def prony_picture(found: Found, kind: str) -> bytes:
 
 
 def _saved(figure: Figure, kind: str) -> bytes:
+    figure.legend(loc="outside lower center")  # where it covers no curve
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=120)
     return buffer.getvalue()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from mlpade._cli import latex
 from mlpade._cli.digits import (
+    as_rational,
     coefficient_strings,
     digit_strings,
     fraction_strings,
@@ -25,10 +26,15 @@ if TYPE_CHECKING:
 
 _COMPARED = ["type", "degree", "error", "at x", "absolute error", "pole", "monotone"]
 _SUMS = {
-    "pairs": "2 Re[w/(x - z)] for each pair",
-    "real": "w/(x - z) for each real pole",
-    "unpaired": "w/(x - z) for each pole",
+    "pairs": "2 Re[w/({} - z)] for each pair",
+    "real": "w/({} - z) for each real pole",
+    "unpaired": "w/({} - z) for each pole",
 }
+
+
+def _letter(d: Derivation) -> str:
+    """The name of the quotient's variable."""
+    return "x" if d.function.domain.is_half_line else "t"
 
 
 def _title(d: Derivation) -> str:
@@ -37,15 +43,16 @@ def _title(d: Derivation) -> str:
 
 def _comparison(d: Derivation) -> list[str]:
     """One row under the heads `_COMPARED`."""
-    assert d.type is not None and d.measured is not None
-    has_no_turn = not d.function.is_complex and is_monotone(d.form, d.function, d.has_pole)
+    assert d.measured is not None
+    place = d.function.domain.place
+    has_no_turn = not d.function.is_complex and is_monotone(d.form_in_v, d.function, d.has_pole)
     return [
-        name_of(d.type),
+        name_of(d.type) if d.type else d.method,
         str(d.degree),
         stated(d.error),
-        f"{d.measured.relative_at:.4g}",
+        f"{place(d.measured.relative_at):.4g}",
         stated(d.measured.absolute),
-        "none" if d.pole is None else f"{d.pole:.4g}",
+        "none" if d.pole is None else f"{place(d.pole):.4g}",
         "yes" if has_no_turn else "no",
     ]
 
@@ -66,23 +73,26 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
         rows = [_COMPARED, *map(_comparison, found)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        title = f"{_title(d)}: Pade types, with their measured {d.function.yardstick} error"
+        kinds = "Pade types" if all(r.type for r in found) else "approximants"
+        title = f"{_title(d)}: {kinds}, with their measured {d.function.yardstick} error"
         return "\n".join([title, *table])
     measured, lines = d.measured, [f"{_title(d)}: {d.description}"]
     assert measured is not None  # an expression has values
+    domain, t = d.function.domain, _letter(d)
+    worst, worst_absolute = map(domain.place, (measured.relative_at, measured.absolute_at))
     if d.has_pole:
-        lines.append(f"It has a pole at x = {measured.relative_at:.6g}, so its error is unbounded.")
+        lines.append(f"It has a pole at x = {worst:.6g}, so its error is unbounded.")
     else:
         lines += [
-            "It has no pole on x >= 0.",
-            f"Measured {d.function.yardstick} error {stated(d.error)}, "
-            f"at x = {measured.relative_at:.4g}",
-            f"Measured absolute error {stated(measured.absolute)}, "
-            f"at x = {measured.absolute_at:.4g}",
+            f"It has no pole {'on x >= 0' if domain.is_plain else 'inside the domain'}.",
+            f"Measured {d.function.yardstick} error {stated(d.error)}, at x = {worst:.4g}",
+            f"Measured absolute error {stated(measured.absolute)}, at x = {worst_absolute:.4g}",
         ]
+    if not domain.is_half_line:
+        lines.append(f"{domain.explanation} All that follows is in t.")
     if factor := d.form.factor:
         lines.append(
-            f"It is (1 + x/{factor.scale:g})^({spell(factor.power)}) times the quotient below."
+            f"It is (1 + {t}/{factor.scale:g})^({spell(factor.power)}) times the quotient below."
         )
     if d.peaks:
         lines.append(f"The relative error alternates in sign at {len(d.peaks)} equal peaks.")
@@ -96,8 +106,8 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
             for part, entries in coefficient_strings(piece, d.digits).items():
                 lines += _column(f"{name} {part}", entries, label)
         return "\n".join(lines)
-    for part, entries in coefficient_strings(pieces.near, d.digits).items():
-        lines += _column(part.title(), entries, "x^")
+    for part, entries in coefficient_strings(d.quotient, d.digits).items():
+        lines += _column(part.title(), entries, f"{t}^")
     if d.type and d.function.names.parameters.keys() == {"alpha", "beta"}:
         form = papers_form(d)
         s = f"{form['scale']} * x{'^2' if d.function.whole_decay == 2 else ''}"
@@ -108,18 +118,25 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
     if with_fractions:
         for name, terms in fraction_strings(d).items():
             entries = [f"w = {term['weight']}, z = {term['pole']}" for term in terms]
-            lines += _column(f"Partial fractions: {_SUMS[name]}", entries) if entries else []
+            lines += (
+                _column(f"Partial fractions: {_SUMS[name].format(t)}", entries) if entries else []
+            )
         if entries := polynomial_strings(d):
-            lines += _column("Partial fractions: the polynomial", entries, "x^")
+            lines += _column("Partial fractions: the polynomial", entries, f"{t}^")
     return "\n".join(lines)
 
 
-def _coefficient_table(digits: int, **quotients: RationalFunction) -> str:
+def _coefficient_table(d: Derivation, **quotients: RationalFunction) -> str:
     """Each keyword has the letters of a numerator and a denominator."""
     columns = [
-        map(latex.decimal, c)
+        [
+            str(exact) if (exact := as_rational(c, d)) is not None else latex.decimal(text)
+            for c, text in zip(p.coeffs(), texts, strict=True)
+        ]
         for r in quotients.values()
-        for c in coefficient_strings(r, digits).values()
+        for p, texts in zip(
+            (r.numerator, r.denominator), coefficient_strings(r, d.digits).values(), strict=True
+        )
     ]
     rows = ([k, *row] for k, row in enumerate(zip_longest(*columns, fillvalue="")))
     head = ["k", *(f"{letter}_k" for letter in "".join(quotients))]
@@ -129,7 +146,7 @@ def _coefficient_table(digits: int, **quotients: RationalFunction) -> str:
 def _fractions_in_latex(d: Derivation) -> tuple[str, str]:
     """The sums, and a table of their numbers."""
     sums = [
-        f"({latex.decimal(c)})" + (f"x^{{{k}}}" if k else "")
+        f"({latex.decimal(c)})" + (f"{_letter(d)}^{{{k}}}" if k else "")
         for k, c in enumerate(polynomial_strings(d))
     ]
     rows = list[list[object]]()
@@ -137,7 +154,9 @@ def _fractions_in_latex(d: Derivation) -> tuple[str, str]:
         first, front = len(rows) + 1, r"2\,\mathrm{Re}" if name == "pairs" else ""
         rows += [[k, *map(latex.decimal, t.values())] for k, t in enumerate(terms, first)]
         if terms:
-            sums.append(rf"{front}\sum_{{k={first}}}^{{{len(rows)}}} \frac{{w_k}}{{x - z_k}}")
+            sums.append(
+                rf"{front}\sum_{{k={first}}}^{{{len(rows)}}} \frac{{w_k}}{{{_letter(d)} - z_k}}"
+            )
     return " + ".join(sums), latex.array("rll", rows, ["k", "w_k", "z_k"])
 
 
@@ -147,7 +166,8 @@ def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
     if others:
         cells = ([latex.cell(text) for text in row] for row in map(_comparison, found))
         return latex.array("l" * len(_COMPARED), cells, list(map(latex.cell, _COMPARED)))
-    form, formula = d.form, r"\frac{\sum_k a_k x^k}{\sum_k b_k x^k}"
+    form, t, domain = d.form, _letter(d), d.function.domain
+    formula = rf"\frac{{\sum_k a_k {t}^k}}{{\sum_k b_k {t}^k}}"
     if with_fractions:
         formula, table = _fractions_in_latex(d)
     elif form.far:
@@ -161,14 +181,25 @@ def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
             [rf"\displaystyle {far}", where],
         ]
         formula = rf"\left\{{{latex.array('ll', cases)}\right."
-        table = _coefficient_table(d.digits, ab=form.near, cd=form.far.quotient)
+        table = _coefficient_table(d, ab=form.near, cd=form.far.quotient)
     else:
-        table = _coefficient_table(d.digits, ab=form.near)
+        table = _coefficient_table(d, ab=d.quotient)
     if form.factor:
-        power = (
-            rf"(1 + x/{latex.decimal(f'{form.factor.scale:.17g}')})^{{{spell(form.factor.power)}}}"
-        )
+        scale = latex.decimal(f"{form.factor.scale:.17g}")
+        power = rf"(1 + {t}/{scale})^{{{spell(form.factor.power)}}}"
         formula = rf"{power} \left({formula}\right)"
+    if not domain.is_half_line:
+        # Imported here, so that E's reports do not load SymPy.
+        from mlpade.derive.fit.formula import variable
+        from mlpade.derive.pade.latex import latex as in_latex
+
+        if domain.parity == "odd":
+            formula = (
+                "x" if domain.is_squared else r"\mathrm{sgn}(x)"
+            ) + rf" \left({formula}\right)"
+        formula += r", \quad t = " + in_latex(variable(domain)).replace(
+            r"\operatorname", r"\mathrm"
+        )
     name = d.function.names.latex
     return f"{name} \\approx {formula}, \\qquad\n{table}"
 

@@ -1,8 +1,9 @@
 """The public way to give a function."""
 
-import functools
-import re
+import contextlib
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,16 +12,16 @@ from mpmath.libmp import NoConvergence
 
 from mlpade.derive.balls import working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Names, Wording
+from mlpade.derive.function.approximand import Names
+from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
-from mlpade.derive.function.given.expression import (
-    TaylorSeries,
-    find_decay,
-    series_at_infinity,
-    value_of,
-)
+from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION, IrregularEnd, series_at
+from mlpade.derive.function.given.formula import Formula, parity_of
 from mlpade.derive.function.given.function import Given
+from mlpade.derive.function.given.names import names_of
+from mlpade.derive.function.given.on import cure_for, is_symmetric, read_domain, sampled_parity
+from mlpade.derive.function.given.sources import Called, Source
 from mlpade.derive.function.given.text import one_line, parsed
 from mlpade.derive.parsing import brief, read_fraction
 
@@ -43,49 +44,103 @@ def _read_decay(decay: Any) -> Fraction:
     return exact
 
 
-def _names(name: str, line: str = "", flags: str = "", latex: str = "") -> Names:
-    """The names of a user's function. `line` is an expression that `one_line` has passed."""
-    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,29}", name, re.ASCII):
-        raise InputError(
-            f"name = {name!r} cannot go into code; give up to 30 letters, digits and _"
-        )
-    value = f"{name}(x)"
-    wording = Wording(
-        name,
-        value,
-        f"x < 0: {value} is approximated for x >= 0",
-        f"y is outside the range of {value}",
-    )
-    title = (
-        f"The function\n    {value} = {line}"
-        if line
-        else f"The function {value}, from its two expansions."
-    )
-    upright = name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
-    return Names(
-        f"{value} = {line}" if line else value, title, flags, latex or f"{upright}(x)", {}, wording
-    )
-
-
-def _expression_and_names(given: Any) -> tuple[Any, Names]:
+def _expression_and_line(given: Any) -> tuple[Any, str]:
+    """The expression, and its text; that is empty if no text gives exactly this expression."""
     x = sympy.Symbol("x")
     if isinstance(given, str):
         expression, line = parsed(given, x), one_line(given)
     elif isinstance(given, sympy.Expr) and len(given.free_symbols) <= 1:
         with sympy.evaluate(False):
-            line = str(given.xreplace(dict.fromkeys(given.free_symbols, x)))
-        expression = given
+            expression, line = given, str(given.xreplace(dict.fromkeys(given.free_symbols, x)))
     else:
         raise InputError(
-            f"{given!r} is no expression in one symbol; give text in x, or one from SymPy"
+            f"{given!r} is no expression in one symbol; give text in x, one from SymPy, or a "
+            "function of an mpmath number"
         )
     if not expression.free_symbols:
         raise InputError(f"{line} is constant; give an expression in x")
+    floats = expression.atoms(sympy.Float)
+    with contextlib.suppress(InputError):
+        if all(read_fraction(str(c), "a number") == read_fraction(c, "a number") for c in floats):
+            return parsed(line, x), one_line(line)
+    return expression, ""
+
+
+def _irregular(source: Source, domain: Domain, names: Names, causes: dict[bool, str]) -> InputError:
+    """The refusal of a function that has no series at its start (False) or its finish (True)."""
+    is_finish, cause = max(causes.items())
+    end = (domain.finish if is_finish else domain.start).text
+    other = {
+        EXPONENTIAL: "take the exponential out, as in exp(x**2)*erfc(x)",
+        OSCILLATION: "approximate its amplitude and its phase",
+    }.get(cause, "take that term out")
+    return InputError(
+        f"{names.case} {cause} at x = {end}, so it has no series there; give a domain that stops "
+        f"short of it, such as --on {cure_for(source, domain, causes)}, or {other}"
+    )
+
+
+def _from_values(source: Source, domain: Domain, names: Names) -> Given:
+    """The function, with the expansions that its values show."""
+    found, causes = [], {}
+    for is_finish in (False, True):
+        try:
+            found.append(series_at(source, domain, is_finish))
+        except IrregularEnd as cause:
+            causes[is_finish] = str(cause)
+    if causes:
+        raise _irregular(source, domain, names, causes)
+    (order, series), (decay, asymptotic) = found
+    pole = max(-int(_read_decay(order)), 0)
+    if domain.parity and (pole or (domain.parity == "odd" and order < 1 and not domain.is_squared)):
+        raise InputError(
+            f"{names.case} has a {'pole' if pole else 'jump'} at x = 0; approximate it on one "
+            f"side, with --on 0,{domain.high.text}"
+        )
+    parts = Coefficients(series, "at_zero"), Coefficients(asymptotic, "at_infinity")
+    return Given(*parts, _read_decay(decay) - pole, source, names, replace(domain, pole=pole))
+
+
+def _squared(function: Given) -> Given | None:
+    """An even or odd function in x², if both its expansions allow that, and it gains by it.
+
+    A fractional decay would need a root, and a zero of a higher order would underflow with x².
+    """
+    domain, order = function.domain, int(function.domain.parity == "odd")
+    if function.vanishing_order != order or function.decay % 1 or function.is_complex:
+        return None
+    assert function.source is not None
+    with contextlib.suppress(InputError):
+        squared = replace(domain, is_squared=True)
+        found = _from_values(function.source, squared, function.names)
+        return None if found.decay % 1 else replace(found, in_v=function)
+    return None
+
+
+def _on_domain(given: Any, domain: Domain) -> Given:
+    is_callable = callable(given) and not isinstance(given, sympy.Basic)
+    expression, line = (None, "") if is_callable else _expression_and_line(given)
+    source: Source = Called(given) if is_callable else Formula.of(expression)
+    names = names_of("f", domain, line, "a callable" if is_callable else "an expression")
     try:
-        parsed(line, x)
-    except InputError:  # it has functions that text cannot name, so no command gives it
-        return expression, _names("f")
-    return expression, _names("f", one_line(line), f"--function '{one_line(line)}'")
+        if is_symmetric(domain):
+            parity = sampled_parity(source, domain) if is_callable else parity_of(expression)
+            if not (parity or domain.is_finite):
+                raise InputError(
+                    f"{names.case} is not seen to be even or odd, as the whole line needs; "
+                    "approximate each half, with --on -inf,0 and --on 0,inf"
+                )
+            domain = replace(domain, parity=parity)
+        function = _from_values(source, domain, names)
+        survey.require_continuous(function)
+        return (_squared(function) if domain.parity else None) or function
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError, TypeError, NoConvergence) as error:
+        raise InputError(
+            f"{names.case} could not be evaluated ({error or type(error).__name__}); check that "
+            f"it is defined for {domain}"
+        ) from None
 
 
 def _checked(function: Given) -> Given:
@@ -99,7 +154,7 @@ def _checked(function: Given) -> Given:
             "that is not. If all are 0, the decay is exponential, and there is no such approximant"
         )
     if function.has_values and not function.symbols:
-        survey.require_finite(function)
+        survey.require_continuous(function)
         survey.require_agreement(function, function.float_bits)
     return function
 
@@ -132,32 +187,28 @@ class Expansions:
         if value is not None and not callable(value):
             raise InputError(f"value = {value!r} is no function; give one of an mpmath number")
         parts = Coefficients(at_zero, "at_zero"), Coefficients(at_infinity, "at_infinity")
-        self._function = _checked(Given(*parts, _read_decay(decay), value, _names(name)))
+        source, names = (
+            Called(value) if value else None,
+            names_of(name, HALF_LINE, "", "its two expansions"),
+        )
+        self._function = _checked(Given(*parts, _read_decay(decay), source, names))
 
     @classmethod
-    def of(cls, expression: Any) -> "Expansions":
-        """From text in x, or a SymPy expression in one symbol. Text is never run as Python."""
-        tree, names = _expression_and_names(expression)
-        value, made = functools.partial(value_of, tree), cls.__new__(cls)
-        try:
-            with working_bits(53):  # its lock keeps threads off mpmath's precision too
-                decay = _read_decay(find_decay(value))
-            at_zero = Coefficients(TaylorSeries(value, "0"), "at_zero")
-            at_infinity = Coefficients(series_at_infinity(value, decay), "at_infinity")
-            made._function = _checked(Given(at_zero, at_infinity, decay, value, names))
-        except InputError:
-            raise
-        except (ArithmeticError, ValueError, TypeError, NoConvergence) as error:
-            raise InputError(
-                f"{names.case} could not be evaluated ({error or type(error).__name__}); check "
-                "that it is defined for every x > 0"
-            ) from None
+    def of(cls, expression: Any, on: Any = (0, math.inf)) -> "Expansions":
+        """From text in x, a SymPy expression in one symbol, or a function of an mpmath number.
+
+        `on` has the two ends of the domain: numbers, infinities, or text such as "pi/2". Only an
+        even or odd function may have the whole line. Text is never run as Python.
+        """
+        made = cls.__new__(cls)
+        with working_bits(53):  # its lock keeps threads off mpmath's precision too
+            made._function = _on_domain(expression, read_domain(on))
         return made
 
     @property
     def decay(self) -> Fraction:
-        """f falls like x^−decay."""
-        return self._function.decay
+        """f falls like t^−decay. On x ≥ 0, t is x."""
+        return self._function.decay + self._function.domain.pole
 
     def __repr__(self) -> str:
         return f"<Expansions of {self._function}, decay {brief(self.decay)}>"

@@ -1,28 +1,34 @@
 """A user's function as a function to approximate."""
 
+import itertools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
-import mpmath
 import sympy
 from flint import acb, arb
 
-from mlpade.derive.balls import as_mpmath, from_mpmath, working_bits
+from mlpade.derive.balls import working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import TERMS, Names
+from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
+from mlpade.derive.function.given.formula import Formula
+from mlpade.derive.function.given.sources import Source, value_in
+from mlpade.derive.function.given.sweep import Sweep, sweep
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.pointwise import Pointwise
+from mlpade.derive.proof.pieces import Cover
 
 # Past this many zeros at its start, a series is more likely to be 0 altogether.
 _MOST_VANISHING = 24
 # The bits by which a point is moved off a place where the formula for f is 0/0.
 _SIDESTEP = 150
+# A function that needs more points than this, beside the usual ones, is past any degree of a fit.
+_MOST_BUSY_POINTS = 800
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +38,23 @@ class Given(Pointwise):
     series: Coefficients
     asymptotic: Coefficients
     given_decay: Fraction
-    value: Callable[[Any], Any] | None
+    source: Source | None
     given_names: Names
+    given_domain: Domain = HALF_LINE
+    in_v: "Given | None" = None
+    """If this function is in x²: the same in v."""
+
+    @property
+    def domain(self) -> Domain:
+        return self.given_domain
+
+    @property
+    def unsquared(self) -> "Given":
+        return self.in_v or self
+
+    @property
+    def is_users(self) -> bool:
+        return True
 
     @property
     def decay(self) -> Fraction:
@@ -105,34 +126,81 @@ class Given(Pointwise):
 
     @property
     def has_values(self) -> bool:
-        return self.value is not None
+        return self.source is not None
+
+    @property
+    def _has_balls(self) -> bool:
+        return self.source is not None and self.source.has_balls
+
+    @property
+    def swept(self) -> Sweep | None:
+        """The pieces in v, for a real formula that has balls."""
+        source = self.source
+        if isinstance(source, Formula) and source.can_be_swept and not self.is_complex:
+            return sweep(source, replace(self.domain.unsquared, pole=0))
+        return None
+
+    @property
+    def cover(self) -> Cover:
+        if (found := self.swept) and self.names.formula:
+            return found
+        if not isinstance(self.source, Formula):
+            return Cover((), "only a formula can be enclosed in balls")
+        if not self.names.formula:
+            return Cover((), "no text spells the formula exactly, as `mlpade check` would need")
+        return Cover((), "the formula has complex numbers")
+
+    @cached_property
+    def _busy(self) -> list[float]:
+        """Points in t where the sweep has found more than the usual grid would."""
+        if self.in_v:
+            return [self.domain.t_of(v) for v in self.in_v._busy]
+        return survey.busy_points(self, found) if (found := self.swept) else []
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        return min([self.bend[0], *self._busy]), max([self.bend[1], *self._busy])
+
+    def grid(self, per_octave: int) -> list[float]:
+        if not self._busy:
+            return super().grid(per_octave)
+        low, high = (2 * math.ceil(math.log2(x)) for x in self.reach)
+        between = (2.0 ** (k / 2) for k in range(low - 24, high + 24))
+        closer = (
+            a + (b - a) * k / (1 + per_octave // 13)
+            for a, b in itertools.pairwise(self._busy)
+            for k in range(1 + per_octave // 13)
+        )
+        return sorted({*super().grid(per_octave), *between, *closer, self._busy[-1]})
+
+    def require_fits(self) -> None:
+        if len(self._busy) > _MOST_BUSY_POINTS:
+            place = self.domain.place(self._busy[len(self._busy) // 2])
+            raise InputError(
+                f"{self} swings too often for one quotient, as at x = {place:.6g}; give a shorter "
+                "domain with --on"
+            )
+
+    def first_guard(self, octave: int) -> int:
+        return 0 if self._has_balls else super().first_guard(octave)
+
+    def settled(self, x: arb, bits: int) -> tuple[Any, int]:
+        return (self.computed(x, bits), 0) if self._has_balls else super().settled(x, bits)
 
     def _called(self, x: arb, bits: int) -> Any:
         """The user's value at x, or None where that is not finite."""
-        assert self.value is not None
-        with working_bits(bits), mpmath.workprec(bits):
-            try:
-                y = self.value(as_mpmath(x))
-            except InputError:
-                raise
-            except (ZeroDivisionError, ValueError):  # how mpmath reports a pole
-                return None
-            if not isinstance(y, int) and not hasattr(y, "_mpf_") and not hasattr(y, "_mpc_"):
-                raise InputError(
-                    f"value returned a {type(y).__name__}, which has too few digits for a fit; "
-                    "compute it with the functions of mpmath"
-                )
-            if not mpmath.isfinite(y):
-                return None
-            real, imag = (from_mpmath(+part(y)) for part in (mpmath.re, mpmath.im))
-            if self.is_complex:
-                return acb(real, imag)
-            if abs(imag) > abs(real) * 2.0**-20 and bits > 1000:
-                raise InputError(
-                    f"{self} is not real at x = {float(x):.6g}, though its expansions are; it has "
-                    "a branch point on x >= 0, so approximate it on either side"
-                )
-            return real if abs(imag) <= abs(real) * 2.0**-20 else self._called(x, 2 * bits)
+        assert self.source is not None
+        y = value_in(self.source, self.domain, x, bits)
+        if y is None or self.is_complex:
+            return y
+        if abs(y.imag) <= abs(y.real) * 2.0**-20:
+            return y.real
+        if bits > 1000:
+            raise InputError(
+                f"{self} is not real at x = {self.domain.place(float(x)):.6g}, though its "
+                "expansions are; it has a branch point, so approximate it on either side, with --on"
+            )
+        return self._called(x, 2 * bits)
 
     def computed(self, x: arb, bits: int) -> Any:
         if (y := self._called(x, bits)) is not None:
@@ -146,7 +214,7 @@ class Given(Pointwise):
 
     @cached_property
     def is_relative(self) -> bool:
-        return not self.has_values or not survey.has_zero(self)
+        return not self.has_values or not survey.has_zero(self.unsquared)
 
 
 @dataclass(frozen=True)
@@ -175,7 +243,17 @@ class GivenLetters(Letters):
 
     @property
     def case(self) -> str:
-        return str(self.function)
+        domain = self.function.domain
+        times = (
+            f" times t^{domain.pole}" if domain.pole else " over x" if domain.has_factor_x else ""
+        )
+        return f"{self.function}{times}" + (
+            "" if domain.is_half_line else f", with t = {domain.variable}"
+        )
+
+    @property
+    def variable(self) -> str:
+        return "x" if self.function.domain.is_half_line else "t"
 
     def in_numbers(self, alpha: Any, beta: Any) -> Given:
         if alpha is not None or beta is not None:

@@ -1,17 +1,26 @@
-"""What a user's values show: poles, zeros, and whether the expansions belong to them."""
+"""What a user's values show: poles, jumps, zeros, and whether the expansions belong to them.
+
+A formula's sweep says where to look. A callable has no balls, so its grid is searched instead.
+"""
 
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import arb
 
-from mlpade.derive.balls import ball, log_size, working_bits
+from mlpade.derive.balls import ball, log_size, polynomial, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.given.sweep import SINGULAR_BITS, Sweep
 from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.function.pointwise import Pointwise
+from mlpade.derive.function.samples import dense_range
+from mlpade.derive.proof.pieces import PIECE_BITS, Piece
+
+if TYPE_CHECKING:
+    from mlpade.derive.function.given.function import Given
 
 # Each round of the search for an extremum keeps 0.62 of its bracket, so 25 gain five digits.
 _ROUNDS = 25
@@ -19,13 +28,28 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 # The expansions are tested this many octaves past where f bends. The nearer tests more terms, and
 # the farther is more exact. Floats can test only a few terms, and only nearer.
 _DISTANCES, _DISTANCES_FOR_FLOATS = (16, 30), (10, 24)
+# A change of f below this share is past any precision, and is no jump or feature.
+_UNSEEN = 1e-18
+# A piece of this degree needs no point of its own, and each two degrees more need one.
+_FREE_DEGREE = 14
+# The points in an octave of the usual grid, and half as many again.
+_USUAL_DENSITY = 18
+# A narrow feature fills only a part of its piece, so that gets so many times the points.
+_BUSY_DENSITY = 4
 
 
-def pole(function: Approximand, x: float) -> InputError:
-    """The error for a function that is infinite at x."""
+def pole(function: Approximand, t: float) -> InputError:
+    """The error for a function that is infinite at t."""
     return InputError(
-        f"{function} has a pole at x = {x:.6g}, or is undefined there; multiply it by a power of "
-        "the distance from that point"
+        f"{function} has a pole at x = {function.domain.place(t):.6g}, or is undefined there; "
+        "approximate it on either side, with --on, or multiply it by a power of the distance"
+    )
+
+
+def _jump(function: Approximand, t: float) -> InputError:
+    return InputError(
+        f"{function} has a jump at x = {function.domain.place(t):.6g}; approximate it on either "
+        "side, with --on"
     )
 
 
@@ -55,19 +79,115 @@ def _extremes(f: Goal, sign: int) -> Iterator[float]:
             yield x
 
 
-def require_finite(function: Approximand) -> None:
-    """Refuse a pole on x > 0."""
-    for x in _extremes(goal(function), 1):
-        raise pole(function, x)
+def _require_harmless(function: "Given", point: arb) -> None:
+    """Refuse a singular point of a formula, unless f is continuous there."""
+    with working_bits(4 * SINGULAR_BITS):
+        steps = (point / 2**k for k in (SINGULAR_BITS // 2, SINGULAR_BITS - 10))
+        near, nearer = (
+            [function.computed((point + s * h).mid(), 80) for s in (-1, 1)] for h in steps
+        )
+        size = max(abs(function.computed((point * factor).mid(), 80)) for factor in (0.99, 1.01))
+        if any(abs(b) > abs(a) + size * 1e-6 for a, b in zip(near, nearer, strict=True)):
+            raise pole(function, float(point))
+        gap, last_gap = (abs(left - right) for left, right in (near, nearer))
+        if last_gap > (size * _UNSEEN).max(gap / 2):
+            raise _jump(function, float(point))
 
 
-def has_zero(function: Approximand) -> bool:
-    """Whether f changes its sign on x > 0, or touches 0."""
+def _jumps(f: Goal) -> Iterator[float]:
+    """Bisect the steps of the grid that stand out most. A jump stays as large as it was."""
+    points = f.function.grid(6)
+    steps = [float(abs(value_at(f, b) - value_at(f, a))) for a, b in itertools.pairwise(points)]
+    ratios = {
+        k: steps[k] / (steps[k - 1] + steps[k + 1] or 1e-300) for k in range(1, len(steps) - 1)
+    }
+    for k in sorted(ratios, key=ratios.__getitem__)[-4:]:
+        low, high = points[k : k + 2]
+        while low < (middle := (low + high) / 2) < high:
+            left, right = (abs(value_at(f, middle) - value_at(f, end)) for end in (low, high))
+            low, high = (low, middle) if left > right else (middle, high)
+        size = abs(value_at(f, low))
+        if abs(value_at(f, high) - value_at(f, low)) > (size * 1e-12).max(steps[k] / 100):
+            yield high
+
+
+def require_continuous(function: "Given") -> None:
+    """Refuse a pole or a jump inside the domain."""
+    if found := function.swept:
+        for point in found.singular:
+            _require_harmless(function, point)
+    if not (found and found.is_whole):
+        with working_bits((f := goal(function)).bits):
+            for t in _extremes(f, 1):
+                raise pole(function, t)
+            for t in _jumps(f):
+                raise _jump(function, t)
+
+
+def has_zero(function: "Given") -> bool:
+    """Whether f changes its sign inside the domain, or touches 0."""
+    if (found := function.swept) and (found.has_zero or (found.is_whole and not found.singular)):
+        return found.has_zero
     f = goal(function)
     values = [value_at(f, x) for x in function.grid(6)]
     if not function.is_complex and any(not a * b > 0 for a, b in itertools.pairwise(values)):
         return True
     return any(True for _ in _extremes(f, -1))
+
+
+def _spread(piece: Piece, count: int) -> list[float]:
+    return [piece.low + (piece.high - piece.low) * (k + 0.5) / count for k in range(count)]
+
+
+def _flank(end: float, step: float) -> list[float]:
+    """Points beside a busy stretch, ever further apart, or a fit could hide a pole there."""
+    distances = (step * (1.1**k - 1) for k in itertools.count(1))
+    return [end + d for d in itertools.takewhile(lambda d: abs(d) < end / 2, distances)]
+
+
+def busy_points(function: "Given", found: Sweep) -> list[float]:
+    """Rising points for what the usual grid would miss.
+
+    Where that is dense, those are the pieces of a high degree. Outside, they are the pieces on
+    which the function is not what its expansion says.
+    """
+    low, high = (2.0**e for e in dense_range(*function.bend))
+    points = [
+        float(v) * (1 + s * 4.0**-k) for v in found.singular for s in (-1, 1) for k in range(2, 10)
+    ]
+    with working_bits(PIECE_BITS // 2):
+        at_zero, at_infinity = map(polynomial, function.leading_terms())
+
+        def is_expanded(piece: Piece, t: float) -> bool:
+            v, width = arb(t), arb(piece.high) - piece.low
+            value = at_zero(v) if t < low else at_infinity(1 / v) / v ** ball(function.decay)
+            ratio = piece.polynomial((v - piece.low) / width) / (
+                value * function.domain.multiplier(v)
+            )
+            return not abs(ratio - 1) > _UNSEEN
+
+        busy = []
+        for piece in found.pieces:
+            degree, usual = (
+                piece.polynomial.degree(),
+                _USUAL_DENSITY * math.log2(piece.high / piece.low),
+            )
+            wanted = (degree - _FREE_DEGREE) // 2
+            is_dense = low <= piece.high and piece.low <= high
+            is_missed = not (
+                is_dense or all(is_expanded(piece, t) for t in _spread(piece, degree + 1))
+            )
+            if wanted > usual and (is_dense or is_missed):
+                busy.append(piece)
+                points += _spread(piece, _BUSY_DENSITY * wanted)
+            elif is_missed:
+                points += _spread(piece, math.ceil(usual / 3))
+    for piece in busy:
+        if all(other.high != piece.low for other in busy):
+            points += _flank(piece.low, (piece.low - piece.high) / 8)
+        if all(other.low != piece.high for other in busy):
+            points += _flank(piece.high, (piece.high - piece.low) / 8)
+    return sorted(points)
 
 
 def _is_explained(value: Any, terms: list[Any], octaves: int, float_bits: int) -> bool:

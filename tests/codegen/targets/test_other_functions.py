@@ -32,7 +32,7 @@ def test_every_target_evaluates_and_inverts(text, precision, target):
     truth, limit = FUNCTIONS[text]
     code = mlpade.generate(fitted(text, precision), target, inverse=True, invalid="nan")
     rtol = 1e-14 if precision == "double" else 1e-5
-    assert float(re.search(r"Relative error: measured (\S+)\.", code)[1]) <= rtol
+    assert float(re.search(r"Relative error: measured (\S+)[.,]\s", code)[1]) <= rtol
     x = np.r_[2.0**-40, 2.0**-9, 0.75, 3, 2.0**20, 2.0**70, 2.0**100]
     found = on_arrays(code, target)(np.r_[x, 0, np.inf, -1, np.nan])
     assert_allclose(found, [*truth(x), truth(0), limit, np.nan, np.nan], rtol=rtol)
@@ -49,16 +49,17 @@ def test_an_inverse_keeps_the_digits_of_a_tiny_x_and_of_a_huge_one():
     assert_allclose(inverse(FUNCTIONS[text][0](x)), x, rtol=1e-13)
 
 
-def test_such_a_module_states_no_bound_and_knows_an_edit():
-    code = mlpade.generate(fitted("-atan(x)", "double"), "c")
+def test_a_module_that_calls_pow_states_no_bound_and_knows_an_edit():
+    code = mlpade.generate(fitted("x**2*(1 + x)**-1.3", "double"), "c")
     assert (
         is_unedited(code)
         and "E(-x)" not in code
-        and "Nothing is proved" in " ".join(code.replace("*", " ").split())
+        and "Nothing is proved for this file, as the code calls pow"
+        in " ".join(code.replace("*", " ").split())
     )
     with pytest.raises(ProofError, match="states no bound"):
         check(code)
-    with pytest.raises(mlpade.InputError, match="needs a proof"):
+    with pytest.raises(mlpade.InputError, match="use double"):
         fitted("-atan(x)", "faithful")
 
 

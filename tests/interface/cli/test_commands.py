@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import re
 import shlex
@@ -111,6 +112,8 @@ def test_check_gives_status_1_and_the_reason(run):
         ("value --alpha 1e-9 2", "past the range"),
         ("system --type 2,1 --equal", "m >= 3"),
         ("generate --function 1/(x-1)", "pole"),
+        ("generate --alpha 0.5 --on 0,1", "give --function"),
+        ("generate --function exp(x) --on 1,0", "smaller end first"),
         ("generate --function x --alpha 1", "leave out --alpha"),
         ("generate --gamma 2 --type 7,2", "--alpha is missing"),
         ("derive", "--alpha is missing"),
@@ -213,6 +216,7 @@ def test_the_json_of_a_system_reads_back(run):
         "derive --alpha 0.9 --type 3,2 --type 5,4 --latex",
         "derive --function sqrt(1+x+x^3) --type 3,2 --partial-fractions --latex",
         "derive --function 1/(1+I*x)+1/(2+x)^2 --type 3,2 --partial-fractions --latex",
+        "derive --function tanh(x) --on -inf,inf --type 3,2 --partial-fractions --latex",
         "system --function atan(x)/x --type 5,4 --solve --format latex",
         "system --gamma 2 --beta alpha+1 --type 5,2 --solve --format latex",
     ],
@@ -354,6 +358,32 @@ def test_json_with_a_factor_is_format_2_and_gives_the_function(run):
     assert (document["format"], document["alpha"]) == (2, None)
     assert factor * top / bottom == pytest.approx(-(2**-0.5) - 2**-1.5, rel=1e-6)
     assert json.loads(run("derive --alpha 0.5 --gamma 2 --type 5,2 --json")[1])["format"] == 1
+
+
+def test_json_on_a_domain_is_format_3_and_gives_the_function(run):
+    line = "derive --function sin(x) --on -pi/2,pi/2 --tol 1e-9 --json --plot f.svg"
+    stored = Path(__file__).parents[2] / "codegen" / "stored" / "format3_derive.json"
+    for document in map(json.loads, (run(line)[1], stored.read_text(encoding="utf-8"))):
+        assert (document["format"], document["domain"]) == (3, ["-pi/2", "pi/2"])
+        t, front = (
+            float(sympy.sympify(document[k]).subs("x", 1)) for k in ("variable", "multiplier")
+        )
+        top, bottom = (
+            sum(float(c) * t**k for k, c in enumerate(document[key]))
+            for key in ("numerator", "denominator")
+        )
+        assert front * top / bottom == pytest.approx(math.sin(1), rel=1e-9)
+
+
+def test_degrees_and_types_are_compared_and_a_repeated_flag_is_told(run):
+    _, table, told = run("derive --alpha 0.9 --alpha 0.5 --degree 2 --degree 3 --type 3,2")
+    rows = [line.split()[:2] for line in table.splitlines()[2:]]
+    assert rows == [["(3,2)", "2"], ["minimax", "2"], ["minimax", "3"]]
+    assert "--alpha is repeated; only 0.5 is used" in told
+
+
+def test_rational_coefficients_are_exact_in_latex(run):
+    assert re.search(r"& 45\s", run("derive --function coth(x)-1/x --type 5,4 --fragment")[1])
 
 
 def test_a_long_closed_form_is_compact(run):

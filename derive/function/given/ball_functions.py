@@ -1,0 +1,184 @@
+"""Each function that a formula may have, on complex balls, with its branch cut.
+
+A finite ball does not show that a function is analytic there, since Arb encloses the jump across a
+cut. So each function says which balls miss its cut. A pole needs no test: its ball is infinite.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import acb, arb
+
+# From this real part on, a scaled function has a form of its own, in which no factor swings.
+_LARGE = 2
+# From here on the plain form is of no use, and may be slow.
+_HUGE = 1000
+
+
+class BallFunction(NamedTuple):
+    """Both members take the arguments in SymPy's order."""
+
+    value: Callable[..., acb]
+    is_analytic: Callable[..., bool]
+    """True only if the function is analytic on these balls, wherever it is finite."""
+
+
+def _anywhere(*_: acb) -> bool:
+    return True
+
+
+def _off_negative(*arguments: acb) -> bool:
+    """Whether the last argument misses (−∞, 0]."""
+    z = arguments[-1]
+    return bool(z.real > 0 or not z.imag.contains(0))
+
+
+def _off_past_one(*arguments: acb) -> bool:
+    """Whether the last argument misses [1, ∞)."""
+    return _off_negative(1 - arguments[-1])
+
+
+def _off_real_rays(z: acb) -> bool:
+    return _off_past_one(z) and _off_past_one(-z)
+
+
+def _off_imaginary_rays(z: acb) -> bool:
+    return _off_real_rays(z * acb(0, 1))
+
+
+def _is_whole(z: acb) -> bool:
+    return bool(z.is_exact() and z.imag.is_zero() and z.real.is_integer())
+
+
+def _whole_order_or_off_negative(order: acb, z: acb) -> bool:
+    return _is_whole(order) or _off_negative(z)
+
+
+def _method(name: str, is_analytic: Callable[..., bool] = _anywhere) -> BallFunction:
+    """A method of the last argument, which takes the others."""
+    method = getattr(acb, name)
+    return BallFunction(lambda *given: method(given[-1], *given[:-1]), is_analytic)
+
+
+def _power(base: acb, exponent: acb) -> acb:
+    if exponent == 0.5 or exponent == -0.5:
+        return base.sqrt() if exponent == 0.5 else base.rsqrt()
+    if _is_whole(exponent) and abs(exponent) > 2 and base.rel_accuracy_bits() < 8 and base.real > 0:
+        return (exponent * base.log()).exp()  # each product of wide boxes would widen them
+    return base**exponent
+
+
+def _scaled(large: Callable[..., acb], plain: Callable[..., acb]) -> Callable[..., acb]:
+    """The tighter of two forms of one function. The first need only hold for Re z > 0."""
+
+    def value(*given: acb) -> acb:
+        z = given[-1]
+        if not z.real > _LARGE:
+            return plain(*given)
+        first = large(*given)
+        if z.real > _HUGE or first.rel_accuracy_bits() > z.rel_accuracy_bits() // 2 > 8:
+            return first
+        second = plain(*given)
+        return second if not first.is_finite() or second.rad() < first.rad() else first
+
+    return value
+
+
+def _root_pi() -> arb:
+    return arb.pi().sqrt()
+
+
+def _dawson(z: acb) -> acb:
+    return z * (-z * z).hypgeom_1f1(1, 1.5)
+
+
+_erfcx = _scaled(
+    lambda z: (z * z).hypgeom_u(0.5, 0.5) / _root_pi(), lambda z: (z * z).exp() * z.erfc()
+)
+_scaled_k = _scaled(
+    lambda n, z: _root_pi() * (2 * z) ** n * (2 * z).hypgeom_u(n + 0.5, 2 * n + 1),
+    lambda n, z: z.exp() * z.bessel_k(n),
+)
+_scaled_expint = _scaled(lambda n, z: z.hypgeom_u(1, 2 - n), lambda n, z: z.exp() * z.expint(n))
+_scaled_uppergamma = _scaled(
+    lambda a, z: z**a * z.hypgeom_u(1, 1 + a), lambda a, z: z.exp() * z.gamma_upper(a)
+)
+
+
+def _is_on_negative_axis(z: acb) -> bool:
+    return bool(z.real < 0 and z.imag.contains(0))
+
+
+def _ei(z: acb) -> acb:
+    """Ei is real on the negative axis. A ball that meets that axis gets its continuation."""
+    return -(-z).expint(1) if _is_on_negative_axis(z) else z.ei()
+
+
+def _scaled_ei(z: acb) -> acb:
+    return -_scaled_expint(acb(1), -z) if _is_on_negative_axis(z) else (-z).exp() * z.ei()
+
+
+def _off_zero_and_on_one_branch(z: acb) -> bool:
+    return bool(z.real > 0) or _is_on_negative_axis(z)
+
+
+def _lambert(z: acb, branch: acb | None = None) -> acb:
+    return z.lambertw(0 if branch is None else int(branch.real.mid().floor().unique_fmpz()))
+
+
+_MEROMORPHIC = "cos cosh cot coth csc csch digamma erf erfc erfi exp expm1 gamma sec sech sin sinh"
+FUNCTIONS = {name: _method(name) for name in (*_MEROMORPHIC.split(), "tan", "tanh")} | {
+    "Pow": BallFunction(_power, lambda z, n: _is_whole(n) or _off_negative(z)),
+    "log": BallFunction(
+        lambda z, *base: z.log() / base[0].log() if base else z.log(),
+        lambda *given: all(map(_off_negative, given)),
+    ),
+    "log1p": _method("log1p", lambda z: _off_negative(1 + z)),
+    "asin": _method("asin", _off_real_rays),
+    "acos": _method("acos", _off_real_rays),
+    "atanh": _method("atanh", _off_real_rays),
+    "atan": _method("atan", _off_imaginary_rays),
+    "asinh": _method("asinh", _off_imaginary_rays),
+    "acosh": _method("acosh", lambda z: _off_negative(z - 1)),
+    "acot": BallFunction(lambda z: (1 / z).atan(), lambda z: _off_imaginary_rays(1 / z)),
+    "acoth": BallFunction(lambda z: (1 / z).atanh(), lambda z: _off_real_rays(1 / z)),
+    "LambertW": BallFunction(
+        _lambert, lambda z, *branch: not branch and _off_negative(z + arb(-1).exp())
+    ),
+    "loggamma": _method("lgamma", _off_negative),
+    "trigamma": BallFunction(lambda z: acb(2).zeta(z), _anywhere),
+    "polygamma": _method("polygamma", _whole_order_or_off_negative),
+    "lowergamma": _method("gamma_lower", _off_negative),
+    "uppergamma": _method("gamma_upper", _off_negative),
+    "zeta": BallFunction(acb.zeta, lambda _, *shift: all(a.real > 0 for a in shift)),
+    "polylog": _method("polylog", _off_past_one),
+    "Si": _method("si"),
+    "Ci": _method("ci", _off_negative),
+    "Ei": BallFunction(_ei, _off_zero_and_on_one_branch),
+    "expint": _method("expint", _off_negative),
+    "elliptic_k": _method("elliptic_k", _off_past_one),
+    "elliptic_e": BallFunction(
+        lambda z, *m: acb.elliptic_e_inc(z, *m) if m else z.elliptic_e(),
+        lambda z, *m: not m and _off_past_one(z),
+    ),
+    "besseli": _method("bessel_i", _whole_order_or_off_negative),
+    "besselj": _method("bessel_j", _whole_order_or_off_negative),
+    "besselk": _method("bessel_k", _off_negative),
+    "bessely": _method("bessel_y", _off_negative),
+    "airyai": _method("airy_ai"),
+    "airybi": _method("airy_bi"),
+    "hyp1f1": _method("hypgeom_1f1"),
+    "hyp2f1": _method("hypgeom_2f1", _off_past_one),
+    "erfcx": BallFunction(_erfcx, _anywhere),
+    "dawson": BallFunction(_dawson, _anywhere),
+    # These have no name in a formula. formula.py puts them in the place of others.
+    "scaled Ei": BallFunction(_scaled_ei, _off_zero_and_on_one_branch),
+    "scaled erfi": BallFunction(lambda z: 2 / _root_pi() * _dawson(z), _anywhere),
+    "scaled erfc": BallFunction(_erfcx, _anywhere),
+    "scaled besseli": BallFunction(
+        lambda n, z: z.bessel_i(n, scaled=True), _whole_order_or_off_negative
+    ),
+    "scaled besselk": BallFunction(_scaled_k, _off_negative),
+    "scaled expint": BallFunction(_scaled_expint, _off_negative),
+    "scaled uppergamma": BallFunction(_scaled_uppergamma, _off_negative),
+}

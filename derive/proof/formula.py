@@ -1,0 +1,193 @@
+"""A proved bound on the relative error of a formula's evaluator, piece by piece (docs/proof.md)."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flint import arb, arb_poly, fmpq_poly
+
+from mlpade.derive.balls import as_fmpq, midpoints, round_up, working_bits
+from mlpade.derive.bernstein import ratio_bound
+from mlpade.derive.errors import ProofError
+from mlpade.derive.function.domain import ZERO, Domain
+from mlpade.derive.proof.bound import Bound
+from mlpade.derive.proof.exact import Exact, exact_result
+from mlpade.derive.proof.pieces import PIECE_BITS, Cover, Piece
+from mlpade.derive.proof.rounding_error import rounding_error
+from mlpade.derive.scheme.placed import Branch, Placed, neighbour
+
+COVERED = 2.0**-100, 2.0**101
+"""The v for which a bound holds: from below 1e-30, to past 1e30 from an end of up to 1e30."""
+# Above this the bound says little, and the steps that assume a result near f would not hold.
+_LARGEST_BOUND = 0.25
+# The products of some roundings add less than this share to their sum, also in single.
+_HIGHER_ORDERS = 1.001
+
+
+def _roundings(placed: Placed, branch: Branch) -> float:
+    """A bound on the relative error of a branch's variable."""
+    domain, floats, count = placed.domain, placed.precision, 0
+    for end in (end for end in (domain.start, domain.finish) if end.is_finite and end != ZERO):
+        is_float = end.fraction == placed.nearest(end)
+        parts = (
+            abs(placed.nearest(end)) * floats.unit,
+            math.inf if is_float else abs(placed.rest(end)),
+        )
+        if min(parts) < 2 * floats.normal:
+            raise ProofError(f"the end {end.text} is too small for {floats.dtype}")
+        count += 1 if is_float else 2
+    if domain.is_finite:
+        if (domain.finish.fraction - domain.start.fraction) * Fraction(
+            COVERED[0]
+        ) < 2 * floats.normal and floats.for_tensors:
+            raise ProofError("the domain is so short that an x in it may be flushed to 0")
+        count += 1 + 4 * branch.is_squared
+    elif branch.is_squared:
+        count += 1
+    return count * floats.unit * _HIGHER_ORDERS
+
+
+def _slope_bound(p: fmpq_poly, q: fmpq_poly, power: int, low: float, high: float) -> float:
+    """A bound on |z^power·(log(p/q))′| for z from low to high."""
+    top, bottom = (p.derivative() * q - p * q.derivative()).left_shift(power), p * q
+    sign = 1 if bottom(as_fmpq(low)) > 0 else -1
+    return ratio_bound(arb_poly(top), arb_poly(bottom * sign), low, high, 1.05)
+
+
+def _arithmetic_error(
+    placed: Placed, branch: Branch, r: Exact, first: Fraction, last: Fraction
+) -> arb:
+    """All that rounding does to a branch, for v from first to last."""
+    domain, floats, delta = placed.domain, placed.precision, _roundings(placed, branch)
+    ends = [domain.t_of(v) if branch.is_squared else v for v in (first, last)]
+    ends = [1 / z for z in ends[::-1]] if branch.is_reciprocal else ends
+    # The variable as it is computed lies between these. Underflow may take it to 0.
+    low, high = float(ends[0]) * (1 - 2 * delta - 1e-15), float(ends[1]) * (1 + 2 * delta + 1e-15)
+    if not high < floats.largest / 2:
+        raise ProofError("the variable may overflow")
+    may_underflow = low < 4 * floats.normal
+    parts = [(r.top, r.bottom, 1.0), *((root.top, root.bottom, 0.5) for root, _ in r.roots)]
+    change = arb(0)
+    for p, q, weight in parts:
+        if delta:
+            change += weight * _slope_bound(p, q, 1, low, high) * (arb(delta) / (1 - delta))
+        if may_underflow:
+            change += (
+                weight * _slope_bound(p, q, 0, 0.0, 8 * floats.normal) * arb(4 * floats.normal)
+            )
+    has_factor, floor = branch.is_squared and domain.has_factor_x, Fraction(floats.floor)
+    if has_factor:  # then g may be smaller than f
+        floor = floor / max(Fraction(1), domain.high.fraction if domain.is_finite else last)
+    span = placed.scheme.constants, 0.0 if may_underflow else low, high, floats, floor
+    rho = arb(rounding_error(branch.core, *span, scaling=branch.scaling))
+    return change.exp() * (1 + rho) * (1 + arb(floats.unit) * has_factor) - 1
+
+
+def _composed(r: Exact, top: arb_poly, bottom: arb_poly) -> tuple[arb_poly, arb_poly]:
+    """The numerator and the denominator of r(top/bottom), less any roots, as polynomials."""
+    p, q = arb_poly(r.top), arb_poly(r.bottom)
+    if bottom == arb_poly([1]):
+        return p(top), q(top)
+    upper, lower, power = arb_poly(), arb_poly(), arb_poly([1])
+    for k in range(max(p.degree(), q.degree()), -1, -1):
+        upper, lower, power = upper * top + power * p[k], lower * top + power * q[k], power * bottom
+    return upper, lower
+
+
+def _on_piece(
+    domain: Domain, branch: Branch, r: Exact, piece: Piece, span: tuple[float, float], enough: float
+) -> float:
+    """A bound on |R/f − 1| on a part of a piece, for the exact R."""
+    v, one = arb_poly([piece.low, arb(piece.high) - piece.low]), arb_poly([1])
+    z = (v * v, 1 + 2 * v if domain.is_finite else one) if branch.is_squared else (v, one)
+    z = z[::-1] if branch.is_reciprocal else z
+    top, bottom = _composed(r, *z)
+    if branch.is_squared and domain.has_factor_x:
+        top, bottom = (
+            (top * v * domain.high.ball(), bottom * (1 + v))
+            if domain.is_finite
+            else (top * v, bottom)
+        )
+    # A ball that is multiplied into a polynomial widens, so the enclosure's radius is kept apart.
+    f, radius = midpoints(piece.polynomial), sum(c.rad() for c in piece.polynomial.coeffs())
+    unknown = ratio_bound(arb_poly([radius]), f if f[0] > 0 else -f, 0.0, 1.0, slack=4)
+    bottom *= f
+    if not top(arb(span[0])) * bottom(arb(span[0])) > 0:
+        return math.inf
+    if r.roots:  # the squares are rational, and the signs agree, as the ratio is never 0
+        top, bottom, enough = top * top, bottom * bottom, 2 * enough
+        for root, sign in r.roots:
+            upper, lower = _composed(root, *z)[::sign]
+            top, bottom = top * upper, bottom * lower
+    sign = 1 if bottom(arb(span[0])) > 0 else -1
+    gap = ratio_bound(top - bottom, bottom * sign, *span, enough=enough)
+    if not max(gap, unknown) < 1:
+        return math.inf
+    return round_up(
+        ((gap / (2 - arb(gap)) if r.roots else arb(gap)) + unknown) / (1 - arb(unknown))
+    )
+
+
+def _parts_of(
+    cover: Cover, first: Fraction, last: Fraction
+) -> Iterator[tuple[Piece, tuple[float, float]]]:
+    """Each piece that has a v from first to last, with a range of y that holds those."""
+    for piece in (p for p in cover.pieces if p.high >= first and p.low <= last):
+        low, width = Fraction(piece.low), Fraction(piece.high) - Fraction(piece.low)
+        a, b = (float((v - low) / width) for v in (first, last))
+        yield piece, (max(a - 1e-15, 0.0), min(b + 1e-15, 1.0))
+
+
+def _clamp_error(cover: Cover, placed: Placed, enough: float) -> float:
+    """A bound on how far f passes a clamp, relative to f."""
+    worst = 0.0
+    for name, level in placed.clamps.items():
+        for f in (piece.polynomial for piece in cover.pieces):
+            excess, size = f - level if name == "AT_MOST" else level - f, f if f[0] > 0 else -f
+            worst = max(
+                worst,
+                ratio_bound(excess, size, 0.0, 1.0, enough=max(worst, enough), is_signed=True),
+            )
+    return worst
+
+
+def _ranges(placed: Placed) -> list[tuple[Fraction, Fraction]]:
+    """The first and the last covered v of the floats on each side of the switch."""
+    following = neighbour(placed.switch, placed.domain.direction, placed.precision)
+    near, far = (placed.domain.v_of_real(x) for x in (placed.switch, following))
+    # The ends are known to 400 bits.
+    least, most, room = Fraction(COVERED[0]), Fraction(COVERED[1]), 1 + Fraction(1, 2**100)
+    return [
+        (least, min(Fraction(min(near, most)) * room, most)),
+        (max(Fraction(min(far, 2 * most)) / room, least), most),
+    ]
+
+
+def prove_formula(cover: Cover, placed: Placed) -> Bound:
+    """Bound |computed/f − 1| for each float x with a covered v, where f is in range."""
+    if cover.obstacle:
+        raise ProofError(cover.obstacle)
+    constants = placed.scheme.constants
+    if "POWER" in constants or "POWER_REST" in constants:
+        raise ProofError("the code calls pow, which no standard holds to an error")
+    approximation = rounding = total = 0.0
+    # Where poles cluster, as at a narrow peak, each degree cancels by some bits.
+    with working_bits(PIECE_BITS + 12 * len(constants)):
+        for branch, (first, last) in zip(placed.branches(), _ranges(placed), strict=True):
+            if first > last:
+                continue
+            r, gap = exact_result((*branch.core, *branch.scaling), constants), 0.0
+            # The largest error is as a rule near v = 1, and once it is known the rest is quick.
+            for piece, span in sorted(
+                _parts_of(cover, first, last), key=lambda p: abs(math.log(p[0].low))
+            ):
+                gap = max(gap, _on_piece(placed.domain, branch, r, piece, span, 0.999 * gap))
+                if not gap < _LARGEST_BOUND:
+                    place = placed.domain.unsquared.place(piece.low)
+                    raise ProofError(f"the error is too large to bound at about x = {place:.4g}")
+            rho = _arithmetic_error(placed, branch, r, first, last)
+            approximation, rounding = max(approximation, gap), max(rounding, round_up(rho))
+            total = max(total, round_up(gap + (1 + arb(gap)) * rho))
+        if not (total := max(total, _clamp_error(cover, placed, total))) < _LARGEST_BOUND:
+            raise ProofError("the rounding error is too large to bound")
+    return Bound(approximation, rounding, total)

@@ -1,0 +1,72 @@
+"""From the scheme of g in t to the evaluator of f in x: its switch, its tail and its clamps."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import arb
+
+from mlpade.derive.balls import as_fraction, working_bits
+from mlpade.derive.fit.peaks import peaks
+from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.domain import END_BITS, Domain
+from mlpade.derive.function.goal import goal, users_value
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.placed import Placed, neighbour
+
+
+def _switch_in_x(scheme: Scheme, domain: Domain) -> float:
+    """The last float whose t is not past the scheme's switch."""
+    with working_bits(END_BITS):
+        exact = as_fraction(domain.x_at(domain.v_of(arb(scheme.switch))))
+    x = scheme.precision.nearest(exact)
+    is_past = domain.direction * (Fraction(x) - exact) > 0
+    return neighbour(x, -domain.direction, scheme.precision) if is_past else x
+
+
+def _for_f(scheme: Scheme, domain: Domain) -> Scheme:
+    """The scheme with the tail of f. On the whole line that is in |x|, as x² would overflow."""
+    if domain.is_squared and not domain.is_finite:
+        tail = tuple(c for term in scheme.tail for c in (term, 0.0))[:-1]
+        return replace(scheme, tail=tail, decay=2 * scheme.decay - domain.has_factor_x)
+    return replace(scheme, decay=scheme.decay + domain.pole)
+
+
+def _stays_within(function: Approximand, level: arb, sign: int, error: float) -> bool:
+    """Whether sign·f is nowhere above sign·level by more than this share of it."""
+    f = goal(function)
+
+    def excess(v: float) -> float:
+        return -1.0 if v == math.inf else float(sign * (users_value(f, v) - level) / abs(level))
+
+    points = function.grid(12)
+    if max(map(excess, points)) > error:
+        return False
+    # A hump may come near the level between two points of the grid.
+    humps = peaks(lambda v: 2 + max(excess(v), -1), points)
+    return all(excess(v) <= error for v, _ in humps)
+
+
+def clamps(function: Approximand, error: float) -> dict[str, arb]:
+    """The values at the ends that f stays within, up to a fit's error, by their constants' names.
+
+    An end at 0 needs no clamp where the error is relative.
+    """
+    function, found = function.unsquared, {}
+    pole, f = function.domain.pole, goal(function)
+    with working_bits(f.bits):
+        levels = [] if pole else [f.values(0.0)]
+        levels += [f.values(math.inf)] if function.users_decay == 0 else []
+        for level in (level for level in levels if not level.is_zero()):
+            for name, sign in (("AT_LEAST", -1), ("AT_MOST", 1)):
+                if _stays_within(function, level, sign, error):
+                    found[name] = level
+    return found
+
+
+def placed(function: Approximand, scheme: Scheme, fit_error: float | None) -> Placed:
+    """The evaluator of a user's function. A Padé type, whose error is None here, has no clamp."""
+    levels = {} if fit_error is None else clamps(function, fit_error)
+    floats = {name: scheme.precision.nearest(as_fraction(level)) for name, level in levels.items()}
+    floats["SWITCH"] = _switch_in_x(scheme, function.domain)
+    return Placed.of(_for_f(scheme, function.domain), function.domain, floats)
