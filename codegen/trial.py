@@ -10,11 +10,12 @@ from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.certified import Certified
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.goal import goal, sample_near, size_with_slope
+from mlpade.derive.function.goal import goal, size_with_slope
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type
+from mlpade.derive.scheme.sampling import sample_near
 from mlpade.language.program import Program
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]

@@ -134,7 +134,7 @@ def _by_tolerance(
             raise
     if as_measured:
         return as_measured
-    if tol is None and best is not None and best.error <= max(wanted, least / 2):
+    if tol is None and best is not None and best.error <= max(float(wanted), least / 2):
         note = f"rounding in {floats.name} keeps the error above the usual {float(wanted):g} here"
         return replace(best, note=note)
     raise _unmet(function, request, method, best, least)

@@ -24,7 +24,7 @@ MAY_IMPORT = {
     FIT: [FUNCTION, PADE],
     SCHEME: [FUNCTION, FIT, "language"],
     PROOF: [FUNCTION, "language", SCHEME],
-    "derive.prony": [FUNCTION, FIT],
+    "derive.prony": [FUNCTION, FIT, f"{PROOF}.certificate"],
     "codegen": ["language", "derive"],
     "codegen.targets": ["language", "derive.errors"],
     "codegen.check": ["language", "derive", "codegen.targets"],

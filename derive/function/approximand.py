@@ -21,7 +21,7 @@ from flint import arb
 
 from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.wave import Wave
-from mlpade.derive.proof.pieces import Cover
+from mlpade.derive.pieces import Cover
 
 TERMS = 12
 """So many terms of each expansion show where a function bends, and how."""

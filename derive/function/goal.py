@@ -7,14 +7,12 @@ larger of |f| and |x·f′|: the relative error over the larger of 1 and the con
 import functools
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import acb, arb
 
-from mlpade.derive.balls import as_fraction, ball, working_bits
+from mlpade.derive.balls import working_bits
 from mlpade.derive.function.approximand import Approximand, Values
-from mlpade.language.precision import Precision
 
 
 class Goal(NamedTuple):
@@ -85,31 +83,3 @@ def users_value(f: Goal, v: float | arb) -> Any:
     """The user's function at 0 < v < ∞, for a goal in v, and for use inside `working_bits`."""
     value = value_at(f, v) if isinstance(v, float) else f.values(v)
     return (value / arb(v) ** f.function.domain.pole).mid() if f.function.domain.pole else value
-
-
-class Sample(NamedTuple):
-    """A float x, the user's function there, and what an error there is divided by."""
-
-    x: float
-    value: Any
-    scale: arb
-
-
-@functools.lru_cache(maxsize=40_000)
-def sample_near(f: Goal, v: float, precision: Precision) -> Sample | None:
-    """The float x nearest to a v, for a goal in v. None where its own v is no normal float."""
-    domain = f.function.domain
-    if domain.is_plain:
-        return Sample(v, value_at(f, v), scale_at(f, v))
-    with working_bits(f.bits + 64):
-        x = precision.nearest(as_fraction(domain.x_at(arb(v))))
-        if not precision.normal <= (exact := domain.v_of_real(x)) <= 1 / precision.normal:
-            return None
-        point = ball(Fraction(exact)).mid()
-        value = users_value(f, point)
-        if f.function.is_relative:
-            return Sample(x, value, abs(value).mid())
-        bits = f.function.slope_bits(v)
-        return Sample(
-            x, value, size_with_slope(functools.partial(users_value, f), point, value, bits)
-        )

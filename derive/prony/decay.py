@@ -1,6 +1,7 @@
 """What a sum of exponentials approximates: a completely monotone function of t, on a span."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import astuple, dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,10 @@ from mlpade.derive.function.mittag_leffler.parameters import read_parameters
 from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import brief, read_fraction, spell
 
-MOST_DECADES = 20
+MOST_DECADES, _MOST_DECADES_FROM_ZERO = 40, 20
+_LARGEST_POWER = 10
+# A power's values must stay within so many decades of 1, which leaves the weights some room.
+_MOST_VALUE_DECADES = 280
 # With times and τ between these, every weight, rate and value is a normal double.
 _LEAST_TIME, _LARGEST_TIME = Fraction(1, 10**50), 10**50
 # Below this α, a span from 0 would need rates over more than 30 decades.
@@ -46,6 +50,10 @@ class Decay:
         assert isinstance(function, Enclosed)
         return function.values(30)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the fields alone. The enclosure does not pickle, and is made again."""
+        return Decay, astuple(self)
+
     @property
     def bits(self) -> int:
         """The bits at which to call the function."""
@@ -71,6 +79,11 @@ class Decay:
             return {"power": spell(self.power)}
         return {"alpha": spell(self.alpha), "beta": spell(1 - self.power), "tau": spell(self.tau)}
 
+    @property
+    def extent(self) -> str:
+        """The span in words."""
+        return f"{brief(self.start)} <= t <= {brief(self.end)}"
+
     def __str__(self) -> str:
         if self.alpha is None:
             return f"t^-{brief(self.power)}"
@@ -79,42 +92,62 @@ class Decay:
         return f"{front}E(-(t/tau)^alpha) with {given}"
 
 
-def _time(value: Any, name: str) -> Fraction:
+def read_time(value: Any, name: str) -> Fraction:
+    """A time within the limits."""
     time = read_fraction(value, name)
     if not _LEAST_TIME <= time <= _LARGEST_TIME:
         raise InputError(f"{name} = {brief(time)} is out of range; give a time from 1e-50 to 1e50")
     return time
 
 
-def _read_span(span: Any, tau: Fraction, may_start_at_zero: bool) -> tuple[Fraction, Fraction]:
+def read_pair(pair: Any, name: str, letter: str) -> tuple[Fraction, Fraction]:
+    """The two rising ends of a span or a band. Messages call them by a letter and 0 or 1."""
     try:
-        first, last = span.split(",") if isinstance(span, str) else span
+        first, last = pair.split(",") if isinstance(pair, str) else pair
     except (TypeError, ValueError):
-        raise InputError(f"span = {span!r} is no pair of times; give T0,T1") from None
-    start, end = read_fraction(first, "T0"), read_fraction(last, "T1")
+        raise InputError(f"{name} = {pair!r} is no pair; give {letter}0,{letter}1") from None
+    start, end = read_fraction(first, f"{letter}0"), read_fraction(last, f"{letter}1")
     if not 0 <= start < end:
         fault = "starts below 0" if start < 0 else "is empty" if start == end else "is reversed"
-        raise InputError(f"the span from {brief(start)} to {brief(end)} {fault}; give 0 <= T0 < T1")
+        raise InputError(
+            f"the {'span' if name == 'span' else 'band'} from {brief(start)} to {brief(end)} "
+            f"{fault}; give 0 <= {letter}0 < {letter}1"
+        )
+    return start, end
+
+
+def require_decades(start: Fraction, end: Fraction, most: int, last: str, first: str) -> None:
+    """Refuse ends that are too far apart. Floats that were meant to fit may be a rounding more."""
+    if end > start * 10**most * (1 + Fraction(1, 10**9)):
+        raise InputError(f"{last} is more than {most} decades past {first}; give a smaller end")
+
+
+def _read_span(span: Any, tau: Fraction, may_start_at_zero: bool) -> tuple[Fraction, Fraction]:
+    start, end = read_pair(span, "span", "T")
     if not start and not may_start_at_zero:
         raise InputError("a span may start at 0 only for beta = 1 and alpha >= 0.5; give T0 > 0")
-    # Floats that were meant to be 20 decades apart may be a rounding more.
-    if end > (start or tau) * 10**MOST_DECADES * (1 + Fraction(1, 10**9)):
-        origin = "T0" if start else "tau"
-        raise InputError(f"T1 is more than {MOST_DECADES} decades past {origin}; give a smaller T1")
-    return start and _time(start, "T0"), _time(end, "T1")
+    most = MOST_DECADES if start else _MOST_DECADES_FROM_ZERO
+    require_decades(start or tau, end, most, "T1", "T0" if start else "tau")
+    return start and read_time(start, "T0"), read_time(end, "T1")
 
 
 def read_decay(alpha: Any, beta: Any, power: Any, span: Any, tau: Any) -> Decay:
     """The function and the span that a user's arguments give."""
     if (alpha is None) == (power is None):
         raise InputError("give either alpha, for the Mittag-Leffler function, or power")
-    scale = _time(tau, "tau")
+    scale = read_time(tau, "tau")
     if power is not None:
         if read_fraction(beta, "beta") != 1 or scale != 1:
             raise InputError("a power law has no beta or tau; leave them out")
-        if not 0 < (exponent := read_fraction(power, "power")) < 1:
-            raise InputError(f"power = {brief(exponent)} is out of range; give 0 < power < 1")
-        return Decay(None, exponent, scale, *_read_span(span, scale, False))
+        if not 0 < (exponent := read_fraction(power, "power")) <= _LARGEST_POWER:
+            raise InputError(f"power = {brief(exponent)} is out of range; give 0 < power <= 10")
+        ends = _read_span(span, scale, False)
+        if exponent * max(abs(math.log10(t)) for t in ends) > _MOST_VALUE_DECADES:
+            raise InputError(
+                f"t^-{brief(exponent)} leaves the doubles on this span; give t a unit in which "
+                "it is nearer to 1, or a shorter span"
+            )
+        return Decay(None, exponent, scale, *ends)
     parameters = read_parameters(alpha, beta)
     if not parameters.alpha <= parameters.beta <= 1:
         raise InputError(

@@ -10,8 +10,8 @@ from flint import arb
 from mlpade.derive.balls import ball, round_up, working_bits
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.fit.peaks import Peak, peaks
+from mlpade.derive.pieces import chebyshev_points, degree_for, enclosing, left_of_ellipse
 from mlpade.derive.prony.decay import Decay
-from mlpade.derive.proof.pieces import chebyshev_points, degree_for, enclosing, left_of_ellipse
 
 # What the remainders and the first piece may add to a bound, over the measured error.
 _SMALL_SHARE = 1e-3

@@ -1,7 +1,7 @@
-"""The search for the number of terms, and the result that users get."""
+"""The search for the number of terms of a sum of exponentials on a span."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
@@ -10,56 +10,23 @@ import numpy as np
 
 from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.fit.peaks import Peak
 from mlpade.derive.parsing import brief, read_fraction, whole
 from mlpade.derive.progress import Progress, share_done, silent
 from mlpade.derive.prony.decay import Decay
-from mlpade.derive.prony.fit import ROUNDING, Array, Fit, Grid, sample
+from mlpade.derive.prony.fit import ROUNDING, Fit, Grid, sample
 from mlpade.derive.prony.proof import exponential_sum, measure, prove
+from mlpade.derive.prony.result import Found, PronySeries
 from mlpade.derive.prony.start import first_fit, refit
 
 MOST_TERMS = 100
 # A fit that starts from a much shorter one takes longer than several that start near.
 _LONGEST_LEAP = 5
+# Over so many terms, their gain can be told from the luck of single fits.
+_TELLING_LEAP = 10
 # No sum is better by more than the first factor if 2n + 1 alternating peaks are within that of the
 # largest (de la Vallée Poussin). Below the second number, rounding alone makes them uneven.
 _LEVEL, _BLURRED = 1.02, 1e-12
 _LEAST_TOL, _DEFAULT_TOL = 1e-14, Fraction(1, 10**6)
-
-
-@dataclass(frozen=True, eq=False)
-class PronySeries:
-    """Σ weights·exp(−rates·t), with the rates in rising order. Call it on any array of times.
-
-    `error` is the measured largest relative error on the span, and `bound` the proved one.
-    """
-
-    weights: Array
-    rates: Array
-    error: float
-    bound: float
-
-    def __call__(self, t: Any) -> Any:
-        times = np.asanyarray(t)
-        if times.dtype.kind not in "biuf":
-            raise TypeError(f"t must hold real numbers, not {times.dtype}")
-        times = times.astype(float)
-        terms = zip(self.weights[::-1], self.rates[::-1], strict=True)
-        with np.errstate(over="ignore"):
-            return sum(weight * np.exp(-rate * times) for weight, rate in terms)
-
-    def __repr__(self) -> str:
-        return f"<PronySeries: {len(self.rates)} terms, error {self.error:.3g}>"
-
-
-@dataclass(frozen=True)
-class Found:
-    """A series with what reports need."""
-
-    decay: Decay
-    series: PronySeries
-    peaks: list[Peak]
-    note: str = ""
 
 
 def read_aim(tol: Any, terms: Any) -> tuple[Fraction | None, int]:
@@ -87,7 +54,7 @@ def _certified(decay: Decay, grid: Grid, fit: Fit) -> Found:
     signs = (height > 0 for _, height in peaks if abs(height) * _LEVEL >= error)
     is_best = len(list(groupby(signs))) > 2 * len(rates) or error < _BLURRED
     note = "" if is_best else "the peaks of the error are not level, so a better sum may exist"
-    return Found(decay, PronySeries(np.array(weights), np.array(rates), error, bound), peaks, note)
+    return Found(PronySeries(np.array(weights), np.array(rates), error, bound, decay), peaks, note)
 
 
 def _exponential(decay: Decay, tol: Fraction | None, terms: int) -> Found:
@@ -103,7 +70,7 @@ def _exponential(decay: Decay, tol: Fraction | None, terms: int) -> Found:
         raise InputError("the rounding of 1/tau alone is past the tolerance; give a smaller T1")
     note = "one term is exact for alpha = 1" if not tol and terms > 1 else ""
     return Found(
-        decay, PronySeries(np.ones(1), np.array([rate]), abs(peaks[1][1]), bound), peaks, note
+        PronySeries(np.ones(1), np.array([rate]), abs(peaks[1][1]), bound, decay), peaks, note
     )
 
 
@@ -117,16 +84,31 @@ def _next_count(fits: dict[int, Fit], aim: float) -> int:
     return count + max(1, min(int(missing), count // 4, _LONGEST_LEAP))
 
 
+def _require_in_reach(fits: dict[int, Fit], aim: float) -> None:
+    """Refuse early what needs too many terms. Later terms gain less, so the estimate is low."""
+    first, last = min(fits), max(fits)
+    if last - first < _TELLING_LEAP or not fits[last].error < min(fits[first].error, 0.1):
+        return
+    gain = math.log(fits[first].error / fits[last].error) / (last - first)
+    if (needed := last + math.log(fits[last].error / aim) / gain) > 1.05 * MOST_TERMS:
+        raise InputError(
+            f"tol = {aim:.3g} is out of reach, as it needs about {needed:.0f} terms, and the limit "
+            f"is {MOST_TERMS}; give a larger tol, or a shorter span"
+        )
+
+
 def find(decay: Decay, tol: Fraction | None, terms: int, progress: Progress = silent) -> Found:
     """The best sum of `terms`, or the shortest whose bound meets `tol`."""
     if decay.alpha == 1:
         return _exponential(decay, tol, terms)
     grid, aim = sample(decay), float(tol or ROUNDING)
-    fit = first_fit(grid, terms)
+    fit = first_fit(grid, terms, float(decay.power))
     fits = {len(fit.rates): fit}
     while fit.error > aim and len(fit.rates) < terms:
         done = share_done(fit.error, aim) if tol else 0.8 * len(fit.rates) / terms
         progress(f"{len(fit.rates)} terms reach {fit.error:.1e}", done)
+        if tol:
+            _require_in_reach(fits, aim)
         count = min(_next_count(fits, aim), terms)
         fit = fits[count] = refit(grid, fit, count)
     while fit.error <= aim and (count := len(fit.rates) - 1):

@@ -29,16 +29,21 @@ def _activity(grid: Grid) -> Array:
     )
 
 
-def first_fit(grid: Grid, most: int) -> Fit:
+def first_fit(grid: Grid, most: int, power: float) -> Fit:
     """A fit with few terms, which start evenly spread over the part of the span where f changes."""
     activity, size = _activity(grid), len(grid.times)
-    count = min(1 + int(activity[-1]), most)
+    steepness = max(power, 1)
+    count = min(1 + int(activity[-1] * math.sqrt(steepness)), most)
     places = np.interp(np.linspace(0, activity[-1], 2 * count + 1), activity, np.arange(size))
     reference = _distinct(places, size)
     # Each term carries the fall of f between two places, and the last all that is left.
     values = grid.values[reference[:-1:2]]
     weights = np.maximum(values - np.r_[values[1:], 0], 1e-3 * values)
     rates = 0.5 / grid.times[reference[1::2]]
+    if power >= 1:  # a term then matters only next to the time at which it touches f
+        middles = grid.at(reference[1::2])
+        weights, rates = 0.7 * math.exp(power) * middles.values, power / middles.times
+        return remez(grid, weights[::-1], rates[::-1], reference)
     # Where f is nearly flat, the slowest term must be so too.
     fall = max(math.log(values[-1] / grid.values[-1]), ROUNDING / 4)
     rates[-1] = min(rates[-1], fall / grid.times[-1] * 3)

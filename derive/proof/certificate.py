@@ -7,8 +7,9 @@ from decimal import ROUND_CEILING, Context, Decimal
 
 from mlpade.derive.balls import working_bits
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.goal import goal, sample_near
+from mlpade.derive.function.goal import goal
 from mlpade.derive.scheme.evaluator import Evaluator
+from mlpade.derive.scheme.sampling import sample_near
 
 
 def stated(error: float) -> str:

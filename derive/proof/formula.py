@@ -6,18 +6,16 @@ from fractions import Fraction
 
 from flint import arb, arb_poly, fmpq_poly
 
-from mlpade.derive.balls import as_fmpq, midpoints, round_up, working_bits
+from mlpade.derive.balls import as_fmpq, round_up, working_bits
 from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.domain import ZERO, Domain
+from mlpade.derive.pieces import COVERED, PIECE_BITS, Cover, Piece, centre_and_radius
 from mlpade.derive.proof.bound import Bound
 from mlpade.derive.proof.exact import Exact, exact_result
-from mlpade.derive.proof.pieces import PIECE_BITS, Cover, Piece
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.scheme.placed import Branch, Placed, neighbour
 
-COVERED = 2.0**-100, 2.0**101
-"""The v for which a bound holds: from below 1e-30, to past 1e30 from an end of up to 1e30."""
 # Above this the bound says little, and the steps that assume a result near f would not hold.
 _LARGEST_BOUND = 0.25
 # The products of some roundings add less than this share to their sum, also in single.
@@ -108,8 +106,7 @@ def _on_piece(
             if domain.is_finite
             else (top * v, bottom)
         )
-    # A ball that is multiplied into a polynomial widens, so the enclosure's radius is kept apart.
-    f, radius = midpoints(piece.polynomial), sum(c.rad() for c in piece.polynomial.coeffs())
+    f, radius = centre_and_radius(piece.polynomial)
     unknown = ratio_bound(arb_poly([radius]), f if f[0] > 0 else -f, 0.0, 1.0, slack=4)
     bottom *= f
     if not top(arb(span[0])) * bottom(arb(span[0])) > 0:

@@ -16,11 +16,12 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.fit.lawson import Samples, best_fit
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.goal import Goal, goal, sample_near, users_value
+from mlpade.derive.function.goal import Goal, goal, users_value
 from mlpade.derive.function.samples import sample_points
 from mlpade.derive.scheme.evaluator import Evaluator
 from mlpade.derive.scheme.inverse import Inversion
 from mlpade.derive.scheme.ratio_inverse import Ends, RatioInversion
+from mlpade.derive.scheme.sampling import sample_near
 from mlpade.language.precision import Precision
 from mlpade.language.run import on_arrays
 

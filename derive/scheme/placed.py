@@ -210,6 +210,8 @@ class Placed(Evaluator):
         body = (*branch.core, *branch.scaling)
         steps += body if variable == "x" else _renamed(body, variable)
         if branch.is_squared and self.domain.has_factor_x:
+            if not self.clamps:  # then the factor can bring the sign too
+                return Function(name + suffix, ("x",), (*steps, Let("y", _Y * _X)))
             steps.append(Let("y", _Y * Name("a")))
         comment = "The function stays within this value, so rounding must not take y past it."
         for key in self.clamps:

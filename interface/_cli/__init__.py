@@ -13,7 +13,7 @@ from mlpade.codegen.targets import TARGETS
 from mlpade.numeric.kernel.compiled import DESCRIPTION
 
 _FRAGMENT = "print the LaTeX formula alone, for \\input"
-_PAIRS = ("--type", "--span", "--on")
+_PAIRS = ("--type", "--span", "--hertz", "--omega", "--on")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -121,11 +121,16 @@ def _parser() -> argparse.ArgumentParser:
     system.add_argument("--solve", action="store_true", help="show the unknowns in closed form")
     system.add_argument("--fragment", action="store_true", help=_FRAGMENT)
 
-    prony = command("prony", "give the best sum of exponentials, with a proved bound")
+    prony = command("prony", "give the best sum of exponentials or RC ladder, with a proved bound")
     _parameters(prony)
     prony.add_argument("--tau", metavar="T", default="1", help="the relaxation time; default 1")
-    prony.add_argument("--power", metavar="P", help="t^-P in place of E, for 0 < P < 1")
-    prony.add_argument("--span", metavar="T0,T1", required=True, help="such as 1e-3,1e3")
+    prony.add_argument("--power", metavar="P", help="t^-P in place of E, for 0 < P <= 10")
+    prony.add_argument("--span", metavar="T0,T1", help="fit on these times, such as 1e-3,1e3")
+    prony.add_argument("--hertz", metavar="F0,F1", help="fit the impedance on this band instead")
+    prony.add_argument("--omega", metavar="W0,W1", help="the same, in rad/s")
+    prony.add_argument("--gamma", metavar="G", help="on a band, Havriliak-Negami; default 1")
+    prony.add_argument("--cpe", metavar="N", help="on a band, (j omega)^-N, for 0 < N < 1")
+    prony.add_argument("--name", help="name of a SPICE subcircuit; default the file's stem")
     prony.add_argument("--tol", metavar="T", help="largest relative error; default 1e-6")
     prony.add_argument("--terms", metavar="N", help="the best sum of so many terms, <= 100")
     prony.add_argument(

@@ -33,6 +33,9 @@ from mlpade.derive.scheme.inverting import require_monotone
 from mlpade.derive.search import certify_all, find
 from mlpade.numeric.kernel.free import free_source
 
+_PRONY_FORMATS = {".json": "json", ".csv": "csv", ".txt": "text"}
+_PRONY_FORMATS |= dict.fromkeys((".cir", ".sub", ".lib", ".sp", ".spice"), "spice")
+
 
 def _tell(message: str) -> None:
     print(message, file=sys.stderr)
@@ -209,30 +212,49 @@ def system(args: Namespace) -> None:
     print(system_report(found, style, args.solve, args.fragment))
 
 
-def prony(args: Namespace) -> None:
-    """Give a sum of exponentials."""
-    from mlpade._cli import prony_reports
-    from mlpade.derive.prony import series
-    from mlpade.derive.prony.decay import read_decay
+def _subcircuit_name(function: Any, path: Path | None) -> str | None:
+    """The file's stem, if SPICE allows that name."""
+    from mlpade.derive.prony.reports import default_name, is_spice_name
 
-    decay = read_decay(args.alpha, _beta(args), args.power, args.span, args.tau)
-    aim, path, plot = series.read_aim(args.tol, args.terms), _output(args), _plot_file(args)
-    format = prony_reports.read_format(args.format, path or Path(), decay)
+    if path is None or is_spice_name(path.stem):
+        return path.stem if path else None
+    _tell(
+        f"warning: {path.stem!r} is no SPICE name, so the subcircuit is {default_name(function)}, "
+        "and two such files would clash; give --name"
+    )
+    return None
+
+
+def prony(args: Namespace) -> None:
+    """Give a sum of exponentials, or a ladder."""
+    from mlpade.derive.prony import request
+    from mlpade.derive.prony.reports import require_served
+    from mlpade.derive.prony.series import read_aim
+
+    function = request.read_function(**{name: getattr(args, name) for name in request.ARGUMENTS})
+    aim, path, plot = read_aim(args.tol, args.terms), _output(args), _plot_file(args)
+    suffix = path.suffix.lower() if path else ""
+    format, name = args.format or _PRONY_FORMATS.get(suffix, "text"), args.name
+    require_served(function, format, name)
     if path and plot and path.resolve() == plot.resolve():
         raise InputError("-o and --plot name the same file; change one of them")
     with progress_bar() as progress:
-        found = series.find(decay, *aim, progress)
-    report = prony_reports.report(found, format, path or Path())
+        found = request.find(function, *aim, progress)
+    if format == "spice" and name is None:
+        name = _subcircuit_name(function, path)
+    report = found.series.export(format, name)
     if path and not args.force:
         require_nothing_lost(path, report)
     if plot:
         from mlpade._cli import plots
 
-        write_whole(plot, plots.prony_picture(found, plots.image_format(plot)))
+        write_whole(plot, plots.prony_picture(function, found, plots.image_format(plot)))
     if path:
         write_whole(path, report.encode())
         count, bound = len(found.series.rates), stated(found.series.bound)
         _tell(f"wrote {path}: terms = {count}, proved bound {bound}")
+        if not args.format and suffix not in _PRONY_FORMATS:
+            _tell("Note that this ending names no format, so the file is text; see --format.")
     else:
         sys.stdout.write(report)
     if found.note:

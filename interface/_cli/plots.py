@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from flint import arb
+from flint import acb, arb
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
@@ -18,8 +18,12 @@ from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.remez import resolving_digits
 from mlpade.derive.function.goal import error_at, goal, users_value
+from mlpade.derive.prony import ladder_proof
+from mlpade.derive.prony.band import Band
+from mlpade.derive.prony.decay import Decay
+from mlpade.derive.prony.ladder_fit import Ladder, frequencies
 from mlpade.derive.prony.proof import error_curve, exponential_sum
-from mlpade.derive.prony.series import Found
+from mlpade.derive.prony.result import Found, PronySeries
 
 
 def image_format(path: Path) -> str:
@@ -85,9 +89,38 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
     return _saved(figure, kind)
 
 
-def prony_picture(found: Found, kind: str) -> bytes:
+def _ladder_picture(band: Band, series: PronySeries, kind: str) -> bytes:
+    """The size and the phase of Z, over the error."""
+    omega = frequencies(band, 1000)
+    error = ladder_proof.error_curve(band, Ladder(series.rest, series.weights, series.rates))
+    with working_bits(128):
+        truth = np.array([complex(band(acb(0, w))[0]) for w in omega.tolist()])
+        errors = list(map(error, omega.tolist()))
+    x, label = (
+        (omega / (2 * np.pi), "f in Hz") if band.unit == "hertz" else (omega, "omega in rad/s")
+    )
+    figure = Figure(figsize=(7, 7.5), layout="constrained")
+    size, phase, below = figure.subplots(3, sharex=True)
+    curves = [
+        (truth, "k", 4, 0.25, "the element"),
+        (series.impedance(omega), "--", 1, 1, "the ladder"),
+    ]
+    for z, style, width, alpha, name in curves:
+        size.loglog(x, abs(z), style, linewidth=width, alpha=alpha, label=name)
+        phase.plot(x, np.angle(z, deg=True), style, linewidth=width, alpha=alpha)
+    size.set(title=textwrap.fill(str(band), 70), ylabel="|Z|")
+    phase.set(ylabel="phase in degrees")
+    below.plot(x, errors)
+    below.set(xlabel=label, ylabel="relative error", ylim=(0, 1.1 * series.bound or 1))
+    below.grid(alpha=0.3)
+    return _saved(figure, kind)
+
+
+def prony_picture(decay: Decay | Band, found: Found, kind: str) -> bytes:
     """The function and the terms of the sum, over the error with its peaks."""
-    decay, series = found.decay, found.series
+    series = found.series
+    if isinstance(decay, Band):
+        return _ladder_picture(decay, series, kind)
     marks = [t for t, _ in found.peaks if t > 0]
     marks = marks if decay.start else [marks[0] / 1000, *marks]
     t = np.unique([np.geomspace(a, b, 20) for a, b in itertools.pairwise(marks)])

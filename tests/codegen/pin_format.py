@@ -36,6 +36,25 @@ KINDS = {
     # Here a table is stored over a power of two.
     "tiny": [("0.75", "120", {})],
 }
+# From format 4 on, a formula is proved. These have every variable, kind of end, clamp and inverse.
+FORMULAS = {
+    "falling": ("erfcx(x)", "0,inf"),
+    "root": ("erf(sqrt(x))/sqrt(x)", "0,inf"),
+    "growing": ("sqrt(x)*(1 + x)", "0.1,inf"),
+    "left": ("2 + 1/(1 - x)", "-inf,0.1"),
+    "finite": ("exp(x)", "0.3,1.1"),
+    "poles": ("exp(x)/x", "-1,0"),
+    "pole": ("1/tan(x)", "0,pi/2"),
+    "even": ("cos(x)", "-1,1"),
+    "odd": ("tan(x)", "-pi/2,pi/2"),
+    "folded": ("tanh(x)", "-inf,inf"),
+    "line": ("dawson(x)", "-inf,inf"),
+}
+if tuple(map(int, getattr(mlpade, "__version__", "0.1").split("."))) >= (0, 4):
+    KINDS |= {
+        f"formula_{kind}": [(mlpade.Expansions.of(*given), 1, {"tol": 1e-4})]
+        for kind, given in FORMULAS.items()
+    }
 
 
 def modules():

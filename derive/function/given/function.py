@@ -21,7 +21,7 @@ from mlpade.derive.function.given.sources import Source, value_in
 from mlpade.derive.function.given.sweep import Sweep, sweep
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.pointwise import Pointwise
-from mlpade.derive.proof.pieces import Cover
+from mlpade.derive.pieces import Cover
 
 # Past this many zeros at its start, a series is more likely to be 0 altogether.
 _MOST_VANISHING = 24

@@ -17,7 +17,7 @@ from mlpade.derive.function.given.sweep import SINGULAR_BITS, Sweep
 from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.function.samples import dense_range
-from mlpade.derive.proof.pieces import PIECE_BITS, Piece
+from mlpade.derive.pieces import PIECE_BITS, Piece
 
 if TYPE_CHECKING:
     from mlpade.derive.function.given.function import Given

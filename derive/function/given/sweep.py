@@ -15,8 +15,8 @@ from mlpade.derive.balls import log_size, working_bits
 from mlpade.derive.bernstein import is_positive
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.given.formula import Formula
-from mlpade.derive.proof.formula import COVERED
-from mlpade.derive.proof.pieces import (
+from mlpade.derive.pieces import (
+    COVERED,
     PIECE_BITS,
     Cover,
     Piece,

@@ -20,6 +20,7 @@ RELEASED = {
     1: [(name, "double") for name in ("python", "numpy", "c")],
     2: [k for k in ALL_KINDS if k not in [("fortran", "faithful"), ("matlab", "faithful")]],
     3: ALL_KINDS,
+    4: ALL_KINDS,
 }
 
 
@@ -41,6 +42,9 @@ def test_released_constants_print_as_they_did(format, target, precision):
     texts = {key: text for key, text in released(format).items() if key[1:3] == (precision, target)}
     kinds = ["decay1", "decay2", "factors_decay1", "factors_decay2"]
     kinds += [] if precision == "faithful" else ["short", "types_decay1", "types_decay2"]
+    if format >= 4 and precision != "faithful":
+        kinds += [f"formula_{kind}" for kind in ("falling", "root", "growing", "left", "finite")]
+        kinds += [f"formula_{kind}" for kind in ("poles", "pole", "even", "odd", "folded")]
     refusals = ["raise", "nan"] if TARGETS[target].can_raise else ["nan"]
     wanted = itertools.product(kinds, [precision], [target], ["plain", "inverse"], refusals)
     assert set(wanted) <= set(texts)

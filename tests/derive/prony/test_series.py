@@ -136,13 +136,15 @@ def test_a_series_takes_any_array_and_pickles():
         ({"beta": 1.1}, "not completely monotone"),
         ({"alpha": None}, "either alpha"),
         ({"power": 0.5}, "either alpha"),
-        ({"alpha": None, "power": 1}, "0 < power < 1"),
+        ({"alpha": None, "power": 11}, "0 < power <= 10"),
         ({"alpha": None, "power": 0.5, "tau": 2}, "no beta or tau"),
         ({"span": (2, 2)}, "is empty"),
         ({"span": (2, 1)}, "is reversed"),
         ({"span": 5}, "no pair"),
         ({"span": (1, math.inf)}, "finite"),
-        ({"span": (1e-11, 1e10)}, "20 decades"),
+        ({"span": (1e-21, 1e20)}, "40 decades"),
+        ({"alpha": None, "power": 10, "span": (1, 1e30)}, "leaves the doubles"),
+        ({"span": (1e-20, 1e20), "tol": 1e-12}, "needs about"),
         ({"span": (0, 1), "alpha": 0.4}, "start at 0 only"),
         ({"tau": 0}, "out of range"),
         ({"tol": 1e-15}, "out of reach"),
@@ -154,3 +156,21 @@ def test_a_series_takes_any_array_and_pickles():
 def test_bad_input_names_its_cause(changes, message):
     with pytest.raises(mlpade.InputError, match=message):
         prony(**{"alpha": 0.5, "span": (1, 10)} | changes)
+
+
+@pytest.mark.parametrize("power", [1, 2.5, 10])
+def test_a_steep_power_meets_its_tolerance(power):
+    p, t = prony(power=power, span=(0.01, 100), tol=1e-5), np.geomspace(0.01, 100, 3000)
+    assert p.error / 1.05 < abs(p(t) * t**power - 1).max() <= p.bound <= 1e-5
+
+
+def test_a_master_curve_of_thirty_decades_is_served():
+    p, t = (
+        prony(0.163, tau=9.51e16, span=(2.8e-3, 1.4e28), terms=31),
+        np.geomspace(2.8e-3, 1.4e28, 999),
+    )
+    assert (
+        abs(p(t) / mlpade.mittag_leffler(-((t / 9.51e16) ** 0.163), 0.163) - 1).max()
+        <= p.bound
+        < 1e-3
+    )

@@ -11,8 +11,10 @@ from dataclasses import dataclass
 
 from flint import acb, arb, arb_mat, arb_poly, ctx, fmpz_poly
 
-from mlpade.derive.balls import log_size, working_bits
+from mlpade.derive.balls import log_size, midpoints, working_bits
 
+COVERED = 2.0**-100, 2.0**101
+"""The v that a formula's pieces cover: from below 1e-30, to past 1e30 from an end of up to 1e30."""
 PIECE_BITS = 256
 """The precision of the polynomials. Their powers of y cancel by under 3 bits for each degree."""
 RHO = 4
@@ -106,3 +108,11 @@ def enclosing(values: Sequence[arb], size: arb, small: arb) -> arb_poly:
         remainder += dropped + sum(c.rad() for c in coefficients)
         terms = (_chebyshev_polynomial(k) * c.mid() for k, c in enumerate(coefficients))
         return sum(terms, arb_poly([arb(0, 1) * remainder]))
+
+
+def centre_and_radius(polynomial: arb_poly) -> tuple[arb_poly, arb]:
+    """An exact polynomial, and how far this one may be from it on [0, 1].
+
+    A ball that is multiplied into another polynomial would widen with that one's coefficients.
+    """
+    return midpoints(polynomial), sum((c.rad() for c in polynomial.coeffs()), arb(0))

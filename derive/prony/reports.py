@@ -1,0 +1,152 @@
+"""A sum of exponentials or a ladder as a table, as JSON, as CSV and as a SPICE subcircuit."""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from mlpade.derive.errors import InputError
+from mlpade.derive.parsing import spell
+from mlpade.derive.prony.band import Band
+from mlpade.derive.prony.decay import Decay
+from mlpade.derive.proof.certificate import stated
+
+if TYPE_CHECKING:
+    from mlpade.derive.prony.result import PronySeries
+
+SPAN_FORMAT = 1
+"""The format of the JSON. A document that only gains keys keeps it."""
+BAND_FORMAT = 2
+"""A reader of format 1 would take a band's bound for one in time."""
+
+Function = Decay | Band
+
+
+def is_spice_name(name: object) -> bool:
+    """Whether a subcircuit can have this name."""
+    return isinstance(name, str) and bool(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII))
+
+
+def default_name(function: Function) -> str:
+    """The name of a subcircuit that is given none."""
+    return "zarc" if function.is_relaxation else "cpe"
+
+
+def require_served(function: Function, format: str, name: str | None) -> None:
+    """Refuse a format or a name that cannot be written."""
+    if format not in ("text", "json", "csv", "spice"):
+        raise InputError(f"format {format!r} is unknown; give text, json, csv or spice")
+    if format == "spice" and isinstance(function, Decay) and not function.is_relaxation:
+        raise InputError("an RC ladder models the function with beta = 1; give another --format")
+    if name is not None and format != "spice":
+        raise InputError("only a SPICE subcircuit has a name; leave out --name")
+    if name is not None and not is_spice_name(name):
+        raise InputError(
+            f"{name!r} is no SPICE name; give a letter, and then letters, digits and _"
+        )
+
+
+def _terms(series: "PronySeries") -> Iterator[tuple[float, float]]:
+    return zip(series.weights.tolist(), series.rates.tolist(), strict=True)
+
+
+def _summary(series: "PronySeries", function: Function) -> list[str]:
+    term, kind = "weight * exp(-rate * t)", "Relative error"
+    if isinstance(function, Band):
+        term = "weight/(1 + j omega/rate)"
+        kind += " of Z and of 1 - Z" if function.is_relaxation else " of Z"
+    return [
+        f"{function}, for {function.extent}",
+        f"Terms of {term}: {len(series.rates)}",
+        f"{kind}: measured {stated(series.error)}, proved bound {stated(series.bound)}",
+    ]
+
+
+def _text(series: "PronySeries", function: Function) -> str:
+    """The series as a table, with all digits, since the bound is for these doubles."""
+    rows = [("weight", "rate", "time constant")]
+    rows += [(f"{w:.16e}", f"{rate:.16e}", f"{1 / rate:.16e}") for w, rate in _terms(series)]
+    lines = [*_summary(series, function), ""]
+    lines += ["  ".join(f"{cell:23}" for cell in row).rstrip() for row in rows]
+    if isinstance(function, Band):
+        lines += ["", f"The rest, which is added to the terms: {series.rest:.16e}"]
+    elif function.is_relaxation:
+        lines += ["", f"1 - the sum of the weights: {series.rest:.16e}"]
+    return "\n".join(lines)
+
+
+def _json(series: "PronySeries", function: Function) -> str:
+    ends = [spell(function.start), spell(function.end)]
+    document = {
+        "format": BAND_FORMAT if isinstance(function, Band) else SPAN_FORMAT,
+        "kind": "prony",
+        **function.parameters,
+        **(
+            {function.unit: ends, "rest": series.rest}
+            if isinstance(function, Band)
+            else {"span": ends}
+        ),
+        "weights": series.weights.tolist(),
+        "rates": series.rates.tolist(),
+        "error": series.error,
+        "bound": series.bound,
+    }
+    return json.dumps(document, indent=2)
+
+
+def _csv(series: "PronySeries", function: Function) -> str:
+    """A band's rest is a last cell, with no time constant."""
+    rows = [f"{weight!r},{rate!r},{1 / rate!r}" for weight, rate in _terms(series)]
+    rows += [f"{series.rest!r},inf,0.0"] if isinstance(function, Band) else []
+    return "\n".join(["weight,rate,time_constant", *rows])
+
+
+def _meaning(function: Function) -> list[str]:
+    """What a netlist models, and what its bound covers."""
+    if isinstance(function, Decay):
+        return [
+            "A Cole-Cole or ZARC element with the resistance R, fitted in time, with t in seconds. "
+            "The bound is for f(t) on the span below, where I R (1 - f(t)) is the voltage after a "
+            "step I in the current. It is not for AC analysis: for that, fit with --hertz. "
+            "Here f is"
+        ]
+    element = "R times" if function.is_relaxation else "A constant-phase element, 1/Q times"
+    return [
+        f"{element} the impedance Z below. The bound is for every frequency of the band, and says "
+        "nothing of others, or of a transient that has them."
+    ]
+
+
+def _spice(series: "PronySeries", function: Function, name: str) -> str:
+    """RC cells in series, from the rest and the fastest to the slowest."""
+    parameter, ohms, farads = (
+        ("R", "R*{!r}", "{!r}/R") if function.is_relaxation else ("Q", "{!r}/Q", "Q*{!r}")
+    )
+    texts = *_meaning(function), *_summary(series, function)
+    lines = [f"* {line}" for text in texts for line in textwrap.wrap(text, 90)]
+    terms = list(_terms(series))
+    lines += [
+        f"* Use: X1 a b {name} params: {parameter}={'100' if function.is_relaxation else '1e-6'}",
+        f".subckt {name} plus minus params: {parameter}=1",
+        "* The slowest cell's capacitance would swamp the matrix unless it is grounded. So the",
+        "* ladder is, and three sources pass the terminals' current to it, and its voltage back.",
+        "Vsense plus sensed 0",
+        f"Eback sensed minus {(top := 'top' if series.rest > 0 else f'n{len(terms)}')} 0 1",
+        f"Fforth 0 {top} Vsense 1",
+    ]
+    if series.rest > 0:
+        lines.append(f"R0 top n{len(terms)} {{{ohms.format(series.rest)}}}")
+    for k, (weight, rate) in enumerate(terms, 1):
+        ends = f"n{k} {f'n{k - 1}' if k > 1 else 0}"
+        lines.append(f"R{k} {ends} {{{ohms.format(weight)}}}")
+        lines.append(f"C{k} {ends} {{{farads.format(1 / (weight * rate))}}}")
+    return "\n".join([*lines, f".ends {name}"])
+
+
+def report(series: "PronySeries", function: Function, format: str, name: str | None) -> str:
+    """The whole text of a file."""
+    require_served(function, format, name)
+    if format == "spice":
+        return _spice(series, function, name or default_name(function)) + "\n"
+    return {"text": _text, "json": _json, "csv": _csv}[format](series, function) + "\n"
