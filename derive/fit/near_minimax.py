@@ -121,10 +121,15 @@ def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
     raise ConvergenceError(f"no fit up to degree {MAX_FIT_DEGREE} is good enough")
 
 
+def _coefficient(f: Goal, k: int) -> arb:
+    """A coefficient at 0. A callable is asked for no more digits than the fit has."""
+    with working_bits(bits_for(f.digits) + 10 if f.function.is_users else f.bits):
+        return f.function.at_zero(k + 1)[k].mid()
+
+
 def _samples(f: Goal, points: list[float], decay: int, end: float = math.inf) -> Samples:
     values, sizes = ([at(f, x) for x in points] for at in (value_at, scale_at))
-    with working_bits(f.bits):
-        return Samples(points, values, sizes, f.function.at_zero(1)[0].mid(), decay, end)
+    return Samples(points, values, sizes, _coefficient(f, 0), decay, end)
 
 
 def _factor(function: Approximand) -> Factor | None:
@@ -149,9 +154,7 @@ def _whole_axis(f: Goal) -> Samples:
             [(v / d).mid() for v, d in zip(part, divisors, strict=True)]
             for part in (s.values, s.sizes)
         )
-        return Samples(
-            s.points, values, sizes, function.at_zero(order + 1)[order].mid(), s.decay + order
-        )
+        return Samples(s.points, values, sizes, _coefficient(f, order), s.decay + order)
 
 
 def _with_factors(function: Approximand, fit: RationalFunction) -> Piecewise:

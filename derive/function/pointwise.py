@@ -112,7 +112,7 @@ class _Values:
         self._function, self._wanted = function, bits_for(digits) + 10
         self._guards: dict[int, int] = {}
         self.digits, self.bits = digits, self._wanted + 64
-        with working_bits(self.bits):
+        with working_bits(self._wanted):
             self._at_zero, self._at_infinity = function.leading_terms()
 
     def _suffices(self, terms: int, octaves: float) -> bool:

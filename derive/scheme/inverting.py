@@ -97,7 +97,8 @@ def _guess(
 
 
 def _falls_like_e(function: Approximand) -> bool:
-    origin, slope = function.at_zero(2)
+    with working_bits(64):
+        origin, slope = function.at_zero(2)
     return bool(function.domain.is_plain and function.decay in (1, 2) and origin > 0 and slope < 0)
 
 
@@ -125,7 +126,8 @@ def _ends(function: Approximand, scheme: Evaluator) -> Ends:
     domain, nearest = function.domain, scheme.precision.nearest
     places = (0.0, math.inf, function.scale, 2 * function.scale)
     origin, limit, middle, later = scheme([domain.place(v) for v in places]).tolist()
-    a, b = function.leading_terms()
+    with working_bits(64):
+        a, b = function.leading_terms()
     # The float for an end may be just inside it, and then has a value of its own.
     decay = function.users_decay
     origin = math.copysign(math.inf, origin) if domain.pole else nearest(float(a[0]))

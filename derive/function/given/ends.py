@@ -22,12 +22,16 @@ from mlpade.derive.parsing import read_fraction
 
 SPACINGS = 32, 100
 """The points are 2^−this apart. The first needs few digits, and the second suits any scale."""
+# By spacing: the change of slope at the first point past which a series converges too slowly.
+_STILL_BENDING = {32: 1e-4, 100: 1e-8}
 # A steeper slope in log t is that of an exponential.
 _STEEPEST = 200
 # A difference of this order is blind to the powers below it.
 _ORDER = 16
+# Each point gains the spacing in bits, less so many for their number and for the scale of t.
+_SCALE_BITS = 16
 # The bits of the leading terms. A fit at full precision needs no more.
-_LEADING_BITS = 320
+_LEADING_BITS = 192
 
 
 class IrregularEnd(InputError):
@@ -72,7 +76,7 @@ class Approach:
 
     def power(self) -> Fraction:
         """The power of s with which f starts. At the start of the domain it must be whole."""
-        with mpmath.workprec(24 * self.spacing):
+        with mpmath.workprec((_ORDER + 4) * self.spacing):
             if not abs(first := self._slope(1)) < _STEEPEST:
                 raise IrregularEnd(EXPONENTIAL)
             if self._oscillates():
@@ -83,7 +87,7 @@ class Approach:
             # A logarithm keeps the slope from settling even at the last point.
             if abs(nearly - last) > 1e-6:
                 raise IrregularEnd(LOGARITHM)
-            if abs(nearly - last) < 1e-20 and abs(first - last) > 1e-8:
+            if abs(nearly - last) < 1e-20 and abs(first - last) > _STILL_BENDING[self.spacing]:
                 raise InputError(
                     "f still bends at t = 1e±22; give x a unit in which it is nearer to 1"
                 )
@@ -128,9 +132,10 @@ class TaylorSeries:
 
     def _attempt(self, count: int, bits: int, spare: int) -> list[Any] | None:
         """The first coefficients, or None if two spacings disagree. Extra points buy accuracy."""
-        spacing = self._f.spacing
-        points = count + math.ceil(1.3 * bits / spacing) + spare
-        with mpmath.workprec((points + 2 * spare) * (spacing + 6)):
+        # Where digits are cheap, more of them tell a tiny coefficient from one that is 0.
+        spacing, extra = self._f.spacing, 10 * self._f.spacing * (self._f.spacing > SPACINGS[0])
+        points = count + math.ceil(bits / (spacing - _SCALE_BITS)) + spare
+        with mpmath.workprec(bits + (count + 2 * spare) * spacing + 4 * points + extra):
             first, second = (
                 self._through_points(mpmath.ldexp(factor, -spacing), points)[:count]
                 for factor in (1, 3)

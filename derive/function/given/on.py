@@ -13,7 +13,7 @@ from flint import acb, arb
 from mlpade.derive.balls import log_size, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.domain import END_BITS, ZERO, Domain, End
-from mlpade.derive.function.given.ends import OSCILLATION
+from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.sources import Source, value_in
 from mlpade.derive.function.given.text import one_line, parsed
@@ -23,8 +23,9 @@ from mlpade.derive.parsing import extended, spell
 _LARGEST_END = 1e30
 # A narrower domain holds only a few thousand doubles.
 _LEAST_WIDTH = Fraction(1, 2**40)
-# A domain that is proposed keeps this share of its width from a bad end.
-_MARGIN = Fraction(1, 1000)
+# A domain that is proposed keeps about this share of its width from a bad end: more where f is
+# like an exponential or a wave in the inverse distance.
+_MARGIN, _WIDE_MARGIN = Fraction(1, 1000), Fraction(1, 10)
 # The widths to propose, and the most by which log|f| may vary on them, for a moderate degree.
 _WIDTHS, _MOST_VARIATION = (1000, 100, 20, 10, 5, 2, 1), 20
 _WIDEST_WAVE = 10
@@ -135,7 +136,9 @@ def cure_for(source: Source, domain: Domain, causes: Mapping[bool, str]) -> str:
     """The ends of a part of the domain that keeps clear of the bad ends. The finish is True."""
     start, sign = domain.start.fraction, domain.direction
     width = domain.finish.fraction - start if domain.is_finite else Fraction(1)
-    margin = sign * Fraction(10) ** math.floor(math.log10(width * _MARGIN))
+    at_numbers = {cause for is_finish, cause in causes.items() if domain.is_finite or not is_finish}
+    share = _WIDE_MARGIN if at_numbers & {EXPONENTIAL, OSCILLATION} else _MARGIN
+    margin = sign * Fraction(10) ** math.floor(math.log10(width * share))
     first, last = domain.start.text, domain.finish.text
     if False in causes:
         first = _shortened(Fraction(math.ceil(start / margin + Fraction(1, 2))) * margin)

@@ -109,7 +109,8 @@ def test_a_fit_meets_its_tolerance_for_every_kind_of_end(text, truth, decay, kin
     assert pickle.loads(pickle.dumps(r))(3.0) == r(3.0)
     if kind == "relative":
         assert r.inverse(r(3.0)) == pytest.approx(3, rel=1e-6)
-        assert r.is_monotone or decay == 4  # where f starts flat, any error can turn r
+        starts_flat = abs(truth(1e-6) / truth(1e-7) - 1) < 1e-10 and "1e9" not in text
+        assert r.is_monotone or starts_flat  # where f starts flat, any error can turn r
 
 
 def test_without_values_there_are_types_alone_and_nothing_is_measured():

@@ -148,7 +148,13 @@ def test_a_loose_tolerance_has_a_bound_and_an_inverse(text):
 
 @pytest.mark.parametrize(
     ("text", "on"),
-    [("LambertW(x)", "0,inf"), ("x^5*exp(-x)", "0,inf"), ("asin(x)", "-1,1"), ("log(x)", "0,inf")],
+    [
+        ("LambertW(x)", "0,inf"),
+        ("x^5*exp(-x)", "0,inf"),
+        ("asin(x)", "-1,1"),
+        ("exp(-1/x)", "0,1"),
+        ("log(x)", "0,inf"),
+    ],
 )
 def test_the_domain_in_a_refusal_works(text, on):
     with pytest.raises(InputError, match="--on") as refusal:
@@ -188,7 +194,7 @@ def test_a_callable_is_asked_for_few_digits():
         approximant(Expansions.of(inverse_langevin, on=(-1, 1)), degree=8),
         np.array([-30, 0.5, 4]),
     )
-    assert max(asked) < 1600
+    assert max(asked) < 1000
     assert_allclose(r(1 / np.tanh(z) - 1 / z), z, rtol=1e-6)
 
 
