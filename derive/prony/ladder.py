@@ -16,7 +16,7 @@ LEAST_TOL = Fraction("0.999e-10")  # so that the float 1e-10 passes
 # An error this small is the rounding of the weights and the rates.
 _ROUNDING = 1e-15
 # The grid of a fit and the slack of the proof each take under 1% of a tolerance.
-_ROOM = 1.02
+_ROOM, _SLACK = 1.015, 1.005
 
 
 def _gain_per_cell(band: Band) -> float:
@@ -60,6 +60,8 @@ def find_ladder(band: Band, tol: Fraction | None, terms: int, progress: Progress
         ladder = Ladder(0.0, np.ones(1), np.array([float(1 / band.tau)]))
     else:
         ladder = _fewest(band, float(tol) / _ROOM if tol else _ROUNDING, terms, progress).ladder()
+        if tol and measure(band, ladder) * _SLACK > tol and len(ladder.rates) < terms:
+            ladder = Fitter(band, len(ladder.rates) + 1).best().ladder()  # it was just too near
     progress("proving", 0.9)
     count = len(ladder.rates)
     note = "" if tol or count == terms else f"rounding is reached with {count} of the {terms} terms"

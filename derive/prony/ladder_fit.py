@@ -19,8 +19,10 @@ from mlpade.derive.prony.band import Band
 from mlpade.derive.prony.fit import Array
 from mlpade.derive.rational_function import roots
 
-# The error has about one hump for each cell, and so many points miss under 1% of one.
+# The error has about one hump for each cell, and so many points miss little of a usual one.
 _POINTS_PER_CELL = 6
+# A narrow hump, as at an end or where |Z| = |1 − Z|, is sought on a grid that is so much finer.
+_FINER, _MOST_REFINEMENTS = 6, 2
 # The first step moves a point by at most this share of the distance to the next. The search ends
 # when steps are down to the second share, or promise less than the third.
 _FIRST_REACH, _LEAST_REACH, _LEAST_GAIN = 0.3, 0.004, 0.002
@@ -106,10 +108,14 @@ class Fitter:
         # Each point cancels by the digits that it gains, and by how far from τ the band is.
         decades = max(abs(math.log(omega * band.tau)) for omega in band.omegas) if band.alpha else 0
         self.bits = round(320 + 6 * decades + count * (12 + 8 * max(0, -math.log2(self.spacing))))
-        self.grid = 1j * frequencies(band, _POINTS_PER_CELL * count + 40)
+        self._look_at(frequencies(band, _POINTS_PER_CELL * count + 40))
+
+    def _look_at(self, omegas: Array) -> None:
+        """Make these the grid."""
+        self.grid = 1j * omegas
         with working_bits(self.bits):
             self.points = list(map(acb, self.grid.tolist()))
-            both = list(map(band, self.points))
+            both = list(map(self.band, self.points))
             self.values = [each[0] for each in both]
             self.scales = np.min(
                 [_logs(list(part)).real for part in zip(*both, strict=True)], axis=0
@@ -177,8 +183,26 @@ class Fitter:
         return (found.x[:-1], -found.x[-1]) if found.success else (0 * low, 0.0)
 
     def best(self) -> Interpolant:
-        """The best interpolant that is found."""
-        fit, reach = self.at(self.start()), _FIRST_REACH
+        """The best interpolant that is found. Peaks that its grid has missed join the grid."""
+        fit, omegas = self._descended(self.start(), _FIRST_REACH), self.grid.imag
+        fine = frequencies(self.band, _FINER * len(omegas))
+        for _ in range(_MOST_REFINEMENTS):
+            self._look_at(fine)
+            checked = self.at(fit.places)
+            missed = checked.errors > fit.errors.max() + 2 * _LEAST_GAIN
+            missed[1:-1] &= checked.errors[1:-1] >= np.maximum(
+                checked.errors[:-2], checked.errors[2:]
+            )
+            if not missed.any():
+                return checked
+            self._look_at(omegas := np.union1d(omegas, fine[missed]))
+            fit = self._descended(fit.places, _FIRST_REACH / 4)
+        self._look_at(fine)
+        return self.at(fit.places)
+
+    def _descended(self, places: Array, reach: float) -> Interpolant:
+        """The best interpolant on the grid that steps from these places lead to."""
+        fit = self.at(places)
         for _ in range(_MOST_STEPS):
             if fit.error == math.inf or reach < _LEAST_REACH:
                 break
