@@ -52,6 +52,14 @@ def _slope_bound(p: fmpq_poly, q: fmpq_poly, power: int, low: float, high: float
     return ratio_bound(arb_poly(top), arb_poly(bottom * sign), low, high, 1.05)
 
 
+def _factors(placed: Placed) -> Iterator[fmpq_poly]:
+    """The factors of the quotient in which the variable is a term of a sum."""
+    for product in (placed.scheme.numerator, placed.scheme.denominator):
+        for a, b in product.quadratics:
+            yield fmpq_poly([-as_fmpq(a), 1]) ** 2 + as_fmpq(b)
+        yield from (fmpq_poly([-as_fmpq(zero), 1]) for zero in product.zeros)
+
+
 def _arithmetic_error(
     placed: Placed, branch: Branch, r: Exact, first: Fraction, last: Fraction
 ) -> arb:
@@ -73,6 +81,9 @@ def _arithmetic_error(
             change += (
                 weight * _slope_bound(p, q, 0, 0.0, 8 * floats.normal) * arb(4 * floats.normal)
             )
+    if branch.is_squared:  # a compiler may fuse the last product of z into a factor's z − a
+        for factor in _factors(placed):
+            change += _slope_bound(factor, fmpq_poly([1]), 1, low, high) * arb(2 * floats.unit)
     has_factor, floor = branch.is_squared and domain.has_factor_x, Fraction(floats.floor)
     if has_factor:  # then g may be smaller than f
         floor = floor / max(Fraction(1), domain.high.fraction if domain.is_finite else last)

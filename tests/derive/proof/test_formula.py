@@ -186,3 +186,10 @@ def test_the_pieces_hold_a_narrow_peak_and_leave_no_gap():
 def test_where_there_is_no_proof_the_header_says_why(function, why):
     code = mlpade.generate(mlpade.approximant(mlpade.Expansions.of(function), tol=1e-6))
     assert why in " ".join(code.split()) and "bound" not in code
+
+
+def test_a_square_that_is_fused_into_a_sharp_factor_is_covered():
+    """At z = 1 ± 0.01 the factor (z − 1)² + 1e-4 changes by 100 roundings for one of z."""
+    r = mlpade.approximant(mlpade.Expansions.of("1/((x^2 - 1)^2 + 1e-4)", "-inf,inf"))
+    ((_, bound),) = check(mlpade.generate(r, "c"))
+    assert bound.rounding > 2 * 100 * 2.0**-53
