@@ -19,6 +19,10 @@ ROUNDING = 2e-15
 _SMOOTH = 0.1
 # On an accepted step of a smooth solution, coefficients fall by more than this in three degrees.
 _SLOW_FALL = 0.1
+# A smooth solution's coefficients fall at rates within this factor, unless it swings.
+_UNEVEN_FALL = 2
+# Top coefficients of so many tolerances can hide a kink whose error is past the promised ten.
+_HIDDEN_ERROR = 30
 _TINY = np.finfo(float).tiny
 
 
@@ -78,4 +82,8 @@ def may_hide_kink(p: Problem, rule: RadauRule, step: float, rows: Array, toleran
     sizes = abs(rule.to_legendre[-6:] @ rows)
     lower, upper = sizes[:3].sum(axis=0), sizes[3:].sum(axis=0)
     is_irregular = (upper > _SLOW_FALL * lower) | (sizes[-1] > sizes[-2])
+    # A faint kink under a large smooth part only makes the fall of the coefficients uneven.
+    falls = sizes[1:] / (sizes[:-1] + _TINY)
+    is_uneven = falls.max(axis=0) > _UNEVEN_FALL * falls.min(axis=0)
+    is_irregular |= is_uneven & (upper * step**p.orders > _HIDDEN_ERROR * tolerance)
     return bool((is_irregular & (lower * step**p.orders > tolerance)).any())

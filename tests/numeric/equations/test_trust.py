@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from equations import laplacian
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.special import erfcx, gamma
@@ -63,6 +63,7 @@ def test_a_manufactured_solution_is_met_whatever_the_stiffness_jacobian_and_star
     st.floats(0, 1),
     st.integers(4, 10),
 )
+@example(0.6078895683715625, 0.6629992579765306, 0.5, 707, 0.625, 8)  # under a large smooth part
 def test_jumps_and_kinks_of_any_strength_are_followed(alpha, decades, power, place, faint, digits):
     rate, at, rtol = 10**decades, place / 1000, 10.0**-digits
     height = rtol**faint * max(rate, 1)
