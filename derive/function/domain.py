@@ -105,6 +105,11 @@ class Domain:
         return self.is_squared and self.parity == "odd"
 
     @property
+    def front(self) -> str:
+        """What an odd function's approximant in t is multiplied by, in words; else empty."""
+        return "x" if self.has_factor_x else "sign(x)" if self.parity == "odd" else ""
+
+    @property
     def unsquared(self) -> "Domain":
         """The same with t = v."""
         return replace(self, is_squared=False)
@@ -214,7 +219,7 @@ class Domain:
         if self.is_plain:
             return ""
         forms = {"": "", "even": "The function is even. ", "odd": "The function is odd. "}
-        front = "x " if self.has_factor_x else "sign(x) " if self.parity == "odd" else ""
+        front = f"{self.front} " if self.front else ""
         return f"{forms[self.parity]}It is {front}r(t), with t = {self.variable}."
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from mlpade.derive.fit.piecewise import Factor
 from mlpade.derive.function.approximand import Wording
-from mlpade.derive.function.domain import HALF_LINE, Domain
+from mlpade.derive.function.domain import HALF_LINE, Domain, End
 from mlpade.derive.scheme.oscillation import Oscillation
 from mlpade.derive.scheme.quotient import Product, quotient_body
 from mlpade.language import pairs
@@ -82,6 +82,10 @@ class Evaluator(ABC):
     def domain(self) -> Domain:
         """Where x lies."""
         return HALF_LINE
+
+    def nearest(self, end: End) -> float:
+        """The float that stands for an end."""
+        return self.precision.nearest(end.fraction) if end.is_finite else float(end)
 
     def is_clamped_at(self, value: float) -> bool:
         """Whether no result passes this value of an end."""

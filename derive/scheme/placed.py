@@ -128,10 +128,6 @@ class Placed(Evaluator):
         both = {"AT_LEAST": self.least, "AT_MOST": self.most}
         return {name: value for name, value in both.items() if math.isfinite(value)}
 
-    def nearest(self, end: End) -> float:
-        """The float that stands for an end."""
-        return self.precision.nearest(end.fraction) if end.is_finite else float(end)
-
     def rest(self, end: End) -> float:
         """What a finite end has beyond its nearest float, rounded."""
         return self.precision.split(end.fraction)[1]

@@ -186,10 +186,7 @@ class RatioInversion:
         """Outside the range, and at its two ends. `last` is the value at the last x."""
         ends, domain, y = self.ends, scheme.domain, self._folded(scheme)
         rises, largest = ends.span > 0, math.copysign(scheme.precision.largest, ends.span)
-        start, finish = (
-            scheme.precision.nearest(end.fraction) if end.is_finite else float(end)
-            for end in (domain.start, domain.finish)
-        )
+        start, finish = scheme.nearest(domain.start), scheme.nearest(domain.finish)
         tests = [y < _BEFORE if rises else y > _BEFORE] * (math.isfinite(ends.origin) and y is _Y)
         tests += [self._is_past(y, _BEYOND)] * math.isfinite(ends.limit)
         cases = []

@@ -61,7 +61,7 @@ def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
         "digits": d.digits,
     }
     if not domain.is_half_line:
-        front = "x" if domain.has_factor_x else "sign(x)" if domain.parity == "odd" else "1"
+        front = domain.front or "1"
         document |= {"format": _PLACED_FORMAT, "domain": [domain.low.text, domain.high.text]}
         document |= {"variable": domain.variable.replace("|x|", "abs(x)"), "multiplier": front}
     if form.far:
