@@ -9,12 +9,14 @@ from mlpade.codegen.header import header
 from mlpade.codegen.module import Module
 from mlpade.codegen.options import Options
 from mlpade.codegen.scope import placement, scope
-from mlpade.codegen.syntax import READERS, digest
+from mlpade.codegen.syntax import READERS, whole_digest
 from mlpade.codegen.trial import try_family, try_program
 from mlpade.derive.certified import Certified
+from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
+from mlpade.derive.proof.bound import Bound
 from mlpade.derive.proof.certificate import stated, stated_bound
 from mlpade.derive.request import Request
 from mlpade.derive.scheme.assembly import fixed_program
@@ -36,12 +38,15 @@ def _request_flags(request: Request) -> list[str]:
     return [f"{flag} {value}" for flag, value in flags.items() if value]
 
 
-def remarks(certified: Certified) -> list[str]:
+def remarks(r: Derivation, bound: Bound | None) -> list[str]:
     """What a user must be told beside the errors."""
-    r = certified.derivation
     tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
-    if tol and certified.bound and Fraction(stated_bound(certified.bound.total)) > tol:
+    if tol and bound and Fraction(stated_bound(bound.total)) > tol:
         notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
+    if where := r.function.only_sampled:
+        notes.append(
+            f"Note that the function was only sampled {where}, which can miss a narrow peak."
+        )
     return notes
 
 
@@ -69,9 +74,9 @@ def errors(certified: Certified) -> str:
         f"Relative error: measured {stated(certified.measured)}, proved bound "
         f"{stated_bound(bound.total)}."
     )
-    if bound.ulps:
+    if bound.ulps and certified.sampled:
         text += (
-            f"\nIn units in the last place: measured {_ulps(certified.measured_ulps)} ulp, "
+            f"\nIn units in the last place: measured {_ulps(certified.sampled.ulps)} ulp, "
             f"proved {_stated_ulps(bound.ulps)} ulp."
         )
     return text
@@ -137,16 +142,20 @@ def file_text(
     options: Options,
     version: str,
 ) -> str:
-    """The header, whose data end with the code's fingerprint, and the code."""
+    """The header, whose data end with the file's fingerprint, and the code."""
     target = options.target
     fields = {"target": target.name, "precision": options.precision, **data}
     fields |= {"name": options.name} if target.is_named else {}
     fields |= {"invalid": "raise" if options.raises else "nan"}
-    fields |= {"code": digest(READERS[target.language](code).pieces)}
     command = (
         " ".join(["mlpade generate", *flags, *options.flags()]) if flags else "mlpade.generate"
     )
-    return header(paragraphs, command, fields, target.language, version) + code
+
+    def with_fingerprint(fingerprint: str) -> str:
+        data = fields | {"code": fingerprint}
+        return header(paragraphs, command, data, target.language, version) + code
+
+    return with_fingerprint(whole_digest(READERS[target.language](with_fingerprint("0" * 12))))
 
 
 def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
@@ -167,7 +176,9 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
         first = next(iter(functions.values()))
     for suffix, c in functions.items():
         paragraphs.append(
-            "\n".join([f"evaluate{suffix}: {description(c)}.", errors(c), *remarks(c)])
+            "\n".join(
+                [f"evaluate{suffix}: {description(c)}.", errors(c), *remarks(c.derivation, c.bound)]
+            )
         )
         if c.bound:
             data[f"bound{suffix}"] = stated_bound(c.bound.total)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from mlpade.codegen.syntax import prose
 
-FORMAT = 4
+FORMAT = 5
 """The format of the modules that are written. codegen/check/ reads the older ones too."""
 
 _DATA = re.compile(r"mlpade: (format=\d{1,9}(?: (?:formula|on)=[\w.+/*^(),-]+| \w+=[\w.+/-]+)*)")

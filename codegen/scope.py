@@ -47,7 +47,7 @@ def _covered(c: Certified, kind: str) -> str:
         if domain.is_finite
         else f"1e-30 of {ends}, or past 1e30 in size"
     )
-    sizes = f"{stated(floats.floor)} <= |f(x)| <= {'1e38' if floats.is_single else '1e307'}"
+    sizes = f"{stated(floats.floor)} <= |f(x)| <= {floats.ceiling:g}".replace("e+", "e")
     return f"{kind} x in the domain with {sizes}, save those within {gap}"
 
 

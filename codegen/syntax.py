@@ -5,8 +5,10 @@ Two texts with the same pieces mean the same, up to the words of their error mes
 
 import ast
 import hashlib
+import io
 import math
 import re
+import tokenize
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -33,6 +35,8 @@ class Syntax:
     pieces: list[Piece]
     rows: list[tuple[float, ...]]
     """Each list of several plain numbers, as a table has them."""
+    comments: list[str]
+    """Every comment and docstring, the header too."""
 
     def first_difference(self, other: "Syntax") -> int:
         """The line at which this code departs from the other; 0 if it does not."""
@@ -45,6 +49,16 @@ def digest(pieces: Sequence[Piece]) -> str:
     """A fingerprint of code, messages included. It shows an edit, but is no guard against fraud."""
     text = "\n".join(piece.text + piece.message for piece in pieces)
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def whole_digest(syntax: Syntax) -> str:
+    """A fingerprint of the code and the comments, whatever their white space and their margins.
+
+    The header holds this fingerprint, so that field is left out.
+    """
+    inner = (re.sub(r"\A(/\*|#=|%\{)|(\*/|=#|%\})\Z", "", text.strip()) for text in syntax.comments)
+    words = "".join(prose("\n".join(inner)).split())
+    return digest([*syntax.pieces, Piece(re.sub(r"code=\w{12}", "", words), 0)])
 
 
 def prose(text: str) -> str:
@@ -93,15 +107,18 @@ def read_python(text: str) -> Syntax:
         # As bytes, so that a coding comment has the effect that it has on import.
         tree = ast.parse(text.encode())
         header, constants = ast.get_docstring(tree) or "", {}
+        tokens = tokenize.generate_tokens(io.StringIO(text, newline=None).readline)
+        comments = [token.string for token in tokens if token.type == tokenize.COMMENT]
         for node in ast.walk(tree):
             if (
                 isinstance(node, ast.Module | ast.FunctionDef)
                 and ast.get_docstring(node) is not None
             ):
+                comments.append(ast.get_docstring(node) or "")
                 node.body = node.body[1:] or [ast.Pass(lineno=1)]
         pieces = [piece for statement in tree.body for piece in _statement(statement)]
         rows = list(_rows(tree))
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+    except (SyntaxError, ValueError, RecursionError, MemoryError, tokenize.TokenError) as error:
         raise ProofError(f"the file is not valid Python: {error}") from None
     for statement in tree.body:
         match statement:
@@ -109,7 +126,8 @@ def read_python(text: str) -> Syntax:
                 constants[name] = float(min(value, 10**308)) if isinstance(value, int) else value
             case ast.Assign([ast.Name(name)], ast.UnaryOp(ast.USub(), ast.Constant(float() as v))):
                 constants[name] = -v
-    return Syntax(header, {k: v for k, v in constants.items() if math.isfinite(v)}, pieces, rows)
+    finite = {name: value for name, value in constants.items() if math.isfinite(value)}
+    return Syntax(header, finite, pieces, rows, comments)
 
 
 # A backslash, or its trigraph, joins the next line to its own, even in a comment.
@@ -189,12 +207,14 @@ class Lexicon:
     def __call__(self, text: str) -> Syntax:
         """Read tokens, with numbers by value."""
         pieces: list[Piece] = []
+        header: list[str] = []
         comments: list[str] = []
         starts_line, in_directive, depth = True, False, 0
         for match, line in self._tokens(text):
             token, last = self._normal(match), pieces[-1].text if pieces else _END
             if match["comment"] or match["continuation"]:
-                comments += [] if pieces else [match[0]]
+                header += [] if pieces else [match[0]]
+                comments.append(match["comment"] or re.sub(r"&|\.\.\.", "", match[0]))
             elif token == "\n":
                 goes_on = self.infers_continuation and (depth > 0 or last in _GOES_ON)
                 if in_directive or (self.ends_lines and last != _END and not goes_on):
@@ -211,7 +231,7 @@ class Lexicon:
             elif match["string"] and _is_message(pieces):
                 pieces.append(Piece(_MESSAGE, line, match[0]))
             elif match["string"] and self.infers_continuation and last == _END:
-                pass  # a docstring
+                comments.append(match[0].strip('"'))  # a docstring
             else:
                 depth += (token == "(") - (token == ")")
                 if token == ")" and last == "," and self.infers_continuation:
@@ -226,7 +246,7 @@ class Lexicon:
         code = " ".join(piece.text for piece in pieces)
         found, rows = _CONSTANT.findall(code), [_numbers(row[0]) for row in _ROW.finditer(code)]
         constants = {name: float(minus.strip() + value) for name, minus, value in found[::-1]}
-        return Syntax("\n".join(comments), constants, pieces, rows)
+        return Syntax("\n".join(header), constants, pieces, rows, comments)
 
 
 _GOES_ON = {"+", "-", "*", "/", "=", "&&", "||", "&", "|", ","}

@@ -1,7 +1,6 @@
 """From a derivation to its scheme in floats, and on to that scheme's certificate."""
 
 import functools
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,7 @@ from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.function.samples import sample_points
 from mlpade.derive.proof.bound import Bound, prove
-from mlpade.derive.proof.certificate import measured_errors
+from mlpade.derive.proof.certificate import Sampled, measured_errors
 from mlpade.derive.proof.formula import prove_formula
 from mlpade.derive.scheme.constants import round_scheme, tensor_scheme, tune_scheme
 from mlpade.derive.scheme.evaluator import Evaluator, Scheme
@@ -32,12 +31,16 @@ class Certified:
 
     derivation: Derivation
     scheme: Evaluator
-    measured: float | None
+    sampled: Sampled | None
     """None for a function without values."""
-    measured_ulps: float
     bound: Bound | None
     obstacle: str
     """Why a user's function has no bound."""
+
+    @property
+    def measured(self) -> float | None:
+        """The measured error, if the function has values."""
+        return self.sampled.error if self.sampled else None
 
 
 @functools.lru_cache(maxsize=64)
@@ -82,14 +85,14 @@ def _bound(function: Approximand, scheme: Evaluator) -> tuple[Bound | None, str]
 def _certified(derivation: Derivation, scheme: Evaluator) -> tuple[Any, ...]:
     function, precision = derivation.function, scheme.precision
     if derivation.measured is None:
-        return None, math.nan, None, ""
+        return None, None, ""
     peaks = [derivation.measured.relative_at, *(t for t, _ in derivation.peaks)]
     count = _ENCLOSED_SAMPLES if isinstance(function, Enclosed) else _OTHER_SAMPLES
     points = sample_points(function.unsquared, count, precision.dtype)
     with working_bits(53):
         places = [float(function.domain.v_of(arb(t))) for t in peaks if t < precision.largest]
     points += map(precision.nearest, places)
-    return *measured_errors(function, scheme, points), *_bound(function, scheme)
+    return measured_errors(function, scheme, points), *_bound(function, scheme)
 
 
 def certify(derivation: Derivation, for_tensors: bool = False) -> Certified:

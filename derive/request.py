@@ -57,6 +57,11 @@ class Request:
     method: str | None = None
     precision: Precision = DOUBLE
 
+    @property
+    def is_by_tolerance(self) -> bool:
+        """Whether it asks for a tolerance, which may be that of full precision."""
+        return not (self.type or self.degree)
+
 
 def types_converge_quickly(function: Approximand) -> bool:
     """Whether a search among Padé types by tolerance ends at a moderate degree."""
@@ -72,8 +77,9 @@ def _require_served(
             f"{function}; use double"
         )
     if type is None and (function.is_complex or not function.has_values):
-        lack = "has complex coefficients" if function.is_complex else "has no values to fit"
-        raise InputError(f"{function} {lack}, so it has only Pade types; give a type")
+        lack = "is complex there" if function.is_complex else "has no values to fit"
+        other = ", or a domain on which it is real" * function.is_complex
+        raise InputError(f"{function} {lack}, so it has only Pade types; give a type{other}")
     if function.wave and (type is not None or degree is not None or method == "pade"):
         require_expansion(function.wave.alpha)
     if type is None and not (degree and method == "pade"):

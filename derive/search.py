@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from mlpade.derive.certified import Certified, certify, rounded
 from mlpade.derive.derivation import Derivation, from_fit, from_refined, from_type
-from mlpade.derive.errors import ConvergenceError, InputError
+from mlpade.derive.errors import ConvergenceError, InputError, ProofError
 from mlpade.derive.fit import near_minimax
 from mlpade.derive.fit.piecewise import Piecewise
 from mlpade.derive.fit.remez import ladder, least_useful_degree
@@ -21,18 +21,60 @@ from mlpade.derive.ranking import pade_candidates, pole_message, ranked_types
 from mlpade.derive.request import AIMS, FIT_AIMS, PROVED_FROM, Request
 from mlpade.language.precision import DOUBLE
 
+# A module may miss the usual error by this factor, beyond what the condition number explains.
+_MOST_MISS = 100
+
+
+def _usual_error(function: Approximand, request: Request, method: str) -> float:
+    """What full precision means, rounding included."""
+    name = request.precision.name
+    return AIMS[name].total[method] if isinstance(function, Exchangeable) else FIT_AIMS[name][1]
+
+
+def _require_sound(certified: Certified) -> None:
+    """Refuse an evaluator whose measured error belies its bound, or what was asked for."""
+    r, sampled, bound = certified.derivation, certified.sampled, certified.bound
+    if sampled is None:
+        return
+    floats, error = certified.scheme.precision, stated(sampled.error)
+    if bound and not sampled.error <= bound.total:
+        raise ProofError(
+            f"at {r.function} the measured error {error} exceeds the bound {stated(bound.total)}; "
+            "this is a fault in mlpade"
+        )
+    if r.request.tol and not sampled.error <= r.request.tol:
+        raise InputError(
+            f"tol = {brief(r.request.tol)} cannot be met in {floats.name} at {r.function}, as the "
+            f"measured error is {error}; give a larger tol"
+        )
+    usual = _usual_error(r.function, r.request, "pade" if r.type else "minimax")
+    if r.request.is_by_tolerance and not (
+        r.request.tol or sampled.unexplained <= _MOST_MISS * usual
+    ):
+        place, cures = sampled.unexplained_at, []
+        cures += [f"tol >= {stated(2 * sampled.error)}"] * (sampled.error < 0.01)
+        cures += ["double precision"] * floats.is_single
+        raise InputError(
+            f"full precision cannot be met in {floats.name} at {r.function}: the measured error is "
+            f"{error}, and at x = {place:.6g} the condition number does not explain it; give "
+            + ", or ".join([*cures, "a shorter domain"])
+        )
+
 
 def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Certified]:
-    """Certify the evaluators of one module, and refuse any with a pole."""
+    """Certify the evaluators of one module. Refuse any with a pole, or with too large an error."""
     for r in derivations:
         if r.function.is_complex:
             raise InputError(
-                f"{r.function} has complex coefficients, and a module is real; give its real and "
+                f"{r.function} is complex, and a module is real; give its real and "
                 "imaginary parts as two functions, or evaluate r(x) or r.partial_fractions()"
             )
         if r.has_pole:
             raise InputError(pole_message(r))
-    return [certify(r, for_tensors) for r in derivations]
+    evaluators = [certify(r, for_tensors) for r in derivations]
+    for certified in evaluators:
+        _require_sound(certified)
+    return evaluators
 
 
 def _fits(
@@ -102,9 +144,7 @@ def _by_tolerance(
     function: Approximand, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
     tol, best, least, floats = request.tol, None, math.inf, request.precision
-    is_exchanged = isinstance(function, Exchangeable)
-    usual = AIMS[floats.name].total[method] if is_exchanged else FIT_AIMS[floats.name][1]
-    wanted = Fraction(usual) if tol is None else tol
+    wanted = Fraction(_usual_error(function, request, method)) if tol is None else tol
     is_for_bound = floats is not DOUBLE or bool(tol and tol >= PROVED_FROM)
     as_measured = None  # a user's function may settle for that, if no bound meets the tolerance
     try:
@@ -135,6 +175,7 @@ def _by_tolerance(
     if as_measured:
         return as_measured
     if tol is None and best is not None and best.error <= max(float(wanted), least / 2):
+        _require_sound(certify(best))
         note = f"rounding in {floats.name} keeps the error above the usual {float(wanted):g} here"
         return replace(best, note=note)
     raise _unmet(function, request, method, best, least)

@@ -5,8 +5,6 @@ that the kernel cannot vouch for calls back into Python.
 """
 
 import cmath
-import ctypes
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -25,13 +23,11 @@ _REAL = (types.Float, types.Integer, types.Boolean)
 _rgamma = types.ExternalFunction("mlpade_rgamma", types.float64(types.float64, types.intc))
 
 
-@ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_double))
-def _in_python(numbers: Any) -> None:
-    """Do what the extension's `value_in_place` does, by every method. ctypes takes the GIL."""
-    z = np.array([complex(numbers[0], numbers[1]) if numbers[1] else numbers[0]])
-    numbers[6] = numbers[7] = math.nan  # an interrupt here cannot reach the caller
-    value = complex(mittag_leffler(z, *numbers[2:5])[0])
-    numbers[6], numbers[7] = value.real, value.imag
+def _in_python(real: float, imag: float, *parameters: float) -> complex:
+    """E by every method. In an array, a point that has no value gives NaN, and no error."""
+    return complex(
+        mittag_leffler(np.array([complex(real, imag) if imag else real]), *parameters)[0]
+    )
 
 
 def _caller_of(symbol: str) -> Any:
@@ -95,8 +91,9 @@ def _address_of_rgamma() -> int:
 def register() -> None:
     """Teach numba `mittag_leffler`."""
     if KERNEL:
-        binding.add_symbol("mlpade_kernel", KERNEL.address())
-        binding.add_symbol("mlpade_python", ctypes.cast(_in_python, ctypes.c_void_p).value)
+        by_kernel, by_python = KERNEL.addresses(_in_python)
+        binding.add_symbol("mlpade_kernel", by_kernel)
+        binding.add_symbol("mlpade_python", by_python)
         binding.add_symbol("mlpade_rgamma", _address_of_rgamma())
     # Where a user's function has fastmath, this one must still see NaN.
     overload(mittag_leffler, jit_options={"fastmath": False})(_for_scalars)

@@ -45,8 +45,8 @@ class MittagLeffler(sympy.Function):
     """MittagLeffler(z, alpha, beta=1, gamma=1) is Σ (γ)_k·z^k/(k!·Γ(αk + β)), for α > 0.
 
     It has `evalf`, `diff` and `series` in z, and `lambdify` for NumPy and mpmath. The elementary
-    cases come out under `rewrite`, `expand_func` and `simplify`. The series at z = −∞ holds for
-    α < 2. `sympy.laplace_transform` knows t^(β−1)·E(−λ·t^α).
+    cases come out under `rewrite`, `expand_func` and `simplify`. The series at z = −∞ needs an α
+    that is known to be below 2. `sympy.laplace_transform` knows t^(β−1)·E(−λ·t^α).
 
     >>> z, alpha = sympy.symbols("z alpha")
     >>> MittagLeffler(z, alpha).series(z, 0, 2)
@@ -107,8 +107,11 @@ class MittagLeffler(sympy.Function):
         if any(v.has(x) for v in self.args[1:]):
             raise PoleError(f"{self} has a series in its first argument only")
         limit = self.args[0].limit(x, 0)
-        if limit.is_infinite and (limit is not -sympy.oo or (self.args[1] - 2).is_nonnegative):
-            raise PoleError(f"{self} has a series at infinity only for z < 0 and alpha < 2")
+        if limit.is_infinite and not (limit is -sympy.oo and (self.args[1] - 2).is_negative):
+            raise PoleError(
+                f"{self} has a series at infinity only for z < 0 and an alpha that is known to be "
+                "below 2; give such a number, or an expression such as 2 - p with a positive p"
+            )
         return limit
 
     def _far_term(self, k: int, z: Any) -> Any:

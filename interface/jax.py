@@ -52,14 +52,35 @@ def _value(*arguments: jax.Array) -> jax.Array:
 
 @functools.partial(_value.defjvp, symbolic_zeros=True)
 def _with_tangent(arguments: Any, tangents: Any) -> tuple[jax.Array, jax.Array]:
-    """The value and its tangent. One that is not finite has no slope, or 0·NaN would spoil sums."""
-    value, *slopes = _printed(True, *arguments)
+    """The value and its tangent. A value that is not finite has no finite slope."""
+    # A NaN is kept out of the kernel, whose own derivatives would spread it.
+    is_nan = functools.reduce(jnp.logical_or, map(jnp.isnan, arguments))
+    rows = _printed(True, *(jnp.where(jnp.isnan(a), 1, a) for a in arguments))
+    value, *slopes = jnp.where(is_nan, jnp.nan, rows)
     terms = (
-        jnp.where(jnp.isfinite(value), slope, 0) * tangent
-        for slope, tangent in zip(slopes, tangents, strict=True)
+        _times(jnp.where(jnp.isfinite(value) | jnp.isinf(slope), slope, jnp.nan), argument, tangent)
+        for slope, argument, tangent in zip(slopes, arguments, tangents, strict=True)
         if not isinstance(tangent, jax.custom_derivatives.SymbolicZero)
     )
     return value, sum(terms, jnp.zeros_like(value))
+
+
+def _times(slope: jax.Array, argument: jax.Array, change: jax.Array) -> jax.Array:
+    """slope·change. An entry that is dropped has no change, and its NaN must not enter a sum.
+
+    A test of the change is not linear, so JAX cannot transpose it. A linear solve is the one
+    operation that takes its own transpose from us, and still works under every transform.
+    """
+    is_finite, endless = jnp.isfinite(slope), jax.lax.stop_gradient(slope)
+    # This 1 varies with the argument, so that a higher derivative is not finite either.
+    one = 1 + jnp.where(jnp.isfinite(argument), argument - jax.lax.stop_gradient(argument), 0)
+    lost = jax.lax.custom_linear_solve(
+        lambda v: v,
+        jnp.broadcast_to(change * one, slope.shape),
+        lambda _, v: jnp.where(is_finite | (v == 0), 0, endless * v),
+        symmetric=True,
+    )
+    return jnp.where(is_finite, slope, 0) * change + lost
 
 
 def _in_blocks(evaluate: Callable[..., jax.Array], *arguments: jax.Array) -> jax.Array:

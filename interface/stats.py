@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from mlpade._expectation import density_of_log, integral_in_log, lower_tail
+from mlpade._expectation import Expectation, density_of_log, integral_in_log, lower_tail
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.function import log_mittag_leffler, mittag_leffler
 from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
@@ -145,22 +145,19 @@ class _MittagLeffler(stats.rv_continuous):
     ) -> Any:
         """As for any `rv_continuous`, but integrated in log t, where both tails are short.
 
-        Past the range of the doubles, `func` is taken to keep its last value, with a warning if
-        that matters. An integrand that is not falling there gives an infinite result.
+        `func` is called at least once for each 1% of t. Where mass lies past the range of the
+        doubles and `func` still changes, this raises `ValueError`. If the tail is thin and the
+        integrand is not falling there, the result is infinite.
         """
         (alpha,), function = args, func or (lambda t: t)
         lb, ub = -np.inf if lb is None else lb, np.inf if ub is None else ub
         if "weight" in options or not (self._argcheck(alpha) and scale > 0 and max(lb, loc) < ub):
             return super().expect(func, args, loc, scale, lb, ub, conditional, **options)
-
-        def integrand(log_t: float) -> Any:
-            density = alpha * density_of_log(alpha * log_t, alpha)
-            return density and density * function(loc + scale * np.exp(log_t))
-
+        mean = Expectation(lambda log_t: function(loc + scale * np.exp(log_t)), alpha)
         with np.errstate(all="ignore"):
             given = np.array([lb, ub, *np.ravel(options.pop("points", ()))], float)
             low, high, *points = np.log(np.maximum(given - loc, 0) / scale)
-            total = integral_in_log(integrand, alpha, math.log(scale), low, high, points, options)
+            total = integral_in_log(mean, math.log(scale), low, high, points, options)
         if not conditional:
             return total
         smaller_tail = self.sf if self.sf(lb, alpha, loc, scale) < 0.5 else self.cdf

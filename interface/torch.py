@@ -27,9 +27,6 @@ from mlpade.numeric.scalar.points import Points, Task
 
 __all__ = ["mittag_leffler"]
 
-# Before PyTorch 2.7, an export takes the operation that `compile` takes.
-_is_exporting = getattr(torch.compiler, "is_exporting", lambda: False)
-
 
 def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Tensor:
     """E_{α,β}(z) for real z, 0 < α ≤ 2 and −2 ≤ β ≤ 30, and NaN outside. All arguments broadcast.
@@ -47,7 +44,7 @@ def mittag_leffler(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Tensor:
     dtype = _result_type(given, device)
     working = dtype if dtype == torch.float64 else torch.float32
     arguments = [torch.as_tensor(v, dtype=working, device=device) for v in given]
-    if _is_exporting() or torch.jit.is_tracing():
+    if torch.compiler.is_exporting() or torch.jit.is_tracing():
         result = _printed(False, arguments)  # what is stored must run without mlpade
     elif torch.compiler.is_compiling():
         result = _in_graph(*arguments)

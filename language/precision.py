@@ -46,6 +46,11 @@ class Precision:
         """The least result to which a bound applies: a flush must cost far less than a rounding."""
         return self.normal * 256 / self.unit if self.for_tensors else self.normal
 
+    @property
+    def ceiling(self) -> float:
+        """The largest result to which a bound applies: a small error must not make it overflow."""
+        return 1e38 if self.is_single else 1e307
+
     def ulp(self, value: float) -> float:
         """The unit in the last place."""
         return math.ldexp(1, math.frexp(max(abs(value), self.normal))[1] - self.bits)

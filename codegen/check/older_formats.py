@@ -1,4 +1,4 @@
-"""What formats 2 and 3 printed otherwise than today's printers do. Only `check` prints them.
+"""What formats 2 to 4 printed otherwise than today's printers do. Only `check` prints them.
 
 Format 1 has frozen printers of its own, in format1/.
 """
@@ -14,6 +14,8 @@ from mlpade.language.program import Expression, Function, Name, Program, call
 from mlpade.language.variables import Variable, named, overwriting
 
 FIRST_REPRINTED = 2
+FIRST_WITH_COMMENTS = 5
+"""The fingerprint of an earlier format is of the code alone."""
 
 _UNIT_SQRT = """\
 /* For 0 <= t <= 2. sqrt may set errno, which would keep its loop from vectorising. */
@@ -45,6 +47,8 @@ _FUSED_PRODUCT = {
 def older_style(format: int, target: Target, is_single: bool) -> dict[str, Any]:
     """The entries of a printer's `style` that differ in this format."""
     style: dict[str, Any] = {"calls": {}}
+    if format <= 4:
+        style |= {"before raising": (), "has barriers": False}
     if format <= 3 and target.language == "c":
         style |= {"refusal": f"{UNSAFE_FLAGS}\n#endif", "double constants": ""}
     if format <= 3 and target.name == "c":

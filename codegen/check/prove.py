@@ -43,6 +43,7 @@ def _proved(claim: Claim) -> Bound:
             bound = prove(claim.approximand, claim.arithmetic, slack=1.0001)
     else:
         assert isinstance(claim.arithmetic, Placed)
+        claim.approximand.require_agreement(claim.arithmetic, float(min(claim.bound, 1)))
         bound = claim.approximand.prove(claim.arithmetic)
     for promised, found in ((claim.bound, bound.total), (claim.ulps, bound.ulps or math.inf)):
         if promised is not None and found > promised:
@@ -59,7 +60,7 @@ def check(text: str) -> list[tuple[Claim, Bound]]:
 
 
 def is_unedited(text: str) -> bool:
-    """Whether the code is still what mlpade wrote, whatever its comments and layout."""
+    """Whether the file is still what mlpade wrote, whatever its layout."""
     text = _plain(text)
     try:
         if data := read_data(text):
@@ -77,8 +78,8 @@ def caveat(text: str) -> str:
             return "Format 1 has no fingerprint, so an edit of the inverse would go unnoticed."
     elif not is_unedited(text):
         return (
-            "But the code differs from what was generated. Only the bounds above were proved: not "
-            "the measured errors, nor any inverse. Generate the file again to have those."
+            "But the file differs from what was generated, in its code or its comments. Only the "
+            "bounds above were proved: not the header's words, the measured errors, or any inverse."
         )
     elif uses_fma(data) and TARGETS[data["target"]].language != "python":
         return (

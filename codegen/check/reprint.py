@@ -12,11 +12,16 @@ from mlpade.codegen.check.claims import (
     read_bound,
     read_function,
 )
-from mlpade.codegen.check.older_formats import older_style, uses_fma, with_fused_pairs
+from mlpade.codegen.check.older_formats import (
+    FIRST_WITH_COMMENTS,
+    older_style,
+    uses_fma,
+    with_fused_pairs,
+)
 from mlpade.codegen.header import read_data
 from mlpade.codegen.module import Module
 from mlpade.codegen.options import require_name
-from mlpade.codegen.syntax import READERS, Syntax, digest, prose
+from mlpade.codegen.syntax import READERS, Syntax, digest, prose, whole_digest
 from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.scheme.assembly import fixed_program
@@ -40,8 +45,9 @@ def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
 
 
 def is_unedited(text: str, data: dict[str, str]) -> bool:
-    """Whether the code has the fingerprint that it was written with."""
-    return digest(_parsed(text, data)[1].pieces) == data.get("code")
+    """Whether the file has the fingerprint that it was written with."""
+    syntax, covers_comments = _parsed(text, data)[1], int(data["format"]) >= FIRST_WITH_COMMENTS
+    return (whole_digest(syntax) if covers_comments else digest(syntax.pieces)) == data.get("code")
 
 
 def _suffixes(data: dict[str, str]) -> list[str]:

@@ -1,10 +1,12 @@
 """The `jax` target."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar
 
 from mlpade.codegen.targets.printer import indented, library
 from mlpade.codegen.targets.tensors import Tensors
-from mlpade.language.program import Call, Entry, Expression, Name
+from mlpade.language.program import Call, Entry, Expression, Let, Name, Operation
 from mlpade.language.statements import Procedure
 
 _READER = """\
@@ -26,11 +28,43 @@ def _if_any(chosen: Any, function: Any, *arguments: Any) -> Any:
     blank = jnp.zeros_like(jax.eval_shape(function, *arguments))
     return jax.lax.cond(chosen.any(), function, lambda *_: blank, *arguments)"""
 
+_BARRIER = """
+
+# Under jit, XLA would merge two constants that are added in turn, and two divisions.
+_kept = jax.lax.optimization_barrier"""
+
+
+def _may_be_regrouped(value: Expression) -> bool:
+    """Whether this is a quotient, or a constant added to what is no step of Horner's rule."""
+    if not isinstance(value, Operation) or value.symbol not in "+-/":
+        return False
+    sides = value.left, value.right
+    has_constant = any(isinstance(s, Name) and s.text.isupper() for s in sides)
+    is_step = any(isinstance(s, Operation) and s.symbol in "*/" for s in sides)
+    return value.symbol == "/" or (has_constant and not is_step)
+
+
+def _kept(value: Expression) -> Expression:
+    """The value behind a barrier if it needs one, and so its first operand."""
+    if not (isinstance(value, Operation) and _may_be_regrouped(value)):
+        return value
+    return Call("kept", (replace(value, left=_kept(value.left)),))
+
 
 class Jax(Tensors):
     """JAX. It turns float64 into float32 unless told not to, which a double module refuses."""
 
     nan, infinity, kind = "jnp.nan", "jnp.inf", "jax.Array"
+    templates: ClassVar = {"has barriers": True}
+
+    @property
+    def _has_barriers(self) -> bool:
+        """A kernel's accuracy does not rest on the order of its operations, so it has none."""
+        return self.style["has barriers"] and not self.program.entries[0].has_parameters
+
+    def assignment(self, procedure: Procedure, let: Let, is_new: bool) -> list[str]:
+        value = _kept(let.value) if self._has_barriers else let.value
+        return super().assignment(procedure, replace(let, value=value), is_new)
 
     def spellings(self) -> dict[str, str]:
         return library("jnp.") | {
@@ -41,7 +75,8 @@ class Jax(Tensors):
         }
 
     def top(self) -> str:
-        return "from typing import Any\n\nimport jax\nimport jax.numpy as jnp"
+        imports = "from typing import Any\n\nimport jax\nimport jax.numpy as jnp"
+        return imports + _BARRIER if self._has_barriers else imports
 
     def reader(self) -> str:
         check = "" if self.is_single else _NEEDS_DOUBLE

@@ -78,12 +78,20 @@ class PythonFamily(Printer):
 PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]"}
 """The spellings of a pair, as a tuple."""
 
+_NAN_UNDER_NUMBA = (
+    "try:  # numba gives NaN here, as its parallel loops would swallow an error",
+    "    return math.sqrt(-1.0)",
+    "except Exception:",
+    "    pass",
+)
+
 
 class Python(PythonFamily):
     """Plain Python. Private functions are nested, as numba cannot call a plain global one."""
 
     symbols: ClassVar = {"&": "and", "|": "or"}
     nan, infinity = "math.nan", "math.inf"
+    templates: ClassVar = {"before raising": _NAN_UNDER_NUMBA}
 
     def spellings(self) -> dict[str, str]:
         calls = super().spellings() | PAIRS | {name: f"math.{name}({{0}})" for name in ELEMENTARY}
@@ -152,7 +160,7 @@ class Python(PythonFamily):
         for case in entry.cases:
             action = self._returning(entry, case.value)
             if case.message and self.module.raises:
-                action = [f'raise ValueError("{case.message}")']
+                action = [*self.style["before raising"], f'raise ValueError("{case.message}")']
             lines += [
                 f"if {self.text(case.condition)}:",
                 *indented(self.comment(case.comment) + action),

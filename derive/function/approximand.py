@@ -212,6 +212,11 @@ class Approximand(Expanded):
         """Its pieces for a proof, or why there are none. None for what is not a user's function."""
         return None
 
+    @property
+    def only_sampled(self) -> str:
+        """Where a narrow feature could have been missed, in words; empty if that is nowhere."""
+        return ""
+
     # What helps a search to start.
 
     @property

@@ -111,7 +111,7 @@ def read_pair(pair: Any, name: str, letter: str) -> tuple[Fraction, Fraction]:
         fault = "starts below 0" if start < 0 else "is empty" if start == end else "is reversed"
         raise InputError(
             f"the {'span' if name == 'span' else 'band'} from {brief(start)} to {brief(end)} "
-            f"{fault}; give 0 <= {letter}0 < {letter}1"
+            f"{fault}; give 0 {'<=' if name == 'span' else '<'} {letter}0 < {letter}1"
         )
     return start, end
 

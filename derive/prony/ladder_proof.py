@@ -18,6 +18,7 @@ from mlpade.derive.pieces import (
 )
 from mlpade.derive.prony.band import Band
 from mlpade.derive.prony.ladder_fit import Ladder, frequencies
+from mlpade.derive.prony.proof import REPRINTED
 
 # On the ellipse of an octave, |s + λ| is at least (|s| + λ) over this, for every λ > 0.
 _TURNED = 5
@@ -75,18 +76,25 @@ def _squared(values: list[acb], size: arb, small: arb) -> tuple[arb_poly, arb]:
     return real * real + imag * imag, first + second
 
 
-def _on_piece(band: Band, ours: Response, low: arb, high: arb, small: float) -> float:
-    """The bound on a piece of at most an octave.
+def sizes_on_ellipse(function: Response, low: arb, high: arb) -> list[arb]:
+    """Bounds on an impedance, and perhaps a modulus, on the ellipse of at most an octave of ω.
 
     On the real axis an impedance falls and a modulus rises, and that limits both on the ellipse.
     """
-    forms = list(enumerate([acb(left_of_ellipse(low, high)), acb(3 * high)][: len(band(acb(low)))]))
-    sizes = [_TURNED * (abs(band(s)[k]) + abs(ours(s)[k])) for k, s in forms]
-    least = [small * abs(band(acb(0, (high, low)[k]))[k]) / 8 for k, _ in forms]
+    left, right = function(acb(left_of_ellipse(low, high))), function(acb(3 * high))
+    return [_TURNED * abs(value) for value in (left[0], *right[1:])]
+
+
+def _on_piece(band: Band, ours: Response, low: arb, high: arb, small: float) -> float:
+    """The bound on a piece of at most an octave."""
+    sizes = [
+        a + b for a, b in zip(*(sizes_on_ellipse(f, low, high) for f in (band, ours)), strict=True)
+    ]
+    least = [small * abs(band(acb(0, (high, low)[k]))[k]) / 8 for k in range(len(sizes))]
     degree = int(max(map(degree_for, sizes, least)))
     points = [acb(0, omega) for omega in chebyshev_points(low, high, degree)]
     truths, founds, worst = list(map(band, points)), list(map(ours, points)), 0.0
-    for k, _ in forms:
+    for k in range(len(sizes)):
         true = [values[k] for values in truths]
         gaps = [values[k] - value for values, value in zip(founds, true, strict=True)]
         (top, gap_radius), (bottom, radius) = (
@@ -109,4 +117,5 @@ def prove(band: Band, ladder: Ladder, error: float) -> float:
         while low < end:
             high = min(2 * low, end)
             bound, low = max(bound, _on_piece(band, ours, arb(low), arb(high), small)), high
-    return bound
+        # All terms lie in one quadrant, so their sizes add up to at most √2 times their sum's.
+        return round_up(bound + (1 + arb(bound)) * 1.5 * REPRINTED)

@@ -18,11 +18,13 @@ _SMALL_SHARE = 1e-3
 # The bound on a piece is within this factor of the largest error there.
 _SLACK = 1.003
 _BITS = 256
+REPRINTED = 2.0**-52
+"""A bound also holds for rates that are off by this share, as 1 over a time constant is."""
 
 Sum = Callable[[arb], arb]
 
 
-def exponential_sum(weights: Sequence[float], rates: Sequence[float]) -> Sum:
+def exponential_sum(weights: Sequence[float | arb], rates: Sequence[float]) -> Sum:
     """The sum as a function on balls, for exactly these doubles."""
     terms = [(arb(weight), arb(-rate)) for weight, rate in zip(weights, rates, strict=True)]
 
@@ -63,13 +65,24 @@ def _on_piece(decay: Decay, total: Sum, low: arb, high: arb, small: float) -> fl
     return ratio_bound(gap, function, 0.0, 1.0, _SLACK)
 
 
+def _drift(weights: Sequence[float], rates: Sequence[float], low: arb, high: arb) -> arb:
+    """The share by which the sum may change on a piece, if each rate is off by `REPRINTED`.
+
+    That is at most what the same change of t does. The mean rate −S′/S falls as t grows.
+    """
+    start = low * (1 - REPRINTED)
+    slope = exponential_sum([arb(w) * rate for w, rate in zip(weights, rates, strict=True)], rates)
+    return (REPRINTED * high * slope(start) / exponential_sum(weights, rates)(start)).expm1()
+
+
 def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error: float) -> float:
     """A bound on the relative error on the whole span. `error` only says how fine to work."""
     assert min(*weights, *rates) > 0  # or the sum would not be completely monotone
     total, small = exponential_sum(weights, rates), _SMALL_SHARE * max(error, 1e-17)
     with working_bits(decay.bits):
         if decay.alpha == 1 and len(rates) == 1 and weights[0] == 1:
-            return round_up(ball(abs(Fraction(rates[0]) - 1 / decay.tau) * decay.end).expm1())
+            printed = Fraction(rates[0]), 1 / Fraction(1 / rates[0])
+            return round_up(ball(max(abs(r - 1 / decay.tau) for r in printed) * decay.end).expm1())
         # A user's times are doubles, so the span also takes in the doubles next to its ends.
         low, bound = min(decay.start, Fraction(float(decay.start))), 0.0
         end = max(decay.end, Fraction(float(decay.end)))
@@ -78,9 +91,12 @@ def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error:
             while not (1 - decay(ball(low))) + (total(arb(0)) - total(ball(low))) < small:
                 low /= 2
             bound = max(
-                round_up(total(arb(0)) / decay(ball(low)) - 1), round_up(1 - total(ball(low)))
+                round_up(total(arb(0)) / decay(ball(low)) - 1),
+                round_up(1 - total(ball(low) * (1 + REPRINTED))),
             )
         while low < end:
             high = min(2 * low, end)
-            bound, low = max(bound, _on_piece(decay, total, ball(low), ball(high), small)), high
+            ends = ball(low), ball(high)
+            gap = arb(_on_piece(decay, total, *ends, small))
+            bound, low = max(bound, round_up(gap + (1 + gap) * _drift(weights, rates, *ends))), high
         return bound

@@ -21,16 +21,27 @@ BAND_FORMAT = 2
 """A reader of format 1 would take a band's bound for one in time."""
 
 Function = Decay | Band
+_MODULUS = (
+    "The modulus is the sum of weight * j omega/(rate + j omega), and stands for 1 - Z.\n"
+    "Do not take it as 1 minus the ladder, which loses its digits where Z is near 1."
+)
 
 
-def is_spice_name(name: object) -> bool:
+def _is_spice_name(name: object) -> bool:
     """Whether a subcircuit can have this name."""
     return isinstance(name, str) and bool(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII))
 
 
-def default_name(function: Function) -> str:
-    """The name of a subcircuit that is given none."""
-    return "zarc" if function.is_relaxation else "cpe"
+def default_name(function: Function, stem: str = "") -> str:
+    """The name of a subcircuit that is given none, from the stem of its file if it has one.
+
+    Two subcircuits of one name would clash, so every character of the stem leaves a trace.
+    """
+    name = re.sub(
+        r"\W", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):x}", stem, flags=re.ASCII
+    )
+    kind = "zarc" if function.is_relaxation else "cpe"
+    return name if _is_spice_name(name) else f"{kind}_{name}" if name else kind
 
 
 def require_served(function: Function, format: str, name: str | None) -> None:
@@ -41,7 +52,7 @@ def require_served(function: Function, format: str, name: str | None) -> None:
         raise InputError("an RC ladder models the function with beta = 1; give another --format")
     if name is not None and format != "spice":
         raise InputError("only a SPICE subcircuit has a name; leave out --name")
-    if name is not None and not is_spice_name(name):
+    if name is not None and not _is_spice_name(name):
         raise InputError(
             f"{name!r} is no SPICE name; give a letter, and then letters, digits and _"
         )
@@ -51,11 +62,11 @@ def _terms(series: "PronySeries") -> Iterator[tuple[float, float]]:
     return zip(series.weights.tolist(), series.rates.tolist(), strict=True)
 
 
-def _summary(series: "PronySeries", function: Function) -> list[str]:
+def _summary(series: "PronySeries", function: Function, has_modulus: bool = False) -> list[str]:
     term, kind = "weight * exp(-rate * t)", "Relative error"
     if isinstance(function, Band):
         term = "weight/(1 + j omega/rate)"
-        kind += " of Z and of 1 - Z" if function.is_relaxation else " of Z"
+        kind += " of Z and of the modulus" if has_modulus else " of Z"
     return [
         f"{function}, for {function.extent}",
         f"Terms of {term}: {len(series.rates)}",
@@ -67,10 +78,11 @@ def _text(series: "PronySeries", function: Function) -> str:
     """The series as a table, with all digits, since the bound is for these doubles."""
     rows = [("weight", "rate", "time constant")]
     rows += [(f"{w:.16e}", f"{rate:.16e}", f"{1 / rate:.16e}") for w, rate in _terms(series)]
-    lines = [*_summary(series, function), ""]
+    lines = [*_summary(series, function, function.is_relaxation), ""]
     lines += ["  ".join(f"{cell:23}" for cell in row).rstrip() for row in rows]
     if isinstance(function, Band):
         lines += ["", f"The rest, which is added to the terms: {series.rest:.16e}"]
+        lines += [_MODULUS] * function.is_relaxation
     elif function.is_relaxation:
         lines += ["", f"1 - the sum of the weights: {series.rest:.16e}"]
     return "\n".join(lines)
@@ -107,9 +119,9 @@ def _meaning(function: Function) -> list[str]:
     if isinstance(function, Decay):
         return [
             "A Cole-Cole or ZARC element with the resistance R, fitted in time, with t in seconds. "
-            "The bound is for f(t) on the span below, where I R (1 - f(t)) is the voltage after a "
-            "step I in the current. It is not for AC analysis: for that, fit with --hertz. "
-            "Here f is"
+            "The bound is for f(t) on the span below, where I R f(t) is the voltage's distance "
+            "from its final value after a step I in the current. It is not for AC analysis: for "
+            "that, fit with --hertz. Here f is"
         ]
     element = "R times" if function.is_relaxation else "A constant-phase element, 1/Q times"
     return [
@@ -119,28 +131,25 @@ def _meaning(function: Function) -> list[str]:
 
 
 def _spice(series: "PronySeries", function: Function, name: str) -> str:
-    """RC cells in series, from the rest and the fastest to the slowest."""
-    parameter, ohms, farads = (
-        ("R", "R*{!r}", "{!r}/R") if function.is_relaxation else ("Q", "{!r}/Q", "Q*{!r}")
-    )
+    """RC cells in series, each of which is grounded by itself and coupled by two sources."""
+    parameter, gain = ("R", "{{R*{!r}}}") if function.is_relaxation else ("Q", "{{{!r}/Q}}")
     texts = *_meaning(function), *_summary(series, function)
     lines = [f"* {line}" for text in texts for line in textwrap.wrap(text, 90)]
     terms = list(_terms(series))
     lines += [
         f"* Use: X1 a b {name} params: {parameter}={'100' if function.is_relaxation else '1e-6'}",
         f".subckt {name} plus minus params: {parameter}=1",
-        "* The slowest cell's capacitance would swamp the matrix unless it is grounded. So the",
-        "* ladder is, and three sources pass the terminals' current to it, and its voltage back.",
-        "Vsense plus sensed 0",
-        f"Eback sensed minus {(top := 'top' if series.rest > 0 else f'n{len(terms)}')} 0 1",
-        f"Fforth 0 {top} Vsense 1",
+        "* Cells of such different sizes would swamp each other in the simulator's matrix. So each",
+        "* is grounded, with 1 ohm. F feeds it the current, and E adds its voltage times a weight.",
+        "Vsense plus n0 0",
     ]
-    if series.rest > 0:
-        lines.append(f"R0 top n{len(terms)} {{{ohms.format(series.rest)}}}")
-    for k, (weight, rate) in enumerate(terms, 1):
-        ends = f"n{k} {f'n{k - 1}' if k > 1 else 0}"
-        lines.append(f"R{k} {ends} {{{ohms.format(weight)}}}")
-        lines.append(f"C{k} {ends} {{{farads.format(1 / (weight * rate))}}}")
+    # The rest is a cell with no capacitance.
+    cells = [(weight, 1 / rate) for weight, rate in terms] + [(series.rest, 0)] * (series.rest > 0)
+    for k, (weight, time_constant) in enumerate(cells, 1):
+        after = "minus" if k == len(cells) else f"n{k}"
+        lines += [f"F{k} 0 cell{k} Vsense 1", f"R{k} cell{k} 0 1"]
+        lines += [f"C{k} cell{k} 0 {time_constant!r}"] * (time_constant > 0)
+        lines.append(f"E{k} n{k - 1} {after} cell{k} 0 {gain.format(weight)}")
     return "\n".join([*lines, f".ends {name}"])
 
 

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context, Decimal
+from typing import NamedTuple
 
 from mlpade.derive.balls import working_bits
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.goal import goal
 from mlpade.derive.scheme.evaluator import Evaluator
-from mlpade.derive.scheme.sampling import sample_near
+from mlpade.derive.scheme.sampling import condition, sample_near
 
 
 def stated(error: float) -> str:
@@ -28,23 +29,36 @@ def stated_bound(bound: float) -> str:
     return stated(1.03 * bound)
 
 
-def measured_errors(
-    function: Approximand, scheme: Evaluator, points: Sequence[float]
-) -> tuple[float, float]:
-    """The largest error over the scale, and the largest in ulps, where f is a normal float.
+class Sampled(NamedTuple):
+    """The largest errors of an evaluator at some floats, rounding included."""
+
+    error: float
+    """Over the function's scale."""
+    ulps: float
+    unexplained: float
+    """Over the larger of that scale and |x·f′|. Rounding x alone does not explain this much."""
+    unexplained_at: float
+
+
+def measured_errors(function: Approximand, scheme: Evaluator, points: Sequence[float]) -> Sampled:
+    """The errors at the floats nearest to these values of v, where f is a normal float.
 
     Within a factor 2 of overflow, a small error may make a result infinite, so that is left out.
-
-    The points are values of v.
     """
-    f, floats, relative, ulps = goal(function.unsquared), scheme.precision, 0.0, 0.0
+    f, floats, ulps = goal(function.unsquared), scheme.precision, 0.0
     samples = [s for v in points if (s := sample_near(f, v, replace(floats, for_tensors=False)))]
+    errors = []
     with working_bits(f.bits):
-        for (_, value, scale), y in zip(
-            samples, scheme([s.x for s in samples]).tolist(), strict=True
-        ):
+        for sample, y in zip(samples, scheme([s.x for s in samples]).tolist(), strict=True):
+            _, value, scale = sample
             if abs(value) >= floats.floor and scale <= floats.largest / 2:
                 error = abs(float((y - value).mid() / scale)) if math.isfinite(y) else math.inf
-                relative = max(relative, error)
+                errors.append((error, sample))
                 ulps = max(ulps, error * abs(y / floats.ulp(y)))
-    return relative, ulps
+        errors.sort(key=lambda pair: -pair[0])
+        unexplained = 0.0, math.nan
+        for error, sample in errors:
+            if error <= unexplained[0]:
+                break
+            unexplained = max(unexplained, (error / max(1, condition(f, sample)), sample.x))
+    return Sampled(errors[0][0] if errors else 0.0, ulps, *unexplained)

@@ -84,12 +84,30 @@ def _arithmetic_error(
     if branch.is_squared:  # a compiler may fuse the last product of z into a factor's z − a
         for factor in _factors(placed):
             change += _slope_bound(factor, fmpq_poly([1]), 1, low, high) * arb(2 * floats.unit)
-    has_factor, floor = branch.is_squared and domain.has_factor_x, Fraction(floats.floor)
-    if has_factor:  # then g may be smaller than f
+    is_last = branch.is_squared and domain.has_factor_x and not branch.has_factor_inside
+    floor, constants = Fraction(floats.floor), placed.scheme.constants
+    if is_last:  # then g may be smaller than f
         floor = floor / max(Fraction(1), domain.high.fraction if domain.is_finite else last)
-    span = placed.scheme.constants, 0.0 if may_underflow else low, high, floats, floor
-    rho = arb(rounding_error(branch.core, *span, scaling=branch.scaling))
-    return change.exp() * (1 + rho) * (1 + arb(floats.unit) * has_factor) - 1
+        _require_room_for_factor(placed, branch, low, high)
+    span = constants, 0.0 if may_underflow else low, high, floats, floor
+    factor = {"a": (placed.switch, placed.nearest(domain.high))} if branch.has_factor_inside else {}
+    rho = arb(rounding_error(branch.core, *span, scaling=branch.scaling, ranges=factor))
+    return change.exp() * (1 + rho) * (1 + arb(floats.unit) * is_last) - 1
+
+
+def _require_room_for_factor(placed: Placed, branch: Branch, low: float, high: float) -> None:
+    """Where a small factor x follows rising powers, those may overflow though f is in range."""
+    floats = placed.precision
+    if not branch.scaling or placed.decay > 0 or placed.switch * floats.largest > floats.ceiling:
+        return
+    last = placed.domain.t_of(placed.domain.v_of_real(placed.extremes[1]))
+    steps, high = (*branch.core, *branch.scaling), min(high, 1.001 * float(last))
+    try:
+        rounding_error(steps, placed.scheme.constants, min(low, high), high, floats)
+    except ProofError:
+        raise ProofError(
+            "the code overflows before its last factor x, next to the ends; generate it again"
+        ) from None
 
 
 def _composed(r: Exact, top: arb_poly, bottom: arb_poly) -> tuple[arb_poly, arb_poly]:
@@ -184,7 +202,8 @@ def prove_formula(cover: Cover, placed: Placed) -> Bound:
         for branch, (first, last) in zip(placed.branches(), _ranges(placed), strict=True):
             if first > last:
                 continue
-            r, gap = exact_result((*branch.core, *branch.scaling), constants), 0.0
+            # `_on_piece` puts the factor x in, wherever the code has it.
+            r, gap = exact_result((*branch.core, *branch.scaling), constants | {"a": 1.0}), 0.0
             # The largest error is as a rule near v = 1, and once it is known the rest is quick.
             for piece, span in sorted(
                 _parts_of(cover, first, last), key=lambda p: abs(math.log(p[0].low))

@@ -194,15 +194,17 @@ def rounding_error(
     precision: Precision,
     floor: Constant | None = None,
     scaling: Sequence[Let] = (),
+    ranges: Mapping[str, tuple[Constant, Constant]] | None = None,
 ) -> fmpq:
     """A λ with |computed − exact| ≤ λ·max(|exact|, floor) for every float x in [low, high].
 
     For pairs, that is before the two parts are added, and the floor is magnified as the result is.
     The steps of `scaling` follow the body. They move its result one way, so they overflow only if
-    the last does, and the caller must exclude that.
+    the last does, and the caller must exclude that. `ranges` has the ends of any other variable.
     """
     least = as_fmpq(floor or precision.floor * (MAGNIFY if precision.is_faithful else 1))
     values = {name: _start(c, c, precision) for name, c in constants.items()}
+    values |= {name: _start(*ends, precision) for name, ends in (ranges or {}).items()}
     functions = {"number": lambda c: _start(c, c, precision), "sqrt": Rounded.sqrt}
     # Short pieces keep the ranges of the intermediate values tight.
     exponents = [*range(0, 16, 2), *range(16, 160, 8)]

@@ -37,6 +37,8 @@ _RATIO_GUESSES = ((_GUESS_ERROR, 10), (3e-4, 20))
 _NEAREST_SHARE = 2.0**-36
 # Within so many times its error of an end's value, an approximant may turn where f does not.
 _BLURRED = 16
+# Fewer samples than this cannot show whether a first guess fits.
+_LEAST_POINTS = 4
 
 Guess = list[tuple[float, ...]]
 """The coefficients of G and of H."""
@@ -147,9 +149,19 @@ def _says_enough(y: float | arb, ends: Ends, share: float) -> bool:
     )
 
 
+def _too_flat(function: Approximand, error: float) -> InputError:
+    cure = "a smaller tol, or " if error > _NEAREST_SHARE else ""
+    return InputError(
+        f"{function} changes too little for its value to tell x; give {cure}the function less "
+        "its constant part, or leave out --inverse"
+    )
+
+
 def _ratio_inversion(
     function: Approximand, r: Piecewise, scheme: Evaluator, error: float
 ) -> RatioInversion | None:
+    if r.near.slope().degree() < 0 and not r.factor:  # the approximant is a constant
+        raise _too_flat(function, error)
     ends, points, values = _ends(function, scheme), [], []
     origin, limit = r(0.0), arb(0) if function.users_decay else r(math.inf)
     share = _BLURRED * max(error, scheme.precision.unit)
@@ -160,6 +172,8 @@ def _ratio_inversion(
                 return None
             points.append(ratio)
             values.append((x / ratio).mid())
+    if len(points) < _LEAST_POINTS:
+        raise _too_flat(function, error)
     samples = Samples(points, values, values, values[0], 0)
     blur = share * abs(ends.limit) if math.isfinite(ends.limit) else 0.0
     for aim, most in _RATIO_GUESSES:
@@ -219,6 +233,8 @@ def invert(
         # At the largest x, rounding y may take the answer past overflow.
         points = sample_points(function, 3000, floats.dtype)[:-1]
         samples = [known for v in points if (known := _known(f, v, floats, ends))]
+    if not samples:
+        raise _too_flat(function, error)
     y, sizes = [sample.y for sample in samples], [sample.y_scale for sample in samples]
     if ends and not function.is_relative:  # next to a zero, no x meets y to its last digits
         sizes = [

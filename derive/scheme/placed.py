@@ -1,6 +1,6 @@
 """A scheme in t, placed on the domain of a user's function, and held within that function's limits.
 
-These operations are part of format 4: `check` rebuilds them to read a file.
+These operations are part of the formats from 4 on: `check` rebuilds them to read a file.
 """
 
 import math
@@ -27,6 +27,7 @@ from mlpade.language.program import (
     at_most,
     call,
     constant,
+    names_in,
     parts_of,
     substituted,
     where,
@@ -47,6 +48,11 @@ class Branch(NamedTuple):
     """Whether the variable is made from x²."""
     is_reciprocal: bool = False
     """Whether the variable is 1/t."""
+
+    @property
+    def has_factor_inside(self) -> bool:
+        """Whether `core` multiplies by a = |x|. If not, an odd function's factor x comes last."""
+        return "a" in names_in(*(let.value for let in self.core))
 
 
 def neighbour(value: float, direction: int, precision: Precision) -> float:
@@ -78,6 +84,8 @@ class Placed(Evaluator):
     least: float = -math.inf
     most: float = math.inf
     """No value is below `least` or above `most`. For an odd function, that is at x ≥ 0."""
+    is_format_4: bool = False
+    """That format multiplies by x last, and may leave a branch's variable unused."""
 
     @property
     def domain(self) -> Domain:
@@ -194,18 +202,25 @@ class Placed(Evaluator):
         # At a finite end t is infinite, while 1/t has a value and a gradient there.
         is_reciprocal = domain.is_finite and scheme.decay >= 0 and not scheme.factor
         series, *scaling = scheme.far_steps(suffix, is_reciprocal)
+        near, far = scheme.near_steps(suffix), [series]
+        if not self.is_format_4:
+            if not (poles or scheme.factor or scheme.numerator.varies or scheme.denominator.varies):
+                comment = "The quotient is constant. This keeps the shape of x, and passes NaN on."
+                near += (Let("y", _Y + 0 * _X, comment),)
+            if domain.has_factor_x and domain.is_finite and scheme.decay < 0:
+                comment = "This factor comes first, or the powers could overflow before f does."
+                far.append(Let("y", _Y * Name("a"), comment))
+        is_squared = domain.is_squared and domain.is_finite
         return (
-            Branch(scheme.near_steps(suffix), poles, domain.is_squared),
-            Branch(
-                (series,), tuple(scaling), domain.is_squared and domain.is_finite, is_reciprocal
-            ),
+            Branch(near, poles, domain.is_squared),
+            Branch(tuple(far), tuple(scaling), is_squared, is_reciprocal),
         )
 
     def _function(self, name: str, branch: Branch, suffix: str) -> Function:
         variable, steps = self._variable(branch, suffix)
         body = (*branch.core, *branch.scaling)
         steps += body if variable == "x" else _renamed(body, variable)
-        if branch.is_squared and self.domain.has_factor_x:
+        if branch.is_squared and self.domain.has_factor_x and not branch.has_factor_inside:
             if not self.clamps:  # then the factor can bring the sign too
                 return Function(name + suffix, ("x",), (*steps, Let("y", _Y * _X)))
             steps.append(Let("y", _Y * Name("a")))

@@ -1,6 +1,7 @@
 """From the scheme of g in t to the evaluator of f in x: its switch, its tail and its clamps."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,7 +11,7 @@ from mlpade.derive.balls import as_fraction, working_bits
 from mlpade.derive.fit.peaks import peaks
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.domain import END_BITS, Domain
-from mlpade.derive.function.goal import goal, users_value
+from mlpade.derive.function.goal import Goal, goal, users_value
 from mlpade.derive.scheme.evaluator import Scheme
 from mlpade.derive.scheme.placed import Placed, neighbour
 
@@ -32,6 +33,15 @@ def _for_f(scheme: Scheme, domain: Domain) -> Scheme:
     return replace(scheme, decay=scheme.decay + domain.pole)
 
 
+def _other_limits(f: Goal) -> Iterator[float]:
+    """The limits at the ends that are 0 or infinite. The grid stops short of them."""
+    function = f.function
+    if function.domain.pole or function.vanishing_order:
+        yield math.copysign(math.inf, f.values(0.0)) if function.domain.pole else 0.0
+    if function.users_decay:
+        yield math.copysign(math.inf, f.values(math.inf)) if function.users_decay < 0 else 0.0
+
+
 def _stays_within(function: Approximand, level: arb, sign: int, error: float) -> bool:
     """Whether sign·f is nowhere above sign·level by more than this share of it."""
     f = goal(function)
@@ -40,7 +50,8 @@ def _stays_within(function: Approximand, level: arb, sign: int, error: float) ->
         return -1.0 if v == math.inf else float(sign * (users_value(f, v) - level) / abs(level))
 
     points = function.grid(12)
-    if max(map(excess, points)) > error:
+    is_passed = any(sign * level < sign * limit for limit in _other_limits(f))
+    if is_passed or max(map(excess, points)) > error:
         return False
     # A hump may come near the level between two points of the grid.
     humps = peaks(lambda v: 2 + max(excess(v), -1), points)

@@ -38,6 +38,11 @@ class Product:
         return cls(coefficients, tuple(zip(a, b, strict=False)), zeros, power)
 
     @property
+    def varies(self) -> bool:
+        """Whether it is no constant."""
+        return bool(self.coefficients[1:] or self.quadratics or self.zeros or self.power)
+
+    @property
     def needs_square(self) -> bool:
         """Whether even and odd powers go apart, in s = x², which halves the chain of roundings."""
         return len(self.coefficients) > 3

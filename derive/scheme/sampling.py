@@ -37,3 +37,16 @@ def sample_near(f: Goal, v: float, precision: Precision) -> Sample | None:
         return Sample(
             x, value, size_with_slope(functools.partial(users_value, f), point, value, bits)
         )
+
+
+def condition(f: Goal, sample: Sample) -> float:
+    """|x·f′| over the sample's scale, for use inside `working_bits`. It is at most 1e30."""
+    domain = f.function.domain
+    if not (v := domain.v_of_real(sample.x)):
+        return 0.0
+    here = ball(Fraction(v)).mid()
+    there = (here + here / 2 ** f.function.slope_bits(float(v))).mid()
+    with working_bits(f.bits + 2100):  # x may be next to an end
+        moved = domain.x_at(there) - domain.x_at(here)
+    slope = (users_value(f, there) - users_value(f, here)) / moved
+    return min(float(abs(sample.x * slope / sample.scale)), 1e30)

@@ -93,7 +93,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     generate.add_argument("--name", help="name of the generated code; default the file's stem")
     generate.add_argument(
-        "--force", action="store_true", help="replace the -o file even if it has code of yours"
+        "--force", action="store_true", help="replace the -o file even if you have edited it"
     )
     generate.add_argument("-o", "--output", metavar="FILE", help="default standard output")
 

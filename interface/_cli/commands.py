@@ -150,8 +150,9 @@ def generate(args: Namespace) -> None:
             bound = f"proved bound {stated_bound(r.bound.total)}" if r.bound else "no proof"
             bound += f", as {r.obstacle}" if r.obstacle else ""
             assert r.measured is not None  # an expression has values
-            summary += [f"{description(r)}: measured error {stated(r.measured)}, {bound}"]
-            summary += remarks(r)
+            error = "error" if r.derivation.function.is_relative else "scaled error"
+            summary += [f"{description(r)}: measured {error} {stated(r.measured)}, {bound}"]
+            summary += remarks(r.derivation, r.bound)
     if path:
         write_whole(path, source.encode())
         summary.append(f"wrote {path}")
@@ -190,11 +191,9 @@ def derive(args: Namespace) -> None:
     for r in found:
         if r.has_pole:
             _tell(f"warning: {pole_message(r)}")
-        elif r.request.tol:
-            for line in remarks(certify(r)):
+        else:
+            for line in remarks(r, certify(r).bound if r.request.tol else None):
                 _tell(line)
-        elif r.note:
-            _tell(f"Note that {r.note}.")
 
 
 def system(args: Namespace) -> None:
@@ -212,23 +211,10 @@ def system(args: Namespace) -> None:
     print(system_report(found, style, args.solve, args.fragment))
 
 
-def _subcircuit_name(function: Any, path: Path | None) -> str | None:
-    """The file's stem, if SPICE allows that name."""
-    from mlpade.derive.prony.reports import default_name, is_spice_name
-
-    if path is None or is_spice_name(path.stem):
-        return path.stem if path else None
-    _tell(
-        f"warning: {path.stem!r} is no SPICE name, so the subcircuit is {default_name(function)}, "
-        "and two such files would clash; give --name"
-    )
-    return None
-
-
 def prony(args: Namespace) -> None:
     """Give a sum of exponentials, or a ladder."""
     from mlpade.derive.prony import request
-    from mlpade.derive.prony.reports import require_served
+    from mlpade.derive.prony.reports import default_name, require_served
     from mlpade.derive.prony.series import read_aim
 
     function = request.read_function(**{name: getattr(args, name) for name in request.ARGUMENTS})
@@ -241,7 +227,7 @@ def prony(args: Namespace) -> None:
     with progress_bar() as progress:
         found = request.find(function, *aim, progress)
     if format == "spice" and name is None:
-        name = _subcircuit_name(function, path)
+        name = default_name(function, path.stem if path else "")
     report = found.series.export(format, name)
     if path and not args.force:
         require_nothing_lost(path, report)

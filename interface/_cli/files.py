@@ -44,10 +44,10 @@ def require_writable(path: Path) -> None:
 
 
 def require_replaceable(path: Path) -> None:
-    """Refuse to replace a file that has code of the user's own."""
+    """Refuse to replace a file that has code or comments of the user's own."""
     if path.exists() and path.stat().st_size and not is_unedited(read_text(path)):
         raise InputError(
-            f"{path} exists, and mlpade did not write its code as it is now; give another path, "
+            f"{path} exists, and mlpade did not write it as it is now; give another path, "
             "or add --force to replace it"
         )
 

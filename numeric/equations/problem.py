@@ -17,6 +17,9 @@ SMALL = 100
 """Up to this many components, dense matrices are faster than sparse ones."""
 # Shares of the interval. A longer step could pass over a feature of `fun` between two nodes.
 _FIRST_STEP, _LONGEST_STEP = 1e-3, 0.25
+# The equation is tested at so many times, so that no pulse of a thousandth of the interval lies
+# between two. They are shifted off the simple numbers, at which a `fun` may be singular.
+_PROBES, _PROBE_SHIFT = 1010, 0.618
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +71,17 @@ class Schedule:
     breaks: Array
     """The times of jumps, sorted, and strictly inside the interval."""
     t_eval: Array | None
+    probes: Array
+    """The times at which to look for a pulse; none if the user has seen to those."""
 
-    def outputs_in(self, after: float, end: float) -> Array:
-        """The times of `t_eval` in (after, end]."""
-        if self.t_eval is None:
-            return self.breaks[:0]
-        return self.t_eval[slice(*np.searchsorted(self.t_eval, [after, end], "right"))]
+    def tests_in(self, after: float, end: float) -> Array:
+        """The times of `t_eval` and the probes in (after, end], at which to test the equation."""
+        outputs, probes = (
+            times[slice(*np.searchsorted(times, [after, end], "right"))]
+            for times in (self.probes[:0] if self.t_eval is None else self.t_eval, self.probes)
+        )
+        # A pulse that ends at an output is seen only just before it.
+        return np.concatenate([np.nextafter(outputs, after), outputs, probes])
 
 
 def _value(fun: Callable[[float, Array], Any], t: float, y: Array) -> Array:
@@ -225,6 +233,9 @@ def read_schedule(p: Problem, t_eval: Any, first_step: Any, max_step: Any, break
     if first > p.span:
         raise ValueError(f"first_step = {first_step} is past the end; give at most {p.span}")
     # A billion steps would take days, and more memory than there is.
-    longest = min(_step_length(max_step, "max_step", 1e-9 * p.span), _LONGEST_STEP * p.span)
+    given = _step_length(max_step, "max_step", 1e-9 * p.span)
     times = np.unique(in_double(numbers(() if breaks is None else breaks, "breaks"), "breaks"))
-    return Schedule(first, longest, times[(times > p.start) & (times < p.end)], t_eval)
+    count = 0 if len(times) or given < math.inf else _PROBES
+    probes = p.start + p.span * ((np.arange(count) + _PROBE_SHIFT) / _PROBES)
+    inside = times[(times > p.start) & (times < p.end)]
+    return Schedule(first, min(given, _LONGEST_STEP * p.span), inside, t_eval, probes)

@@ -27,6 +27,7 @@ from mlpade.numeric.equations.problem import (
     read_schedule,
     read_times,
 )
+from mlpade.numeric.equations.start import USUAL_ATOL, default_atol
 from mlpade.numeric.equations.stepping import March
 from mlpade.numeric.scalar.function import mittag_leffler
 from mlpade.numeric.sparse.action import mittag_leffler_multiply, multiply_or_refuse
@@ -66,7 +67,7 @@ def solve_fde(
     jac: Any = None,
     t_eval: Any = None,
     rtol: float = 1e-8,
-    atol: Any = 1e-10,
+    atol: Any = None,
     args: Any = (),
     max_step: float = np.inf,
     first_step: float | None = None,
@@ -82,8 +83,9 @@ def solve_fde(
     without `linear` each component may have its own, and an order above 1 needs `dy0`.
     `linear` and `mass` are numbers, or dense or sparse matrices; `mass` is symmetric positive
     definite. `jac` is the Jacobian of `fun` alone: a matrix, or a function of t and y.
-    `breaks` are times at which `fun` jumps: a short pulse may be missed without them, or without
-    `max_step`. With `fun=None` there are no steps. See docs/equations.md.
+    `breaks` are times at which `fun` jumps: without them or `max_step`, any pulse of a thousandth
+    of the interval is found. `atol` is 1e-10, or less for a small start. With `fun=None` there are
+    no steps. See docs/equations.md.
 
     >>> result = solve_fde(lambda t, y: -y, (0, 1), 1.0, 0.5)  # y = exp(t)·erfc(√t)
     >>> result.success, result.y[0, -1].round(8).item(), result.sol(0.25).round(8).tolist()
@@ -98,11 +100,14 @@ def solve_fde(
         fun = partial(_on_one_column, fun)
     if fun is None and watched:  # events are sought step by step
         fun, jac = (lambda t, y: 0.0), 0
+    tolerances = rtol, USUAL_ATOL if atol is None else atol
     problem = read_problem(
-        fun, t_span, y0, alpha, linear, mass, dy0, with_args(jac), jac_sparsity, rtol, atol
+        fun, t_span, y0, alpha, linear, mass, dy0, with_args(jac), jac_sparsity, *tolerances
     )
     schedule = read_schedule(problem, t_eval, first_step, max_step, breaks)
     with np.errstate(all="ignore"):
+        if atol is None:
+            problem = replace(problem, atol=default_atol(problem))
         if fun is None:
             return _without_steps(replace(problem, jac=None), schedule.t_eval)
         return _by_steps(problem, schedule, watched)

@@ -24,6 +24,10 @@ from mlpade.numeric.equations.radau import rule_for, weighted
 
 # A residual between the nodes oscillates, so only about this share of it reaches y.
 _RESIDUAL_SHARE = 0.3
+# A residual that moves y by less than this share of the tolerance, even undamped, needs no solve.
+_HARMLESS = 0.3
+# Residuals are found for about so many entries at once, which stay in the processor's cache.
+_ENTRIES_AT_ONCE = 2**14
 # Times are coarse if rounding them moves y by more than this share of the tolerance.
 _COARSE = 0.01
 # The error estimate magnifies noise in D^α y by up to this factor.
@@ -120,28 +124,35 @@ class March:
         return Step(interval, power * weighted(self._rule.at_points, found.derivatives), True)
 
     def _test_times(self, interval: Interval, found: _Attempt) -> Array:
-        """Where to test the residual: at `t_eval`, for a pulse, and between nodes, for a kink."""
-        times = self._schedule.outputs_in(interval.time, interval.end)
-        if len(times):  # a pulse that ends at such a time is seen only just before it
-            times = np.r_[np.nextafter(times, interval.time), times]
+        """Where to test the residual: as scheduled, for a pulse, and between nodes, for a kink."""
+        times = self._schedule.tests_in(interval.time, interval.end)
         p, rule, nodes = self._problem, self._rule, found.equation.times
         if may_hide_kink(p, rule, interval.length, found.derivatives, found.tolerance):
             between = nodes - np.diff(nodes, prepend=interval.time) / 2
             times = np.r_[between[(between > interval.time) & (between < interval.end)], times]
         return times
 
-    def _errors_at(self, times: Array, interval: Interval, found: _Attempt) -> Array:
-        """The errors that the residual of the equation shows at times between the nodes."""
-        rule, count, step = self._rule, len(self._rule.nodes), self._step_of(interval, found)
-        weights, largest = rule.weights(interval.length), 0 * found.errors
-        for batch in np.split(times, range(count, len(times), count)):
+    def _residuals(self, times: Array, interval: Interval, found: _Attempt) -> Iterator[Array]:
+        """The residuals of the equation at these times that could matter, in batches of rows."""
+        rule, step = self._rule, self._step_of(interval, found)
+        count, power = len(rule.nodes), interval.length**self._problem.orders
+        size = count * max(1, _ENTRIES_AT_ONCE // found.derivatives.size)
+        for batch in np.split(times, range(size, len(times), size)):
             y = self.output.within(step, batch)
             derivatives = rule.through_nodes(interval.fractions(batch)) @ found.derivatives
             values = self.forcing.sampler(0.0, batch, self._is_coarse(interval))(y)
+            rows = self._newton.residual(values, y, derivatives)
+            undamped = power * abs(self._over_mass(rows.T).T)
+            rows = rows[~(undamped < _HARMLESS * found.tolerance).all(axis=1)]
+            yield from (rows[k : k + count] for k in range(0, len(rows), count))
+
+    def _errors_at(self, times: Array, interval: Interval, found: _Attempt) -> Array:
+        """The errors that the residual of the equation shows at times between the nodes."""
+        weights, largest = self._rule.weights(interval.length), 0 * found.errors
+        for rows in self._residuals(times, interval, found):
             # Put at the nodes, a residual is damped by the stiff components as a force would be.
-            residual = np.resize(self._newton.residual(values, y, derivatives), (count, y.shape[1]))
-            moves = weighted(weights, self._newton.response(residual))
-            largest = np.maximum(largest, abs(moves).max(axis=0))
+            response = self._newton.response(np.resize(rows, found.derivatives.shape))
+            largest = np.maximum(largest, abs(weighted(weights, response)).max(axis=0))
         return _RESIDUAL_SHARE * largest
 
     def _time_noise(self, interval: Interval, found: _Attempt) -> Array | float:

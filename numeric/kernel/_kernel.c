@@ -213,6 +213,26 @@ INLINE int has_closed_form(const Job *job, const double *given)
     return is_value && !job->has_gamma && given[2] == 1 && is_elementary(given[0], given[1]);
 }
 
+/* Give E a tiny imaginary part that has digits of its own. methods.py says why, and how. */
+static int take_complex_step(const Job *job, Plans *plans, const double *x, double *given,
+                             double *found)
+{
+    Job gradient = *job;
+    double real[RESULTS], unit = fmax(fabs(x[0]), 1);
+    gradient.rows = 4;
+    if (fabs(x[1]) > 1e-8 * unit) {
+        return 1;
+    }
+    if (!point(&gradient, plans, x, 1, given, real)) {
+        return 0;
+    }
+    double linear = x[1] * real[1], scale = fmax(fabs(real[0]), fabs(x[0] * real[1]));
+    if (fabs(x[1]) <= 1e-13 * unit || fabs(found[1] - linear) <= 1e-13 * scale) {
+        found[1] = linear;
+    }
+    return 1;
+}
+
 /* Store the results of point i. Returns 1 if they are NaN, though z is not. */
 static int store_point(const Job *job, Plans *plans, Py_ssize_t i)
 {
@@ -226,7 +246,8 @@ static int store_point(const Job *job, Plans *plans, Py_ssize_t i)
         found[0] = real_plain_value_log_of_growth(x[0], given[0], given[1]);
         is_sure = real_plain_value_serves(x[0], given[0], given[1], given[2]) && !isnan(found[0]);
     } else {
-        is_sure = point(job, plans, x, width, given, found);
+        is_sure = point(job, plans, x, width, given, found) &&
+                  (width == 1 || take_complex_step(job, plans, x, given, found));
     }
     for (int row = 0; row < job->rows; row++) {
         for (int part = 0; part < job->width; part++) {
@@ -344,6 +365,43 @@ static void value_in_place(double *numbers)
     at_point(numbers, 2, 1, 0, numbers + 6);
 }
 
+/* A Python function from z, alpha, beta and gamma to E(z), by every method. */
+static PyObject *fallback;
+
+static int raise_now(void *exception)
+{
+    PyErr_SetObject((PyObject *)Py_TYPE((PyObject *)exception), exception);
+    Py_DECREF((PyObject *)exception);
+    return -1;
+}
+
+/* The same by `fallback`. Compiled code cannot take an exception, such as that of Ctrl-C. So the
+ * call is made again, and the exception is raised when Python next runs. */
+static void value_by_python(double *numbers)
+{
+    enum { ATTEMPTS = 8 }; /* an error that comes so often is no interrupt */
+    PyGILState_STATE state = PyGILState_Ensure();
+    PyObject *value = NULL, *exception = NULL, *type, *traceback;
+    for (int attempt = 0; attempt < ATTEMPTS && !value; attempt++) {
+        value = PyObject_CallFunction(fallback, "ddddd", numbers[0], numbers[1], numbers[2],
+                                      numbers[3], numbers[4]);
+        if (!value) {
+            Py_CLEAR(exception);
+            PyErr_Fetch(&type, &exception, &traceback);
+            PyErr_NormalizeException(&type, &exception, &traceback);
+            Py_XDECREF(type);
+            Py_XDECREF(traceback);
+        }
+    }
+    numbers[6] = value ? PyComplex_RealAsDouble(value) : NAN;
+    numbers[7] = value ? PyComplex_ImagAsDouble(value) : NAN;
+    Py_XDECREF(value);
+    if (exception && Py_AddPendingCall(raise_now, exception)) {
+        Py_DECREF(exception); /* the queue is full of others */
+    }
+    PyGILState_Release(state);
+}
+
 static PyObject *number_of(const double *value, int width)
 {
     return width == 2 ? PyComplex_FromDoubles(value[0], value[1]) : PyFloat_FromDouble(value[0]);
@@ -381,10 +439,13 @@ static PyObject *at(PyObject *module, PyObject *const *arguments, Py_ssize_t cou
     return tuple;
 }
 
-static PyObject *address(PyObject *module, PyObject *unused)
+static PyObject *addresses(PyObject *module, PyObject *function)
 {
-    (void)module, (void)unused;
-    return PyLong_FromSize_t((size_t)value_in_place);
+    (void)module;
+    Py_INCREF(function); /* for good, as compiled code may call it at any time */
+    fallback = function;
+    return Py_BuildValue("KK", (unsigned long long)(size_t)value_in_place,
+                         (unsigned long long)(size_t)value_by_python);
 }
 
 static PyObject *evaluate(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
@@ -448,7 +509,8 @@ static PyMethodDef methods[] = {
     {"at", (PyCFunction)(void (*)(void))at, METH_FASTCALL,
      "at(z, alpha, beta, gamma, origin) gives E(z) or NaN, where origin is E(0).\n"
      "A last argument of 4 or 5 gives a tuple with the derivatives, and 0 gives log E."},
-    {"address", address, METH_NOARGS, "address() gives that of value_in_place, for numba."},
+    {"addresses", addresses, METH_O,
+     "addresses(fallback) gives those of value_in_place and value_by_python, for numba."},
     {"evaluate", (PyCFunction)(void (*)(void))evaluate, METH_FASTCALL,
      "evaluate(z, alpha, beta, gamma, origin, out, has_gamma, is_logarithm) fills the rows of out,\n"
      "and gives the number of points that it left as NaN."},

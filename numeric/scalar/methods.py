@@ -23,10 +23,34 @@ METHODS: tuple[Method, ...] = (
     series_about_peak,  # 7. The same sum for a large z > 0, from its largest terms.
     precise,  # 8. High precision, wherever `reference` has a value.
 )
+# Shares of the larger of 1 and |Re z|. Below the first, Im z is a complex step. Above the second,
+# a function that turns very fast may be no line over that step. _kernel.c has the same two.
+_STEP, _TINY_STEP = 1e-8, 1e-13
 
 
 def evaluate(points: Points) -> Array:
     """Rows of results. They are NaN for a NaN or bad argument, and where no method vouches."""
+    result, z = _by_first_method(points), points.z
+    if z.dtype == complex:
+        is_step = (abs(z.imag) <= _STEP * np.maximum(abs(z.real), 1)) & (z.imag != 0)
+        if (is_step := is_step & np.isfinite(z)).any():
+            result[0].imag[is_step] = _complex_step(points.at(is_step), result[0].imag[is_step])
+    return result
+
+
+def _complex_step(points: Points, found: Array) -> Array:
+    """Im E(x + iy) for a tiny y, as y·E′(x).
+
+    A method's error is relative to |E|, so the imaginary part that it has `found` is noise.
+    """
+    x, y = points.z.real, points.z.imag
+    value, slope, *_ = _by_first_method(points._replace(z=x, task=Task.GRADIENT))
+    noise = _TINY_STEP * np.maximum(abs(value), abs(x * slope))
+    is_line = (abs(y) <= _TINY_STEP * np.maximum(abs(x), 1)) | (abs(found - y * slope) <= noise)
+    return np.where(is_line, y * slope, found)
+
+
+def _by_first_method(points: Points) -> Array:
     first, *others = METHODS
     result = first(points)
     if not (is_open := np.isnan(result).any(axis=0)).any():

@@ -292,3 +292,15 @@ def test_jax_gives_the_same_digits_with_a_gradient_as_without():
 def test_importing_mlpade_loads_neither_library():
     script = "import sys; from mlpade import *; print({'jax', 'torch'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"set()"
+
+
+def test_jax_has_no_finite_slope_where_the_value_is_not_finite_unless_that_is_dropped():
+    jax, function = ours("jax")
+    z, alpha = np.array([-1, -1, np.nan, 1e3], "f"), np.array([0.5, 2.1, 0.5, 0.5], "f")
+    for slope in (jax.grad, jax.jacfwd):
+        found = jax.vmap(slope(function))(z, alpha)
+        assert_allclose(
+            found, [2 / np.sqrt(np.pi) - 2 * erfcx(1), np.nan, np.nan, np.inf], rtol=1e-4
+        )
+    kept = jax.jit(jax.grad(lambda shift: function(z, alpha + shift)[0]))(0.0)
+    assert_allclose(kept, series_gradient(-1, 0.5, 1, 1)[2].real, rtol=1e-4)

@@ -63,3 +63,23 @@ def test_it_is_loaded_by_numba_alone_and_needs_the_extension():
     )
     assert done.stdout == "False\n"
     assert "needs mlpade's compiled kernel" in done.stderr
+
+
+@needs_extension
+def test_an_interrupt_in_a_call_back_leaves_right_values_and_is_raised_later(monkeypatch):
+    @numba.njit
+    def fill(z, result):
+        for k in range(len(z)):
+            result[k] = mittag_leffler(z[k], 4.0)
+
+    def interrupted_once(*arguments):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    x, found = np.linspace(1, 9, 5), np.zeros(5)
+    fill(-x[:0], found)
+    monkeypatch.setattr("mlpade._numba.mittag_leffler", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        fill(-x, found)
+        sum(k for k in range(1000))
+    assert_allclose(found, np.cos((x / 4) ** 0.25) * np.cosh((x / 4) ** 0.25), rtol=1e-11)

@@ -122,9 +122,28 @@ def test_an_expectation_takes_bounds_and_a_location():
 
 
 @pytest.mark.parametrize("alpha", [1e-4, 0.01])
-def test_mass_outside_the_doubles_gives_a_warning(alpha):
-    with pytest.warns(integrate.IntegrationWarning, match="outside the doubles"):
-        assert_allclose(distribution.expect(lambda t: 1, args=(alpha,)), 1, rtol=1e-9)
+def test_mass_outside_the_doubles_is_refused_unless_the_function_has_settled(alpha):
+    assert_allclose(distribution.expect(lambda t: 1, args=(alpha,)), 1, rtol=1e-9)
+    with pytest.raises(ValueError, match="give lb and ub"):
+        distribution.expect(np.log, (alpha,))
+    assert abs(distribution.expect(np.log, (alpha,), lb=1e-9, ub=1e9)) < 1
+
+
+@pytest.mark.parametrize(("start", "alpha"), [(5, 0.7), (3.3e-9, 0.5), (7e40, 0.9), (31, 1)])
+def test_a_window_of_one_percent_is_found_anywhere(start, alpha):
+    found = distribution.expect(lambda t: float(start < t < 1.01 * start), (alpha,))
+    tail = distribution.sf if start > 1 else distribution.cdf
+    assert_allclose(found, np.ptp(tail([start, 1.01 * start], alpha)), rtol=1e-9)
+
+
+def test_a_complex_function_a_pole_and_endless_swings():
+    laplace = distribution.expect(lambda t: np.exp(-(1 + 1j) * t), (0.7,), complex_func=True)
+    assert_allclose(laplace, 1 / (1 + (1 + 1j) ** 0.7), rtol=1e-9)
+    assert_allclose(
+        distribution.expect(lambda t: np.log(abs(t - 1)), (1,)), -special.expi(1) / np.e
+    )
+    with pytest.warns(integrate.IntegrationWarning, match="swings"):
+        distribution.expect(np.cos, (0.7,))
 
 
 def test_stats_is_an_attribute_of_the_package():

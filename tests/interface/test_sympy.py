@@ -131,12 +131,14 @@ def test_the_series_at_minus_infinity_and_its_limits():
     assert float(found) == pytest.approx(
         float(reference(-(10**6) - 1, third, 2, gamma=0.5)), 1e-14, 0
     )
-    assert MittagLeffler(-x, alpha).series(x, sympy.oo, 2).removeO() == 1 / x / gamma(1 - alpha)
+    below = 2 - sympy.Symbol("p", positive=True)
+    assert MittagLeffler(-x, below).series(x, sympy.oo, 2).removeO() == 1 / x / gamma(1 - below)
     assert sympy.limit(x * MittagLeffler(-x, third), x, sympy.oo) == 1 / gamma(2 * third)
     assert sympy.limit(x**2 * MittagLeffler(-x, third, third), x, sympy.oo) == -1 / gamma(-third)
     assert sympy.limit(sympy.exp(x) * MittagLeffler(-x, third), x, sympy.oo) == sympy.oo
-    with pytest.raises(sympy.PoleError):
-        MittagLeffler(-x, 3).series(x, sympy.oo, 2)
+    for order in (3, alpha):
+        with pytest.raises(sympy.PoleError, match="known to be below 2"):
+            MittagLeffler(-x, order).series(x, sympy.oo, 2)
 
 
 def test_the_laplace_transform_is_the_integral():

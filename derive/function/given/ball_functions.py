@@ -4,15 +4,19 @@ A finite ball does not show that a function is analytic there, since Arb enclose
 cut. So each function says which balls miss its cut. A pole needs no test: its ball is infinite.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 # From this real part on, a scaled function has a form of its own, in which no factor swings.
 _LARGE = 2
 # From here on the plain form is of no use, and may be slow.
 _HUGE = 1000
+# A polynomial of a higher degree would take a sweep minutes.
+_MOST_TERMS = 1000
+_PRINCIPAL = acb(0)
 
 
 class BallFunction(NamedTuple):
@@ -52,6 +56,11 @@ def _is_whole(z: acb) -> bool:
 
 def _whole_order_or_off_negative(order: acb, z: acb) -> bool:
     return _is_whole(order) or _off_negative(z)
+
+
+def _whole_from(least: int, sign: int = 1) -> Callable[[acb, acb], bool]:
+    """The test for a function that loses its cut where sign·order is whole and at least this."""
+    return lambda order, z: (_is_whole(order) and sign * order.real >= least) or _off_negative(z)
 
 
 def _method(name: str, is_analytic: Callable[..., bool] = _anywhere) -> BallFunction:
@@ -115,24 +124,77 @@ def _ei(z: acb) -> acb:
 
 
 def _scaled_ei(z: acb) -> acb:
-    return -_scaled_expint(acb(1), -z) if _is_on_negative_axis(z) else (-z).exp() * z.ei()
+    """exp(−z)·Ei(z). For Re z > 0, Ei(z) is −E₁(−z) plus ±iπ, or on the axis its real part."""
+    if _is_on_negative_axis(z):
+        return -_scaled_expint(acb(1), -z)
+    if not z.real > ctx.prec:  # from there on, the series at ∞ has all digits
+        return (-z).exp() * z.ei()
+    value = -(-z).hypgeom_u(1, 1, asymp=True) + (-z).exp() * acb(0, arb(0, 4))
+    return acb(value.real) if z.imag.is_zero() else value
 
 
 def _off_zero_and_on_one_branch(z: acb) -> bool:
     return bool(z.real > 0) or _is_on_negative_axis(z)
 
 
-def _lambert(z: acb, branch: acb | None = None) -> acb:
-    return z.lambertw(0 if branch is None else int(branch.real.mid().floor().unique_fmpz()))
+def _is_on_lower_branch(z: acb, branch: acb) -> bool:
+    """Whether this is W₋₁, on a ball that meets the axis only where that is real."""
+    return branch == -1 and _is_on_negative_axis(z) and bool(z.real > -arb(-1).exp())
+
+
+def _lambert(z: acb, branch: acb = _PRINCIPAL) -> acb:
+    """Lambert's W. W₋₁ is real on its cut, so a ball that meets that gets its continuation."""
+    return z.lambertw(int(branch.real.unique_fmpz()), middle=_is_on_lower_branch(z, branch))
+
+
+def _is_lambert_analytic(z: acb, branch: acb = _PRINCIPAL) -> bool:
+    return _off_negative(z + arb(-1).exp()) if branch == 0 else _is_on_lower_branch(z, branch)
+
+
+def _is_elliptic_integral_analytic(angle: acb, m: acb) -> bool:
+    """Whether √(1 − m·sin²θ) is analytic on a box that holds θ = 0 and the angle."""
+    way = acb(angle.real.union(0), angle.imag.union(0))
+    return _off_past_one(m * (1 - (2 * way).cos()) / 2)
+
+
+def _is_pole_of_gamma(z: acb) -> bool:
+    return _is_whole(z) and bool(z.real <= 0)
+
+
+def _terminating(uppers: list[acb], lower: acb, z: acb) -> acb:
+    """A hypergeometric series whose lower parameter is 0, −1, …, if it ends before that pole.
+
+    Arb would apply Kummer's or Euler's transformation, which does not hold for such a series.
+    """
+    ends = [-int(a.real.unique_fmpz()) for a in uppers if _is_pole_of_gamma(a)]
+    if not ends or min(ends) > _MOST_TERMS:
+        return acb("nan")
+    total = acb(1)
+    for k in reversed(range(min(ends))):
+        total = 1 + total * z * math.prod(a + k for a in uppers) / ((lower + k) * (k + 1))
+    return total
+
+
+def _kummer(a: acb, b: acb, z: acb) -> acb:
+    return _terminating([a], b, z) if _is_pole_of_gamma(b) else z.hypgeom_1f1(a, b)
+
+
+def _gauss(wholes: acb, a: acb, b: acb, c: acb, z: acb) -> acb:
+    """₂F₁. The bits of `wholes` say which of a − b, a − c, b − c and a + b − c are whole.
+
+    Balls cannot show that, and Arb needs to know it near z = 1 and z = ∞.
+    """
+    if _is_pole_of_gamma(c):
+        return _terminating([a, b], c, z)
+    bits = int(wholes.real.unique_fmpz())
+    flags = {name: bool(bits >> k & 1) for k, name in enumerate(("ab", "ac", "bc", "abc"))}
+    return z.hypgeom_2f1(a, b, c, **flags)
 
 
 _MEROMORPHIC = "cos cosh cot coth csc csch digamma erf erfc erfi exp expm1 gamma sec sech sin sinh"
 FUNCTIONS = {name: _method(name) for name in (*_MEROMORPHIC.split(), "tan", "tanh")} | {
     "Pow": BallFunction(_power, lambda z, n: _is_whole(n) or _off_negative(z)),
-    "log": BallFunction(
-        lambda z, *base: z.log() / base[0].log() if base else z.log(),
-        lambda *given: all(map(_off_negative, given)),
-    ),
+    "log": _method("log", _off_negative),
     "log1p": _method("log1p", lambda z: _off_negative(1 + z)),
     "asin": _method("asin", _off_real_rays),
     "acos": _method("acos", _off_real_rays),
@@ -142,24 +204,22 @@ FUNCTIONS = {name: _method(name) for name in (*_MEROMORPHIC.split(), "tan", "tan
     "acosh": _method("acosh", lambda z: _off_negative(z - 1)),
     "acot": BallFunction(lambda z: (1 / z).atan(), lambda z: _off_imaginary_rays(1 / z)),
     "acoth": BallFunction(lambda z: (1 / z).atanh(), lambda z: _off_real_rays(1 / z)),
-    "LambertW": BallFunction(
-        _lambert, lambda z, *branch: not branch and _off_negative(z + arb(-1).exp())
-    ),
+    "LambertW": BallFunction(_lambert, _is_lambert_analytic),
     "loggamma": _method("lgamma", _off_negative),
     "trigamma": BallFunction(lambda z: acb(2).zeta(z), _anywhere),
-    "polygamma": _method("polygamma", _whole_order_or_off_negative),
-    "lowergamma": _method("gamma_lower", _off_negative),
-    "uppergamma": _method("gamma_upper", _off_negative),
-    "zeta": BallFunction(acb.zeta, lambda _, *shift: all(a.real > 0 for a in shift)),
+    "polygamma": _method("polygamma", _whole_from(0)),
+    "lowergamma": _method("gamma_lower", _whole_from(1)),
+    "uppergamma": _method("gamma_upper", _whole_from(1)),
+    "zeta": BallFunction(acb.zeta, lambda s, *shift: all(_whole_from(2)(s, a) for a in shift)),
     "polylog": _method("polylog", _off_past_one),
     "Si": _method("si"),
     "Ci": _method("ci", _off_negative),
     "Ei": BallFunction(_ei, _off_zero_and_on_one_branch),
-    "expint": _method("expint", _off_negative),
+    "expint": _method("expint", _whole_from(0, -1)),
     "elliptic_k": _method("elliptic_k", _off_past_one),
     "elliptic_e": BallFunction(
         lambda z, *m: acb.elliptic_e_inc(z, *m) if m else z.elliptic_e(),
-        lambda z, *m: not m and _off_past_one(z),
+        lambda z, *m: _is_elliptic_integral_analytic(z, *m) if m else _off_past_one(z),
     ),
     "besseli": _method("bessel_i", _whole_order_or_off_negative),
     "besselj": _method("bessel_j", _whole_order_or_off_negative),
@@ -167,8 +227,8 @@ FUNCTIONS = {name: _method(name) for name in (*_MEROMORPHIC.split(), "tan", "tan
     "bessely": _method("bessel_y", _off_negative),
     "airyai": _method("airy_ai"),
     "airybi": _method("airy_bi"),
-    "hyp1f1": _method("hypgeom_1f1"),
-    "hyp2f1": _method("hypgeom_2f1", _off_past_one),
+    "hyp1f1": BallFunction(_kummer, _anywhere),
+    "hyp2f1": BallFunction(_gauss, _off_past_one),
     "erfcx": BallFunction(_erfcx, _anywhere),
     "dawson": BallFunction(_dawson, _anywhere),
     # These have no name in a formula. formula.py puts them in the place of others.
@@ -179,6 +239,6 @@ FUNCTIONS = {name: _method(name) for name in (*_MEROMORPHIC.split(), "tan", "tan
         lambda n, z: z.bessel_i(n, scaled=True), _whole_order_or_off_negative
     ),
     "scaled besselk": BallFunction(_scaled_k, _off_negative),
-    "scaled expint": BallFunction(_scaled_expint, _off_negative),
-    "scaled uppergamma": BallFunction(_scaled_uppergamma, _off_negative),
+    "scaled expint": BallFunction(_scaled_expint, _whole_from(0, -1)),
+    "scaled uppergamma": BallFunction(_scaled_uppergamma, _whole_from(1)),
 }

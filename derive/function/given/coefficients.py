@@ -4,7 +4,8 @@ import itertools
 import math
 import numbers
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,7 @@ from flint import acb, arb, ctx
 from mlpade.derive.balls import ball, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import TERMS
+from mlpade.derive.function.given.ends import TaylorSeries
 from mlpade.derive.parsing import complex_parts, read_fraction
 
 # A float with no more bits than this, such as 0.5 or 3.0, is meant exactly.
@@ -72,7 +74,7 @@ class Coefficients:
         self.length = math.inf if callable(entries) else len(entries)
         self._known: list[tuple[Fraction, Fraction]] = []
         self._bits = 0
-        with mpmath.workprec(64):
+        with self._working(64):
             first = self._raw(TERMS if callable(entries) else len(entries), may_end=True)
         self.symbols = {s for c in first for s in getattr(c, "free_symbols", ())}
         # What a function computes in mpmath follows the working precision.
@@ -80,6 +82,13 @@ class Coefficients:
         self.float_bits = max(map(_bits_of, fixed), default=0)
         """The precision of the floats that it was given in; 0 if all are exact."""
         self.float_bits = max(self.float_bits, 53) if self.float_bits > _EXACT_BITS else 0
+
+    @contextmanager
+    def _working(self, bits: int) -> Iterator[None]:
+        """Set the precision. mpmath's is shared by all threads, so only a callable gets that."""
+        is_users = callable(self._entries) and not isinstance(self._entries, TaylorSeries)
+        with working_bits(bits), mpmath.workprec(bits) if is_users else nullcontext():
+            yield
 
     def nudged(self) -> "Coefficients":
         """A twin whose floats have been rounded otherwise."""
@@ -105,14 +114,14 @@ class Coefficients:
     def _parts(self, entry: Any) -> tuple[Fraction, Fraction]:
         name = f"a coefficient of {self.name}"
         if isinstance(entry, sympy.Expr) and not entry.is_Rational:
-            entry = entry.evalf(mpmath.mp.dps + 5, maxn=4 * mpmath.mp.dps)
+            entry = entry.evalf(ctx.dps + 5, maxn=4 * ctx.dps)
         real, imag = complex_parts(entry, name)
         return read_fraction(real, name), read_fraction(imag or 0, name)
 
     def _computed(self, count: int, bits: int) -> list[tuple[Fraction, Fraction]]:
         if count > len(self._known) or bits > self._bits:
             bits = max(self._bits, 128 * math.ceil(bits / 128))
-            with working_bits(bits), mpmath.workprec(bits + 64):
+            with self._working(bits + 64):
                 self._known = list(map(self._parts, self._raw(max(count, len(self._known)))))
             self._bits = bits
         return self._known[:count]
@@ -129,7 +138,7 @@ class Coefficients:
 
     def in_sympy(self, k: int) -> Any:
         """One coefficient. A function's number is written exactly, if it is recognised."""
-        with working_bits(64), mpmath.workprec(_RECOGNITION_BITS + 20):
+        with self._working(_RECOGNITION_BITS + 20):
             entry = self._raw(k + 1)[k]
             if isinstance(entry, sympy.Expr):
                 return entry

@@ -12,6 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 import mpmath
+from flint import ctx
 
 from mlpade.derive.balls import as_mpmath, from_mpmath
 from mlpade.derive.errors import InputError
@@ -32,6 +33,8 @@ _ORDER = 16
 _SCALE_BITS = 16
 # The bits of the leading terms. A fit at full precision needs no more.
 _LEADING_BITS = 192
+# A context of our own leaves other threads their precision. It is used inside `working_bits`.
+_MP = mpmath.mp.clone()
 
 
 class IrregularEnd(InputError):
@@ -54,29 +57,27 @@ class Approach:
     spacing: int
 
     def __call__(self, s: Any) -> Any:
-        """The value, at mpmath's working precision."""
+        """The value, at the precision of `_MP`."""
         t = from_mpmath(1 / s if self.is_finish else +s)
-        if (y := value_in(self.source, self.domain, t, mpmath.mp.prec)) is None:
+        if (y := value_in(self.source, self.domain, t, _MP.prec)) is None:
             raise IrregularEnd(EXPONENTIAL if self.source.has_balls else "could not be evaluated")
-        return +as_mpmath(y.real if y.imag.is_zero() else y)
+        return +_MP.convert(as_mpmath(y.real if y.imag.is_zero() else y))
 
     def _slope(self, spacings: int) -> Any:
         """The slope of log|f| against log s, at so many spacings from s = 1."""
         octave = -spacings * self.spacing
-        first, second = (abs(self(mpmath.ldexp(1, e))) for e in (octave, octave + 1))
-        return mpmath.log(second / first, 2) if first and second else mpmath.inf
+        first, second = (abs(self(_MP.ldexp(1, e))) for e in (octave, octave + 1))
+        return _MP.log(second / first, 2) if first and second else _MP.inf
 
     def _oscillates(self) -> bool:
         """Whether f has a wave in 1/s. A series would have a tiny difference of a high order."""
-        values = [self(1 / (mpmath.ldexp(1, self.spacing) + j)) for j in range(_ORDER + 1)]
+        values = [self(1 / (_MP.ldexp(1, self.spacing) + j)) for j in range(_ORDER + 1)]
         largest = max(map(abs, values))
-        return bool(
-            abs(_difference(values)) > mpmath.ldexp(largest, (2 - _ORDER) * self.spacing + 40)
-        )
+        return bool(abs(_difference(values)) > _MP.ldexp(largest, (2 - _ORDER) * self.spacing + 40))
 
     def power(self) -> Fraction:
         """The power of s with which f starts. At the start of the domain it must be whole."""
-        with mpmath.workprec((_ORDER + 4) * self.spacing):
+        with _MP.workprec((_ORDER + 4) * self.spacing):
             if not abs(first := self._slope(1)) < _STEEPEST:
                 raise IrregularEnd(EXPONENTIAL)
             if self._oscillates():
@@ -101,7 +102,7 @@ class Approach:
 
 def _difference(values: list[Any]) -> Any:
     order = len(values) - 1
-    return mpmath.fsum((-1) ** j * math.comb(order, j) * v for j, v in enumerate(values))
+    return _MP.fsum((-1) ** j * math.comb(order, j) * v for j, v in enumerate(values))
 
 
 class TaylorSeries:
@@ -114,7 +115,7 @@ class TaylorSeries:
         self._known = self._coefficients(TERMS, self._bits)
 
     def _values(self, spacing: Any, count: int) -> list[Any]:
-        power = mpmath.mpf(self._power.numerator) / self._power.denominator
+        power = _MP.mpf(self._power.numerator) / self._power.denominator
         return [self._f(j * spacing) / (j * spacing) ** power for j in range(1, count + 1)]
 
     def _through_points(self, spacing: Any, count: int) -> list[Any]:
@@ -135,18 +136,18 @@ class TaylorSeries:
         # Where digits are cheap, more of them tell a tiny coefficient from one that is 0.
         spacing, extra = self._f.spacing, 10 * self._f.spacing * (self._f.spacing > SPACINGS[0])
         points = count + math.ceil(bits / (spacing - _SCALE_BITS)) + spare
-        with mpmath.workprec(bits + (count + 2 * spare) * spacing + 4 * points + extra):
+        with _MP.workprec(bits + (count + 2 * spare) * spacing + 4 * points + extra):
             first, second = (
-                self._through_points(mpmath.ldexp(factor, -spacing), points)[:count]
+                self._through_points(_MP.ldexp(factor, -spacing), points)[:count]
                 for factor in (1, 3)
             )
             found = []
             for a, b in zip(first, second, strict=True):
-                if abs(a - b) <= mpmath.ldexp(abs(a), -bits):
-                    is_real = abs(mpmath.im(a)) <= mpmath.ldexp(abs(a), -bits)
-                    found.append(mpmath.re(a) if is_real else a)
-                elif abs(a) <= min(2**40 * abs(a - b), mpmath.ldexp(max(map(abs, first)), -bits)):
-                    found.append(mpmath.mpf(0))  # it is nothing but error
+                if abs(a - b) <= _MP.ldexp(abs(a), -bits):
+                    is_real = abs(_MP.im(a)) <= _MP.ldexp(abs(a), -bits)
+                    found.append(_MP.re(a) if is_real else a)
+                elif abs(a) <= min(2**40 * abs(a - b), _MP.ldexp(max(map(abs, first)), -bits)):
+                    found.append(_MP.mpf(0))  # it is nothing but error
                 else:
                     return None
             return found
@@ -154,28 +155,28 @@ class TaylorSeries:
     def _irregularity(self) -> str:
         """A difference of a high order goes like the first term that is no whole power."""
         spacing = self._f.spacing
-        with mpmath.workprec(4 * _ORDER * spacing):
+        with _MP.workprec(4 * _ORDER * spacing):
             near, nearer = (
-                abs(_difference(self._values(mpmath.ldexp(1, -e), _ORDER + 1)))
+                abs(_difference(self._values(_MP.ldexp(1, -e), _ORDER + 1)))
                 for e in (2 * spacing, 2 * spacing + 1)
             )
-            exponent = mpmath.log(near / nearer, 2) if near and nearer else 0
+            exponent = _MP.log(near / nearer, 2) if near and nearer else 0
             # Each further power of a logarithm moves it by 1/log s.
-            is_whole = abs(exponent - mpmath.nint(exponent)) < 2 / spacing
+            is_whole = abs(exponent - _MP.nint(exponent)) < 2 / spacing
         return LOGARITHM if is_whole else FRACTIONAL_POWER
 
     def _coefficients(self, count: int, bits: int) -> list[Any]:
         # A second attempt allows for values that cancel, and for a badly scaled x.
         if found := self._attempt(count, bits, 3) or self._attempt(count, bits, 16):
-            return found
+            return list(map(mpmath.mp.convert, found))  # which is exact, and can be pickled
         raise IrregularEnd(self._irregularity())
 
     def __call__(self, k: int) -> Any:
         if (k := k - self._zeros) < 0:
             return mpmath.mpf(0)
-        if k >= len(self._known) or mpmath.mp.prec > self._bits:
+        if k >= len(self._known) or ctx.prec > self._bits:
             count = len(self._known) if k < len(self._known) else 16 * math.ceil((k + 1) / 16)
-            bits = max(self._bits, 256 * math.ceil(mpmath.mp.prec / 256))
+            bits = max(self._bits, 256 * math.ceil(ctx.prec / 256))
             try:
                 self._known, self._bits = self._coefficients(count, bits), bits
             except IrregularEnd as cause:

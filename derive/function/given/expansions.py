@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
+from flint import arb
 from mpmath.libmp import NoConvergence
 
 from mlpade.derive.balls import working_bits
@@ -17,12 +18,14 @@ from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
 from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION, IrregularEnd, series_at
-from mlpade.derive.function.given.formula import Formula, parity_of
+from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.function import Given
 from mlpade.derive.function.given.names import names_of
-from mlpade.derive.function.given.on import cure_for, is_symmetric, read_domain, sampled_parity
-from mlpade.derive.function.given.sources import Called, Source
-from mlpade.derive.function.given.text import one_line, parsed
+from mlpade.derive.function.given.on import cure_for, is_symmetric, read_domain
+from mlpade.derive.function.given.parity import parity_of, sampled_parity
+from mlpade.derive.function.given.second_opinion import misreading
+from mlpade.derive.function.given.sources import Called, Source, value_in
+from mlpade.derive.function.given.text import X, one_line, too_deep
 from mlpade.derive.parsing import brief, read_fraction
 
 # No type of an allowed degree has a numerator for a larger decay.
@@ -44,26 +47,28 @@ def _read_decay(decay: Any) -> Fraction:
     return exact
 
 
-def _expression_and_line(given: Any) -> tuple[Any, str]:
-    """The expression, and its text; that is empty if no text gives exactly this expression."""
-    x = sympy.Symbol("x")
+def _formula_and_line(given: Any) -> tuple[Any, str]:
+    """The formula as text, twice; or as an expression and "", if no text gives exactly that."""
     if isinstance(given, str):
-        expression, line = parsed(given, x), one_line(given)
+        line = one_line(given)
     elif isinstance(given, sympy.Expr) and len(given.free_symbols) <= 1:
         with sympy.evaluate(False):
-            expression, line = given, str(given.xreplace(dict.fromkeys(given.free_symbols, x)))
+            line = str(given.xreplace(dict.fromkeys(given.free_symbols, X)))
     else:
         raise InputError(
             f"{given!r} is no expression in one symbol; give text in x, one from SymPy, or a "
             "function of an mpmath number"
         )
-    if not expression.free_symbols:
+    if Formula.of(given).is_constant if isinstance(given, str) else not given.free_symbols:
         raise InputError(f"{line} is constant; give an expression in x")
-    floats = expression.atoms(sympy.Float)
+    if isinstance(given, str):
+        return line, line
+    floats = given.atoms(sympy.Float)
     with contextlib.suppress(InputError):
         if all(read_fraction(str(c), "a number") == read_fraction(c, "a number") for c in floats):
-            return parsed(line, x), one_line(line)
-    return expression, ""
+            Formula.of(line)
+            return one_line(line), one_line(line)
+    return given, ""
 
 
 def _irregular(source: Source, domain: Domain, names: Names, causes: dict[bool, str]) -> InputError:
@@ -82,6 +87,11 @@ def _irregular(source: Source, domain: Domain, names: Names, causes: dict[bool, 
 
 def _from_values(source: Source, domain: Domain, names: Names) -> Given:
     """The function, with the expansions that its values show."""
+    if source.has_balls and all(value_in(source, domain, arb(t), 20) is None for t in (0.37, 2.9)):
+        raise InputError(
+            f"{names.case} has no finite value at x = {domain.place(0.37):.6g}; check its "
+            "parameters, and that it is defined on this domain"
+        )
     found, causes = [], {}
     for is_finish in (False, True):
         try:
@@ -119,23 +129,30 @@ def _squared(function: Given) -> Given | None:
 
 def _on_domain(given: Any, domain: Domain) -> Given:
     is_callable = callable(given) and not isinstance(given, sympy.Basic)
-    expression, line = (None, "") if is_callable else _expression_and_line(given)
-    source: Source = Called(given) if is_callable else Formula.of(expression)
+    formula, line = (None, "") if is_callable else _formula_and_line(given)
+    source: Source = Called(given) if is_callable else Formula.of(formula)
     names = names_of("f", domain, line, "a callable" if is_callable else "an expression")
     try:
         if is_symmetric(domain):
-            parity = sampled_parity(source, domain) if is_callable else parity_of(expression)
+            parity = sampled_parity(source, domain) if is_callable else parity_of(formula, domain)
             if not (parity or domain.is_finite):
                 raise InputError(
                     f"{names.case} is not seen to be even or odd, as the whole line needs; "
                     "approximate each half, with --on -inf,0 and --on 0,inf"
                 )
             domain = replace(domain, parity=parity)
+        if line and (fault := misreading(line, domain)):
+            raise InputError(
+                f"{names.case} is misread: SymPy and Arb give {fault} in mpmath; write it in "
+                "another way, or give it in Python as a function of an mpmath number"
+            )
         function = _from_values(source, domain, names)
         survey.require_continuous(function)
         return (_squared(function) if domain.parity else None) or function
     except InputError:
         raise
+    except RecursionError:
+        raise too_deep() from None
     except (ArithmeticError, ValueError, TypeError, NoConvergence) as error:
         raise InputError(
             f"{names.case} could not be evaluated ({error or type(error).__name__}); check that "

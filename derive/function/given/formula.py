@@ -6,6 +6,7 @@ an exponential times a tame one is taken apart, wherever the exponentials of a p
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from flint import acb, arb, ctx
 
 from mlpade.derive.balls import from_mpmath
 from mlpade.derive.function.given.ball_functions import FUNCTIONS
+from mlpade.derive.function.given.text import Constant, parsed, too_deep
 
 # By function: the logarithm of the exponential that its scaled form leaves out.
 _EXPONENTS = {
@@ -32,8 +34,6 @@ _CONSTANTS = {
     "EulerGamma": arb.const_euler,
     "ImaginaryUnit": lambda: acb(0, 1),
 }
-# Cancelling a formula of more operations against its mirror image may take minutes.
-_MOST_CANCELLED = 40
 
 
 class Node(NamedTuple):
@@ -41,6 +41,11 @@ class Node(NamedTuple):
 
     name: str
     parts: tuple[Any, ...] = ()
+
+    @property
+    def operands(self) -> tuple["Node", ...]:
+        """The parts that are nodes."""
+        return () if self.name in ("number", "sympy") else self.parts
 
 
 _ONE = Node("number", (1, 1))
@@ -52,6 +57,15 @@ def _as_typed(e: Any) -> Node:
         return Node("x")
     if e.is_Rational or e.is_Float:
         return Node("number", (sympy.Rational(e).p, sympy.Rational(e).q))
+    if isinstance(e, Constant):
+        return _tree(e.meaning)
+    if name == "log" and len(e.args) == 2:
+        top, bottom = (Node(name, (_tree(part),)) for part in e.args)
+        return Node("Mul", (top, Node("Pow", (bottom, Node("number", (-1, 1))))))
+    if name == "hyp2f1":
+        a, b, c, _ = e.args
+        wholes = sum(d.is_Integer << k for k, d in enumerate((a - b, a - c, b - c, a + b - c)))
+        return Node(name, (Node("number", (wholes, 1)), *map(_tree, e.args)))
     if name in ("Add", "Mul", *_CONSTANTS, *FUNCTIONS):
         return Node(name, tuple(map(_tree, e.args)))
     return Node("sympy", (e,))
@@ -94,7 +108,8 @@ def _by_sympy(e: Any, x: acb) -> acb:
     return acb(from_mpmath(value.real), from_mpmath(value.imag))
 
 
-def _value(node: Node, x: acb, is_analytic: bool) -> acb:
+def _value(node: Node, operands: list[acb], x: acb, is_analytic: bool) -> acb:
+    """One operation. With `is_analytic`, the result is NaN unless the operands miss its cut."""
     name, parts = node
     if name == "x":
         return x
@@ -104,21 +119,63 @@ def _value(node: Node, x: acb, is_analytic: bool) -> acb:
         return _by_sympy(parts[0], x)
     if name in _CONSTANTS:
         return acb(_CONSTANTS[name]())
-    values = [_value(part, x, is_analytic) for part in parts]
-    # A function may be bounded where its argument is not, which must not hide a pole.
-    if not all(value.is_finite() for value in values):
-        return acb("nan")
     if name in ("Add", "Mul"):
-        return functools.reduce(acb.__add__ if name == "Add" else acb.__mul__, values)
+        return functools.reduce(acb.__add__ if name == "Add" else acb.__mul__, operands)
     function = FUNCTIONS[name]
-    if is_analytic and not function.is_analytic(*values):
+    if is_analytic and not function.is_analytic(*operands):
         return acb("nan")
-    return function.value(*values)
+    return function.value(*operands)
 
 
-def _names_in(node: Node) -> list[str]:
-    inner = (part for part in node.parts if isinstance(part, Node))
-    return [node.name, *(name for part in inner for name in _names_in(part))]
+def _nodes_in(root: Node) -> list[Node]:
+    """Every node of a tree, each after its operands."""
+    found, waiting = [], [root]
+    while waiting:
+        found.append(node := waiting.pop())
+        waiting += node.operands
+    return found[::-1]
+
+
+def _varies(root: Node) -> bool:
+    return any(node.name in ("x", "sympy") for node in _nodes_in(root))
+
+
+def _held_at(node: Node, number: Node) -> Node:
+    if node.name == "x":
+        return number
+    return (
+        node._replace(parts=tuple(_held_at(p, number) for p in node.parts))
+        if _varies(node)
+        else node
+    )
+
+
+class _Steps:
+    """A tree as a list of its distinct operations. Constants are computed once at a precision."""
+
+    def __init__(self, root: Node) -> None:
+        places = {node: k for k, node in enumerate(dict.fromkeys(_nodes_in(root)))}
+        steps = [(k, node, [places[p] for p in node.operands]) for node, k in places.items()]
+        self._varying = [step for step in steps if _varies(step[1])]
+        self._fixed = [step for step in steps if not _varies(step[1])]
+        self._constants: dict[tuple[int, bool], list[Any] | None] = {}
+
+    @staticmethod
+    def _run(steps: list[Any], values: list[Any], x: acb, is_analytic: bool) -> list[Any] | None:
+        for k, node, places in steps:
+            values[k] = value = _value(node, [values[j] for j in places], x, is_analytic)
+            # A function may be bounded where its argument is not, which must not hide a pole.
+            if not value.is_finite():
+                return None
+        return values
+
+    def __call__(self, x: acb, is_analytic: bool) -> acb:
+        if (key := (ctx.prec, is_analytic)) not in self._constants:
+            blank = [None] * (len(self._fixed) + len(self._varying))
+            self._constants[key] = self._run(self._fixed, blank, x, is_analytic)
+        constants = self._constants[key]
+        values = constants and self._run(self._varying, constants.copy(), x, is_analytic)
+        return values[-1] if values else acb("nan")
 
 
 @dataclass(frozen=True)
@@ -129,13 +186,46 @@ class Formula:
 
     @classmethod
     def of(cls, expression: Any) -> "Formula":
-        """From a SymPy expression."""
-        return cls(_tree(expression))
+        """From text in x, or from a SymPy expression."""
+        is_text = isinstance(expression, str)
+        try:
+            return cls(_tree(parsed(expression, hides_constants=True) if is_text else expression))
+        except RecursionError:
+            raise too_deep() from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the tree alone, as balls do not pickle."""
+        return Formula, (self.tree,)
+
+    @cached_property
+    def _steps(self) -> _Steps:
+        return _Steps(self.tree)
 
     @cached_property
     def operations(self) -> list[str]:
         """The name of each node."""
-        return _names_in(self.tree)
+        return [node.name for node in _nodes_in(self.tree)]
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it has no variable."""
+        return not _varies(self.tree)
+
+    def parts(self, x: float) -> Iterator["Formula"]:
+        """For each operand in which the formula first forks: the formula with the others held at x.
+
+        A product of two functions of x thus gives each of them, times a constant.
+        """
+        number, path = Node("number", x.as_integer_ratio()), [self.tree]
+        while len(varying := [p for p in path[-1].operands if _varies(p)]) == 1:
+            path += varying
+        for chosen in varying:
+            held = (p if p is chosen else _held_at(p, number) for p in path[-1].operands)
+            node = path[-1]._replace(parts=tuple(held))
+            for inner, outer in zip(path[::-1], path[-2::-1], strict=False):
+                node = outer._replace(parts=tuple(node if p is inner else p for p in outer.parts))
+            if node != self.tree:
+                yield Formula(node)
 
     @cached_property
     def has_balls(self) -> bool:
@@ -149,29 +239,13 @@ class Formula:
 
     def __call__(self, x: acb) -> acb:
         """The value, on the principal branches."""
-        return _value(self.tree, x, is_analytic=False)
+        return self._steps(x, is_analytic=False)
 
     def on_box(self, x: acb) -> acb:
         """A ball that is finite only if the formula is analytic on the box, and then holds it."""
-        return _value(self.tree, x, is_analytic=True)
+        return self._steps(x, is_analytic=True)
 
     def constant(self) -> arb:
         """The value of a formula with no symbol; NaN unless that is real."""
         value = self(acb(0))
         return value.real if value.imag.is_zero() else arb("nan")
-
-
-def parity_of(expression: Any) -> str:
-    """ "even" or "odd" if SymPy shows that, and else empty."""
-    u = sympy.Dummy(positive=True)
-    right, left = (
-        expression.xreplace(dict.fromkeys(expression.free_symbols, value)) for value in (u, -u)
-    )
-    for parity, rest in (("even", right - left), ("odd", right + left)):
-        # Powers would be multiplied out, so only low ones are allowed.
-        is_short = sympy.count_ops(expression) <= _MOST_CANCELLED and all(
-            abs(n.p) <= 10 >= n.q for n in expression.atoms(sympy.Rational)
-        )
-        if rest == 0 or (is_short and sympy.cancel(rest) == 0):
-            return parity
-    return ""

@@ -18,7 +18,7 @@ from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.sources import Source, value_in
-from mlpade.derive.function.given.sweep import Sweep, sweep
+from mlpade.derive.function.given.sweep import Sweep, sweep, sweeps_of_parts
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.pieces import Cover
@@ -141,6 +141,31 @@ class Given(Pointwise):
         return None
 
     @property
+    def swept_parts(self) -> list[Sweep]:
+        """Where `swept` has no pieces, those of the parts of the formula that have them."""
+        if not (found := self.swept):
+            return []
+        assert isinstance(self.source, Formula)
+        domain = replace(self.domain.unsquared, pole=0)
+        return [
+            part for ends in found.unswept for part in sweeps_of_parts(self.source, domain, *ends)
+        ]
+
+    @property
+    def only_sampled(self) -> str:
+        if not self.has_values:
+            return ""
+        if not (found := self.swept) or (len(found.unswept) == 2 and not found.pieces):
+            return "on its whole domain"
+        domain, x, stretches = self.domain.unsquared, "|x|" if self.domain.parity else "x", []
+        for v, last in found.unswept:
+            end, place = domain.finish if last > 1 else domain.start, f"{domain.place(v):.4g}"
+            is_near = place == f"{float(end):.4g}"
+            stretches.append(f"next to {x} = " if is_near else f"from {x} = {place} to ")
+            stretches[-1] += end.text
+        return " and ".join(stretches)
+
+    @property
     def cover(self) -> Cover:
         if (found := self.swept) and self.names.formula:
             return found
@@ -155,7 +180,8 @@ class Given(Pointwise):
         """Points in t where the sweep has found more than the usual grid would."""
         if self.in_v:
             return [self.domain.t_of(v) for v in self.in_v._busy]
-        return survey.busy_points(self, found) if (found := self.swept) else []
+        sweeps = [found, *self.swept_parts] if (found := self.swept) else []
+        return sorted({v for each in sweeps for v in survey.busy_points(self, each, each is found)})
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -177,8 +203,8 @@ class Given(Pointwise):
         if len(self._busy) > _MOST_BUSY_POINTS:
             place = self.domain.place(self._busy[len(self._busy) // 2])
             raise InputError(
-                f"{self} swings too often for one quotient, as at x = {place:.6g}; give a shorter "
-                "domain with --on"
+                f"{self} swings too often or peaks too sharply for one quotient, as at "
+                f"x = {place:.6g}; give a shorter domain with --on"
             )
 
     def first_guard(self, octave: int) -> int:

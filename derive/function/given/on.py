@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import sympy
-from flint import acb, arb
+from flint import arb
 
 from mlpade.derive.balls import log_size, working_bits
 from mlpade.derive.errors import InputError
@@ -16,7 +15,7 @@ from mlpade.derive.function.domain import END_BITS, ZERO, Domain, End
 from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.sources import Source, value_in
-from mlpade.derive.function.given.text import one_line, parsed
+from mlpade.derive.function.given.text import one_line
 from mlpade.derive.parsing import extended, spell
 
 # A bound reaches to 1e30, and leaves out 1e-30 next to an end.
@@ -51,9 +50,9 @@ def read_end(given: Any) -> End:
     """A number, an infinity or a constant formula."""
     if (text := _text_of(given)) in ("inf", "-inf"):
         return End(text)
-    if text == "nan" or (expression := parsed(text, sympy.Symbol("x"))).free_symbols:
+    if text == "nan" or not (formula := Formula.of(text)).is_constant:
         raise InputError(f"the end {text} is no constant; give a number, such as pi/2, or inf")
-    end = End(text.replace(" ", ""), Formula.of(expression).constant)
+    end = End(text.replace(" ", ""), formula.constant)
     with working_bits(2 * END_BITS):
         if (value := end.ball()).is_zero():
             return ZERO
@@ -99,23 +98,6 @@ def is_symmetric(domain: Domain) -> bool:
     if domain.is_finite:
         return domain.low.fraction == -domain.high.fraction
     return not (domain.low.is_finite or domain.high.is_finite)
-
-
-def sampled_parity(source: Source, domain: Domain) -> str:
-    """ "even" or "odd" if a callable is that to 30 digits at 200 points, and else empty."""
-    half, parities = replace(domain, parity="even"), {"even": 1, "odd": -1}
-    with working_bits(400):
-        for k in range(-100, 101):
-            x = acb(half.x_at(arb(2) ** (k / 5)).mid())
-            right, left = source(x), source(-x)
-            parities = {
-                name: sign
-                for name, sign in parities.items()
-                if abs(right - sign * left).mid() <= (abs(right) * 1e-30).mid()
-            }
-            if not parities:
-                break
-    return next(iter(parities), "")
 
 
 def _width_for(source: Source, domain: Domain, cause: str) -> int:

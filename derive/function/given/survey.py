@@ -116,7 +116,9 @@ def require_continuous(function: "Given") -> None:
     if found := function.swept:
         for point in found.singular:
             _require_harmless(function, point)
-    if not (found and found.is_whole):
+        for point in (v for part in function.swept_parts for v in part.singular):
+            _require_harmless(function, point)
+    if not found or found.unswept:
         with working_bits((f := goal(function)).bits):
             for t in _extremes(f, 1):
                 raise pole(function, t)
@@ -126,7 +128,7 @@ def require_continuous(function: "Given") -> None:
 
 def has_zero(function: "Given") -> bool:
     """Whether f changes its sign inside the domain, or touches 0."""
-    if (found := function.swept) and (found.has_zero or (found.is_whole and not found.singular)):
+    if (found := function.swept) and (found.has_zero or not (found.unswept or found.singular)):
         return found.has_zero
     f = goal(function)
     values = [value_at(f, x) for x in function.grid(6)]
@@ -145,11 +147,12 @@ def _flank(end: float, step: float) -> list[float]:
     return [end + d for d in itertools.takewhile(lambda d: abs(d) < end / 2, distances)]
 
 
-def busy_points(function: "Given", found: Sweep) -> list[float]:
+def busy_points(function: "Given", found: Sweep, is_own: bool) -> list[float]:
     """Rising points for what the usual grid would miss.
 
     Where that is dense, those are the pieces of a high degree. Outside, they are the pieces on
-    which the function is not what its expansion says.
+    which the function is not what its expansion says. Unless the sweep is the function's own, it
+    is that of a part of its formula.
     """
     low, high = (2.0**e for e in dense_range(*function.bend))
     points = [
@@ -161,10 +164,11 @@ def busy_points(function: "Given", found: Sweep) -> list[float]:
         def is_expanded(piece: Piece, t: float) -> bool:
             v, width = arb(t), arb(piece.high) - piece.low
             value = at_zero(v) if t < low else at_infinity(1 / v) / v ** ball(function.decay)
-            ratio = piece.polynomial((v - piece.low) / width) / (
-                value * function.domain.multiplier(v)
-            )
-            return not abs(ratio - 1) > _UNSEEN
+            if is_own:
+                true = piece.polynomial((v - piece.low) / width) / function.domain.multiplier(v)
+            else:
+                true = function.computed(v, PIECE_BITS // 2)
+            return not abs(true / value - 1) > _UNSEEN
 
         busy = []
         for piece in found.pieces:

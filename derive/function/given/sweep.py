@@ -44,6 +44,10 @@ SINGULAR_BITS = 200
 """A singular point is located to so many bits."""
 # Values that cancel by more bits than this are taken for 0.
 _MOST_BITS = 2048
+# Locating a singular point is slow, and few formulas have more than so many that are harmless.
+_MOST_SINGULAR = 3
+# The sweep of each part of a formula takes about a second.
+_MOST_PARTS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +57,8 @@ class Sweep(Cover):
     has_zero: bool
     singular: tuple[arb, ...]
     """The v at which some part of the formula is not analytic."""
-    is_whole: bool
-    """Whether it came to both ends."""
+    unswept: tuple[tuple[float, float], ...]
+    """For each side on which it gave up: the v at which it did, and the v that it was to reach."""
 
 
 class _Sweeper:
@@ -135,9 +139,20 @@ class _Sweeper:
                     waiting += [((a + b) / 2, b), (a, (a + b) / 2)]
         return None
 
-    def run(self, end: float, most_work: float) -> float | None:
-        """Sweep from v = 1 to the end. The result is None, or the v at which it gave up."""
-        here, length, sign = 1.0, _LONGEST, 1 if end > 1 else -1
+    def is_analytic_at(self, v: float) -> bool:
+        """Whether the formula passes its tests of analyticity at this one point."""
+        with working_bits(_MOST_BITS):
+            return bool(self.formula.on_box(self.domain.x_at(acb(v))).is_finite())
+
+    def is_tame_at(self, v: float) -> bool:
+        """Whether a piece of a moderate length fits here."""
+        return self._piece(v, v * (1 + _LONGEST / 16)) is not None
+
+    def run(self, here: float, end: float, most_work: float) -> float | None:
+        """Sweep from one v to another. The result is None, or the v at which it gave up."""
+        length, sign = _LONGEST, 1 if end > here else -1
+        most_singular = len(self.singular) + _MOST_SINGULAR
+        most_work *= min(1, _SHORT_FORMULA / len(self.formula.operations))
         self.work, self.bits, has_failed = 0, 128, False
         while sign * (end - here) > 0:
             if self.work > most_work or length < _SHORTEST:
@@ -151,28 +166,49 @@ class _Sweeper:
             ):
                 self.singular.append(found)
                 here, length = float(found) * (1 + 4 * _SUSPECT) ** sign, _SUSPECT
+                if len(self.singular) > most_singular or not self.is_analytic_at(here):
+                    return here  # they are a row of poles, or a whole stretch of a cut
             else:
                 length /= 2
             has_failed = piece is None
         return None
 
+    def result(self, obstacle: str, unswept: list[tuple[float, float]]) -> Sweep:
+        """All that the runs have found."""
+        pieces = tuple(sorted(self.pieces, key=lambda piece: piece.low))
+        return Sweep(pieces, obstacle, self.zero is not None, tuple(self.singular), tuple(unswept))
+
 
 @functools.lru_cache(maxsize=32)
 def sweep(formula: Formula, domain: Domain, work: int = WORK) -> Sweep:
     """The pieces of a real formula that has balls."""
-    sweeper, share = _Sweeper(formula, domain), min(1, _SHORT_FORMULA / len(formula.operations))
+    sweeper = _Sweeper(formula, domain)
     with working_bits(PIECE_BITS):
-        stops = [v for end in COVERED if (v := sweeper.run(end, work * share)) is not None]
+        unswept = [(v, end) for end in COVERED if (v := sweeper.run(1.0, end, work)) is not None]
+    on_cut = [v for v, _ in unswept if not sweeper.is_analytic_at(v)]
     obstacles = [
         *(("the function has a zero, at about", v) for v in [sweeper.zero] if v is not None),
+        *(("a part of the formula is on a branch cut at about", v) for v in on_cut),
         *(("a part of the formula is not analytic at", float(v)) for v in sweeper.singular),
-        *(("the formula's balls stay too wide at about", v) for v in stops),
+        *(("the formula's balls stay too wide at about", v) for v, _ in unswept),
     ]
     words = (f"{cause} x = {domain.unsquared.place(v):.4g}" for cause, v in obstacles)
-    return Sweep(
-        tuple(sorted(sweeper.pieces, key=lambda piece: piece.low)),
-        next(words, ""),
-        sweeper.zero is not None,
-        tuple(sweeper.singular),
-        not stops,
-    )
+    return sweeper.result(next(words, ""), unswept)
+
+
+@functools.lru_cache(maxsize=32)
+def sweeps_of_parts(formula: Formula, domain: Domain, here: float, end: float) -> list[Sweep]:
+    """Where a formula's own sweep gave up: those of its parts that come through to the end.
+
+    The balls of a quotient of two Γ stay wide, but another factor may still show a peak.
+    """
+    found, waiting = [], [formula]
+    with working_bits(PIECE_BITS):
+        while waiting and len(found) < _MOST_PARTS:
+            for part in waiting.pop(0).parts(domain.place(here)):
+                sweeper = _Sweeper(part, domain)
+                if _Sweeper(part, domain).is_tame_at(end) and not sweeper.run(here, end, WORK):
+                    found.append(sweeper.result("", []))
+                else:
+                    waiting.append(part)
+    return found

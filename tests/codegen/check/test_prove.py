@@ -19,6 +19,7 @@ from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
 
 STORED = Path(__file__).parents[1] / "stored"
+PARABOLA = mlpade.Expansions.of("1+x**2", "0,1")
 # The usual run takes the other precisions in one language only.
 KINDS = [
     pytest.param(name, p, marks=[] if p == "double" or name == "c" else [pytest.mark.slow])
@@ -106,7 +107,7 @@ def test_the_low_part_of_a_faithful_constant_counts(pair):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_a_formatter_and_a_licence_change_nothing(target):
+def test_a_formatter_changes_nothing_and_a_comment_is_noted(target):
     text, language = source("0.999", "0.999", target, True), TARGETS[target].language
     if language == "python":
         ruff = [sys.executable, "-m", "ruff", "format", "--isolated", "--line-length=50", "-"]
@@ -114,7 +115,7 @@ def test_a_formatter_and_a_licence_change_nothing(target):
     elif language == "c" and shutil.which("clang-format"):
         formatted = subprocess.check_output(["clang-format", "--style=GNU"], input=text, text=True)
     else:
-        go_on = {"c": "", "julia": "", "fortran": "& ! more", "matlab": "... more"}[language]
+        go_on = {"c": "", "julia": "", "fortran": "&", "matlab": "..."}[language]
         formatted = re.sub(r"(?m)^( +\w+ = .*? \+) ", rf"\1 {go_on}\n\t", text)
     licence = {
         "python": "# MIT",
@@ -123,10 +124,33 @@ def test_a_formatter_and_a_licence_change_nothing(target):
         "julia": "#= MIT\n=#",
         "matlab": "%{\nMIT\n%}",
     }
-    assert formatted != text
-    formatted = f"{licence[language]}\n{formatted}"
-    assert check(formatted) == check(text)
-    assert is_unedited(formatted)
+    assert formatted != text and is_unedited(formatted)
+    for mine in (f"{licence[language]}\n{formatted}", f"{formatted}{licence[language]}\n"):
+        assert check(mine) == check(text) and "differs" in caveat(mine)
+    assert not is_unedited(edited(text, "series in 1/x", "series in 2/x"))
+
+
+@pytest.mark.parametrize("target", ["python", "c", "fortran", "julia", "matlab"])
+@pytest.mark.parametrize(("old", "new"), [("= 1+x**2", "= 1+x*2"), ("1e-30 times", "1e-90 times")])
+def test_changed_words_of_a_header_are_noted(target, old, new):
+    text = source(PARABOLA, 1, target)
+    assert not caveat(text) and "differs" in caveat(text.replace(old, new, 1))
+
+
+FALSE = {
+    "base": "as typed is .* generate the file again",
+    "kummer": "as typed is .* generate the file again",
+    "parity": "takes the function to be even, .* generate the file again",
+    "overflow": "overflows before its last factor x",
+}
+
+
+@pytest.mark.parametrize("kind", FALSE)
+def test_a_stored_module_whose_bound_is_false_is_refused_with_the_reason(kind):
+    text = stored(f"false4_{kind}.py")
+    assert is_unedited(text)
+    with pytest.raises(ProofError, match=FALSE[kind]):
+        check(text)
 
 
 @pytest.mark.parametrize("target", ["python", "numpy", "julia", "matlab"])

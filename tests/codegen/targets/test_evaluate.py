@@ -81,6 +81,21 @@ def test_numba_compiles_evaluate_as_it_is():
         assert evaluate(x) == pytest.approx(erfcx(float(x)), rel=2.5e-15, abs=0)
 
 
+def test_a_negative_x_in_a_parallel_loop_gives_nan_and_leaves_the_rest_right():
+    numba = pytest.importorskip("numba")
+    evaluate = numba.njit(run_python(source("0.5", "1")).evaluate)
+
+    @numba.njit(parallel=True)
+    def loop(x):
+        y = np.zeros_like(x)
+        for k in numba.prange(len(x)):
+            y[k] = evaluate(x[k])
+        return y
+
+    x = np.array([1.0, -1, 2, 3, 4, 5])
+    np.testing.assert_allclose(loop(x), np.where(x < 0, np.nan, erfcx(x)), rtol=3e-15)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("precision", ["double", "faithful"])
 def test_numba_compiles_the_inverse_as_it_is(precision):

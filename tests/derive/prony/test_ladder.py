@@ -1,18 +1,21 @@
 """Ladders on a band. The truth is the element's closed form, in NumPy's complex doubles."""
 
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import acb, arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.special import expm1, log1p
 
 from mlpade import InputError, prony
+from mlpade.derive.balls import working_bits
 from mlpade.derive.prony.band import read_band
 from mlpade.derive.prony.ladder_fit import Ladder
-from mlpade.derive.prony.ladder_proof import prove
+from mlpade.derive.prony.ladder_proof import prove, response, sizes_on_ellipse
 
 
 def largest_error(p, band, alpha=None, gamma=1, cpe=None):
@@ -113,7 +116,7 @@ def test_a_member_without_a_meaning_says_why():
         ({"alpha": 1.2}, "passive"),
         ({"gamma": 2}, "passive"),
         ({"omega": (0, 1)}, "out of range"),
-        ({"omega": (2, 1)}, "reversed"),
+        ({"omega": (2, 1)}, "reversed; give 0 < W0"),
         ({"omega": (1, 1e16)}, "15 decades"),
         ({"tol": 1e-11}, "tol >= 1e-10"),
     ],
@@ -121,3 +124,24 @@ def test_a_member_without_a_meaning_says_why():
 def test_bad_input_names_its_cause(changes, message):
     with pytest.raises(InputError, match=message):
         prony(**{"alpha": 0.5, "omega": (1, 10)} | changes)
+
+
+@pytest.mark.parametrize("rate", [1e-3, 0.3, 1, 3, 1e3])
+def test_a_cell_is_within_its_size_on_the_whole_ellipse(rate):
+    band, w = (
+        read_band(1, 1, None, 1, (1, 2), "omega"),
+        4 * np.exp(2j * np.pi * np.arange(400) / 400),
+    )
+    s = 1j * (1.5 + (w + 1 / w) / 4)
+    with working_bits(100):
+        cell = response(band, Ladder(0.0, np.ones(1), np.array([rate])))
+        impedance, modulus = map(float, sizes_on_ellipse(cell, arb(1), arb(2)))
+        assert complex(cell(acb(0, 1))[0]) == pytest.approx(rate / (rate + 1j))
+    assert abs(rate / (rate + s)).max() < impedance and abs(s / (rate + s)).max() < modulus
+
+
+def test_the_bound_covers_the_time_constant_that_is_printed():
+    """The rate 3 is exact, and a third is not."""
+    p = prony(1, tau="1/3", omega=(1e3, 1e6))
+    printed = Fraction(float(p.export("csv").splitlines()[1].split(",")[2]))
+    assert p.error < 1e-30 and 5e-17 < abs(3 * printed - 1) < p.bound

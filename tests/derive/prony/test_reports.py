@@ -74,9 +74,10 @@ def test_the_stored_document_of_a_band_gives_the_impedance(run):
     assert abs(z * (1 + (s * 0.01) ** 0.7) ** 0.5 - 1) <= stored["bound"]
 
 
-def test_names_and_endings_that_cannot_serve_are_told(run):
-    assert "--name" in run(f"{FLAGS} -o zarc-1.cir")[2]
-    assert ".subckt zarc " in (text := Path("zarc-1.cir").read_text())
+def test_a_name_comes_from_the_stem_and_an_unknown_ending_is_told(run):
+    for stem, name in (("2", "zarc_2"), ("é", "ue9"), ("cell-1", "cell_1")):
+        assert run(f"{FLAGS} -o {stem}.cir")[0] == 0
+        assert f".subckt {name} " in (text := Path(f"{stem}.cir").read_text())
     assert "not for AC analysis" in " ".join(text.replace("*", " ").split()) and "--hertz" in text
     assert "warning" not in run(f"{FLAGS} -o zarc-2.cir --name second")[2]
     assert ".subckt second " in Path("zarc-2.cir").read_text()
@@ -88,14 +89,14 @@ def test_names_and_endings_that_cannot_serve_are_told(run):
 WIRINGS = ["X1 a b {}\nR1 b 0 50", "R1 a b 50\nX1 b 0 {}", "R1 a b 50\nX1 0 b {}"]
 
 
-def simulate(folder, wiring, element, analysis):
+def simulate(folder, wiring, element, analysis, probe="v(a)"):
     circuit = f"""A current of 1 A
 .include z.cir
 I1 0 a PWL(0 0 1n 1) AC 1
 {wiring.format(element)}
 .control
 {analysis}
-wrdata out.txt v(a)
+wrdata out.txt {probe}
 quit
 .endc
 .end
@@ -154,3 +155,38 @@ quit
     truth = mittag_leffler(-((t / 0.01) ** alpha), alpha)
     # Twice the tolerance leaves the simulator an error as large as the ladder's.
     assert_allclose((1 - voltage / 50)[t >= 1e-5], truth[t >= 1e-5], rtol=2e-5)
+
+
+@pytest.mark.tools
+@pytest.mark.parametrize(
+    ("element", "low"),
+    [
+        ({"cpe": 0.9}, 1e-9),
+        ({"cpe": 0.95}, 1e-3),
+        ({"cpe": 0.9999}, 1e-3),
+        ({"cpe": 1e-4}, 1e-9),
+        ({"alpha": 0.999}, 1e-6),
+        ({"alpha": 0.01}, 1e-6),
+    ],
+)
+def test_the_widest_bands_and_the_extreme_orders_meet_their_bound(run, tmp_path, element, low):
+    p = prony(**element, hertz=(low, 1e15 * low), tol=1e-3)
+    Path("z.cir").write_text(p.export("spice", "z"))
+
+    def truth(f):
+        s = 2j * np.pi * f
+        return s ** -element["cpe"] if "cpe" in element else 1 / (1 + s ** element["alpha"])
+
+    # A larger resistor under the floating element would take the digits of its voltage.
+    floating = f"X1 a b {{}}\nR1 b 0 {abs(truth(1e15 * low))}", "v(a,b)"
+    for wiring, probe in (floating, *((wiring, "v(b)") for wiring in WIRINGS[1:])):
+        analysis = f"set numdgt=15\nac dec 10 {low} {1e15 * low}"
+        f, real, imag = simulate(tmp_path, wiring, "z", analysis, probe)
+        assert_allclose(real + 1j * imag, truth(f), rtol=p.bound)
+
+
+def test_no_report_claims_a_bound_for_one_minus_the_ladder(run):
+    flags = "--alpha 0.9 --tau 1e-12 --hertz 0.01,100 --terms 4"
+    assert "of Z and of the modulus" in (text := run(flags)[1]) and "Do not take it as 1" in text
+    assert "1 - Z" not in (netlist := run(f"{flags} --format spice")[1])
+    assert "modulus" not in netlist

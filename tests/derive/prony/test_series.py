@@ -174,3 +174,11 @@ def test_a_master_curve_of_thirty_decades_is_served():
         <= p.bound
         < 1e-3
     )
+
+
+def test_the_bound_covers_the_time_constants_that_are_printed():
+    """The rate 3 is exact, and a third is not. Up to t = 100 that costs 300 roundings."""
+    assert prony(1, tau="1/3", span=(1, 100)).bound > 300 * abs(1 / (3 * Fraction(1 / 3)) - 1)
+    # Here the sum is f itself, to a share 1e-100.
+    decay = read_decay(1, 1, None, (1, 100), 1)
+    assert prove(decay, [1.0, 1e-100], [1.0, 2.0], 0) > 100 * 2.0**-53

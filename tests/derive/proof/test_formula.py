@@ -3,6 +3,7 @@
 import functools
 import re
 from dataclasses import replace
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -18,9 +19,11 @@ from mlpade.codegen.check.prove import check, read_claims
 from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.errors import ProofError
 from mlpade.derive.function.domain import HALF_LINE
+from mlpade.derive.function.given.ball_functions import FUNCTIONS
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.sweep import sweep
-from mlpade.derive.function.given.text import parsed
+from mlpade.derive.pieces import Cover, Piece
+from mlpade.derive.proof.formula import prove_formula
 
 CASES = {
     "erfcx": ("exp(x^2)*erfc(x)", "0,inf", lambda x: mpmath.exp(x * x) * mpmath.erfc(x)),
@@ -34,7 +37,7 @@ CASES = {
 
 
 def formula(text):
-    return Formula.of(parsed(text, sympy.Symbol("x")))
+    return Formula.of(text)
 
 
 @functools.cache
@@ -119,6 +122,8 @@ def test_a_spoiled_coefficient_gets_the_error_that_it_has():
         *((text, 2) for text in ["polylog(2, x)", "hyp2f1(1, 1/3, 2, x)", "elliptic_k(x)"]),
         *[("elliptic_e(x)", 2), ("x^(1/3)", -2), ("2^log(x)", -2), ("loggamma(x)", -2.5)],
         *[("acot(x)", 0.5j), ("acoth(x)", 0.5), ("zeta(1.5, x)", -2.5), ("log(2, x)", -2)],
+        *[("polygamma(-1, x)", -2.5), ("polygamma(1/2, x)", -2.5), ("uppergamma(0, x)", -2)],
+        *[("LambertW(x, 0)", -2), ("elliptic_e(0.7, x)", 9), ("elliptic_e(x, -1)", 2j)],
     ],
 )
 def test_a_box_across_a_branch_cut_has_no_bound(text, on_cut):
@@ -128,7 +133,7 @@ def test_a_box_across_a_branch_cut_has_no_bound(text, on_cut):
         assert abs(one - other) > 1e-3  # so this is a cut
         box = acb(on_cut) + acb(arb(0, 1e-6), arb(0, 1e-6))
         assert not f.on_box(box).is_finite()
-        assert f.on_box(box + 0.1 * across).is_finite() or text.startswith("zeta")
+        assert f.on_box(box + 0.1 * across).is_finite() or text.startswith("elliptic_e(")
 
 
 SCALED = {
@@ -139,6 +144,7 @@ SCALED = {
     ),
     "besselk(1.5,x)/besselk(0,x)": lambda z: mpmath.besselk(1.5, z) / mpmath.besselk(0, z),
     "exp(x)*expint(3,x)": lambda z: mpmath.exp(z) * mpmath.expint(3, z),
+    "exp(-9*x)*Ei(9*x)": lambda z: mpmath.exp(-9 * z) * mpmath.ei(9 * z),
     "exp(x)*Ei(-x)": lambda z: -mpmath.exp(z) * mpmath.e1(z),
     "exp(x)*uppergamma(1/4,x)": lambda z: mpmath.exp(z) * mpmath.gammainc(0.25, z),
     "hyp1f1(1,2.5,-x) + hyp2f1(1,1.5,2.5,-x)": lambda z: (
@@ -193,3 +199,68 @@ def test_a_square_that_is_fused_into_a_sharp_factor_is_covered():
     r = mlpade.approximant(mlpade.Expansions.of("1/((x^2 - 1)^2 + 1e-4)", "-inf,inf"))
     ((_, bound),) = check(mlpade.generate(r, "c"))
     assert bound.rounding > 2 * 100 * 2.0**-53
+
+
+@pytest.mark.parametrize("text", ["sin(1/x)", "atan(1/x)", "exp(-1/x^2)", "2 + tanh(1/x)"])
+def test_a_bounded_function_does_not_hide_a_pole_of_its_argument(text, monkeypatch):
+    """Arb gives such a function of an infinite real ball a finite one."""
+    monkeypatch.setitem(
+        FUNCTIONS, "Pow", FUNCTIONS["Pow"]._replace(value=lambda *_: acb(arb(0, "inf")))
+    )
+    with working_bits(100):
+        assert not formula(text).on_box(acb(arb(0, 1e-3))).is_finite()
+
+
+def proved(text, on, **options):
+    (claim,) = read_claims(
+        mlpade.generate(mlpade.approximant(mlpade.Expansions.of(text, on), **options), "c")
+    )
+    return claim.approximand, claim.arithmetic
+
+
+def test_the_rounding_of_the_variable_is_magnified_at_a_sharp_peak():
+    """x − 0.1 rounds by up to 2^−53 near 1.2, and the peak's slope is 1,000 times its value."""
+    function, placed = proved("1/((x - 1.2)^2 + 1e-6)", "0.1,inf", degree=2)
+    bound, x = function.prove(placed), np.linspace(1.198, 1.202, 2000)
+    exact = [1 / ((Fraction(v) - Fraction("1.2")) ** 2 + Fraction("1e-6")) for v in x.tolist()]
+    errors = [
+        float(Fraction(y) / true - 1) for y, true in zip(placed(x).tolist(), exact, strict=True)
+    ]
+    assert 200 * 2.0**-53 < max(map(abs, errors)) <= bound.total
+    assert bound.rounding > 2 * 1000 * 2.0**-53
+
+
+def test_the_width_of_the_enclosure_is_part_of_the_bound():
+    function, placed = proved("1/(1 + x)", "0,inf")
+    pieces = sweep(function.formula, HALF_LINE).pieces
+    with working_bits(256):
+        wide = [Piece(p.low, p.high, p.polynomial + p.polynomial[0] * arb(0, 1e-6)) for p in pieces]
+    assert 1e-6 <= prove_formula(Cover(tuple(wide), ""), placed).total < 1e-5
+
+
+def test_a_root_with_the_wrong_sign_has_the_right_square_but_no_bound():
+    function, placed = proved("1/sqrt(1 + x)", "0,inf")
+    flipped = replace(placed.scheme, tail=tuple(-c for c in placed.scheme.tail))
+    with pytest.raises(ProofError, match="too large"):
+        function.prove(replace(placed, scheme=flipped))
+
+
+def test_a_clamp_that_the_function_passes_is_part_of_the_bound():
+    function, placed = proved("1/(1 + x)", "0,inf")
+    assert 1 - (1 - 1e-9) <= function.prove(replace(placed, most=1 - 1e-9)).total < 1.1e-9
+
+
+def test_the_factor_x_of_an_odd_function_costs_a_rounding():
+    even, odd = (proved(f"{factor}/(1 + x^2)", "-1,1") for factor in ("1", "x"))
+    first, second = (function.prove(placed).rounding for function, placed in (even, odd))
+    assert second - first > 0.9 * 2.0**-53
+
+
+def test_an_end_whose_parts_would_underflow_has_no_proof():
+    r = mlpade.approximant(mlpade.Expansions.of("1/(1 + x)", "2^-99+2^-140,inf"), precision="single")
+    assert "too small for float32" in " ".join(mlpade.generate(r, "numpy").split())
+
+
+def test_a_power_other_than_a_root_has_no_proof():
+    r = mlpade.approximant(mlpade.Expansions.of("(1 + x)^(1/3)"), tol=1e-3)
+    assert "calls pow" in " ".join(mlpade.generate(r).split())

@@ -304,11 +304,13 @@ def test_a_file_with_work_of_the_users_own_is_kept(run, flags, change):
 
 
 @pytest.mark.parametrize("flags", MODULES)
-def test_a_licence_and_a_formatter_are_no_edit(run, flags):
+def test_a_licence_is_an_edit_and_a_formatter_is_none(run, flags):
     run(f"generate {flags}")
     (path,) = Path().iterdir()
     first = path.read_text()
-    path.write_text(f"{'#' if path.suffix == '.py' else '//'} MIT licence\n{first}")
+    path.write_text(mine := f"{'#' if path.suffix == '.py' else '//'} MIT licence\n{first}")
+    assert "--force" in run(f"generate {flags}")[2] and path.read_text() == mine
+    path.write_text(first.replace("\n", " \r\n"))
     if path.suffix == ".py":
         subprocess.run(
             [sys.executable, "-m", "ruff", "format", "-n", "--line-length=50", path], check=True

@@ -200,3 +200,48 @@ def test_threads_leave_the_warning_filters_alone(monkeypatch):
         assert all(pool.map(solve, range(4)))
     monkeypatch.undo()
     assert warnings.filters == before
+
+
+@settings(max_examples=8)
+@given(st.floats(0.01, 0.98), st.floats(0.3, 1.6), st.sampled_from([1e-3, 1e-2]))
+@example(0.4, 0.7, 1e-2)
+def test_a_pulse_of_a_thousandth_of_the_interval_is_found(place, alpha, width):
+    start, end = 100 * place, 100 * (place + width)
+    result = solve_fde(lambda t, y: 100.0 * (start < t < end) - y, (0, 100), 0, alpha, dy0=0)
+
+    def step(t):
+        return 100 * (1 - mittag_leffler(-(t**alpha), alpha))
+
+    assert_allclose(result.y[0, -1], step(100 - start) - step(100 - end), rtol=1e-6, atol=1e-8)
+
+
+def test_a_pulse_that_acts_through_y_is_found():
+    def fun(t, y):
+        return 1 - 100.0 * (40 < t < 40.1) * y
+
+    found, told = (solve_fde(fun, (0, 100), 0, 0.7, breaks=b) for b in ((), (40, 40.1)))
+    assert_allclose(found.sol(40.1), told.sol(40.1), rtol=1e-6)
+    assert told.sol(40.1) < 1
+
+
+@pytest.mark.parametrize("size", [1e-20, 1e-100])
+def test_the_default_atol_follows_a_small_start(size):
+    """While it is small, y is the solution of the linear equation."""
+    t, growth = 0.5 * -np.log(size), mittag_leffler((0.5 * -np.log(size)) ** 0.7, 0.7)
+    alone = solve_fde(lambda t, y: y * (1 - y), (0, 300), size, 0.7)
+    forced = solve_fde(lambda t, y: y * (1 - y) + size, (0, 300), 0, 0.7)
+    epidemic = solve_fde(
+        lambda t, y: y[1] * np.array([-2 * y[0], 2 * y[0] - 1]), (0, 300), [1, size], 0.7
+    )
+    for result in (alone, forced, epidemic):
+        assert_allclose(result.sol(t)[-1], size * growth, rtol=1e-5)
+    assert 0.98 < alone.y[0, -1] < 1
+
+
+def test_the_tails_of_a_bump_cost_no_steps():
+    x, options = np.linspace(-20, 20, 101), {"linear": laplacian(101) / 1000, "max_step": 2}
+    default, given = (
+        solve_fde(lambda t, y: y * (1 - y), (0, 2), np.exp(-x * x), 0.7, atol=atol, **options)
+        for atol in (None, 1e-10)
+    )
+    assert len(default.t) == len(given.t)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.special import poch
 
-from mlpade import mittag_leffler_gradient, reference
+from mlpade import mittag_leffler, mittag_leffler_gradient, reference
 
 pytestmark = pytest.mark.usefixtures("either_kernel")
 
@@ -51,3 +51,18 @@ def test_the_slope_in_z_is_the_function_with_the_next_gamma(alpha, beta, gamma, 
     floor = abs(found.value) / max(abs(z), poch(max(beta, 1), alpha) / g)
     allowance = max(1, abs(beta * found.dbeta / found.value) / 1000)
     assert abs(found.dz - truth) <= 1e-10 * max(abs(truth), floor) * allowance
+
+
+@pytest.mark.parametrize("step", [1e-200, 1e-20, 1e-9])
+@pytest.mark.parametrize(
+    "case", [(-2, 0.7, 1, 1), (0, 1, 1, 1), (-1e6, 0.5, 1, 1), (3, 2.5, 1, 1), (-2, 0.7, 1, 2)]
+)
+def test_the_complex_step_gives_the_derivative(case, step):
+    x, alpha, beta, gamma = case
+    truth = gamma * float(reference(x, alpha, alpha + beta, gamma=gamma + 1))
+    for z in (complex(x, step), np.full(3, complex(x, step)), [complex(x, step)]):
+        assert_allclose(mittag_leffler(z, alpha, beta, gamma).imag / step, truth, rtol=1e-10)
+
+
+def test_a_small_imaginary_part_is_no_step_where_the_function_turns_fast():
+    assert_allclose(mittag_leffler(-1e16 + 5e7j, 2), cmath.cos(cmath.sqrt(1e16 - 5e7j)), rtol=1e-5)
