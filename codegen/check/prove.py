@@ -2,6 +2,7 @@
 
 import math
 import re
+from fractions import Fraction
 
 from mlpade.codegen.check import reprint
 from mlpade.codegen.check.claims import Claim
@@ -43,7 +44,7 @@ def _proved(claim: Claim) -> Bound:
             bound = prove(claim.approximand, claim.arithmetic, slack=1.0001)
     else:
         assert isinstance(claim.arithmetic, Placed)
-        claim.approximand.require_agreement(claim.arithmetic, float(min(claim.bound, 1)))
+        claim.approximand.require_agreement(claim.arithmetic, float(min(claim.bound, Fraction(1))))
         bound = claim.approximand.prove(claim.arithmetic)
     for promised, found in ((claim.bound, bound.total), (claim.ulps, bound.ulps or math.inf)):
         if promised is not None and found > promised:

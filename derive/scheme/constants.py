@@ -179,6 +179,10 @@ def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Pr
         smallest = min(log_size(c / q[0]) for c in p.coeffs() + q.coeffs() if not c.is_zero())
         room = math.floor(-0.88 * precision.least_exponent)
         unit = arb(2) ** max(0, math.ceil(-smallest / math.log(2)) - room) / q[0]
+        if top[1].power:  # over a small denominator, the numerator would underflow before f does
+            unit *= arb(2) ** max(
+                0, math.ceil(-log_size(r.denominator[0] * unit) / math.log(2) - 1e-9)
+            )
         if precision.is_faithful:
             return [scaled(top, unit * MAGNIFY, precision), scaled(bottom, unit, precision)], unit
         return _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision), unit

@@ -5,7 +5,7 @@ These operations are part of the formats from 4 on: `check` rebuilds them to rea
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -258,9 +258,8 @@ class Placed(Evaluator):
             outside = tests[0] | tests[1] if tests[1:] else tests[0]
             cases.append(Case("outside", outside, NAN, message=self.wording.negative_x))
         if domain.pole:
-            cases += self._at_end(
-                "at_pole", domain.start, math.copysign(math.inf, scheme(0.0)), suffix
-            )
+            origin = replace(scheme, switch=1.0)(0.0)  # a file has no switch in t
+            cases += self._at_end("at_pole", domain.start, math.copysign(math.inf, origin), suffix)
         if scheme.factor or (domain.is_finite and scheme.decay < 0):
             limit = math.copysign(math.inf, scheme.tail[0]) if scheme.decay < 0 else 0.0
             cases += self._at_end("at_end", domain.finish, limit, suffix)

@@ -202,7 +202,7 @@ def sweeps_of_parts(formula: Formula, domain: Domain, here: float, end: float) -
 
     The balls of a quotient of two Γ stay wide, but another factor may still show a peak.
     """
-    found, waiting = [], [formula]
+    found, waiting = list[Sweep](), [formula]
     with working_bits(PIECE_BITS):
         while waiting and len(found) < _MOST_PARTS:
             for part in waiting.pop(0).parts(domain.place(here)):

@@ -13,6 +13,7 @@ from scipy.special import expm1, log1p
 
 from mlpade import InputError, prony
 from mlpade.derive.balls import working_bits
+from mlpade.derive.prony import ladder_proof
 from mlpade.derive.prony.band import read_band
 from mlpade.derive.prony.ladder_fit import Ladder
 from mlpade.derive.prony.ladder_proof import prove, response, sizes_on_ellipse
@@ -145,3 +146,16 @@ def test_the_bound_covers_the_time_constant_that_is_printed():
     p = prony(1, tau="1/3", omega=(1e3, 1e6))
     printed = Fraction(float(p.export("csv").splitlines()[1].split(",")[2]))
     assert p.error < 1e-30 and 5e-17 < abs(3 * printed - 1) < p.bound
+
+
+def test_the_radii_of_both_enclosures_are_part_of_the_bound(monkeypatch):
+    """The ladder is exact here, and the constant-phase element is below 1 in size."""
+    band, honest = read_band(None, 1, 0.5, 1, (1, 2), "omega"), ladder_proof._squared
+
+    def widened(values, size, small):
+        return honest(values, size, small)[0], arb(0.25)
+
+    monkeypatch.setattr(ladder_proof, "_squared", widened)
+    with working_bits(256):
+        bound = ladder_proof._on_piece(band, band, arb(1), arb(2), 1e-6)
+    assert bound == pytest.approx(0.25 / (0.5**0.5 - 0.25), rel=0.01)

@@ -18,7 +18,8 @@ from mlpade.derive.balls import as_fraction, as_mpmath, working_bits
 from mlpade.derive.bernstein import is_positive, ratio_bound
 from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.mittag_leffler.enclosure import _enclose, enclosure
+from mlpade.derive.function.mittag_leffler.enclosure import _enclose, _quadrature_error, enclosure
+from mlpade.derive.function.mittag_leffler.parabola import parabola
 from mlpade.derive.function.mittag_leffler.parameters import admissible, read_parameters
 from mlpade.derive.function.mittag_leffler.two_parameters import OnA, two_parameters
 from mlpade.derive.proof import bound
@@ -198,6 +199,15 @@ def test_the_error_of_the_enclosure_is_part_of_the_bound(monkeypatch):
         )
     monkeypatch.setattr(OnA, "values", lambda *_: coarse)
     assert prove(r.function, scheme).total >= 0.02
+
+
+def test_the_radius_has_both_edges_of_the_strip_and_the_omitted_nodes():
+    """Each change makes one of the three terms the largest by far."""
+    parameters, rule = admissible("0.5", "1"), parabola(0.5, 40)
+    with working_bits(200):
+        assert _quadrature_error(parameters, rule) < 1e-10
+        for change in ({"inner": 0.99}, {"outer": 1.01}, {"count": rule.count // 3}):
+            assert _quadrature_error(parameters, replace(rule, **change)) > 1e-3
 
 
 def test_the_enclosure_refuses_parameters_that_its_argument_does_not_cover():

@@ -21,9 +21,15 @@ from mlpade.derive.errors import ProofError
 from mlpade.derive.function.domain import HALF_LINE
 from mlpade.derive.function.given.ball_functions import FUNCTIONS
 from mlpade.derive.function.given.formula import Formula
+from mlpade.derive.function.given.on import read_domain
 from mlpade.derive.function.given.sweep import sweep
 from mlpade.derive.pieces import Cover, Piece
-from mlpade.derive.proof.formula import prove_formula
+from mlpade.derive.proof.exact import exact_result
+from mlpade.derive.proof.formula import _arithmetic_error, prove_formula
+from mlpade.derive.scheme.evaluator import Scheme
+from mlpade.derive.scheme.placed import Placed
+from mlpade.derive.scheme.quotient import Product
+from mlpade.language.precision import SINGLE
 
 CASES = {
     "erfcx": ("exp(x^2)*erfc(x)", "0,inf", lambda x: mpmath.exp(x * x) * mpmath.erfc(x)),
@@ -231,11 +237,52 @@ def test_the_rounding_of_the_variable_is_magnified_at_a_sharp_peak():
 
 
 def test_the_width_of_the_enclosure_is_part_of_the_bound():
-    function, placed = proved("1/(1 + x)", "0,inf")
+    function, placed = proved("x/(1 + x)", "0,inf")
     pieces = sweep(function.formula, HALF_LINE).pieces
     with working_bits(256):
         wide = [Piece(p.low, p.high, p.polynomial + p.polynomial[0] * arb(0, 1e-6)) for p in pieces]
-    assert 1e-6 <= prove_formula(Cover(tuple(wide), ""), placed).total < 1e-5
+    unclamped = replace(placed, most=np.inf)
+    assert 1e-6 <= prove_formula(Cover(tuple(wide), ""), unclamped).total < 1e-5
+
+
+def by_hand(on, precision, numerator, denominator, **shape):
+    """The rounding error of a quotient on the first branch, as a function of the last v."""
+    domain = replace(read_domain(on), **shape)
+    scheme = Scheme(precision, Product(numerator), Product(denominator), 1.0, 0, (1.0,))
+    placed = Placed.of(scheme, domain, {"SWITCH": 1.0})
+    branch = placed.branches()[0]
+    exact = exact_result(branch.core, scheme.constants)
+
+    def error(last):
+        with working_bits(256):
+            ends = Fraction(2.0**-100), Fraction(last)
+            return float(_arithmetic_error(placed, branch, exact, *ends))
+
+    return error
+
+
+def test_a_square_that_underflows_costs_what_the_quotient_changes_by():
+    """In float32, x² is lost below 1e-45, and here it counts 1e36 times."""
+    error = by_hand(
+        "-inf,inf", SINGLE.on_tensors(), (1.0, 1e36), (1.0,), parity="even", is_squared=True
+    )
+    plain = by_hand(
+        "-inf,inf", SINGLE.on_tensors(), (1.0, 1e30), (1.0,), parity="even", is_squared=True
+    )
+    assert error(1) > 4e36 * SINGLE.normal > 1e4 * plain(1)
+
+
+def test_a_quotient_that_underflows_is_magnified_by_the_factor_x():
+    """The quotient 1e-41 has four digits in float32, and times x = 1e5 it is a normal number."""
+    error = by_hand("-inf,inf", SINGLE, (1e-30,), (1e11,), parity="odd", is_squared=True)
+    assert error(1e5) > 2.0**-150 / 1e-41
+
+
+def test_a_variable_that_may_overflow_or_be_flushed_has_no_proof():
+    with pytest.raises(ProofError, match="variable may overflow"):
+        by_hand("-inf,inf", SINGLE, (1.0,), (1.0,), parity="even", is_squared=True)(1e20)
+    with pytest.raises(ProofError, match="flushed"):
+        by_hand("0,1e-9", SINGLE.on_tensors(), (1.0,), (1.0,))(1)
 
 
 def test_a_root_with_the_wrong_sign_has_the_right_square_but_no_bound():
@@ -257,7 +304,9 @@ def test_the_factor_x_of_an_odd_function_costs_a_rounding():
 
 
 def test_an_end_whose_parts_would_underflow_has_no_proof():
-    r = mlpade.approximant(mlpade.Expansions.of("1/(1 + x)", "2^-99+2^-140,inf"), precision="single")
+    r = mlpade.approximant(
+        mlpade.Expansions.of("1/(1 + x)", "2^-99+2^-140,inf"), precision="single"
+    )
     assert "too small for float32" in " ".join(mlpade.generate(r, "numpy").split())
 
 

@@ -17,7 +17,9 @@ from modules import derived
 import mlpade
 from mlpade.codegen.check.older_formats import _product_error
 from mlpade.derive.certified import rounded
+from mlpade.derive.proof import table
 from mlpade.derive.proof.bound import prove
+from mlpade.derive.proof.rounding_error import exactly
 from mlpade.derive.proof.table import _shortened, piece_ends, piece_rounding, tail_rounding
 from mlpade.derive.scheme.evaluator import MAGNIFY
 from mlpade.language import pairs
@@ -148,3 +150,13 @@ def test_the_error_of_one_spoiled_row_is_found():
 
 def test_a_shortened_polynomial_holds_the_long_one():
     assert _shortened(arb_poly([1] * 50))(arb(1)).contains(50)
+
+
+def test_the_tail_pays_for_its_shortfall_and_for_each_division(monkeypatch):
+    """With the sum of the later terms taken as exact, only those two errors are left."""
+    scheme = scheme_at("0.75", "1")
+    lead, unit = scheme.tail[0], 2.0**-53
+    monkeypatch.setattr(table, "run", lambda _, values: values["shortfall"])
+    assert float(arb(tail_rounding(scheme))) > 2.0**-13 * unit
+    monkeypatch.setattr(table, "run", lambda *_: exactly(0.0, lead / 8))
+    assert float(arb(tail_rounding(scheme))) > unit / 8

@@ -57,6 +57,8 @@ def test_balls_and_mpmath_agree_on_every_name_and_count_of_arguments(call):
         ("hyp2f1(-1,1/2,-2,x)", "-3,-2", -3, 0.25),
         ("x*exp(x)", "-20,0", 0, 0),
         ("exp(x)/x", "-1,0", -1e-300, -1e300),
+        ("exp(x)/(x + 1)", "-1,-0.3", -1, math.inf),
+        ("dawson(2*x)", "0,30", 1e-306, 2e-306),
         ("LambertW(x,0)", "1,2", 2, special.lambertw(2).real),
         ("LambertW(x,-1)", "-0.3,-0.1", -0.2, special.lambertw(-0.2, -1).real),
         ("uppergamma(3,x)", "-2,1", -2, 2 * math.exp(2)),
