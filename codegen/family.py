@@ -51,7 +51,7 @@ _REFUSALS = {
 
 
 def code(types: Sequence[Type], target: str, invalid: str) -> str:
-    """The source text below the header."""
+    """The code of a family module for these Padé types, without its header."""
     text = files("mlpade.codegen").joinpath("family_solver.py").read_text(encoding="utf-8")
     imports, solver = text[text.index("import math") :].rstrip().split("\n\n", 1)
     kind, evaluator = ("Any", _NUMPY) if target == "numpy" else ("float", _PYTHON)

@@ -8,23 +8,18 @@ from mlpade.codegen import family
 from mlpade.codegen.header import header
 from mlpade.codegen.module import Module
 from mlpade.codegen.options import Options
-from mlpade.codegen.scope import placement, scope
+from mlpade.codegen.scope import scope
 from mlpade.codegen.syntax import READERS, whole_digest
 from mlpade.codegen.trial import try_family, try_program
 from mlpade.derive.certified import Certified
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
+from mlpade.derive.forms.form import whole_program
+from mlpade.derive.function.approximand import yardstick
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
-from mlpade.derive.proof.bound import Bound
-from mlpade.derive.proof.certificate import stated, stated_bound
+from mlpade.derive.proof.bound import Bound, stated, stated_bound
 from mlpade.derive.request import Request
-from mlpade.derive.scheme.assembly import fixed_program
-from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.inverting import invert
-from mlpade.derive.scheme.placed import Placed
-from mlpade.derive.scheme.ratio_inverse import RatioInversion
-from mlpade.derive.scheme.table import TableScheme
 
 
 def _request_flags(request: Request) -> list[str]:
@@ -39,11 +34,11 @@ def _request_flags(request: Request) -> list[str]:
 
 
 def remarks(r: Derivation, bound: Bound | None) -> list[str]:
-    """What a user must be told beside the errors."""
+    """Sentences on how a result falls short or was only sampled, for header and terminal."""
     tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
     if tol and bound and Fraction(stated_bound(bound.total)) > tol:
         notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
-    if where := r.function.only_sampled:
+    if where := r.function.cover.only_sampled:
         notes.append(
             f"Note that the function was only sampled {where}, which can miss a narrow peak."
         )
@@ -68,8 +63,8 @@ def errors(certified: Certified) -> str:
     if certified.measured is None:
         return "Its error is not measured, as the function was given without values."
     if (bound := certified.bound) is None:
-        yardstick = certified.derivation.function.yardstick
-        return f"{yardstick.title()} error: measured {stated(certified.measured)}."
+        kind = yardstick(certified.derivation.function)
+        return f"{kind.title()} error: measured {stated(certified.measured)}."
     text = (
         f"Relative error: measured {stated(certified.measured)}, proved bound "
         f"{stated_bound(bound.total)}."
@@ -91,49 +86,6 @@ def _stated_ulps(bound: float) -> str:
     return _ulps(0.5 + float(stated_bound(bound - 0.5)))
 
 
-def description(certified: Certified) -> str:
-    """What the code evaluates, in words."""
-    scheme, quotient = certified.scheme, certified.derivation.description
-    if isinstance(scheme, TableScheme):
-        return f"a table of {len(scheme.rows)} polynomials of degree {scheme.degree}"
-    if scheme.precision.is_faithful:
-        return f"{quotient}, in pairs of doubles, which is slow; a table would be too long here"
-    return quotient
-
-
-def _formula_data(scheme: Placed, formula: str) -> dict[str, object]:
-    """What `check` needs, beside the constants, to print a formula's code again."""
-    domain = scheme.domain
-    data = {
-        "formula": formula.replace(" ", ""),
-        "on": domain.ends,
-        "parity": domain.parity,
-        "squared": int(domain.is_squared),
-        "pole": domain.pole,
-        "order": scheme.scheme.numerator.power,
-        "decay": scheme.decay,
-    }
-    return {key: value for key, value in data.items() if value}
-
-
-def _inverse(c: Certified) -> tuple[Inversion | RatioInversion, str, dict[str, object]]:
-    """The inverse, with its paragraph and its data for the header."""
-    r, function = c.derivation, c.derivation.function
-    inversion, error = invert(
-        function, r.form_in_v, c.scheme, r.error if function.is_users else 0.0
-    )
-    kind = "relative error {} times the larger of 1 and the condition number"
-    if not function.domain.is_half_line:
-        kind = "error {} times the largest of |x|, |f/f'| and the distance to the nearer end"
-    words = f"inverse: measured {kind.format(stated(error))}, after {inversion.steps} steps."
-    data: dict[str, object] = {}
-    if isinstance(inversion, Inversion):
-        data["root"] = inversion.root
-    elif function.is_users:
-        data |= {"rise": inversion.ends.rise, "fall": inversion.ends.fall or 0}
-    return inversion, words, data | {"steps": inversion.steps}
-
-
 def file_text(
     paragraphs: Sequence[str],
     flags: Sequence[str],
@@ -142,7 +94,7 @@ def file_text(
     options: Options,
     version: str,
 ) -> str:
-    """The header, whose data end with the file's fingerprint, and the code."""
+    """A whole file: the header, which ends with the file's fingerprint, and then the code."""
     target = options.target
     fields = {"target": target.name, "precision": options.precision, **data}
     fields |= {"name": options.name} if target.is_named else {}
@@ -163,11 +115,9 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     functions, first = _by_suffix(evaluators), evaluators[0]
     function = first.derivation.function
     names = function.names
-    paragraphs = [names.title]
+    paragraphs = [names.title, *first.heading.paragraphs]
     data: dict[str, object] = {name: spell(value) for name, value in names.parameters.items()}
-    if isinstance(first.scheme, Placed):
-        paragraphs += placement(first.scheme)
-        data |= _formula_data(first.scheme, names.formula) if names.formula else {}
+    data |= first.heading.data
     # `check` prints the whole file again, so either every evaluator has a bound or none.
     if unproved := next((c for c in evaluators if not c.bound), None):
         functions = {
@@ -177,26 +127,29 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     for suffix, c in functions.items():
         paragraphs.append(
             "\n".join(
-                [f"evaluate{suffix}: {description(c)}.", errors(c), *remarks(c.derivation, c.bound)]
+                [
+                    f"evaluate{suffix}: {c.heading.description}.",
+                    errors(c),
+                    *remarks(c.derivation, c.bound),
+                ]
             )
         )
         if c.bound:
             data[f"bound{suffix}"] = stated_bound(c.bound.total)
             if c.bound.ulps:
-                data["ulps"] = _stated_ulps(c.bound.ulps)
-                data["form"] = "table" if isinstance(c.scheme, TableScheme) else "pairs"
+                data |= {"ulps": _stated_ulps(c.bound.ulps), "form": c.heading.label}
         elif c.measured is not None:
             data[f"measured{suffix}"] = stated(c.measured)
     paragraphs.append(scope(first))
     if first.bound and options.target.printer.needs:
         paragraphs.append(options.target.printer.needs)
-    inversion = None
-    if options.inverse:
-        inversion, words, more = _inverse(first)
-        paragraphs.append(words)
-        data |= more
-    program = fixed_program({suffix: c.scheme for suffix, c in functions.items()}, inversion)
-    try_program(program, functions)
+    inverse = first.form.invert(first.derivation, first.evaluator) if options.inverse else None
+    if inverse:
+        paragraphs.append(inverse.words)
+        data |= inverse.data
+    by_suffix = {suffix: c.evaluator for suffix, c in functions.items()}
+    program = whole_program(by_suffix, inverse.inversion if inverse else None)
+    try_program(program, functions, inverse.blur if inverse else 0.0)
     module = Module(program, options.name, options.raises, names.identity, bool(first.bound))
     code = options.target.code(module)
     choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]

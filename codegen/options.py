@@ -22,7 +22,6 @@ class Options:
     """The file's name without its folder; only for the command in the header."""
 
     def flags(self) -> list[str]:
-        """The flags that give these options."""
         target, filename = self.target, self.filename
         # The name goes into a comment and a shell command, so only harmless ones are repeated.
         if not re.fullmatch(r"\w[\w.+ -]*", filename, re.ASCII):
@@ -64,11 +63,7 @@ def _target(name: str | None, file: PurePath) -> Target:
 def require_name(name: str, target: Target) -> None:
     """Refuse a name that is no identifier in the target's language."""
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", str(name)):
-        language = (
-            target.language.upper()
-            if target.language in ("c", "matlab")
-            else target.language.title()
-        )
+        language = "MATLAB" if target.language == "matlab" else target.language.title()
         raise InputError(
             f"{name!r} cannot start a {language} name; give a --name of letters, digits and _"
         )

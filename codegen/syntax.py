@@ -1,6 +1,6 @@
 """Source text with its comments and layout taken away. Nothing is executed.
 
-Two texts with the same pieces mean the same, up to the words of their error messages.
+Two texts with the same tokens mean the same, up to the words of their error messages.
 """
 
 import ast
@@ -17,7 +17,7 @@ from typing import NamedTuple
 from mlpade.derive.errors import ProofError
 
 
-class Piece(NamedTuple):
+class Token(NamedTuple):
     """A statement or a token, in a normal form."""
 
     text: str
@@ -32,7 +32,7 @@ class Syntax:
 
     header: str
     constants: dict[str, float]
-    pieces: list[Piece]
+    tokens: list[Token]
     rows: list[tuple[float, ...]]
     """Each list of several plain numbers, as a table has them."""
     comments: list[str]
@@ -40,14 +40,14 @@ class Syntax:
 
     def first_difference(self, other: "Syntax") -> int:
         """The line at which this code departs from the other; 0 if it does not."""
-        end = Piece("", self.pieces[-1].line if self.pieces else 1)
-        pairs = zip_longest(self.pieces, other.pieces, fillvalue=end)
+        end = Token("", self.tokens[-1].line if self.tokens else 1)
+        pairs = zip_longest(self.tokens, other.tokens, fillvalue=end)
         return next((ours.line for ours, theirs in pairs if ours.text != theirs.text), 0)
 
 
-def digest(pieces: Sequence[Piece]) -> str:
+def digest(tokens: Sequence[Token]) -> str:
     """A fingerprint of code, messages included. It shows an edit, but is no guard against fraud."""
-    text = "\n".join(piece.text + piece.message for piece in pieces)
+    text = "\n".join(token.text + token.message for token in tokens)
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
 
 
@@ -58,7 +58,7 @@ def whole_digest(syntax: Syntax) -> str:
     """
     inner = (re.sub(r"\A(/\*|#=|%\{)|(\*/|=#|%\})\Z", "", text.strip()) for text in syntax.comments)
     words = "".join(prose("\n".join(inner)).split())
-    return digest([*syntax.pieces, Piece(re.sub(r"code=\w{12}", "", words), 0)])
+    return digest([*syntax.tokens, Token(re.sub(r"code=\w{12}", "", words), 0)])
 
 
 def prose(text: str) -> str:
@@ -74,7 +74,7 @@ def _dump(node: object) -> str:
     return f"[{','.join(map(_dump, node))}]" if isinstance(node, list) else ascii(node)
 
 
-def _statement(statement: ast.stmt) -> Iterator[Piece]:
+def _statement(statement: ast.stmt) -> Iterator[Token]:
     messages = []
     for node in ast.walk(statement):
         match node:
@@ -83,8 +83,8 @@ def _statement(statement: ast.stmt) -> Iterator[Piece]:
                 constant.value = ""
     inner = statement.body if isinstance(statement, ast.FunctionDef) else []
     # A function's own statements come first, so that a difference is placed on its line.
-    yield from (Piece(_dump(part), part.lineno) for part in inner)
-    yield Piece(_dump(statement), statement.lineno, "".join(messages))
+    yield from (Token(_dump(part), part.lineno) for part in inner)
+    yield Token(_dump(statement), statement.lineno, "".join(messages))
 
 
 def _rows(tree: ast.Module) -> Iterator[tuple[float, ...]]:
@@ -107,8 +107,8 @@ def read_python(text: str) -> Syntax:
         # As bytes, so that a coding comment has the effect that it has on import.
         tree = ast.parse(text.encode())
         header, constants = ast.get_docstring(tree) or "", {}
-        tokens = tokenize.generate_tokens(io.StringIO(text, newline=None).readline)
-        comments = [token.string for token in tokens if token.type == tokenize.COMMENT]
+        words = tokenize.generate_tokens(io.StringIO(text, newline=None).readline)
+        comments = [word.string for word in words if word.type == tokenize.COMMENT]
         for node in ast.walk(tree):
             if (
                 isinstance(node, ast.Module | ast.FunctionDef)
@@ -116,7 +116,7 @@ def read_python(text: str) -> Syntax:
             ):
                 comments.append(ast.get_docstring(node) or "")
                 node.body = node.body[1:] or [ast.Pass(lineno=1)]
-        pieces = [piece for statement in tree.body for piece in _statement(statement)]
+        tokens = [token for statement in tree.body for token in _statement(statement)]
         rows = list(_rows(tree))
     except (SyntaxError, ValueError, RecursionError, MemoryError, tokenize.TokenError) as error:
         raise ProofError(f"the file is not valid Python: {error}") from None
@@ -127,7 +127,7 @@ def read_python(text: str) -> Syntax:
             case ast.Assign([ast.Name(name)], ast.UnaryOp(ast.USub(), ast.Constant(float() as v))):
                 constants[name] = -v
     finite = {name: value for name, value in constants.items() if math.isfinite(value)}
-    return Syntax(header, finite, pieces, rows, comments)
+    return Syntax(header, finite, tokens, rows, comments)
 
 
 # A backslash, or its trigraph, joins the next line to its own, even in a comment.
@@ -206,55 +206,55 @@ class Lexicon:
 
     def __call__(self, text: str) -> Syntax:
         """Read tokens, with numbers by value."""
-        pieces: list[Piece] = []
+        tokens: list[Token] = []
         header: list[str] = []
         comments: list[str] = []
         starts_line, in_directive, depth = True, False, 0
         for match, line in self._tokens(text):
-            token, last = self._normal(match), pieces[-1].text if pieces else _END
+            token, last = self._normal(match), tokens[-1].text if tokens else _END
             if match["comment"] or match["continuation"]:
-                header += [] if pieces else [match[0]]
+                header += [] if tokens else [match[0]]
                 comments.append(match["comment"] or re.sub(r"&|\.\.\.", "", match[0]))
             elif token == "\n":
                 goes_on = self.infers_continuation and (depth > 0 or last in _GOES_ON)
                 if in_directive or (self.ends_lines and last != _END and not goes_on):
-                    pieces.append(Piece("end of directive" if in_directive else _END, line))
+                    tokens.append(Token("end of directive" if in_directive else _END, line))
                 starts_line, in_directive = True, False
             elif in_directive and last == _MESSAGE:
-                words = f"{pieces[-1].message} {match[0]}".lstrip()
-                pieces[-1] = pieces[-1]._replace(message=words)
+                words = f"{tokens[-1].message} {match[0]}".lstrip()
+                tokens[-1] = tokens[-1]._replace(message=words)
             elif token == "error" and last == "start of directive":
                 # A quotation mark in the words decides whether such a comment is one.
                 if _OPEN_COMMENT.match(match.string, match.end()):
                     raise ProofError(f"the /* at line {line} could hide code; remove it")
-                pieces += [Piece(token, line), Piece(_MESSAGE, line)]
-            elif match["string"] and _is_message(pieces):
-                pieces.append(Piece(_MESSAGE, line, match[0]))
+                tokens += [Token(token, line), Token(_MESSAGE, line)]
+            elif match["string"] and _is_message(tokens):
+                tokens.append(Token(_MESSAGE, line, match[0]))
             elif match["string"] and self.infers_continuation and last == _END:
                 comments.append(match[0].strip('"'))  # a docstring
             else:
                 depth += (token == "(") - (token == ")")
                 if token == ")" and last == "," and self.infers_continuation:
-                    pieces.pop()
+                    tokens.pop()
                 in_directive |= (
                     is_directive := token == "#" and starts_line and not self.ends_lines
                 )
-                pieces.append(Piece("start of directive" if is_directive else token, line))
+                tokens.append(Token("start of directive" if is_directive else token, line))
                 starts_line = False
-        while pieces and pieces[-1].text in (_END, "end of directive") and self.ends_lines:
-            pieces.pop()
-        code = " ".join(piece.text for piece in pieces)
+        while tokens and tokens[-1].text in (_END, "end of directive") and self.ends_lines:
+            tokens.pop()
+        code = " ".join(token.text for token in tokens)
         found, rows = _CONSTANT.findall(code), [_numbers(row[0]) for row in _ROW.finditer(code)]
         constants = {name: float(minus.strip() + value) for name, minus, value in found[::-1]}
-        return Syntax("\n".join(header), constants, pieces, rows, comments)
+        return Syntax("\n".join(header), constants, tokens, rows, comments)
 
 
 _GOES_ON = {"+", "-", "*", "/", "=", "&&", "||", "&", "|", ","}
 
 
-def _is_message(before: Sequence[Piece]) -> bool:
+def _is_message(before: Sequence[Token]) -> bool:
     """Whether a string is an argument of a call that raises."""
-    return any(piece.text in ("error", "DomainError") for piece in before[-4:])
+    return any(token.text in ("error", "DomainError") for token in before[-4:])
 
 
 # These are code to some compiler: !$ under OpenMP, Intel's !DIR$ and !DEC$, and CUDA's !@cuf.

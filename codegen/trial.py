@@ -10,12 +10,12 @@ from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.certified import Certified
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import ProofError
+from mlpade.derive.forms.measuring import sample_near
 from mlpade.derive.function.goal import goal, size_with_slope
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type
-from mlpade.derive.scheme.sampling import sample_near
 from mlpade.language.program import Program
 
 _POINTS = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
@@ -48,54 +48,54 @@ def in_numpy(program: Program) -> dict[str, Any]:
 
 
 def _case_near(r: Derivation, v: float) -> tuple[float, Any, Any] | None:
-    """An x near this v, f(x), and its scale. Without values, the exact approximant stands in."""
+    """A float x near this v, the true f(x), and what an error there is divided by."""
     if not r.function.has_values:
-        with working_bits(r.form.bits):
-            value, bits = r.form(v), r.function.slope_bits(v)
-            return v, as_mpmath(value), as_mpmath(size_with_slope(r.form, v, value, bits))
+        with working_bits(r.exact.bits):
+            value, bits = r.exact(v), r.function.hints.slope_bits(v)
+            return v, as_mpmath(value), as_mpmath(size_with_slope(r.exact, v, value, bits))
     if opinion := r.function.second_opinion(v):
         return v, *opinion
     sample = sample_near(goal(r.function.unsquared), v, r.precision)
     return sample and (sample.x, as_mpmath(sample.value), as_mpmath(sample.scale))
 
 
-def _limit(c: Certified) -> float:
+def _limit(c: Certified, x: float) -> float:
     """The error that a trial allows. Without a bound, a new point may exceed the measured one."""
-    if c.bound and not c.derivation.function.is_users:  # a formula's bound leaves out the very ends
+    if c.bound and c.bound.covered[0] <= c.evaluator.domain.v_of_real(x) <= c.bound.covered[1]:
         return c.bound.total
-    return 10 * max(c.measured or 100 * c.scheme.precision.unit, c.scheme.precision.unit)
+    return 10 * max(c.measured or 100 * c.evaluator.precision.unit, c.evaluator.precision.unit)
 
 
-def _program_trials(program: Program, evaluators: Mapping[str, Certified]) -> Iterator[Trial]:
+def _program_trials(
+    program: Program, evaluators: Mapping[str, Certified], blur: float
+) -> Iterator[Trial]:
     module, floats = in_numpy(program), program.precision
     for suffix, c in evaluators.items():
         evaluate, function = module[f"evaluate{suffix}"], c.derivation.function
         cases = (_case_near(c.derivation, floats.nearest(v)) for v in _POINTS if v < floats.largest)
         for x, truth, scale in filter(None, cases):
             if abs(truth) >= floats.floor and scale <= floats.largest / 2:
-                yield Trial(f"evaluate{suffix}({x})", float(evaluate(x)), truth, scale, _limit(c))
+                yield Trial(
+                    f"evaluate{suffix}({x})", float(evaluate(x)), truth, scale, _limit(c, x)
+                )
                 if "inverse" in module:
-                    yield _inverse_trial(module, c, x, scale)
+                    yield _inverse_trial(module, x, scale, 1000 * floats.unit + blur)
         decay, wave = function.users_decay, function.wave
         if decay and not function.domain.is_finite and (wave is None or wave.is_damped):
             end = float(evaluate(float(function.domain.finish)))
             yield Trial("evaluate(inf)", end if decay > 0 else 1 / end, 0.0, 1.0, 0.0)
 
 
-def _inverse_trial(module: Mapping[str, Any], c: Certified, x: float, scale: Any) -> Trial:
-    """A user's function may come back only to its error, or to what the floats beside x give."""
-    unit, y = c.scheme.precision.unit, float(module["evaluate"](x))
-    found, size = float(module["inverse"](y)), max(abs(y), scale)
-    back, limit = float(module["evaluate"](found)), 1000 * unit
-    if c.derivation.function.is_users:
-        limit += 40 * c.derivation.error
-        back = y if abs(found - x) <= limit * abs(x) else back
-    return Trial(f"evaluate(inverse({y}))", back, y, size, limit)
+def _inverse_trial(module: Mapping[str, Any], x: float, scale: Any, limit: float) -> Trial:
+    """The inverse must give back x, or an x with the same value."""
+    found = float(module["inverse"](y := float(module["evaluate"](x))))
+    back = y if abs(found - x) <= limit * abs(x) else float(module["evaluate"](found))
+    return Trial(f"evaluate(inverse({y}))", back, y, max(abs(y), scale), limit)
 
 
-def try_program(program: Program, evaluators: Mapping[str, Certified]) -> None:
+def try_program(program: Program, evaluators: Mapping[str, Certified], blur: float) -> None:
     """Raise `ProofError` if an evaluator breaks its bound, or the inverse does not undo it."""
-    largest_error(_program_trials(program, evaluators))
+    largest_error(_program_trials(program, evaluators, blur))
 
 
 def _family_trials(source: str, types: Sequence[Type]) -> Iterator[Trial]:

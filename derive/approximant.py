@@ -16,15 +16,15 @@ from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.partial_fractions import PartialFractions, partial_fractions
 from mlpade.derive.fit.peaks import largest_error
-from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.quotients import Quotients
 from mlpade.derive.fit.remez import resolving_digits
-from mlpade.derive.fit.shape import is_monotone, solutions
+from mlpade.derive.fit.turns import is_monotone, solutions
+from mlpade.derive.forms.form import Evaluator
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import Type, name_of
 from mlpade.derive.parsing import complex_parts, extended
 from mlpade.derive.rational_function import roots
-from mlpade.derive.scheme.evaluator import Evaluator
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,7 +68,7 @@ class Approximant:
 
     @property
     def decay(self) -> Fraction:
-        """The factor times the quotient falls like t^−decay."""
+        """The power d for which r falls like t^−d. It is negative for a function that grows."""
         return self._derivation.function.decay + self._domain.pole
 
     @property
@@ -95,7 +95,7 @@ class Approximant:
     @property
     def factor_scale(self) -> float:
         """The scale of x in the factor. It is 1 for a Padé type."""
-        return factor.scale if (factor := self._derivation.form.factor) else 1.0
+        return factor.scale if (factor := self._derivation.exact.factor) else 1.0
 
     @property
     def method(self) -> str:
@@ -130,19 +130,19 @@ class Approximant:
     @cached_property
     def zeros(self) -> tuple[Any, ...]:
         """The roots of the numerator, as complex mpmath numbers."""
-        with working_bits(self._derivation.form.bits):
+        with working_bits(self._derivation.exact.bits):
             return tuple(map(as_mpmath, roots(self._derivation.quotient.numerator)))
 
     @cached_property
     def is_monotone(self) -> bool:
         """Whether r has no pole and no turning point. For two pieces that is measured."""
-        return is_monotone(self._real_form, self._derivation.function, self.has_pole)
+        return is_monotone(self._real_in_v, self._derivation.function, self.has_pole)
 
     @property
-    def _real_form(self) -> Piecewise:
+    def _real_in_v(self) -> Quotients:
         if self._derivation.function.is_complex:
             raise InputError("this approximant is complex, so it neither rises nor falls; use r(x)")
-        return self._derivation.form_in_v
+        return self._derivation.exact_in_v
 
     @property
     def error(self) -> float | None:
@@ -176,7 +176,7 @@ class Approximant:
         )
 
     def error_on(self, a: Any, b: Any) -> float | None:
-        """`error`, but on a ≤ x ≤ b alone. b may be inf."""
+        """The largest error on a ≤ x ≤ b alone, measured as `error` is. b may be inf."""
         (low, high), d = self._domain.t_range(extended(a, "a"), extended(b, "b")), self._derivation
         if d.measured is None:
             return None
@@ -186,7 +186,7 @@ class Approximant:
             return math.inf
         # Next to an end of the axis, the error may be far below the largest one.
         for digits in sorted({resolving_digits(min(d.error, 1)), 60, 120}):
-            if (error := largest_error(d.form, goal(d.function, digits), low, high)) > 10.0 ** (
+            if (error := largest_error(d.exact, goal(d.function, digits), low, high)) > 10.0 ** (
                 6 - digits
             ):
                 break
@@ -198,7 +198,7 @@ class Approximant:
         return self._derivation.has_pole
 
     @cached_property
-    def _scheme(self) -> Evaluator:
+    def _evaluator(self) -> Evaluator:
         return rounded(self._derivation)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -236,22 +236,22 @@ class Approximant:
         if self._is_outside(value):
             raise self._outside()
         if not hasattr(x, "_mpf_"):
-            return float(self._scheme(float(value)))
+            return float(self._evaluator(float(value)))
         if isinstance(value, float):
-            if self._derivation.form.far or not self._domain.is_plain:
-                return mpmath.mpf(float(self._scheme(value)))
+            if self._derivation.exact.far or not self._domain.is_plain:
+                return mpmath.mpf(float(self._evaluator(value)))
             return self._in_plane(value, Fraction(0)).real
-        form, (folded, sign) = self._derivation.form_in_v, self._domain.fold(value)
+        exact, (folded, sign) = self._derivation.exact_in_v, self._domain.fold(value)
         v, decay = self._domain.v_of_real(folded), self._derivation.function.users_decay
-        with working_bits(form.bits):
+        with working_bits(exact.bits):
             if v == math.inf:
-                lead = sign * form(math.inf)
+                lead = sign * exact(math.inf)
                 return (
                     as_mpmath(lead * (not decay)) if decay >= 0 else mpmath.inf * float(lead.sgn())
                 )
             if self._domain.pole and not v:
-                return mpmath.inf * float(self._derivation.form(0.0).sgn())
-            return as_mpmath(sign * form(ball(Fraction(v))))
+                return mpmath.inf * float(self._derivation.exact(0.0).sgn())
+            return as_mpmath(sign * exact(ball(Fraction(v))))
 
     def _is_outside(self, x: Any) -> Any:
         """Whether x, or each of an array, is outside the domain. The floats for its ends are in."""
@@ -264,17 +264,17 @@ class Approximant:
         return (x < min(low)) | (x > max(high))
 
     def _in_plane(self, real: Fraction | float, imag: Fraction | float) -> Any:
-        self._derivation.quotient  # noqa: B018, which refuses two pieces
-        form, domain = self._derivation.form_in_v, self._domain
-        with working_bits(form.bits):
+        self._derivation.require_one_quotient()
+        exact, domain = self._derivation.exact_in_v, self._domain
+        with working_bits(exact.bits):
             if isinstance(real, Fraction) and isinstance(imag, Fraction):
                 folded, sign = domain.fold(real)
                 point = acb(ball(folded), ball(imag if folded == real else -imag))
-                value = sign * acb(form(domain.v_at(point)))
+                value = sign * acb(exact(domain.v_at(point)))
                 return as_mpmath(value) if value.is_finite() else mpmath.mpc("inf")
             if real != float(domain.finish) or imag:
                 return mpmath.mpc("nan")
-            lead = mpmath.mpc(as_mpmath(form(math.inf)))
+            lead = mpmath.mpc(as_mpmath(exact(math.inf)))
         return (
             lead if not self.decay else mpmath.mpc(0 if self.decay > 0 else lead.real * mpmath.inf)
         )
@@ -294,13 +294,13 @@ class Approximant:
         x = np.asarray(x, dtype=float)
         if self._is_outside(x).any():
             raise self._outside()
-        return self._scheme(x)
+        return self._evaluator(x)
 
     def as_sympy(self) -> Any:
         """r as a SymPy expression in the symbol x."""
         from mlpade.derive.fit.formula import formula_in_x
 
-        return formula_in_x(self._derivation.form, self._domain, self.digits)
+        return formula_in_x(self._derivation.exact, self._domain, self.digits)
 
     def partial_fractions(self) -> PartialFractions:
         """The weights and poles, with conjugate pairs folded (the paper's Algorithm 1)."""
@@ -317,17 +317,17 @@ class Approximant:
             if isinstance(y, np.ma.MaskedArray):
                 return np.ma.array(self.inverse(y.filled(math.nan)), mask=y.mask, copy=True)
             return np.reshape([float(self.inverse(v)) for v in np.ravel(y)], np.shape(y))
-        value, shape = extended(y, "y"), self._derivation.function.shape
-        self._derivation.quotient  # noqa: B018, which refuses two pieces
+        value, function = extended(y, "y"), self._derivation.function
+        self._derivation.require_one_quotient()
         convert: Any = mpmath.mpf if hasattr(y, "_mpf_") else float
         if value != value:
             return convert("nan")
         rounding = 2.0**-52 if convert is float else 10.0**-self.digits
-        is_sought = isinstance(value, Fraction) and (value > 0 or not shape.is_known_to_fall)
-        form, domain, found = self._real_form, self._domain, list[arb]()
-        with working_bits(form.bits):
+        is_sought = isinstance(value, Fraction) and (value > 0 or not function.is_known_to_fall)
+        exact, domain, found = self._real_in_v, self._domain, list[arb]()
+        with working_bits(exact.bits):
             for sign in (1, -1) if domain.parity == "odd" and value else (1,):
-                each = solutions(form, ball(Fraction(sign * value)), rounding) if is_sought else []
+                each = solutions(exact, ball(Fraction(sign * value)), rounding) if is_sought else []
                 found += [sign * domain.x_at(v) for v in each]
         ends = [float(domain.finish), *[float(domain.start)] * bool(domain.pole)]
         for end in (*ends, *[-ends[0]] * (domain.parity == "odd")):
@@ -335,7 +335,9 @@ class Approximant:
                 return convert(end)
         if not found:
             where = "x >= 0" if domain.is_half_line else "x in the domain"
-            raise InputError(f"no {where} has r(x) = {y}; give y in {shape.values}")
+            raise InputError(
+                f"no {where} has r(x) = {y}; give y in {function.names.range_of_values}"
+            )
         if len(found) > 1:
             listed = ", ".join(f"{float(x):.6g}" for x in found)
             raise InputError(

@@ -16,7 +16,7 @@ _LOCK = threading.RLock()
 
 
 def _renew_lock() -> None:
-    """A thread that holds the lock at a fork is absent from the child, and cannot release it."""
+    """Make a new lock in a forked child, since a thread that held the old one is not there."""
     global _LOCK
     _LOCK = threading.RLock()
 
@@ -33,7 +33,6 @@ def working_bits(bits: float) -> Iterator[None]:
 
 
 def bits_for(digits: float) -> int:
-    """The bits that hold this many decimal digits."""
     return math.ceil(digits * math.log2(10))
 
 
@@ -80,7 +79,6 @@ def midpoints(balls: Any) -> Any:
 
 
 def leading(polynomial: arb_poly) -> arb:
-    """The coefficient of the highest power."""
     return polynomial[polynomial.degree()]
 
 

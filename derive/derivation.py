@@ -9,11 +9,11 @@ from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.errors import ConvergenceError, InputError
 from mlpade.derive.fit.near_minimax import digits_for_degree
 from mlpade.derive.fit.peaks import Measured, Peak, measure
-from mlpade.derive.fit.piecewise import Factor, Piecewise
+from mlpade.derive.fit.quotients import Factor, Quotients
 from mlpade.derive.fit.remez import Refined, polish, resolving_digits
 from mlpade.derive.fit.unfolding import in_v, with_pole
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Exchangeable
+from mlpade.derive.function.approximand import Expanded
+from mlpade.derive.function.enclosed import Exchangeable
 from mlpade.derive.function.goal import goal
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import Type, name_of
@@ -33,11 +33,11 @@ _TRUSTED_CHANGE = 1e-6
 class Derivation:
     """An approximant with exact coefficients, before it is rounded. It hashes and pickles."""
 
-    function: Approximand
+    function: Expanded
     type: Type | None
     """None for a fit."""
     digits: int
-    form: Piecewise
+    exact: Quotients
     measured: Measured | None
     """None for a function without values."""
     precision: Precision
@@ -52,32 +52,35 @@ class Derivation:
     @property
     def degree(self) -> int:
         """The degree of the first denominator."""
-        return self.form.near.degree
+        return self.exact.near.degree
 
-    @property
-    def quotient(self) -> RationalFunction:
-        """The one quotient, in t. Raises `InputError` if there are two pieces."""
-        if self.form.far:
+    def require_one_quotient(self) -> None:
+        """Refuse an approximant that has a near and a far part."""
+        if self.exact.far:
             raise InputError(
                 "this approximant has two pieces, and is no single quotient; see as_sympy(), or "
                 "ask for a degree or a type"
             )
-        return with_pole(self.form, self.function.domain).near
+
+    @property
+    def quotient(self) -> RationalFunction:
+        """The one quotient, in t. Raises `InputError` if there are two."""
+        self.require_one_quotient()
+        return with_pole(self.exact, self.function.domain).near
 
     @cached_property
-    def form_in_v(self) -> Piecewise:
+    def exact_in_v(self) -> Quotients:
         """The approximant of the user's function itself, in the variable v of its domain."""
-        return in_v(self.form, self.function.domain)
+        return in_v(self.exact, self.function.domain)
 
     @cached_property
     def poles(self) -> tuple[Any, ...]:
         """The roots of the denominator, as complex mpmath numbers."""
-        with working_bits(self.form.bits):
+        with working_bits(self.exact.bits):
             return tuple(map(as_mpmath, roots(self.quotient.denominator)))
 
     @property
     def has_pole(self) -> bool:
-        """Whether there may be a pole on x ≥ 0."""
         return self.pole is not None
 
     @property
@@ -88,7 +91,7 @@ class Derivation:
     @property
     def method(self) -> str:
         """The public name of the method that found it."""
-        fitted = "two pieces" if self.form.far else "minimax" if self.peaks else "near-minimax"
+        fitted = "two pieces" if self.exact.far else "minimax" if self.peaks else "near-minimax"
         return "pade" if self.type else fitted
 
     @property
@@ -96,7 +99,7 @@ class Derivation:
         """The method and the degree, in words."""
         if self.type:
             return f"global Pade approximant of type {name_of(self.type)}, degree {self.degree}"
-        if far := self.form.far:
+        if far := self.exact.far:
             return (
                 f"two pieces, of degree {self.degree} up to x = {far.switch:g}, and beyond of "
                 f"degree {far.quotient.degree} with the residues in closed form"
@@ -105,10 +108,10 @@ class Derivation:
 
 
 def _build(
-    function: Approximand,
+    function: Expanded,
     type: Type | None,
     digits: int,
-    form: Piecewise,
+    exact: Quotients,
     measured: Measured | None,
     request: Request,
 ) -> Derivation:
@@ -119,16 +122,16 @@ def _build(
             f"{measured.relative:.2g}; a tolerance would give two pieces, which can"
         )
     return Derivation(
-        function, type, digits, form.settled(), measured, request.precision, request, note=note
+        function, type, digits, exact.settled(), measured, request.precision, request, note=note
     )
 
 
-def pade_form(function: Approximand, type: Type, digits: int) -> Piecewise:
+def pade_quotient(function: Expanded, type: Type, digits: int) -> Quotients:
     """The global Padé approximant of one type, with its factor."""
-    return Piecewise(global_pade(function, type, digits), factor=Factor.of(function))
+    return Quotients(global_pade(function, type, digits), factor=Factor.of(function))
 
 
-def _float_warning(function: Approximand, type: Type, r: RationalFunction) -> str:
+def _float_warning(function: Expanded, type: Type, r: RationalFunction) -> str:
     """A warning if coefficients that are floats have too few digits for this type; else empty."""
     if (other := function.rounded_otherwise()) is None:
         return ""
@@ -145,26 +148,26 @@ def _float_warning(function: Approximand, type: Type, r: RationalFunction) -> st
     )
 
 
-def from_type(function: Approximand, type: Type, digits: int, request: Request) -> Derivation:
+def from_type(function: Expanded, type: Type, digits: int, request: Request) -> Derivation:
     """The global Padé approximant of one type, measured with as many digits as that takes."""
     resolution, measured = 30, None
     while True:
-        form = pade_form(function, type, max(digits, resolution) + 20 + sum(type) // 2)
-        pole = form.near.first_pole()
+        exact = pade_quotient(function, type, max(digits, resolution) + 20 + sum(type) // 2)
+        pole = exact.near.first_pole()
         if not function.has_values:
             break
         if pole is not None:
             measured = Measured(math.inf, pole, math.inf, pole)
             break
-        measured = measure(form, goal(function, resolution))
+        measured = measure(exact, goal(function, resolution))
         if measured.relative > 10.0 ** (6 - resolution):
             break
         if resolution > 300:
             measured = Measured(_SMALLEST_ERROR, math.nan, _SMALLEST_ERROR, math.nan)
             break
         resolution = min(2 * resolution, 306)
-    r = _build(function, type, digits, form, measured, request)
-    return replace(r, pole=pole, note=r.note or _float_warning(function, type, form.near))
+    r = _build(function, type, digits, exact, measured, request)
+    return replace(r, pole=pole, note=r.note or _float_warning(function, type, exact.near))
 
 
 def from_refined(
@@ -172,16 +175,15 @@ def from_refined(
 ) -> Derivation:
     """The minimax approximant that a converged exchange has found."""
     best = polish(function, refined, max(digits, resolving_digits(refined.error)) + 20)
-    form = Piecewise(best.rational)
-    measured = measure(form, goal(function, resolving_digits(best.error)))
+    exact = Quotients(best.rational)
+    measured = measure(exact, goal(function, resolving_digits(best.error)))
     if measured.relative > 1.001 * best.error:
         raise ConvergenceError(f"the exchange missed a peak at degree {best.rational.degree}")
-    return replace(_build(function, None, digits, form, measured, request), peaks=best.peaks)
+    return replace(_build(function, None, digits, exact, measured, request), peaks=best.peaks)
 
 
-def from_fit(function: Approximand, form: Piecewise, digits: int, request: Request) -> Derivation:
-    """A near-minimax fit."""
-    measured = measure(form, goal(function))
+def from_fit(function: Expanded, exact: Quotients, digits: int, request: Request) -> Derivation:
+    measured = measure(exact, goal(function))
     if resolving_digits(measured.relative) > 30:
-        measured = measure(form, goal(function, digits_for_degree(form.degree)))
-    return _build(function, None, digits, form, measured, request)
+        measured = measure(exact, goal(function, digits_for_degree(exact.degree)))
+    return _build(function, None, digits, exact, measured, request)

@@ -168,5 +168,4 @@ def brief(number: Fraction) -> str:
 
 
 def read_digits(digits: Any) -> int:
-    """Read a number of significant digits."""
     return whole(digits, "digits", 1, MAX_DIGITS)

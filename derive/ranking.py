@@ -5,15 +5,15 @@ import math
 from collections.abc import Iterator
 
 from mlpade.derive.balls import working_bits
-from mlpade.derive.bernstein import is_positive
-from mlpade.derive.derivation import Derivation, pade_form
+from mlpade.derive.derivation import Derivation, pade_quotient
 from mlpade.derive.errors import SingularError
 from mlpade.derive.fit.peaks import error_curve, peaks
 from mlpade.derive.fit.remez import resolving_digits
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.goal import goal
 from mlpade.derive.pade_type import MAX_DEGREE, Type, name_of, types_of_degree
 from mlpade.derive.progress import Progress, share_done
+from mlpade.derive.proof.bernstein import is_positive
 from mlpade.derive.request import types_converge_quickly
 
 # From here on, ranking the types of a degree is too slow to try three lower degrees as well.
@@ -21,7 +21,7 @@ _SLOW_DEGREE = 60
 
 
 @functools.lru_cache(maxsize=256)
-def ranked_types(function: Approximand, degree: int) -> list[tuple[float, Type]]:
+def ranked_types(function: Expanded, degree: int) -> list[tuple[float, Type]]:
     """The types of one degree that have no pole on x ≥ 0, with their errors, best first.
 
     Past degree 12, only n from a fifth to three fifths of m+n is tried: the best lies well inside.
@@ -48,16 +48,16 @@ def ranked_types(function: Approximand, degree: int) -> list[tuple[float, Type]]
         digits *= 2
 
 
-def _type_error(function: Approximand, type: Type, digits: int) -> float:
+def _type_error(function: Expanded, type: Type, digits: int) -> float:
     """Roughly the largest error; inf for a type that is singular or has a pole."""
     try:
-        r = pade_form(function, type, digits)
+        r = pade_quotient(function, type, digits)
     except SingularError:
         return math.inf
     with working_bits(r.bits):
         if not is_positive(r.near.denominator):
             return math.inf
-        found = peaks(error_curve(r, goal(function, digits)), function.grid(3), steps=2)
+        found = peaks(error_curve(r, goal(function, digits)), function.hints.grid(3), steps=2)
     return max(abs(e) for _, e in found)
 
 
@@ -74,7 +74,7 @@ def pole_message(r: Derivation) -> str:
     return f"{fault}; {cure}ask for a tolerance"
 
 
-def pade_candidates(function: Approximand, aim: float, progress: Progress) -> Iterator[Type]:
+def pade_candidates(function: Expanded, aim: float, progress: Progress) -> Iterator[Type]:
     """The best type of each degree, from the lowest one whose error is within the aim."""
 
     def best(degree: int) -> float:
@@ -83,9 +83,9 @@ def pade_candidates(function: Approximand, aim: float, progress: Progress) -> It
 
     least = max(function.whole_decay, 1)
     low, high, growth = least - 1, least, 4  # each try raises the degree by 1 + degree/growth
-    if function.exponential_depth < 1e-8 and types_converge_quickly(function):
+    if function.hints.exponential_depth < 1e-8 and types_converge_quickly(function):
         # The degrees are high and slow here, so start from a fit to measured ones.
-        high = min(MAX_DEGREE, round(-0.9 * math.log(function.exponential_depth * aim)) + 3)
+        high = min(MAX_DEGREE, round(-0.9 * math.log(function.hints.exponential_depth * aim)) + 3)
         low, growth = high - 4, 32
     while best(high) > aim and high < MAX_DEGREE:
         progress(f"trying Padé degree {high}", share_done(best(high), aim))

@@ -16,8 +16,8 @@ from mlpade.derive.balls import (
     polynomial,
     working_bits,
 )
-from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import InputError
+from mlpade.derive.proof.bernstein import is_positive
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,6 @@ class RationalFunction:
 
     @property
     def degree(self) -> int:
-        """The degree of the denominator."""
         return int(self.denominator.degree())
 
     def __call__(self, x: Any) -> Any:
@@ -62,7 +61,7 @@ class RationalFunction:
         return self.numerator(point) / self.denominator(point)
 
     def first_pole(self) -> float | None:
-        """None only if the denominator is proved to have no root on x ≥ 0."""
+        """The first pole on x ≥ 0. It is None only if there is proved to be none."""
         with working_bits(self.bits):
             q = self.denominator
             if isinstance(q, acb_poly):
@@ -87,6 +86,18 @@ class RationalFunction:
         """The derivative times the squared denominator."""
         p, q = self.numerator, self.denominator
         return p.derivative() * q - p * q.derivative()
+
+
+def composed(
+    p: arb_poly, q: arb_poly, top: arb_poly, bottom: arb_poly
+) -> tuple[arb_poly, arb_poly]:
+    """The numerator and the denominator of p/q, where its variable is top/bottom."""
+    if bottom == arb_poly([1]):
+        return p(top), q(top)
+    upper, lower, power = arb_poly(), arb_poly(), arb_poly([1])
+    for k in range(max(p.degree(), q.degree()), -1, -1):
+        upper, lower, power = upper * top + power * p[k], lower * top + power * q[k], power * bottom
+    return upper, lower
 
 
 def _exact_number(value: Any) -> Any:

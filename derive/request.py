@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit import near_minimax
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Enclosed, Exchangeable
+from mlpade.derive.function.approximand import Expanded, yardstick
+from mlpade.derive.function.enclosed import Enclosed, Exchangeable
 from mlpade.derive.function.wave import require_expansion
 from mlpade.derive.pade_type import MAX_DEGREE, Type, read_type
 from mlpade.derive.parsing import brief, read_fraction, whole
@@ -63,13 +63,13 @@ class Request:
         return not (self.type or self.degree)
 
 
-def types_converge_quickly(function: Approximand) -> bool:
+def types_converge_quickly(function: Expanded) -> bool:
     """Whether a search among Padé types by tolerance ends at a moderate degree."""
     return function.wave is None or function.wave.alpha <= _SLOW_PADE
 
 
 def _require_served(
-    function: Approximand, type: Any, degree: Any, method: Any, is_faithful: bool
+    function: Expanded, type: Any, degree: Any, method: Any, is_faithful: bool
 ) -> None:
     if is_faithful and not isinstance(function, Enclosed):
         raise InputError(
@@ -97,9 +97,8 @@ def _require_served(
 
 
 def read_request(
-    function: Approximand, type: Any, tol: Any, degree: Any, method: Any, precision: Any = "double"
+    function: Expanded, type: Any, tol: Any, degree: Any, method: Any, precision: Any = "double"
 ) -> Request:
-    """Validate the choices of a user."""
     choices = sum(choice is not None for choice in (type, tol, degree))
     if choices > 1:
         raise InputError("type, tol and degree each choose the approximant; give only one of them")
@@ -128,8 +127,8 @@ def read_request(
         tol = read_fraction(str(tol) if isinstance(tol, float) else tol, "tol")
         if not AIMS[precision].least_tolerance <= tol < 1:
             raise InputError(
-                f"tol = {brief(tol)} cannot be met as a {function.yardstick} error in {precision}; "
-                "give one from "
-                f"about {20 * floats.unit:.0e} to below 1, or none for full precision"
+                f"tol = {brief(tol)} cannot be met as a {yardstick(function)} error in "
+                f"{precision}; give one from about {20 * floats.unit:.0e} to below 1, or none for "
+                "full precision"
             )
     return Request(None, tol, degree, method, floats)

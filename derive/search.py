@@ -9,14 +9,14 @@ from mlpade.derive.certified import Certified, certify, rounded
 from mlpade.derive.derivation import Derivation, from_fit, from_refined, from_type
 from mlpade.derive.errors import ConvergenceError, InputError, ProofError
 from mlpade.derive.fit import near_minimax
-from mlpade.derive.fit.piecewise import Piecewise
-from mlpade.derive.fit.remez import ladder, least_useful_degree
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Exchangeable
+from mlpade.derive.fit.quotients import Quotients
+from mlpade.derive.fit.remez import least_useful_degree, refinements
+from mlpade.derive.function.approximand import Expanded
+from mlpade.derive.function.enclosed import Enclosed, Exchangeable
 from mlpade.derive.pade_type import MAX_DEGREE, degree_of
 from mlpade.derive.parsing import brief
 from mlpade.derive.progress import Progress, share_done, silent
-from mlpade.derive.proof.certificate import stated, stated_bound
+from mlpade.derive.proof.bound import stated, stated_bound
 from mlpade.derive.ranking import pade_candidates, pole_message, ranked_types
 from mlpade.derive.request import AIMS, FIT_AIMS, PROVED_FROM, Request
 from mlpade.language.precision import DOUBLE
@@ -25,7 +25,7 @@ from mlpade.language.precision import DOUBLE
 _MOST_MISS = 100
 
 
-def _usual_error(function: Approximand, request: Request, method: str) -> float:
+def _usual_error(function: Expanded, request: Request, method: str) -> float:
     """What full precision means, rounding included."""
     name = request.precision.name
     return AIMS[name].total[method] if isinstance(function, Exchangeable) else FIT_AIMS[name][1]
@@ -36,7 +36,7 @@ def _require_sound(certified: Certified) -> None:
     r, sampled, bound = certified.derivation, certified.sampled, certified.bound
     if sampled is None:
         return
-    floats, error = certified.scheme.precision, stated(sampled.error)
+    floats, error = certified.evaluator.precision, stated(sampled.error)
     if bound and not sampled.error <= bound.total:
         raise ProofError(
             f"at {r.function} the measured error {error} exceeds the bound {stated(bound.total)}; "
@@ -78,30 +78,33 @@ def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Ce
 
 
 def _fits(
-    function: Approximand, request: Request, digits: int, progress: Progress
+    function: Expanded, request: Request, digits: int, progress: Progress
 ) -> Iterator[Derivation]:
-    """Fits by Lawson's iteration: the cheaper form first, then the last with ever more room."""
+    """Fits by Lawson's iteration: one quotient or two parts, then the last with tighter aims."""
     aim = float(request.tol / 2) if request.tol else FIT_AIMS[request.precision.name][0]
-    forms: list[Callable[[Approximand, float], Piecewise]] = []
+    fitters: list[Callable[[Expanded, float], Quotients]] = []
     if near_minimax.suits_one_quotient(function, aim):
-        forms.append(near_minimax.one_quotient)
+        fitters.append(near_minimax.one_quotient)
     if function.wave:
-        forms.append(near_minimax.two_pieces)
-    for form, share in [*((form, 1) for form in forms), *((forms[-1], 16**-k) for k in (1, 2, 3))]:
+        fitters.append(near_minimax.two_parts)
+    for fitter, share in [
+        *((fitter, 1) for fitter in fitters),
+        *((fitters[-1], 16**-k) for k in (1, 2, 3)),
+    ]:
         progress("fitting", 0.3)
         try:
-            r = from_fit(function, form(function, aim * share), digits, request)
+            r = from_fit(function, fitter(function, aim * share), digits, request)
             # The quotient must fit the format, under automatic differentiation too.
             rounded(r, True)
         except (ConvergenceError, InputError):
-            if form is forms[-1]:
+            if fitter is fitters[-1]:
                 raise
         else:
             yield r
 
 
 def _candidates(
-    function: Approximand, request: Request, method: str, digits: int, progress: Progress
+    function: Expanded, request: Request, method: str, digits: int, progress: Progress
 ) -> Iterator[Derivation]:
     """Approximants of rising degree whose own error is within the tolerance."""
     aim = float(request.tol or AIMS[request.precision.name].approximation[method])
@@ -112,7 +115,7 @@ def _candidates(
     if not isinstance(function, Exchangeable):
         yield from _fits(function, request, digits, progress)
         return
-    for refined in ladder(function, range(least_useful_degree(function), MAX_DEGREE + 1)):
+    for refined in refinements(function, range(least_useful_degree(function), MAX_DEGREE + 1)):
         progress(f"refining degree {refined.rational.degree}", share_done(refined.error, aim))
         if refined.error <= aim:
             yield from_refined(function, refined, digits, request)
@@ -120,14 +123,14 @@ def _candidates(
 
 
 def _measured_with_room(certified: Certified, tol: Fraction | None) -> str:
-    """More samples find a slightly larger rounding error, so a tolerance leaves room for it."""
+    """The measured error, with room for the larger rounding error that more samples may find."""
     assert certified.measured is not None
     room = 0.3 * max(certified.measured - certified.derivation.error, 0) if tol else 0
     return stated(certified.measured + room)
 
 
 def _unmet(
-    function: Approximand, request: Request, method: str, best: Derivation | None, least: float
+    function: Expanded, request: Request, method: str, best: Derivation | None, least: float
 ) -> InputError:
     asked = "full precision" if request.tol is None else f"tol = {brief(request.tol)}"
     cure = f"give tol >= {least:.3g}" if least < 1 else "give a larger tol"
@@ -141,12 +144,12 @@ def _unmet(
 
 
 def _by_tolerance(
-    function: Approximand, request: Request, method: str, digits: int, progress: Progress
+    function: Expanded, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
     tol, best, least, floats = request.tol, None, math.inf, request.precision
     wanted = Fraction(_usual_error(function, request, method)) if tol is None else tol
     is_for_bound = floats is not DOUBLE or bool(tol and tol >= PROVED_FROM)
-    as_measured = None  # a user's function may settle for that, if no bound meets the tolerance
+    as_measured = None  # if no bound meets the tolerance, a formula may settle for this one
     try:
         for r in _candidates(function, request, method, digits, progress):
             if r.has_pole:
@@ -157,7 +160,7 @@ def _by_tolerance(
             if bound and is_for_bound:
                 if Fraction(stated_bound(bound.total)) <= wanted:
                     return r
-                if not function.is_users:
+                if isinstance(function, Enclosed):
                     achieved = stated_bound(bound.total)
             if float(achieved) < math.inf and Fraction(achieved) <= wanted:
                 as_measured = as_measured or r
@@ -166,8 +169,8 @@ def _by_tolerance(
             if float(achieved) < least:
                 best, least = r, float(achieved)
             # From here on the error is all rounding, which a higher degree only adds to.
-            rounding = float(achieved) / 20 if function.is_users else 0
-            if r.error < max(floats.unit / 5, rounding) and (r.form.far or not function.wave):
+            rounding = float(achieved) / 20 if function.hints.may_be_rough else 0
+            if r.error < max(floats.unit / 5, rounding) and (r.exact.far or not function.wave):
                 break
     except (ConvergenceError, InputError):
         if as_measured is None:
@@ -182,7 +185,7 @@ def _by_tolerance(
 
 
 def _by_degree(
-    function: Approximand, request: Request, method: str, digits: int, progress: Progress
+    function: Expanded, request: Request, method: str, digits: int, progress: Progress
 ) -> Derivation:
     degree = request.degree
     assert degree is not None
@@ -202,7 +205,7 @@ def _by_degree(
     degrees = [degree]
     while degrees[0] > least_useful_degree(function):
         degrees.insert(0, degrees[0] - 1 - degrees[0] // 16)
-    for refined in ladder(function, degrees):
+    for refined in refinements(function, degrees):
         progress(
             f"refining degree {refined.rational.degree}", 0.8 * refined.rational.degree / degree
         )
@@ -212,7 +215,7 @@ def _by_degree(
 
 
 def find(
-    function: Approximand, request: Request, digits: int = 30, progress: Progress = silent
+    function: Expanded, request: Request, digits: int = 30, progress: Progress = silent
 ) -> Derivation:
     """The approximant for a request. If refinement fails, a Padé type whose note says so."""
     if request.type:
@@ -222,7 +225,7 @@ def find(
     try:
         return search(function, request, request.method or "minimax", digits, progress)
     except ConvergenceError as failure:
-        if function.is_users and not request.degree:  # the types would go on up to degree 100
+        if function.hints.may_be_rough and not request.degree:  # types would go on to degree 100
             raise InputError(
                 f"{failure} for {function}; give a larger tol, a type, or a shorter domain"
             ) from None

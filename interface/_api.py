@@ -11,7 +11,7 @@ from mlpade.codegen.options import Options, read_options
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.approximant import Approximant, derivation_of
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import read_digits
 from mlpade.derive.request import read_request
@@ -19,7 +19,7 @@ from mlpade.derive.search import certify_all, find
 from mlpade.numeric.kernel.free import free_source
 
 
-def read_function(alpha: Any, beta: Any, gamma: Any) -> Approximand:
+def read_function(alpha: Any, beta: Any, gamma: Any) -> Expanded:
     """E at these parameters, or the `Expansions` that stands in place of α."""
     if isinstance(alpha, numbers.Number | str) or hasattr(alpha, "dtype"):
         return mittag_leffler_function(alpha, beta, gamma)

@@ -15,7 +15,7 @@ from mlpade.numeric.scalar.function import log_mittag_leffler, mittag_leffler
 
 # The logarithms of the least and the largest normal double, rounded inwards.
 _LEAST_LOG, _LARGEST_LOG = -708, 709
-# An expectation is integrated in pieces between these log t. Each holds at most one change of pace.
+# An expectation is integrated in parts between these log t. Each holds at most one change of pace.
 _CUTS = [0, *(sign * 2**k for k in range(10) for sign in (-1, 1))]
 # The share of an expectation that the quadrature may miss, or that may rest on a guess.
 _NEGLIGIBLE = 1e-10
@@ -35,7 +35,8 @@ def lower_tail(x: Array, alpha: Array | float) -> Array:
 
 def density_of_log(log_x: Any, alpha: Any) -> Any:
     """The density of log x, for x = t^α. It needs no t, which may be far outside the doubles."""
-    return np.exp(log_x + log_mittag_leffler(-np.exp(log_x), alpha, alpha)) / alpha
+    near = np.minimum(log_x, 300)  # past that it falls like 1/x, and E is slow as it underflows
+    return np.exp(2 * near - log_x + log_mittag_leffler(-np.exp(near), alpha, alpha)) / alpha
 
 
 def _finite_part(integrand: Callable[[float], Any], cuts: list[float]) -> dict[float, Any]:
@@ -61,7 +62,6 @@ class Expectation(NamedTuple):
     alpha: float
 
     def density(self, log_t: Any) -> Any:
-        """The density of log t."""
         return self.alpha * density_of_log(self.alpha * log_t, self.alpha)
 
     def integrand(self, log_t: float) -> Any:
@@ -82,7 +82,7 @@ class Expectation(NamedTuple):
         return np.reshape(values, logs.shape)
 
     def beyond(self, end: float, before: float, is_lower: bool) -> tuple[Any, float, float]:
-        """The integral past a cut if the function keeps its value, its doubt, and the mass."""
+        """The integral past `end` of the last value seen, its doubt, and the mass there."""
         x = np.exp(self.alpha * end)
         mass = float(lower_tail(x, self.alpha) if is_lower else mittag_leffler(-x, self.alpha))
         last = self.function(end)

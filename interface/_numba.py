@@ -89,7 +89,6 @@ def _address_of_rgamma() -> int:
 
 
 def register() -> None:
-    """Teach numba `mittag_leffler`."""
     if KERNEL:
         by_kernel, by_python = KERNEL.addresses(_in_python)
         binding.add_symbol("mlpade_kernel", by_kernel)

@@ -64,7 +64,7 @@ class MittagLeffler(sympy.Function):
 
     @classmethod
     def eval(cls, z: Any, alpha: Any, beta: Any, gamma: Any) -> Any:
-        """The values that are put in at once. Those that fail in floats wait for `rewrite`."""
+        """Simplify the special cases that are safe in floats. Others wait for `rewrite`."""
         if alpha.is_extended_positive is False and alpha is not sympy.nan:
             raise InputError(f"alpha = {alpha} is not positive; give alpha > 0")
         if sympy.nan in (z, alpha, beta, gamma):

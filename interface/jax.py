@@ -89,7 +89,7 @@ def _in_blocks(evaluate: Callable[..., jax.Array], *arguments: jax.Array) -> jax
         return evaluate(*arguments)
 
     def blocks(a: jax.Array) -> jax.Array:
-        """A parameter that all points share stays one number."""
+        """Cut an argument into blocks. A parameter that all points share stays one number."""
         if a.size == 1:
             return jnp.broadcast_to(a.ravel(), (-(-size // _BLOCK), 1))
         flat = jnp.broadcast_to(a, shape).ravel()

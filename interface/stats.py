@@ -30,7 +30,7 @@ def _low_quantile(q: Array, alpha: Array) -> Array:
 
 
 def _start(times: Array) -> tuple[float, float]:
-    """α and the scale: log t has the mean log scale − Euler's γ, and variance π²·(2/α² − 1)/6."""
+    """A first α and scale for a fit, from the mean and the variance of log t."""
     is_usable = (times > 0) & (times < np.inf)
     logs = np.log(times[is_usable]) if is_usable.any() else np.zeros(1)
     alpha = min(np.sqrt(2 / (1 + 6 * logs.var() / np.pi**2)), 0.99)
@@ -42,7 +42,7 @@ def _typical_times(data: Any) -> Array:
 
 
 def _require_times_above(data: Any, loc: float) -> None:
-    """A time at `loc` has an infinite density, and one below it has none."""
+    """Refuse times at or below `loc`, where the density is infinite or 0."""
     latest = _typical_times(data)
     if not latest.size:
         raise ValueError("the data are empty; give at least one time")

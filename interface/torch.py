@@ -72,7 +72,7 @@ def _needs_slopes(arguments: list[Tensor]) -> bool:
 
 
 def _printed(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
-    """The value, or with slopes the rows, from PyTorch's own operations."""
+    """The value, and with slopes its derivatives too, from PyTorch's own operations."""
     z, *parameters = arguments
     printed = tensor_kernel("torch", z.dtype == torch.float64, len(parameters) > 2, has_slopes)
     with torch.device(z.device):
@@ -82,7 +82,7 @@ def _printed(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
 
 @torch.compiler.disable  # around a transform, `compile` would try to trace NumPy
 def _on_cpu(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
-    """The rows, with the range that the other devices have."""
+    """The value and perhaps its derivatives, by NumPy. NaN outside other devices' range."""
     has_gamma = len(arguments) > 3
     gradient = Task.GRADIENT_WITH_GAMMA if has_gamma else Task.GRADIENT
     task = gradient if has_slopes else Task.VALUE
@@ -122,7 +122,7 @@ def _pulled_back(rows: Tensor, arguments: Any, change: Tensor, needed: Any) -> l
 
 
 class _Rows(torch.autograd.Function):
-    """The value, and apart from it all the rows, so that a backward pass knows which was used.
+    """An autograd function with two outputs: the value, and the value with its derivatives.
 
     `compute` is `_rows`, or under `compile` the same as one operation.
     """
@@ -179,7 +179,7 @@ class _Rows(torch.autograd.Function):
     def vmap(
         _: Any, axes: Any, compute: Any, has_slopes: bool, *arguments: Tensor
     ) -> tuple[Any, Any]:
-        """The rule for a batch. All broadcasts, so it only has to come first in each argument."""
+        """The rule for `vmap`: move the batch to the first axis, and let it broadcast."""
         pairs = list(zip(arguments, axes[2:], strict=True))
         rank = max(a.ndim - (axis is not None) for a, axis in pairs)
         moved = (

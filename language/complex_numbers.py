@@ -30,22 +30,18 @@ _ZERO, _ONE = Number(0.0), Number(1.0)
 
 
 def times_i(value: Operand) -> Expression:
-    """The product with the imaginary unit."""
     return call("times_i", value)
 
 
 def real(value: Expression) -> Expression:
-    """The real part."""
     return call("real", value)
 
 
 def imag(value: Expression) -> Expression:
-    """The imaginary part."""
     return call("imag", value)
 
 
 def conjugate(value: Expression) -> Expression:
-    """The mirror image in the real axis."""
     return call("conjugate", value)
 
 
@@ -80,7 +76,7 @@ def _choice(name: str, test: Expression, chosen: Expression, otherwise: Expressi
 
 
 class _Pass:
-    """The rewriting. Each variable is assigned once, so a computed value can be used again."""
+    """The pass that rewrites complex assignments as real ones, and reuses what it has computed."""
 
     def __init__(self, arguments: Iterable[str], results: Container[str], has_log1p: bool) -> None:
         self.results, self.has_log1p = results, has_log1p

@@ -31,7 +31,6 @@ small_expm1, small_sin = _calling("small_expm1"), _calling("small_sin")
 
 
 def nearest_whole(y: Expression) -> Expression:
-    """The nearest whole number."""
     return floor(y + 0.5)
 
 

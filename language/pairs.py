@@ -6,16 +6,18 @@ errors, each of which is found exactly. docs/proof.md, step 4, bounds what is le
 
 from collections.abc import Callable, Sequence
 
-from mlpade.language.program import (
-    Expression,
-    Function,
-    Horner,
-    Let,
-    Name,
-    Operation,
-    call,
-)
+from mlpade.language.program import Expression, Function, Horner, Let, Name, Operation, call
 from mlpade.language.variables import Variable, named, overwriting
+
+MAGNIFY = 2.0**128
+"""A faithful evaluator computes this times E, so that no low part that matters underflows."""
+SHRINK = 2.0**-40
+"""A faithful tail is a series in this times x, so that splitting no x overflows."""
+EXACT_SCALING = (
+    "The constants carry a power of two, so that no error underflows. Taking it out is exact for a "
+    "normal result: the sum errs by under half the gap below the least normal number, so it cannot "
+    "round to less."
+)
 
 _A, _B = Name("a"), Name("b")
 

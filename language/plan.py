@@ -40,7 +40,7 @@ class Plan:
 
     @classmethod
     def of(cls, q: Quadrature) -> "Plan":
-        """What this quadrature must keep."""
+        """The plan of a quadrature: the variables that it must keep between points."""
         setup, nodes, *later = q.stages
         read = read_by([step for stage in later for step in stage]) | {q.used_nodes}
         scalars = tuple(name for name in (*q.shared, *_assigned(setup)) if name in read)
@@ -114,7 +114,7 @@ def _at_point(q: Quadrature, plan: Plan) -> Statements:
 
 
 def planned(q: Quadrature) -> Planned:
-    """The two parts. Their loops still pass values in plain variables: see `with_arrays`."""
+    """Lower a quadrature into a preparation and a body. `with_node_arrays` must follow."""
     plan = Plan.of(q)
     return Planned(
         q.name,

@@ -23,8 +23,12 @@ class Precision:
 
     @property
     def is_single(self) -> bool:
-        """Whether the floats are float32."""
         return self.bits == 24
+
+    @property
+    def kind(self) -> str:
+        """What a header calls one of its floats."""
+        return "float32" if self.is_single else "double"
 
     @property
     def unit(self) -> float:
@@ -33,12 +37,10 @@ class Precision:
 
     @property
     def normal(self) -> float:
-        """The least normal number."""
         return 2.0**self.least_exponent
 
     @property
     def largest(self) -> float:
-        """The largest finite number."""
         return math.ldexp(2 - 2 * self.unit, 1 - self.least_exponent)
 
     @property
@@ -52,18 +54,16 @@ class Precision:
         return 1e38 if self.is_single else 1e307
 
     def ulp(self, value: float) -> float:
-        """The unit in the last place."""
         return math.ldexp(1, math.frexp(max(abs(value), self.normal))[1] - self.bits)
 
     def nearest(self, value: Constant) -> float:
-        """The nearest float, or an infinity."""
         if not -self.largest <= value <= self.largest:
             return math.inf if value > 0 else -math.inf
         step = self.ulp(float(value))
         return round(Fraction(value) / Fraction(step)) * step
 
     def split(self, value: Constant) -> tuple[float, float]:
-        """The nearest pair."""
+        """The pair of floats whose sum is nearest to the value."""
         high = self.nearest(value)
         return high, self.nearest(Fraction(value) - Fraction(high))
 

@@ -157,7 +157,6 @@ class Entry:
 
     @property
     def has_parameters(self) -> bool:
-        """Whether it takes more than the point, such as α and β."""
         return len(self.parameters) > 1
 
     @property
@@ -185,7 +184,6 @@ class Program:
 
     @property
     def values(self) -> dict[str, float]:
-        """All constants by name."""
         return {name: value for group in self.constants for name, value in group.items()}
 
 
@@ -193,17 +191,16 @@ NAN, INFINITY = Number(float("nan")), Number(float("inf"))
 
 
 def expression(value: Operand) -> Expression:
-    """A number becomes a literal."""
+    """An operand as an expression: a plain number becomes a literal."""
     return value if isinstance(value, Expression) else Number(float(value))
 
 
 def call(function: str, *arguments: Operand) -> Expression:
-    """A call by name."""
     return Call(function, tuple(map(expression, arguments)))
 
 
 def where(condition: Expression, chosen: Operand, otherwise: Operand) -> Expression:
-    """A choice. A language may evaluate both sides, so each must be harmless."""
+    """`chosen` where the condition holds, else `otherwise`. A language may evaluate both."""
     return call("where", condition, chosen, otherwise)
 
 

@@ -9,16 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mlpade.language.program import (
-    Call,
-    Expression,
-    Function,
-    Let,
-    Operand,
-    call,
-    flag,
-    names_in,
-)
+from mlpade.language.program import Call, Expression, Function, Let, Operand, call, flag, names_in
 
 
 def over_nodes(term: Expression) -> Expression:

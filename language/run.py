@@ -84,10 +84,8 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
     }
 
     def apply(function: Function, *arguments: Any) -> Any:
-        known, body = (
-            constants | dict(zip(function.parameters, arguments, strict=True)),
-            function.body,
-        )
+        known = constants | dict(zip(function.parameters, arguments, strict=True))
+        body = function.body
         if isinstance(function, Lookup):
             first, body = function.halves
             known |= function.table.look_up(run(first, known, functions))

@@ -49,8 +49,6 @@ class Summation:
 
 @dataclass(frozen=True)
 class Arrays:
-    """The declaration of some arrays of floats."""
-
     names: tuple[str, ...]
     length: Expression
 
@@ -83,12 +81,11 @@ class Procedure:
 
     @property
     def statements(self) -> Statements:
-        """Everything that it does."""
+        """The body, and then the assignment of the result."""
         return (*self.body, self.result)
 
     @property
     def sums_over_nodes(self) -> bool:
-        """Whether it was a quadrature."""
         return bool(self.shared)
 
 

@@ -13,7 +13,7 @@ KEY = "key"
 
 @dataclass(frozen=True)
 class Table:
-    """From 2^first_exponent on, each binade has a row for each of 2^bits equal pieces."""
+    """From 2^first_exponent on, each binade has a row for each of 2^bits equal parts."""
 
     columns: tuple[str, ...]
     rows: tuple[tuple[float, ...], ...]
@@ -23,12 +23,12 @@ class Table:
 
     @property
     def dropped_bits(self) -> int:
-        """The row is the key's bit pattern without so many last bits, less `first_pattern`."""
+        """How many last bits of a key's bit pattern play no part in choosing its row."""
         return 52 - self.bits
 
     @property
     def first_pattern(self) -> int:
-        """What is left of the first key's bit pattern."""
+        """The bit pattern of the first row's key, without the dropped bits."""
         return (1023 + self.first_exponent) << self.bits
 
     def index_from(self, fraction: str, exponent: str, first_row: int) -> str:
@@ -39,8 +39,8 @@ class Table:
 
     def start_of(self, row: int) -> float:
         """The least key of a row."""
-        binade, piece = divmod(row, 2**self.bits)
-        return math.ldexp(1 + piece / 2**self.bits, self.first_exponent + binade)
+        binade, part = divmod(row, 2**self.bits)
+        return math.ldexp(1 + part / 2**self.bits, self.first_exponent + binade)
 
     def look_up(self, keys: Any) -> dict[str, Any]:
         """Each column at an array of keys."""

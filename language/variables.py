@@ -9,15 +9,7 @@
 import itertools
 from dataclasses import dataclass, field
 
-from mlpade.language.program import (
-    Expression,
-    Let,
-    Name,
-    Operand,
-    expression,
-    parts,
-    rewritten,
-)
+from mlpade.language.program import Expression, Let, Name, Operand, expression, parts, rewritten
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,7 +16,6 @@ _PARTS = {
 
 
 def verify(progress: Progress = silent) -> list[Check]:
-    """Compute every verdict."""
     found: list[Check] = []
     for done, (name, checks) in enumerate(_PARTS.items()):
         progress(f"checking {name}", done / len(_PARTS))

@@ -41,3 +41,14 @@ def pytest_runtest_makereport(item):
         if not any(name in item.nodeid for name in allowed.get(reason, [])):
             report.outcome, report.longrepr = "failed", f"this test may not skip in CI: {reason}"
     return report
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The usual run takes only the first case of a test that is marked `sweep`."""
+    seen = set()
+    for item in items:
+        if item.get_closest_marker("sweep"):
+            if item.function in seen:
+                item.add_marker(pytest.mark.slow)
+            seen.add(item.function)

@@ -1,6 +1,7 @@
 """Data flows one way through the folders, at every depth."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -10,21 +11,26 @@ ROOT = Path(__file__).parents[1]
 # Each of these imports only those before it.
 ORDER = ("language", "derive", "codegen", "numeric", "paper", "interface")
 # Each folder may import itself, what is named here, and the plain modules of the folders it is in.
-FUNCTION, PADE, FIT, SCHEME, PROOF = (
-    f"derive.{name}" for name in ("function", "pade", "fit", "scheme", "proof")
+PROOF, FUNCTION, PADE, FIT, FORMS = (
+    f"derive.{name}" for name in ("proof", "function", "pade", "fit", "forms")
 )
+QUOTIENT = f"{FORMS}.quotient"
+BELOW_FORMS = ["language", PROOF, FUNCTION, FIT]
 E = f"{FUNCTION}.mittag_leffler"
 MAY_IMPORT = {
     "language": [],
     "derive": ["language"],
-    FUNCTION: [],
-    f"{FUNCTION}.given": [],
+    PROOF: ["language"],
+    FUNCTION: [PROOF],
+    f"{FUNCTION}.given": [PROOF, "language.precision"],
     E: [f"{FUNCTION}.given.text"],
     PADE: [FUNCTION],
-    FIT: [FUNCTION, PADE],
-    SCHEME: [FUNCTION, FIT, "language"],
-    PROOF: [FUNCTION, "language", SCHEME],
-    "derive.prony": [FUNCTION, FIT, f"{PROOF}.certificate"],
+    FIT: [PROOF, FUNCTION, PADE],
+    FORMS: BELOW_FORMS,
+    QUOTIENT: BELOW_FORMS,
+    f"{FORMS}.placed": [*BELOW_FORMS, QUOTIENT],
+    f"{FORMS}.table": [*BELOW_FORMS, QUOTIENT],
+    "derive.prony": [PROOF, FUNCTION, FIT],
     "codegen": ["language", "derive"],
     "codegen.targets": ["language", "derive.errors"],
     "codegen.check": ["language", "derive", "codegen.targets"],
@@ -40,10 +46,7 @@ MAY_IMPORT = {
     "paper.checks": ["derive", "numeric", "paper.printed"],
 }
 # These join the subsystems of derive/, so no subsystem may import them.
-JOINING = {
-    f"derive.{name}"
-    for name in ("approximant", "certified", "derivation", "ranking", "request", "search")
-}
+JOINING = {f"derive.{name}" for name in ("approximant", "certified", "ranking", "search")}
 SOURCES = [path for top in ORDER for path in sorted((ROOT / top).rglob("*.py"))]
 
 
@@ -88,6 +91,19 @@ def test_a_folder_imports_only_what_is_below_it(folder):
             assert not (folder.startswith("derive.") and name in JOINING), path
 
 
+def test_no_two_modules_import_each_other_even_for_a_type():
+    names = {path: f"{folder_of(path)}.{path.stem}".removeprefix("interface.") for path in SOURCES}
+    imports = {name: set(our_imports(path)) for path, name in names.items()}
+    assert list(TopologicalSorter(imports).static_order())
+
+
+def test_no_caller_asks_which_form_it_has():
+    """Only the quotient's folder is open to others, as reports and format 1 are about quotients."""
+    for path in (p for p in SOURCES if not is_within(folder_of(p), FORMS)):
+        inside = [name for name in our_imports(path) if name.startswith(f"{FORMS}.")]
+        assert all(name.count(".") == 2 or is_within(name, QUOTIENT) for name in inside), path
+
+
 def test_no_module_reads_a_private_member_that_another_defines():
     for path in SOURCES:
         nodes = list(ast.walk(ast.parse(path.read_bytes())))
@@ -127,8 +143,9 @@ def test_the_tests_mirror_the_folders():
         ".".join(p.parent.relative_to(ROOT / "tests").parts)
         for p in ROOT.glob("tests/**/test_*.py")
     }
-    # The frozen printers of format 1 are tested through `check`, and the checks through `verify`.
-    untested = {"codegen.check.format1", "paper.checks"}
+    # The frozen printers of format 1 are tested through `check`, the checks through `verify`, and
+    # the registry of forms through each form.
+    untested = {"codegen.check.format1", "paper.checks", FORMS}
     assert tested - {"", "docs"} == {f.replace("_cli", "cli") for f in FOLDERS - untested}
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-from fractions import Fraction
 
 from mlpade.codegen.check import reprint
 from mlpade.codegen.check.claims import Claim
@@ -12,15 +11,12 @@ from mlpade.codegen.header import FORMAT, read_data
 from mlpade.codegen.syntax import prose
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.errors import ProofError
-from mlpade.derive.function.enclosure import Enclosed
 from mlpade.derive.parsing import brief
-from mlpade.derive.proof.bound import Bound, prove
-from mlpade.derive.proof.certificate import stated
-from mlpade.derive.scheme.placed import Placed
+from mlpade.derive.proof.bound import Bound, stated
 
 
 def _plain(text: str) -> str:
-    """The text without the marks of Windows. Languages differ on a lone return, so that stays."""
+    """The text without a byte-order mark, and with Unix line ends. A lone return is left."""
     return re.sub(r"\r++\n|(\r+)", lambda end: end[1] or "\n", text.removeprefix("\ufeff"))
 
 
@@ -37,15 +33,7 @@ def read_claims(text: str) -> list[Claim]:
 
 
 def _proved(claim: Claim) -> Bound:
-    if isinstance(claim.approximand, Enclosed):
-        bound = prove(claim.approximand, claim.arithmetic)
-        # Format 1 left no room in its bounds, so a near miss gets a finer proof.
-        if bound.total / 1.03 < claim.bound < bound.total:
-            bound = prove(claim.approximand, claim.arithmetic, slack=1.0001)
-    else:
-        assert isinstance(claim.arithmetic, Placed)
-        claim.approximand.require_agreement(claim.arithmetic, float(min(claim.bound, Fraction(1))))
-        bound = claim.approximand.prove(claim.arithmetic)
+    bound = claim.form.confirm(claim.approximand, claim.arithmetic, claim.bound)
     for promised, found in ((claim.bound, bound.total), (claim.ulps, bound.ulps or math.inf)):
         if promised is not None and found > promised:
             raise ProofError(

@@ -3,15 +3,8 @@
 import math
 import re
 from fractions import Fraction
-from typing import Any
 
-from mlpade.codegen.check.claims import (
-    Claim,
-    edited_at,
-    missing_constant,
-    read_bound,
-    read_function,
-)
+from mlpade.codegen.check.claims import Claim, edited_at, missing_constant, read_bound
 from mlpade.codegen.check.older_formats import (
     FIRST_WITH_COMMENTS,
     older_style,
@@ -23,16 +16,11 @@ from mlpade.codegen.module import Module
 from mlpade.codegen.options import require_name
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose, whole_digest
 from mlpade.codegen.targets import TARGETS, Target
+from mlpade.derive import forms
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.scheme.assembly import fixed_program
-from mlpade.derive.scheme.evaluator import Evaluator, Scheme
-from mlpade.derive.scheme.inverse import Inversion
-from mlpade.derive.scheme.ratio_inverse import RatioInversion
-from mlpade.derive.scheme.table import TableScheme
+from mlpade.derive.forms.form import Printed, whole_program
+from mlpade.derive.forms.quotient.header import no_such_module, read_function
 from mlpade.language.precision import PRECISIONS
-
-_FAITHFUL = "faithful", [""]
-"""The precision and the suffixes of a file that names a form."""
 
 
 def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
@@ -47,7 +35,7 @@ def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
 def is_unedited(text: str, data: dict[str, str]) -> bool:
     """Whether the file has the fingerprint that it was written with."""
     syntax, covers_comments = _parsed(text, data)[1], int(data["format"]) >= FIRST_WITH_COMMENTS
-    return (whole_digest(syntax) if covers_comments else digest(syntax.pieces)) == data.get("code")
+    return (whole_digest(syntax) if covers_comments else digest(syntax.tokens)) == data.get("code")
 
 
 def _suffixes(data: dict[str, str]) -> list[str]:
@@ -64,7 +52,7 @@ def _suffixes(data: dict[str, str]) -> list[str]:
 
 
 def _bare(text: str) -> str:
-    """Words without what wrapping them in a comment may add or take away."""
+    """The text without white space and stars, which a formatter may add to a comment."""
     return re.sub(r"[\s*]", "", text)
 
 
@@ -92,48 +80,24 @@ def _require_agreement(header: str, claims: list[Claim]) -> None:
 
 
 def read(text: str, data: dict[str, str]) -> list[Claim]:
-    """The claims in the line of data, each with its arithmetic."""
+    """Read a file's claims, and make sure that its constants print as its code again."""
     (target, syntax), suffixes = _parsed(text, data), _suffixes(data)
-    approximand: Any
-    if "formula" in data:
-        from mlpade.codegen.check import formulas  # only these files need SymPy
-
-        approximand = formulas.read_formula(data)
-    else:
-        approximand = read_function(data.get("alpha", ""), data.get("beta", ""))
-    name = data.get("name", "ml")
-    root, steps = data.get("root", "1"), data.get("steps", "0")
-    form = data.get("form")
-    if (
-        data.get("precision") not in target.precisions
-        or ("formula" in data and data["precision"] == "faithful")
-        or root not in ("1", "2")
-        or steps not in list("0123456")
-        or (form and (form not in ("table", "pairs") or (data["precision"], suffixes) != _FAITHFUL))
-    ):
-        raise ProofError("the header was edited: mlpade writes no module with these options")
+    if data.get("precision") not in target.precisions:
+        raise no_such_module()
+    form, name = forms.stated_in(data), data.get("name", "ml")
     precision = PRECISIONS[data["precision"]]
     precision = precision.on_tensors() if target.for_tensors else precision
     floats = {name: precision.nearest(value) for name, value in syntax.constants.items()}
     floats = {name: value for name, value in floats.items() if math.isfinite(value)}
     try:
         require_name(name, target)
-        schemes: dict[str, Evaluator]
-        if form == "table":
-            schemes = {"": TableScheme.from_floats(floats, syntax.rows)}
-        elif "formula" in data:
-            schemes = {s: approximand.evaluator(precision, floats, s) for s in suffixes}
-        else:
-            schemes = {s: Scheme.from_floats(precision, floats, s) for s in suffixes}
-        inversion: Inversion | RatioInversion | None = None
-        if int(steps) and "formula" in data and "rise" in data:
-            inversion = formulas.ratio_inversion(data, floats)
-        elif int(steps):
-            inversion = Inversion.from_floats(floats, int(root), int(steps))
-        program, raises = fixed_program(schemes, inversion), data.get("invalid") == "raise"
+        function, evaluators, inversion = form.read(
+            Printed(data, precision, suffixes, floats, syntax.rows)
+        )
+        program, raises = whole_program(evaluators, inversion), data.get("invalid") == "raise"
         program = with_fused_pairs(program) if uses_fma(data) else program
         style = older_style(int(data["format"]), target, precision.is_single)
-        module = Module(program, name, raises, approximand.names.identity, True, style)
+        module = Module(program, name, raises, function.names.identity, True, style)
         printed = READERS[target.language](target.code(module))
     except KeyError as missing:
         raise missing_constant(missing) from None
@@ -143,14 +107,8 @@ def read(text: str, data: dict[str, str]) -> list[Claim]:
         raise edited_at(line)
     ulps = read_bound(data["ulps"]) if "ulps" in data else None
     claims = [
-        Claim(
-            f"evaluate{suffix}",
-            approximand,
-            read_bound(data[f"bound{suffix}"]),
-            scheme,
-            ulps,
-        )
-        for suffix, scheme in schemes.items()
+        Claim(f"evaluate{suffix}", form, function, each, read_bound(data[f"bound{suffix}"]), ulps)
+        for suffix, each in evaluators.items()
     ]
     _require_agreement(syntax.header, claims)
     return claims

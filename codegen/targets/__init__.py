@@ -34,7 +34,6 @@ class Target:
         return printer
 
     def code(self, module: "Module") -> str:
-        """The source text below the header."""
         return self.printer(module).code()
 
 

@@ -27,8 +27,6 @@ _SUM = """\
 
 
 class C(PlainC):
-    """C99 and C++, with sums over nodes."""
-
     def lowered(self, function: Function) -> Procedure:
         if isinstance(function, Quadrature):
             return with_node_arrays(planned(function))
@@ -51,7 +49,7 @@ class C(PlainC):
         return super().statement(procedure, statement, known)
 
     def lane_sum(self, count: int) -> str:
-        """The function that adds up so many terms, which is a multiple of 8."""
+        """A C function that adds up `count` terms, where that is a multiple of 8."""
         column = " + ".join(f"terms[j + {k}]" if k else "terms[j]" for k in range(0, count, 8))
         names = {"inline": self.inline, "real": self.real, "prefix": self.prefix}
         return _SUM.format(count=count, column=column, **names)
@@ -72,7 +70,7 @@ class C(PlainC):
         return ["\n".join(kind), defined(first, lines)]
 
     def _with_plan(self, q: Planned) -> list[str]:
-        """`NAME_at`. With one result, also `NAME`, which makes a plan of its own."""
+        """`NAME_at`, which uses a plan, and for a single result `NAME`, which makes a plan."""
         name, point = self.prefix + q.name, [p for p in q.parameters if p not in q.shared]
         takes = f"const {name}_plan *plan, {self.typed(point)}"
         lines = self.local_constants(q.body) + self.statements(q, q.body, set(q.parameters))

@@ -6,15 +6,7 @@ from typing import ClassVar
 
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, calls_in, indented, is_condition
-from mlpade.language.program import (
-    Call,
-    Element,
-    Entry,
-    Expression,
-    Let,
-    Name,
-    substituted,
-)
+from mlpade.language.program import Call, Element, Entry, Expression, Let, Name, substituted
 from mlpade.language.statements import Procedure, ReadRow, Statement
 from mlpade.language.table import Table
 
@@ -109,17 +101,17 @@ _LIBRARY_CALLS = {"pow", "exp", "log", "cos"}
 
 
 def defined(first: str, lines: list[str]) -> str:
-    """A function's definition."""
+    """A C function's definition, from its first line and its body."""
     return "\n".join([first, "{", *indented(lines), "}"])
 
 
 def braced(first: str, lines: list[str]) -> list[str]:
-    """A statement with a block."""
+    """A C statement whose body is in braces."""
     return [f"{first} {{", *indented(lines), "}"]
 
 
 def at_index(value: Expression, array: str) -> Expression:
-    """An expression in a variable, for the entry i of the array of that name."""
+    """The expression with `array[i]` in the place of the variable of that name."""
     return substituted(value, {array: Element(Name(array), Name("i"))})
 
 
@@ -140,8 +132,6 @@ def _listed(items: Sequence[str], width: int) -> Iterator[str]:
 
 
 class PlainC(Printer):
-    """C99 and C++, for programs with no sum over nodes."""
-
     comment_format = "/* {} */"
     inline = "INLINE"
     templates: ClassVar = {
@@ -170,7 +160,6 @@ class PlainC(Printer):
 
     @property
     def real(self) -> str:
-        """The floating-point type."""
         return "float" if self.is_single else "double"
 
     @property
@@ -197,7 +186,7 @@ class PlainC(Printer):
         return f"{self.prefix}Pair" if name in function.pairs else self.real
 
     def typed(self, names: Iterable[str]) -> str:
-        """A list of parameters that are all floats."""
+        """A C parameter list in which each of these names is a float."""
         return ", ".join(f"{self.real} {name}" for name in names)
 
     def assignment(self, procedure: Procedure, let: Let, is_new: bool) -> list[str]:
@@ -223,7 +212,6 @@ class PlainC(Printer):
         return [f"static const {self.real} {name}[] = {{", *indented(self.table_rows(name)), "};"]
 
     def constant_definitions(self) -> list[str]:
-        """The global constants, in their groups, and the tables."""
         groups = (
             [f"static const {self.real} {n} = {self.literal(v)};" for n, v in group.items()]
             for group in self.program.constants
@@ -239,7 +227,7 @@ class PlainC(Printer):
         return "\n".join([*self.comment(table.comment), definition])
 
     def _in_halves(self, function: Procedure, reading: ReadRow) -> str:
-        """A function that reads a table. Its search stands apart, so a loop can do that ahead."""
+        """A function that reads a table, as two: one finds the row, so a loop can do that ahead."""
         name, table, (x,) = self.prefix + function.name, reading.table, function.parameters
         cut = function.body.index(reading)
         before, after = function.body[:cut], replace(function, body=function.body[cut:])
@@ -277,7 +265,6 @@ class PlainC(Printer):
         return texts if self.has_pairs else list(map(self._row_at, self.lookups))
 
     def function(self, function: Procedure) -> str:
-        """A private function."""
         if reading := _reading_of(function):
             return self._in_halves(function, reading)
         parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
@@ -287,11 +274,9 @@ class PlainC(Printer):
         return "\n".join([*self.comment(function.comment), defined(first, lines)])
 
     def signature(self, entry: Entry) -> str:
-        """The first line of a public function on one value."""
         return f"{self.real} {self.name}_{entry.name}({self.typed(entry.parameters)})"
 
     def entry(self, entry: Entry) -> str:
-        """A public function on one value."""
         values = [entry.rare, entry.usual, *(case.value for case in entry.cases)]
         lines = self.local_constants(Let("y", value) for value in values)
         for case in entry.cases:
@@ -302,7 +287,6 @@ class PlainC(Printer):
         return "\n".join([*comment, defined(self.signature(entry), lines)])
 
     def array_signature(self, entry: Entry) -> str:
-        """The first line of a public function on many values."""
         first, *others = entry.parameters
         parameters = [f"const {self.real} *{first}", *(f"{self.real} {name}" for name in others)]
         parameters += [f"{self.real} *{'y' if first == 'x' else 'x'}", "size_t n"]

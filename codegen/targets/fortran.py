@@ -39,7 +39,7 @@ end function {name}_vector"""
 
 
 def _continued(line: str) -> str:
-    """A long statement on several lines."""
+    """A long Fortran statement, wrapped with continuation marks."""
     if line.lstrip().startswith("!"):
         return line
     margin = line[: len(line) - len(line.lstrip())] + "    "
@@ -101,7 +101,7 @@ class Fortran(Printer):
     def result(self, let: Let) -> list[str]:
         return [f"output = {self.text(let.value)}"]
 
-    def _pieces_of(self, table: Table) -> list[str]:
+    def _definition_of(self, table: Table) -> list[str]:
         """The definition of a table, in many statements, as Fortran limits the lines of one."""
         rows = (f"data PIECES(:, {k}) / {row} /" for k, row in enumerate(self.row_texts(table), 1))
         shape = f"{len(table.columns)}, {len(table.rows)}"
@@ -140,8 +140,7 @@ class Fortran(Printer):
         ]
 
     def _variables(self, function: Procedure) -> list[str]:
-        """The declarations of a function's variables."""
-        statements = [*walk(function.body), *list(self.pieces(function.result))[:-1]]
+        statements = [*walk(function.body), *list(self.in_lines(function.result))[:-1]]
         kinds = {
             let.name: "logical" if is_condition(let.value) else _type(function, let.name)
             for let in statements
@@ -181,7 +180,7 @@ class Fortran(Printer):
         function = self.functions[entry.usual.function]
         if function.parameters != entry.parameters:  # it works on pairs, and is only called
             function = Procedure("", entry.parameters, (), Let("y", entry.usual))
-        *lets, last = self.pieces(function.result)
+        *lets, last = self.in_lines(function.result)
         usual = *function.body, *lets, Store(Element(Name("output"), i), last.value, last.comment)
         lines = self.statements(function, placed(usual, {x: Element(Name(x), i)}), set())
         return _VECTOR.format(
@@ -244,7 +243,7 @@ class Fortran(Printer):
                 [f"real(wp), parameter :: {n}(*) = [{', '.join(map(self.literal, table))}]"]
                 for n, table in self.program.tables.items()
             ),
-            *map(self._pieces_of, self.lookups),
+            *map(self._definition_of, self.lookups),
         ]
         declarations, bodies = (
             "\n\n".join("\n".join(map(_continued, indented(lines))) for lines in part)

@@ -79,14 +79,14 @@ class Julia(Printer):
         text = self.decimal(value)
         return (text.replace("e", "f") if "e" in text else f"{text}f0") if self.is_single else text
 
-    def pieces(self, let: Let) -> Iterable[Let]:
+    def in_lines(self, let: Let) -> Iterable[Let]:
         rule = let.value
         if isinstance(rule, Horner) and rule.symbol == "*" and len(rule.coefficients) > 1:
             coefficients = Call("", rule.coefficients)  # a tuple
             return [Let(let.name, Call("evalpoly", (rule.variable, coefficients)), let.comment)]
-        return super().pieces(let)
+        return super().in_lines(let)
 
-    def _pieces_of(self, table: Table) -> str:
+    def _definition_of(self, table: Table) -> str:
         rows = indented(f"({row})," for row in self.row_texts(table))
         return "\n".join([*self.comment(table.comment), "const PIECES = [", *rows, "]"])
 
@@ -164,7 +164,7 @@ class Julia(Printer):
         sections += ["\n".join(self._function(f)) for f in self.functions.values()]
         sections += ["\n".join(self._entry(entry, real)) for entry in entries]
         sections += broadcasts
-        sections += map(self._pieces_of, self.lookups)
+        sections += map(self._definition_of, self.lookups)
         inside = "\n\n".join(sections)
         # A module's own name hides, inside it, anything else of that name.
         if re.search(

@@ -174,8 +174,8 @@ class Numpy(PythonFamily):
     def body(self, procedure: Procedure) -> list[str]:
         return [f"{name} = _shared({name})" for name in procedure.shared] + super().body(procedure)
 
-    def pieces_of(self, table: Table) -> list[str]:
-        return [*super().pieces_of(table), "_COLUMNS = np.array(PIECES).T.copy()"]
+    def definition_of(self, table: Table) -> list[str]:
+        return [*super().definition_of(table), "_COLUMNS = np.array(PIECES).T.copy()"]
 
     def look_up(self, table: Table) -> list[str]:
         return [
@@ -194,8 +194,8 @@ class Numpy(PythonFamily):
             *indented(["k = slice(start, start + count)", *lines, *added]),
         ]
 
-    def pieces(self, let: Let) -> Iterable[Let]:
-        return [let] if self._is_horner(let) else super().pieces(let)
+    def in_lines(self, let: Let) -> Iterable[Let]:
+        return [let] if self._is_horner(let) else super().in_lines(let)
 
     def assignment(self, procedure: Procedure, let: Let, is_new: bool) -> list[str]:
         match let.value:

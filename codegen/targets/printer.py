@@ -51,7 +51,7 @@ ELEMENTARY = ("sqrt", "exp", "expm1", "log", "cos", "sin", "floor")
 
 
 def library(module: str, angle: str = "arctan2") -> dict[str, str]:
-    """The calls of a language for arrays, whose own expm1 and sin are as fast as any."""
+    """The spellings of the elementary functions, for an array library with this prefix."""
     names = {name: name for name in ("abs", "log1p", *ELEMENTARY)}
     names |= {"small_expm1": "expm1", "small_sin": "sin"}
     return {ours: f"{module}{theirs}({{0}})" for ours, theirs in names.items()} | {
@@ -62,7 +62,6 @@ def library(module: str, angle: str = "arctan2") -> dict[str, str]:
 
 
 def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
-    """Lines that start so many levels further in."""
     return ["    " * levels + line if line else "" for line in lines]
 
 
@@ -83,7 +82,7 @@ def calls_in(*routines: Routine) -> set[str]:
     return {p.function for routine in routines for p in parts_in(routine) if isinstance(p, Call)}
 
 
-def _pieces(let: Let, steps: int) -> Iterator[Let]:
+def _in_lines(let: Let, steps: int) -> Iterator[Let]:
     """A long Horner's rule as several assignments."""
     if not isinstance(rule := let.value, Horner):
         yield let
@@ -142,7 +141,6 @@ class Printer:
         return ""
 
     def code(self) -> str:
-        """The source text below the header."""
         raise NotImplementedError
 
     def decimal(self, value: float) -> str:
@@ -150,7 +148,7 @@ class Printer:
         return repr(float(f"{value:.9g}") if self.is_single else value)
 
     def literal(self, value: float) -> str:
-        """A finite number."""
+        """The text of a finite number in this language."""
         return self.decimal(value)
 
     def table_rows(self, name: str) -> list[str]:
@@ -158,11 +156,9 @@ class Printer:
         return textwrap.wrap(" ".join(f"{self.literal(v)}," for v in self.program.tables[name]), 92)
 
     def row_texts(self, table: Table) -> list[str]:
-        """The numbers of each row, with commas between them."""
         return [", ".join(map(self.literal, row)) for row in table.rows]
 
     def operation(self, value: Operation) -> tuple[str, int]:
-        """The text of an operation, and how tightly it binds."""
         binding = _BINDING[value.symbol]
         # Languages disagree on how tightly the logical operators bind, so their operands get
         # brackets.
@@ -172,7 +168,6 @@ class Printer:
         return f"{left} {self.symbols.get(value.symbol, value.symbol)} {right}", binding
 
     def call(self, value: Call) -> tuple[str, int]:
-        """The text of a call, and how tightly it binds."""
         if value.function == "negative":
             return f"-{self.text(value.arguments[0], _ATOM)}", 2
         if value.function == "unit_sqrt" and "unit_sqrt" not in self.calls:  # of a number up to 2
@@ -220,11 +215,10 @@ class Printer:
         return self.store(Name(let.name), let.value)
 
     def store(self, place: Expression, value: Expression) -> list[str]:
-        """One assignment that declares nothing."""
+        """The lines that assign to a variable or an entry that is already declared."""
         return [f"{self.text(place)} = {self.text(value)}"]
 
     def result(self, let: Let) -> list[str]:
-        """The last statement of a function."""
         return [f"return {self.text(let.value)}"]
 
     def branch(self, condition: str, lines: list[str], otherwise: list[str]) -> list[str]:
@@ -241,16 +235,16 @@ class Printer:
         """The statements that give each column's name its value in the row of `key`."""
         raise NotImplementedError
 
-    def pieces(self, let: Let) -> Iterable[Let]:
-        """An assignment as the statements that it takes."""
-        return _pieces(let, _HORNER_STEPS_ON_A_LINE)
+    def in_lines(self, let: Let) -> Iterable[Let]:
+        """Split one assignment into several, if it is a long Horner's rule."""
+        return _in_lines(let, _HORNER_STEPS_ON_A_LINE)
 
     def statement(self, procedure: Procedure, statement: Statement, known: set[str]) -> list[str]:
         """The lines of one statement. A variable that it assigns joins those that are `known`."""
         match statement:
             case Let():
                 lines = []
-                for let in self.pieces(statement):
+                for let in self.in_lines(statement):
                     lines += self.comment(let.comment)
                     lines += self.assignment(procedure, let, let.name not in known)
                     known.add(let.name)
@@ -271,12 +265,11 @@ class Printer:
     def statements(
         self, procedure: Procedure, statements: Sequence[Statement], known: set[str]
     ) -> list[str]:
-        """The lines of several statements."""
         return [line for each in statements for line in self.statement(procedure, each, known)]
 
     def body(self, procedure: Procedure) -> list[str]:
         """The lines of a whole function, below its first."""
-        *lets, last = self.pieces(procedure.result)
+        *lets, last = self.in_lines(procedure.result)
         lines = self.statements(procedure, [*procedure.body, *lets], set(procedure.parameters))
         return lines + self.comment(last.comment) + self.result(last)
 

@@ -5,13 +5,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, Routine, indented, parts_in
-from mlpade.language.program import (
-    Call,
-    Entry,
-    Expression,
-    Name,
-    Operation,
-)
+from mlpade.language.program import Call, Entry, Expression, Name, Operation
 from mlpade.language.statements import Procedure
 from mlpade.language.table import Table
 
@@ -20,19 +14,18 @@ class PythonFamily(Printer):
     """What the four targets in Python share."""
 
     def top(self) -> str:
-        """The imports, and what goes with them."""
+        """The text at the top of the code: imports, and any constants that they need."""
         return ""
 
     def shared(self) -> list[list[str]]:
-        """The private functions."""
+        """The lines of each private function that all public ones can call."""
         return []
 
     def entry(self, entry: Entry) -> list[str]:
-        """A public function."""
+        """The lines of a public function."""
         raise NotImplementedError
 
     def signature(self, name: str, parameters: tuple[str, ...], kind: str, result: str = "") -> str:
-        """The first line of a function."""
         return f"def {name}({', '.join(f'{p}: {kind}' for p in parameters)}) -> {result or kind}:"
 
     def function(self, function: Procedure, kind: str) -> list[str]:
@@ -55,8 +48,7 @@ class PythonFamily(Printer):
             same = [e for e in self.program.entries[:k] if replace(e, name=entry.name) == entry]
             yield [f"{entry.name} = {same[0].name}"] if same else self.entry(entry)
 
-    def pieces_of(self, table: Table) -> list[str]:
-        """The definition of a table."""
+    def definition_of(self, table: Table) -> list[str]:
         rows = indented(f"({row})," for row in self.row_texts(table))
         return [*self.comment(table.comment), "PIECES = (", *rows, ")"]
 
@@ -71,7 +63,7 @@ class PythonFamily(Printer):
         parts = ["\n".join(lines) for lines in (*self.shared(), *self._entries())]
         top = "\n\n".join(filter(None, [self.top(), *groups, "\n".join(tables)]))
         # A long table comes last, so that a reader meets the code first.
-        parts += ["\n".join(self.pieces_of(table)) for table in self.lookups]
+        parts += ["\n".join(self.definition_of(table)) for table in self.lookups]
         return "\n\n\n".join([top, *parts]) + "\n"
 
 

@@ -38,7 +38,7 @@ class Tensors(PythonFamily):
     """The name of the library's type of tensor."""
 
     def reader(self) -> str:
-        """The function that makes a tensor of the module's precision."""
+        """The text of `_read`, which turns an argument into a tensor of the module's precision."""
         raise NotImplementedError
 
     def shared(self) -> list[list[str]]:

@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 
 from mlpade.derive.balls import as_mpmath
-from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.quotients import Quotients
 from mlpade.derive.fit.unfolding import with_pole
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.given.text import parsed
@@ -27,8 +27,8 @@ def _quotient(r: RationalFunction, x: Any, digits: int) -> Any:
     return top / bottom
 
 
-def formula(r: Piecewise, digits: int) -> Any:
-    """A quotient, or for two pieces a `Piecewise`."""
+def formula(r: Quotients, digits: int) -> Any:
+    """A quotient, or for two parts a `Piecewise`."""
     x = sympy.Symbol("x")
     if r.factor:
         power, scale = sympy.Rational(r.factor.power), sympy.Rational(r.factor.scale)
@@ -44,13 +44,13 @@ def formula(r: Piecewise, digits: int) -> Any:
 
 
 def variable(domain: Domain) -> Any:
-    """t in the symbol x."""
+    """The variable t of a domain, as a SymPy expression in x."""
     x = sympy.Symbol("x")
     t = parsed(domain.variable.replace("|x|", "x"), x)
     return t.xreplace({x: abs(x)}) if "|x|" in domain.variable else t
 
 
-def formula_in_x(r: Piecewise, domain: Domain, digits: int) -> Any:
+def formula_in_x(r: Quotients, domain: Domain, digits: int) -> Any:
     """The approximant of a function on any domain."""
     x, in_t = sympy.Symbol("x"), formula(with_pole(r, domain), digits)
     if domain.is_half_line:

@@ -11,13 +11,13 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly, ctx
 
-from mlpade.derive.bernstein import is_positive
+from mlpade.derive.proof.bernstein import is_positive
 from mlpade.derive.rational_function import RationalFunction
 
 
 @dataclass(frozen=True)
 class Samples:
-    """A function on [0, end]. A fit's numerator has the denominator's degree less `decay`."""
+    """Values of a function on [0, end], with what a fit must know of its two ends."""
 
     points: Sequence[Any]
     values: Sequence[arb]

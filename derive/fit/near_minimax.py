@@ -1,4 +1,4 @@
-"""Near-minimax fits to any function that has values: one quotient, or two pieces.
+"""Near-minimax fits to any function that has values: one quotient, or two parts.
 
 The scale of an error may have corners and dips, at which the Remez exchange is fragile. Lawson's
 iteration on a dense grid is not, and gives up a degree at most.
@@ -13,9 +13,9 @@ from flint import arb, arb_poly
 from mlpade.derive.balls import bits_for, working_bits
 from mlpade.derive.errors import ConvergenceError, InputError
 from mlpade.derive.fit.lawson import Samples, best_fit
-from mlpade.derive.fit.piecewise import Factor, FarPiece, Piecewise
+from mlpade.derive.fit.quotients import Factor, FarPart, Quotients
 from mlpade.derive.fit.remez import least_useful_degree, resolving_digits
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.goal import Goal, goal, scale_at, size_with_slope, value_at
 from mlpade.derive.function.samples import next_to_zero
 from mlpade.derive.function.wave import Wave
@@ -24,10 +24,10 @@ from mlpade.derive.rational_function import RationalFunction
 MAX_FIT_DEGREE = 60
 """Past it, one round of least squares takes seconds."""
 # A quotient needs a degree for about every two radians of the wave. Up to this many, that costs
-# less than the logarithm, exponentials and cosine of two pieces.
+# less than the logarithm, exponentials and cosine of two parts.
 _MOST_RADIANS = 26
-# About four for each coefficient of a piece.
-_PIECE_POINTS = 120
+# About four for each coefficient of a part.
+_PART_POINTS = 120
 # The rounds of Lawson's iteration for a degree that is tried, and for the last one.
 _ROUNDS, _LAST_ROUNDS = 20, 25
 # By the number of rounds so far: the most that further ones were seen to gain. The first three
@@ -40,9 +40,9 @@ _PATIENCE = 14
 _ENDLESS_BITS, _PINNED_BITS = 300, 64
 
 
-def _has_limit(function: Approximand) -> bool:
+def _has_limit(function: Expanded) -> bool:
     """Whether a fit must have the function's value at ∞."""
-    return function.is_users and function.users_decay == 0
+    return function.keeps_limits and function.users_decay == 0
 
 
 def _bits(f: Goal, degree: int) -> int:
@@ -115,7 +115,7 @@ def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
     if (
         latest
         and not f.function.wave
-        and (f.function.is_users or latest[0].degree > best + _PATIENCE)
+        and (f.function.hints.may_be_rough or latest[0].degree > best + _PATIENCE)
     ):
         raise _no_gain(f, s, *latest)
     raise ConvergenceError(f"no fit up to degree {MAX_FIT_DEGREE} is good enough")
@@ -123,7 +123,7 @@ def _meeting(f: Goal, s: Samples, unit: float, aim: float) -> RationalFunction:
 
 def _coefficient(f: Goal, k: int) -> arb:
     """A coefficient at 0. A callable is asked for no more digits than the fit has."""
-    with working_bits(bits_for(f.digits) + 10 if f.function.is_users else f.bits):
+    with working_bits(bits_for(f.digits) + 10 if f.function.hints.has_dear_digits else f.bits):
         return f.function.at_zero(k + 1)[k].mid()
 
 
@@ -132,15 +132,15 @@ def _samples(f: Goal, points: list[float], decay: int, end: float = math.inf) ->
     return Samples(points, values, sizes, _coefficient(f, 0), decay, end)
 
 
-def _factor(function: Approximand) -> Factor | None:
-    """A fit's factor. Its branch point is a power of 2 by the first poles, to save a degree."""
+def _factor(function: Expanded) -> Factor | None:
+    """The factor for a fractional decay. Putting its branch point by the poles saves a degree."""
     return Factor.of(function, 2.0 ** round(math.log2(_first_pole(function))))
 
 
 def _whole_axis(f: Goal) -> Samples:
-    """f less its factor, and less the power of x with which it starts."""
+    """Samples of f on x ≥ 0, divided by its factor and by the power of x with which it starts."""
     function, factor, order = f.function, _factor(f.function), f.function.vanishing_order
-    s = _samples(f, function.grid(12), function.whole_decay)
+    s = _samples(f, function.hints.grid(12), function.whole_decay)
     with working_bits(f.bits):
         if _has_limit(function):
             t = 2.0**_ENDLESS_BITS
@@ -157,27 +157,27 @@ def _whole_axis(f: Goal) -> Samples:
         return Samples(s.points, values, sizes, _coefficient(f, order), s.decay + order)
 
 
-def _with_factors(function: Approximand, fit: RationalFunction) -> Piecewise:
+def _with_factors(function: Expanded, fit: RationalFunction) -> Quotients:
     numerator = fit.numerator.left_shift(function.vanishing_order)
-    return Piecewise(replace(fit, numerator=numerator), factor=_factor(function))
+    return Quotients(replace(fit, numerator=numerator), factor=_factor(function))
 
 
-def least_fit_degree(function: Approximand) -> int:
+def least_fit_degree(function: Expanded) -> int:
     """The lowest degree that leaves the numerator a term."""
     return max(function.whole_decay + function.vanishing_order, 1)
 
 
-def _first_pole(function: Approximand) -> float:
-    return 4 * function.scale
+def _first_pole(function: Expanded) -> float:
+    return 4 * function.hints.scale
 
 
-def suits_one_quotient(function: Approximand, aim: float) -> bool:
-    """Whether any wave fades so soon that one quotient is cheaper than two pieces."""
+def suits_one_quotient(function: Expanded, aim: float) -> bool:
+    """Whether any wave fades so soon that one quotient is cheaper than two parts."""
     wave = function.wave
     return wave is None or (wave.is_damped and wave.radians(aim) <= _MOST_RADIANS)
 
 
-def one_quotient(function: Approximand, aim: float) -> Piecewise:
+def one_quotient(function: Expanded, aim: float) -> Quotients:
     """The quotient of the lowest degree whose error on all of x ≥ 0 is within the aim."""
     f = goal(function, resolving_digits(aim))
     return _with_factors(function, _meeting(f, _whole_axis(f), _first_pole(function), aim))
@@ -188,7 +188,7 @@ def digits_for_degree(degree: int) -> int:
     return 30 + 15 * (degree // 10)
 
 
-def quotient_of_degree(function: Approximand, degree: int) -> Piecewise:
+def quotient_of_degree(function: Expanded, degree: int) -> Quotients:
     """About the best quotient of this degree."""
     f = goal(function, digits_for_degree(degree))
     for fit, _ in _rising(f, _whole_axis(f), _first_pole(function), 10.0**-f.digits, degree):
@@ -198,7 +198,7 @@ def quotient_of_degree(function: Approximand, degree: int) -> Piecewise:
 
 
 def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
-    """f less its wave, over t^decay, at t = switch/x. An error is judged by the larger part."""
+    """Samples for the far part: (f − wave)/t^decay, at t = switch/x."""
     switch, values, sizes = wave.switch, [], []
 
     def rest(x: arb) -> arb:
@@ -211,7 +211,9 @@ def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
             values.append((value * power).mid())
             sizes.append(
                 (
-                    size_with_slope(rest, x, value, f.function.slope_bits(x)).max(abs(wave(x)))
+                    size_with_slope(rest, x, value, f.function.hints.slope_bits(x)).max(
+                        abs(wave(x))
+                    )
                     * power
                 ).mid()
             )
@@ -219,16 +221,16 @@ def _beyond(f: Goal, wave: Wave, points: list[float]) -> Samples:
         return Samples([switch / arb(x) for x in points], values, sizes, origin, 0, 1.0)
 
 
-def two_pieces(function: Approximand, aim: float) -> Piecewise:
-    """Two pieces for a function with a wave. Each has the lowest degree that meets the aim."""
+def two_parts(function: Expanded, aim: float) -> Quotients:
+    """Two parts for a function with a wave. Each has the lowest degree that meets the aim."""
     f, wave = goal(function, resolving_digits(aim)), function.wave
     assert wave is not None
-    angles = (math.pi / 2 * k / _PIECE_POINTS for k in range(1, _PIECE_POINTS + 1))
+    angles = (math.pi / 2 * k / _PART_POINTS for k in range(1, _PART_POINTS + 1))
     chebyshev, switch = [float(f"{math.sin(angle) ** 2:.5g}") for angle in angles], wave.switch
     near = _samples(f, [*next_to_zero(function), *(switch * t for t in chebyshev)], 0, switch)
     # Where the wave has faded, the rest must keep its digits as t goes to 0.
     far = _beyond(f, wave, [*(2.0**-k for k in range(14, 120, 6)), *chebyshev])
-    return Piecewise(
+    return Quotients(
         _meeting(f, near, _first_pole(function), aim),
-        FarPiece(switch, _meeting(f, far, 1.0, aim), wave),
+        FarPart(switch, _meeting(f, far, 1.0, aim), wave),
     )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mlpade.derive.balls import working_bits
-from mlpade.derive.fit.piecewise import Piecewise
+from mlpade.derive.fit.quotients import Quotients
 from mlpade.derive.function.goal import Goal, error_at, scale_at
 from mlpade.derive.rational_function import RationalFunction, roots
 
@@ -82,19 +82,19 @@ def near_roots(r: RationalFunction) -> Iterable[float]:
             yield from (z.real + width * k / 2 for k in range(-8, 9))
 
 
-def _points(r: Piecewise, f: Goal) -> list[float]:
+def _points(r: Quotients, f: Goal) -> list[float]:
     spikes = [r.far.switch] if r.far else near_roots(r.near)
-    return [x for x in itertools.chain(f.function.grid(8 + r.degree), spikes) if x > 0]
+    return [x for x in itertools.chain(f.function.hints.grid(8 + r.degree), spikes) if x > 0]
 
 
-def measure(r: Piecewise, f: Goal) -> Measured:
+def measure(r: Quotients, f: Goal) -> Measured:
     """The largest errors of r, which has no pole on x ≥ 0."""
     points, domain = _points(r, f), f.function.domain
     decay = f.function.users_decay
     with working_bits(r.bits):
         relative = functools.cache(error_curve(r, f))
         # In this unit, absolute errors are doubles even where the values are not.
-        unit = scale_at(f, f.function.scale)
+        unit = scale_at(f, f.function.hints.scale)
 
         def absolute(x: float) -> float:
             if x == math.inf and decay:
@@ -112,7 +112,7 @@ def measure(r: Piecewise, f: Goal) -> Measured:
         return Measured(abs(e), x, float(abs(d) * unit), y)
 
 
-def largest_error(r: Piecewise, f: Goal, low: float, high: float) -> float:
+def largest_error(r: Quotients, f: Goal, low: float, high: float) -> float:
     """The largest error on a part of x ≥ 0 that holds no pole. It may reach to ∞."""
     with working_bits(r.bits):
         error, points = error_curve(r, f), _points(r, f)

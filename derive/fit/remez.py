@@ -14,15 +14,15 @@ from fractions import Fraction
 from flint import arb, arb_mat, arb_poly
 
 from mlpade.derive.balls import bits_for, leading, midpoints, working_bits
-from mlpade.derive.bernstein import is_positive
 from mlpade.derive.errors import ConvergenceError, SingularError
 from mlpade.derive.fit.lawson import Samples, lawson
 from mlpade.derive.fit.peaks import Peak, error_curve, near_roots, peaks
-from mlpade.derive.function.approximand import Approximand
-from mlpade.derive.function.enclosure import Enclosure, Exchangeable
+from mlpade.derive.function.approximand import Expanded
+from mlpade.derive.function.enclosed import Enclosure, Exchangeable
 from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.pade.solve import global_pade
 from mlpade.derive.pade_type import types_of_degree
+from mlpade.derive.proof.bernstein import is_positive
 from mlpade.derive.rational_function import RationalFunction
 
 # Errors are compared as doubles, and this leaves room for their differences.
@@ -42,16 +42,15 @@ class Refined:
 
     @property
     def error(self) -> float:
-        """The height of the highest peak."""
         return max(abs(e) for _, e in self.peaks)
 
 
-def _peak_count(function: Approximand, degree: int) -> int:
+def _peak_count(function: Expanded, degree: int) -> int:
     return 2 * degree - function.whole_decay + 1
 
 
 def resolving_digits(error: float) -> int:
-    """The digits of f that resolve an error of this size, in steps, so that f is reused."""
+    """The digits of f that show an error of this size. They go in steps, so values are reused."""
     return 15 * math.ceil(max(30, 10 - math.log10(max(error, 1e-300))) / 15)
 
 
@@ -82,7 +81,7 @@ def _level(
 
 
 def _alternating(found: list[Peak], count: int) -> list[Peak]:
-    """`count` peaks of alternating sign, the highest among them."""
+    """Choose `count` peaks that alternate in sign and include the highest."""
     chosen = [
         max(run, key=lambda peak: abs(peak[1]))
         for _, run in itertools.groupby(found, key=lambda peak: peak[1] > 0)
@@ -103,7 +102,7 @@ def _alternating(found: list[Peak], count: int) -> list[Peak]:
 def _exchange(f: Goal, points: list[float], q: arb_poly, guess: float = 0.0) -> Refined:
     """Level the error on the points and move them to its peaks, until the peaks are level."""
     bits, height = _bits(f.digits, q.degree()), arb(guess)
-    background = f.function.grid(2)
+    background = f.function.hints.grid(2)
     with working_bits(bits):
         for _ in range(30):
             values = [value_at(f, x) for x in points]
@@ -131,7 +130,7 @@ def _exchange(f: Goal, points: list[float], q: arb_poly, guess: float = 0.0) -> 
     raise ConvergenceError("the peaks do not level")
 
 
-def _continued(function: Approximand, lower: Refined, degree: int) -> Refined:
+def _continued(function: Expanded, lower: Refined, degree: int) -> Refined:
     """Start from a lower degree: its peaks, spread over more points, and its denominator."""
     old = [math.log(x) for x, _ in lower.peaks if x < math.inf]
     if len(old) < 2:
@@ -154,7 +153,7 @@ def _continued(function: Approximand, lower: Refined, degree: int) -> Refined:
     return _exchange(f, [*points, math.inf], q)
 
 
-def _pade_denominator(function: Approximand, degree: int) -> arb_poly:
+def _pade_denominator(function: Expanded, degree: int) -> arb_poly:
     """The denominator of a Padé type without a pole, preferring n near (m+n)/3."""
     types = types_of_degree(degree, function.whole_decay)
     for type in sorted(types, key=lambda t: abs(2 * t[1] - t[0])):
@@ -164,13 +163,13 @@ def _pade_denominator(function: Approximand, degree: int) -> arb_poly:
             continue
         if is_positive(q):
             return midpoints(q)
-    return arb_poly([function.scale, 1]) ** degree
+    return arb_poly([function.hints.scale, 1]) ** degree
 
 
-def _from_pade(function: Approximand, degree: int, expected: float) -> Refined:
+def _from_pade(function: Expanded, degree: int, expected: float) -> Refined:
     """Start from the global Padé approximant, and let Lawson's iteration find the peaks."""
     f = goal(function, resolving_digits(max(expected, _SMALLEST_ERROR)))
-    points = function.grid(2 + degree // 2)
+    points = function.hints.grid(2 + degree // 2)
     with working_bits(2 * _bits(f.digits, degree)):
         values, origin = [value_at(f, x) for x in points], function.at_zero(1)[0].mid()
         samples = Samples(points, values, values, origin, function.whole_decay)
@@ -185,7 +184,7 @@ def _from_pade(function: Approximand, degree: int, expected: float) -> Refined:
     raise ConvergenceError(f"the Remez exchange did not converge at degree {degree}")
 
 
-def _moved(function: Approximand, nearby: Refined) -> Refined:
+def _moved(function: Expanded, nearby: Refined) -> Refined:
     """Start from the best approximant of the same degree at nearby parameters."""
     f = goal(function, resolving_digits(nearby.error))
     return _exchange(
@@ -197,7 +196,7 @@ def _approached(function: Exchangeable, degree: int) -> Refined:
     """Walk to a function that is nearly an exponential, and raise the degree as the error grows."""
 
     farther = function.shallower
-    left, stride = math.log2(10 * _NEAR_EXPONENTIAL / function.exponential_depth), 2.0
+    left, stride = math.log2(10 * _NEAR_EXPONENTIAL / function.hints.exponential_depth), 2.0
     best = refine(farther(left), min(degree, 4))
     for _ in range(_MOST_MOVES):
         if not left and best.rational.degree == degree:
@@ -226,19 +225,19 @@ def refine(function: Exchangeable, degree: int, lower: Refined | None = None) ->
                 raise ConvergenceError(f"the error at degree {degree} is too small to level")
             with contextlib.suppress(ConvergenceError, ZeroDivisionError):
                 return _continued(function, lower, degree)
-        if function.exponential_depth < _NEAR_EXPONENTIAL:
+        if function.hints.exponential_depth < _NEAR_EXPONENTIAL:
             return _approached(function, degree)
         return _from_pade(function, degree, expected)
     except ZeroDivisionError:
         raise ConvergenceError(f"the equations are singular at degree {degree}") from None
 
 
-def least_useful_degree(function: Approximand) -> int:
-    """The degree below which the error is all but 100%: each follows exp(−x) for under 4 units."""
-    return max(function.whole_decay, math.floor(-math.log(function.exponential_depth) / 4))
+def least_useful_degree(function: Expanded) -> int:
+    """The least degree with an error below about 100%. One degree follows exp(−x) for 4 in x."""
+    return max(function.whole_decay, math.floor(-math.log(function.hints.exponential_depth) / 4))
 
 
-def ladder(function: Exchangeable, degrees: Sequence[int]) -> Iterator[Refined]:
+def refinements(function: Exchangeable, degrees: Sequence[int]) -> Iterator[Refined]:
     """The best approximants of rising degrees, each started from the last that converged."""
     lower, failures = None, 0
     for degree in degrees:

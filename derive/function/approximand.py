@@ -1,18 +1,15 @@
-"""The interface of a function to approximate on x ≥ 0, in parts by who asks.
+"""The interface of a function to approximate.
 
-`Expanded`      Padé types ask for the two expansions.
-`Approximand`   Fits, measurements and the generator also ask for values, places and names.
-`Shape`         The inverse asks what is known of how the function falls.
+`Approximand`   Every form asks for its names, its values, and the pieces that enclose it.
+`Expanded`      A quotient also asks for the two expansions.
+`Hints`         A search is told where to look. No result is true or false by these.
 
-Its variable is called x here. For a function on another domain, that is the t of domain.py.
-
-A function may also be `Enclosed`, for the proof on the whole axis, and `Exchangeable`, for the
-Remez exchange. Those two are in enclosure.py. A formula has a `cover` for its proof instead.
+The variable is called x here. For a function on another domain, that is the t of domain.py.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Protocol, Self
@@ -21,7 +18,7 @@ from flint import arb
 
 from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.wave import Wave
-from mlpade.derive.pieces import Cover
+from mlpade.derive.proof.pieces import Cover
 
 TERMS = 12
 """So many terms of each expansion show where a function bends, and how."""
@@ -67,6 +64,10 @@ class Names:
     wording: Wording = field(default_factory=Wording)
     formula: str = ""
     """The text from which `check` can read the function again; empty if there is none."""
+    range_of_values: str = "the range of r"
+    """The y that have an inverse, in words."""
+    other_inverse: str = "a root finder on evaluate"
+    """What to use where no inverse can be generated."""
 
     @property
     def identity(self) -> str:
@@ -75,29 +76,78 @@ class Names:
 
 
 @dataclass(frozen=True)
-class Shape:
-    """What an inverse may rely on, and what its messages say."""
+class Hints:
+    """Where a search should look at a function, and what it should expect there."""
 
-    is_known_to_fall: bool = False
-    """Whether it is a theorem that f is positive and falls. Otherwise samples must show it."""
+    scale: float
+    """About the x at which f starts to bend."""
+    grid: Callable[[int], list[float]]
+    """Points that are dense where f bends, with so many to the octave, and sparse beyond."""
+    busy_octaves: list[tuple[int, int]]
+    """Four ranges of log₂ x, in which f bends or rounding errors peak."""
+    exponential_depth: Fraction = Fraction(1)
+    """If f is like an exponential until it is this small, it needs high degrees."""
     has_knee: bool = False
     """Whether an exponential gives way to the power law so sharply that an inverse bends."""
-    values: str = "the range of r"
-    """The y that have an inverse, in words."""
-    other_inverse: str = "a root finder on evaluate"
-    """What to use where no inverse can be generated."""
+    may_swing: bool = False
+    """Whether f may have a wave, whose period is then at least √x."""
+    may_be_rough: bool = False
+    """Whether f may have corners or narrow peaks, which no higher degree or Padé type cures."""
+    has_dear_digits: bool = False
+    """Whether more digits than a fit needs may take minutes."""
+
+    def slope_bits(self, x: float) -> int:
+        """A relative step of 2^−this gives f′(x) to a few digits."""
+        return 20 + self.may_swing * (max(math.frexp(x)[1], 0) // 2)
 
 
-class Expanded(ABC):
-    """A series Σ a_k·x^k at 0, and x^−decay·Σ b_k·x^−k at ∞, as balls at the working precision.
+class Approximand(ABC):
+    """A function to approximate. It is hashable. The members with a body are what is usual."""
 
-    Implementations are hashable. The members that have a body are what is usually true.
-    """
+    @property
+    @abstractmethod
+    def names(self) -> Names:
+        """How headers, reports and messages name the function."""
+
+    def __str__(self) -> str:
+        return self.names.case
+
+    @property
+    def domain(self) -> Domain:
+        """The interval of the user's x, and how this function stands for the user's."""
+        return HALF_LINE
+
+    @abstractmethod
+    def values(self, digits: int) -> Values:
+        """The function on numbers, good to about so many digits of its scale."""
+
+    @property
+    @abstractmethod
+    def is_relative(self) -> bool:
+        """Whether an error is divided by |f|, and not by the larger of |f| and |x·f′|."""
+
+    def second_opinion(self, x: float) -> tuple[Any, Any] | None:
+        """f(x) and its scale in mpmath, by a method that shares nothing with `values`."""
+        return None
+
+    @property
+    def cover(self) -> Cover:
+        """Polynomials that enclose the function, piece by piece, or why there are none."""
+        return Cover((), "")
+
+    @property
+    @abstractmethod
+    def hints(self) -> Hints:
+        """Where a search should look at the function."""
+
+
+class Expanded(Approximand):
+    """A function with a series Σ a_k·x^k at 0, and x^−decay·Σ b_k·x^−k at ∞, as balls."""
 
     @property
     @abstractmethod
     def decay(self) -> Fraction:
-        """f falls like x^−decay."""
+        """The power d for which f falls like x^−d."""
 
     @property
     def whole_decay(self) -> int:
@@ -106,11 +156,11 @@ class Expanded(ABC):
 
     @abstractmethod
     def at_zero(self, count: int) -> list[Any]:
-        """The first a_k."""
+        """The first `count` coefficients a_k of the series at 0."""
 
     @abstractmethod
     def at_infinity(self, count: int) -> list[Any]:
-        """The first b_k."""
+        """The first `count` coefficients b_k of the series at ∞."""
 
     def has_terms_for(self, type: tuple[int, int]) -> bool:
         """Whether enough coefficients are known for this Padé type."""
@@ -122,7 +172,7 @@ class Expanded(ABC):
 
     @property
     def vanishing_order(self) -> int:
-        """A fit has the factor x^this, and then f's own next coefficient."""
+        """The order of f's zero at x = 0, or 0 if it has none there."""
         return 0
 
     @property
@@ -131,121 +181,51 @@ class Expanded(ABC):
         return False
 
     def rounded_otherwise(self) -> Self | None:
-        """If its coefficients are floats: a twin whose floats are just as near to the truth."""
+        """A copy with its coefficients rounded otherwise; None unless they are floats."""
         return None
 
     def lost_bits(self, degree: int) -> tuple[int, float]:
-        """The bits that solving for a type usually loses, and those past which it is singular."""
+        """The bits that solving for a Padé type usually loses, and those that mean singular."""
         usual = 64 * math.ceil(1 + degree / 8)
         return usual, 4 * usual + 2000
 
-
-class Approximand(Expanded):
-    """A function with its expansions, values and names."""
-
-    # The values, what an error is divided by, and where to look.
+    @property
+    def wave(self) -> Wave | None:
+        """An oscillation beside the series at ∞, which a second part can carry in closed form."""
+        return None
 
     @property
     def has_values(self) -> bool:
         """Whether f can be computed. If not, it has only Padé types, and no error is measured."""
         return True
 
-    @abstractmethod
-    def values(self, digits: int) -> Values:
-        """f, good to about so many digits of its scale."""
-
     @property
-    @abstractmethod
-    def is_relative(self) -> bool:
-        """Whether an error is divided by |f|, and not by the larger of |f| and |x·f′|."""
-
-    @property
-    def yardstick(self) -> str:
-        """The name of the error: relative or scaled."""
-        return "relative" if self.is_relative else "scaled"
-
-    def slope_bits(self, x: float) -> int:
-        """A relative step of 2^−this gives f′ to a few digits."""
-        return 20
-
-    def second_opinion(self, x: float) -> tuple[Any, Any] | None:
-        """f(x) and its scale in mpmath, by a method that shares nothing with `values`."""
-        return None
-
-    @property
-    @abstractmethod
-    def scale(self) -> float:
-        """About the x at which f starts to bend."""
-
-    @abstractmethod
-    def grid(self, per_octave: int) -> list[float]:
-        """Points that are dense where f bends, and reach to where its leading terms take over."""
-
-    @abstractmethod
-    def busy_octaves(self) -> list[tuple[int, int]]:
-        """Four ranges of log₂ x, in which f bends or rounding errors peak."""
-
-    # For a user's function.
-
-    @property
-    def domain(self) -> Domain:
-        """The interval of the user's x, and how this function stands for the user's."""
-        return HALF_LINE
-
-    @property
-    def unsquared(self) -> "Approximand":
+    def unsquared(self) -> "Expanded":
         """The same function in the variable v of its domain."""
         return self
 
     @property
     def users_decay(self) -> Fraction:
-        """The user's function itself falls like v^−this."""
+        """The power d for which the user's own function falls like v^−d."""
         return self.unsquared.decay + self.domain.pole
 
     @property
-    def is_users(self) -> bool:
-        """Whether a user gave it. Its fits then keep a finite limit, and its modules are placed."""
+    def keeps_limits(self) -> bool:
+        """Whether a fit must have f's finite limit at ∞, and a module stay within f's ends."""
         return False
 
     @property
-    def cover(self) -> Cover | None:
-        """Its pieces for a proof, or why there are none. None for what is not a user's function."""
-        return None
-
-    @property
-    def only_sampled(self) -> str:
-        """Where a narrow feature could have been missed, in words; empty if that is nowhere."""
-        return ""
-
-    # What helps a search to start.
-
-    @property
-    def wave(self) -> Wave | None:
-        """An oscillation that a second piece can carry in closed form."""
-        return None
-
-    @property
-    def exponential_depth(self) -> Fraction:
-        """If f is like an exponential until it is this small, it needs high degrees."""
-        return Fraction(1)
-
-    @property
-    def shape(self) -> Shape:
-        """What is known of how f falls."""
-        return Shape()
-
-    # Names and limits.
-
-    @property
-    @abstractmethod
-    def names(self) -> Names:
-        """How headers, reports and messages name the function."""
-
-    def __str__(self) -> str:
-        return self.names.case
+    def is_known_to_fall(self) -> bool:
+        """Whether it is a theorem that f is positive and falls. Otherwise samples must show it."""
+        return False
 
     def require_floats(self, dtype: str = "float64") -> None:
         """Refuse a function whose values this format cannot hold."""
 
     def require_fits(self) -> None:
         """Refuse a function that has only Padé types."""
+
+
+def yardstick(function: Approximand) -> str:
+    """The name of a function's error: relative or scaled."""
+    return "relative" if function.is_relative else "scaled"

@@ -38,12 +38,11 @@ class End:
 
     @property
     def is_finite(self) -> bool:
-        """Whether it is a number."""
         return self.text not in ("inf", "-inf")
 
     @cached_property
     def fraction(self) -> Fraction:
-        """A finite end to `END_BITS`. One that is that near to a short binary number is that."""
+        """A finite end as a fraction of `END_BITS` bits. A short binary number stays exact."""
         with working_bits(2 * END_BITS):
             close = self.ball()
         with working_bits(END_BITS):
@@ -71,17 +70,16 @@ class Domain:
 
     @property
     def is_half_line(self) -> bool:
-        """Whether t is x."""
+        """Whether the domain is x ≥ 0, so that t is x."""
         return (self.low, self.high) == (ZERO, INFINITE)
 
     @property
     def is_plain(self) -> bool:
-        """Whether t is x, and g is f."""
+        """Whether the domain is x ≥ 0 and f has no pole at 0, so that f itself is fitted."""
         return self.is_half_line and not self.pole
 
     @property
     def is_finite(self) -> bool:
-        """Whether both ends are numbers."""
         return self.low.is_finite and self.high.is_finite
 
     @property
@@ -101,7 +99,7 @@ class Domain:
 
     @property
     def has_factor_x(self) -> bool:
-        """Whether f is x·g(t)."""
+        """Whether f is odd and is fitted in x², as x·g(t)."""
         return self.is_squared and self.parity == "odd"
 
     @property
@@ -111,8 +109,13 @@ class Domain:
 
     @property
     def unsquared(self) -> "Domain":
-        """The same with t = v."""
+        """This domain with the variable v itself, and not one that is made from x²."""
         return replace(self, is_squared=False)
+
+    @property
+    def interval(self) -> "Domain":
+        """The ends and the parity alone, which are all that v depends on."""
+        return Domain(self.low, self.high, self.parity)
 
     def x_at(self, v: Any) -> Any:
         """x for a real or complex ball v. Next to an end, its distance from that stays tight."""
@@ -140,19 +143,19 @@ class Domain:
         return gone / left if left > 0 else math.inf
 
     def t_of(self, v: Any) -> Any:
-        """t from v, in any arithmetic."""
+        """The variable t of a fit, from v, in any arithmetic."""
         if not self.is_squared:
             return v
         return v * (v / (1 + 2 * v)) if self.is_finite else v * v
 
     def v_of(self, t: arb) -> arb:
-        """v from t."""
+        """The variable v, from the t of a fit."""
         if not self.is_squared:
             return t
         return t + (t * (t + 1)).sqrt() if self.is_finite else t.sqrt()
 
     def multiplier(self, v: arb) -> arb:
-        """f over g."""
+        """The factor by which the fitted g is multiplied to give f."""
         return self.x_at(v) if self.has_factor_x else v**-self.pole
 
     def place(self, t: float) -> float:
@@ -163,7 +166,7 @@ class Domain:
             return float(self.x_at(self.v_of(arb(t))))
 
     def fold(self, x: Any) -> tuple[Any, int]:
-        """|x| for a folded function, and the sign that its value then gets."""
+        """The x at which to evaluate, which is |x| if f is even or odd, and the result's sign."""
         if self.parity and x < 0:
             return -x, -1 if self.parity == "odd" else 1
         return x, 1
@@ -199,7 +202,7 @@ class Domain:
         """t as a formula in x, with |x| for the absolute value."""
 
         def term(end: End) -> str:
-            """An end that is subtracted or squared."""
+            """The text of an end, in brackets unless it is a plain number or name."""
             is_atom = re.fullmatch(r"[\w.]+(e-\d+)?", end.text)
             return end.text if is_atom else f"({end.text})"
 

@@ -12,28 +12,26 @@ from typing import Any, NamedTuple
 from flint import acb, arb
 
 from mlpade.derive.balls import working_bits
-from mlpade.derive.function.approximand import Approximand, Values
+from mlpade.derive.function.approximand import Expanded, Values
 
 
 class Goal(NamedTuple):
     """A function with its values."""
 
-    function: Approximand
+    function: Expanded
     values: Values
 
     @property
     def bits(self) -> int:
-        """The precision at which to work with the values."""
         return self.values.bits
 
     @property
     def digits(self) -> int:
-        """The digits that the values have."""
         return self.values.digits
 
 
-def goal(function: Approximand, digits: int = 30) -> Goal:
-    """f, good to about this many digits of its scale."""
+def goal(function: Expanded, digits: int = 30) -> Goal:
+    """A function with its values, which are good to about this many digits of its scale."""
     return Goal(function, function.values(digits))
 
 
@@ -68,7 +66,7 @@ def _scale(values: Values, slope_bits: int, x: float) -> arb:
 
 def scale_at(f: Goal, x: float) -> arb:
     """What an error at x is divided by."""
-    return _scale(f.values, 0 if f.function.is_relative else f.function.slope_bits(x), x)
+    return _scale(f.values, 0 if f.function.is_relative else f.function.hints.slope_bits(x), x)
 
 
 def error_at(f: Goal, x: float, y: Any) -> float:
@@ -80,6 +78,6 @@ def error_at(f: Goal, x: float, y: Any) -> float:
 
 
 def users_value(f: Goal, v: float | arb) -> Any:
-    """The user's function at 0 < v < ∞, for a goal in v, and for use inside `working_bits`."""
+    """The user's own f at 0 < v < ∞, with any pole put back. Use it inside `working_bits`."""
     value = value_at(f, v) if isinstance(v, float) else f.values(v)
     return (value / arb(v) ** f.function.domain.pole).mid() if f.function.domain.pole else value

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 
 
 class Letters(ABC):
@@ -19,11 +19,11 @@ class Letters(ABC):
 
     @abstractmethod
     def at_zero(self, count: int) -> list[Any]:
-        """The first a_k."""
+        """The first `count` coefficients of the series at 0."""
 
     @abstractmethod
     def at_infinity(self, count: int) -> list[Any]:
-        """The first b_k."""
+        """The first `count` coefficients of the series at ∞."""
 
     @abstractmethod
     def meaning(self, letter: Any) -> Any:
@@ -40,11 +40,10 @@ class Letters(ABC):
 
     @property
     def variable(self) -> str:
-        """The name of the expansions' variable."""
         return "x"
 
     @abstractmethod
-    def in_numbers(self, alpha: Any, beta: Any) -> Approximand:
+    def in_numbers(self, alpha: Any, beta: Any) -> Expanded:
         """The function for a caller's parameters, which may be None."""
 
     def written_out(self, expressions: list[Any]) -> list[Any]:

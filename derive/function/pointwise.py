@@ -10,7 +10,7 @@ from flint import arb
 
 from mlpade.derive.balls import ball, bits_for, log_size, polynomial, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand, Values
+from mlpade.derive.function.approximand import Expanded, Hints, Values
 from mlpade.derive.function.samples import octave_grid
 
 # This many octaves past where f bends, what an expansion leaves out is negligible: even a term
@@ -29,8 +29,8 @@ def _radii(coefficients: list[Any]) -> list[float]:
     return [min(ratios)] if ratios else []
 
 
-class Pointwise(Approximand):
-    """A function that gives `computed`. This class finds the precision, and where f bends."""
+class Pointwise(Expanded):
+    """A function that is computed point by point. This class finds the precision that it needs."""
 
     @abstractmethod
     def computed(self, x: arb, bits: int) -> Any:
@@ -41,7 +41,7 @@ class Pointwise(Approximand):
         return 32 + 4 * abs(octave)
 
     def settled(self, x: arb, bits: int) -> tuple[Any, int]:
-        """f(x) to this many bits, and the further bits at which two results agreed."""
+        """f(x) to this many bits, and the guard bits at which two computations first agreed."""
         guard = self.first_guard(round(log_size(x) / math.log(2)))
         value = self.computed(x, bits + guard)
         while guard < _MOST_GUARD:
@@ -54,7 +54,7 @@ class Pointwise(Approximand):
 
     @cached_property
     def bend(self) -> tuple[float, float]:
-        """Two x: the leading term at 0 is about right below one, and that at ∞ past the other."""
+        """The range of x in which f bends: outside it, a leading term is about right."""
         with working_bits(128):
             a, b = self.leading_terms()
             marks = [*_radii(a), *(-e for e in _radii(b))] or [0.0]
@@ -74,12 +74,8 @@ class Pointwise(Approximand):
 
     @property
     def reach(self) -> tuple[float, float]:
-        """Two x outside which f has no feature that its expansions do not show."""
+        """The range of x outside which f has no feature that its expansions do not show."""
         return self.bend
-
-    @cached_property
-    def scale(self) -> float:
-        return min(max(self.bend[0], 1.0), self.bend[1])
 
     def require_floats(self, dtype: str = "float64") -> None:
         with working_bits(64):
@@ -94,11 +90,14 @@ class Pointwise(Approximand):
             )
 
     def grid(self, per_octave: int) -> list[float]:
+        """Points that are dense where f bends, with so many to the octave, and sparse beyond."""
         return octave_grid(*self.bend, 12, per_octave)
 
-    def busy_octaves(self) -> list[tuple[int, int]]:
+    @property
+    def hints(self) -> Hints:
         low, high = (round(math.log2(x)) for x in self.bend)
-        return [(low - 6, high + 3), (low, high + 8), (low - 40, high + 12), (high + 6, high + 66)]
+        busy = [(low - 6, high + 3), (low, high + 8), (low - 40, high + 12), (high + 6, high + 66)]
+        return Hints(min(max(self.bend[0], 1.0), self.bend[1]), self.grid, busy)
 
     @functools.lru_cache(maxsize=32)  # noqa: B019, as a search asks for the same values often
     def values(self, digits: int) -> Values:

@@ -27,7 +27,7 @@ def sample_points(function: Approximand, count: int, dtype: str = "float64") -> 
     bits, least, most = (52, -1074, 1023) if dtype == "float64" else (23, -126, 127)
     busy = [
         (min(max(low, least), most), max(min(high, most), least))
-        for low, high in function.busy_octaves()
+        for low, high in function.hints.busy_octaves
     ]
     spans = [*busy, (least, most)]
     points = (
@@ -38,6 +38,6 @@ def sample_points(function: Approximand, count: int, dtype: str = "float64") -> 
 
 
 def next_to_zero(function: Approximand) -> list[float]:
-    """Tiny x at which the first terms at 0 lead. Next to an elementary case, those are tiny."""
-    last = 20 - math.floor(math.log2(min(float(function.exponential_depth), 1)))
+    """Tiny x for a fit's grid. Next to an elementary case, E bends even there."""
+    last = 20 - math.floor(math.log2(min(float(function.hints.exponential_depth), 1)))
     return [2.0**-e for e in range(8, last, 2)]

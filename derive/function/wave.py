@@ -56,7 +56,7 @@ class Wave:
 
     @property
     def switch(self) -> float:
-        """The x from which the wave and the tail are no larger than their sum, which loses nothing.
+        """The x at which the far part takes over. From there on, wave and tail do not cancel.
 
         It is a power of two, which divides exactly.
         """

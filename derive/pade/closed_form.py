@@ -40,7 +40,6 @@ class ClosedForm:
     lead: Any
 
     def used_letters(self) -> set[Any]:
-        """The letters that occur in the solution."""
         parts = (self.denominator, self.lead, *self.numerators.values(), *self.sums.values())
         return set(sympy.Tuple(*parts).atoms(sympy.Indexed))
 

@@ -88,7 +88,6 @@ def _listed(matrix: Any, rhs: Any) -> tuple[list[Any], list[Any]]:
 
 
 def mentions_beta(matrix: Any, rhs: Any) -> bool:
-    """Whether some entry has that symbol."""
     rows, right = _listed(matrix, rhs)
     entries = (c for row in (*rows, right) for c in row)
     return any(s.name in ("beta", "β") for c in entries for s in getattr(c, "free_symbols", ()))

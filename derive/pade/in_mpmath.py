@@ -5,7 +5,7 @@ from typing import Any
 import mpmath
 import sympy
 
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.mittag_leffler.letters import ALPHA, BETA
 from mlpade.derive.pade.solve import singular
 from mlpade.derive.pade_type import Type, degree_of
@@ -24,7 +24,7 @@ def _solution(mp: Any, augmented: Any, values: dict[Any, Any]) -> list[Any] | No
         return None
 
 
-def solve_in_mpmath(augmented: Any, type: Type, function: Approximand, digits: int) -> list[Any]:
+def solve_in_mpmath(augmented: Any, type: Type, function: Expanded, digits: int) -> list[Any]:
     """The unknowns, at rising precision until two solutions agree to the digits in each."""
     # The parameters go in exactly, so SymPy makes 1/Γ zero at its poles.
     alpha, beta = (function.names.parameters[name] for name in ("alpha", "beta"))

@@ -47,14 +47,13 @@ class Band:
             )
 
     def __call__(self, s: acb) -> tuple[acb, ...]:
-        """Z, and for a relaxation 1 − Z, each with digits of its own."""
+        """The impedance Z at s, and for a relaxation also 1 − Z, each with its own digits."""
         if self.alpha is None:
             return (s ** -ball(self.gamma),)
         logarithm = -ball(self.gamma) * ((s * ball(self.tau)) ** ball(self.alpha)).log1p()
         return logarithm.exp(), -logarithm.expm1()
 
     def slope(self, s: acb) -> acb:
-        """dZ/ds."""
         change = -ball(self.gamma) * self(s)[0] / s
         if self.alpha is None:
             return change
@@ -74,7 +73,6 @@ class Band:
 
     @property
     def extent(self) -> str:
-        """The band in words."""
         name, unit = ("f", "Hz") if self.unit == "hertz" else ("omega", "rad/s")
         return f"{brief(self.start)} <= {name} <= {brief(self.end)} {unit}"
 
@@ -96,7 +94,6 @@ def _exponent(value: Any, name: str, may_be_one: bool) -> Fraction:
 
 
 def read_band(alpha: Any, gamma: Any, cpe: Any, tau: Any, ends: Any, unit: str) -> Band:
-    """The element and the band that a user's arguments give."""
     if (alpha is None) == (cpe is None):
         raise InputError("give either alpha, for a Cole-Cole or ZARC element, or cpe")
     start, end = read_pair(ends, unit, "F" if unit == "hertz" else "W")

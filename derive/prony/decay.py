@@ -10,7 +10,7 @@ from flint import arb
 
 from mlpade.derive.balls import ball
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.enclosure import Enclosed, Enclosure
+from mlpade.derive.function.enclosed import Enclosed, Enclosure
 from mlpade.derive.function.mittag_leffler.parameters import read_parameters
 from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import brief, read_fraction, spell
@@ -39,7 +39,6 @@ class Decay:
 
     @property
     def is_relaxation(self) -> bool:
-        """Whether f(0) = 1, as for β = 1."""
         return self.power == 0
 
     @cached_property
@@ -81,7 +80,6 @@ class Decay:
 
     @property
     def extent(self) -> str:
-        """The span in words."""
         return f"{brief(self.start)} <= t <= {brief(self.end)}"
 
     def __str__(self) -> str:
@@ -93,7 +91,7 @@ class Decay:
 
 
 def read_time(value: Any, name: str) -> Fraction:
-    """A time within the limits."""
+    """Read a time, and refuse one outside 1e-50 to 1e50."""
     time = read_fraction(value, name)
     if not _LEAST_TIME <= time <= _LARGEST_TIME:
         raise InputError(f"{name} = {brief(time)} is out of range; give a time from 1e-50 to 1e50")
@@ -132,7 +130,6 @@ def _read_span(span: Any, tau: Fraction, may_start_at_zero: bool) -> tuple[Fract
 
 
 def read_decay(alpha: Any, beta: Any, power: Any, span: Any, tau: Any) -> Decay:
-    """The function and the span that a user's arguments give."""
     if (alpha is None) == (power is None):
         raise InputError("give either alpha, for the Mittag-Leffler function, or power")
     scale = read_time(tau, "tau")

@@ -42,10 +42,9 @@ def _fewest(band: Band, aim: float, most: int, progress: Progress) -> Interpolan
     return fits[min(enough, most)]
 
 
-def _certified(band: Band, ladder: Ladder, note: str) -> Found:
+def _certified(band: Band, ladder: Ladder, error: float, note: str) -> Found:
     if not min(ladder.rest, *ladder.weights, *ladder.rates) >= 0 or not ladder.weights.all():
         raise InputError("the ladder's weights leave the doubles; give a band nearer to 1/tau")
-    error = measure(band, ladder)
     bound = prove(band, ladder, error) if error < 1 else math.inf
     return Found(
         PronySeries(ladder.weights, ladder.rates, error, bound, band, ladder.rest), [], note
@@ -60,12 +59,14 @@ def find_ladder(band: Band, tol: Fraction | None, terms: int, progress: Progress
         ladder = Ladder(0.0, np.ones(1), np.array([float(1 / band.tau)]))
     else:
         ladder = _fewest(band, float(tol) / _ROOM if tol else _ROUNDING, terms, progress).ladder()
-        if tol and measure(band, ladder) * _SLACK > tol and len(ladder.rates) < terms:
-            ladder = Fitter(band, len(ladder.rates) + 1).best().ladder()  # it was just too near
+    error = measure(band, ladder)
+    if tol and error * _SLACK > tol and len(ladder.rates) < terms:  # it was just too near
+        ladder = Fitter(band, len(ladder.rates) + 1).best().ladder()
+        error = measure(band, ladder)
     progress("proving", 0.9)
     count = len(ladder.rates)
     note = "" if tol or count == terms else f"rounding is reached with {count} of the {terms} terms"
-    found = _certified(band, ladder, note)
+    found = _certified(band, ladder, error, note)
     if not found.series.bound < 1:
         raise InputError(
             f"terms = {count} gives no digit on this band; give more, or a shorter band"

@@ -40,7 +40,7 @@ class Ladder(NamedTuple):
 
 
 def frequencies(band: Band, count: int) -> Array:
-    """So many ω, which crowd at the ends of the band as the humps of the error do."""
+    """`count` angular frequencies, which crowd at the band's ends as the error's humps do."""
     even = np.linspace(0, 1, count)
     crowded = min(1.0, 6 / band.width)
     omegas: Array = band.omegas[0] * np.exp(
@@ -85,7 +85,6 @@ class Interpolant:
 
     @property
     def error(self) -> float:
-        """The largest error on the grid; inf if the arithmetic broke down."""
         return math.exp(min(self.errors.max(), 700)) if np.isfinite(self.slopes).all() else math.inf
 
     def ladder(self) -> Ladder:
@@ -111,7 +110,7 @@ class Fitter:
         self._look_at(frequencies(band, _POINTS_PER_CELL * count + 40))
 
     def _look_at(self, omegas: Array) -> None:
-        """Make these the grid."""
+        """Make these frequencies the grid on which errors are measured."""
         self.grid = 1j * omegas
         with working_bits(self.bits):
             self.points = list(map(acb, self.grid.tolist()))

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from flint import acb, arb, arb_poly
 
 from mlpade.derive.balls import round_up, working_bits
-from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.fit.peaks import peaks
-from mlpade.derive.pieces import (
+from mlpade.derive.prony.band import Band
+from mlpade.derive.prony.ladder_fit import Ladder, frequencies
+from mlpade.derive.prony.proof import REPRINTED
+from mlpade.derive.proof.bernstein import ratio_bound
+from mlpade.derive.proof.pieces import (
     PIECE_BITS,
     centre_and_radius,
     chebyshev_points,
@@ -16,9 +19,6 @@ from mlpade.derive.pieces import (
     enclosing,
     left_of_ellipse,
 )
-from mlpade.derive.prony.band import Band
-from mlpade.derive.prony.ladder_fit import Ladder, frequencies
-from mlpade.derive.prony.proof import REPRINTED
 
 # On the ellipse of an octave, |s + λ| is at least (|s| + λ) over this, for every λ > 0.
 _TURNED = 5
@@ -109,7 +109,7 @@ def _on_piece(band: Band, ours: Response, low: arb, high: arb, small: float) -> 
 
 
 def prove(band: Band, ladder: Ladder, error: float) -> float:
-    """A bound on the relative error on the whole band. `error` only says how fine to work."""
+    """A bound on the relative error on the whole band. The measured `error` sets the effort."""
     assert min(ladder.rest, *ladder.weights) >= 0 < ladder.rates.min()  # or it is not passive
     ours, small, bound = response(band, ladder), _SMALL_SHARE * max(error, 1e-17), 0.0
     low, end = band.omegas

@@ -8,10 +8,10 @@ from itertools import pairwise
 from flint import arb
 
 from mlpade.derive.balls import ball, round_up, working_bits
-from mlpade.derive.bernstein import ratio_bound
 from mlpade.derive.fit.peaks import Peak, peaks
-from mlpade.derive.pieces import chebyshev_points, degree_for, enclosing, left_of_ellipse
 from mlpade.derive.prony.decay import Decay
+from mlpade.derive.proof.bernstein import ratio_bound
+from mlpade.derive.proof.pieces import chebyshev_points, degree_for, enclosing, left_of_ellipse
 
 # What the remainders and the first piece may add to a bound, over the measured error.
 _SMALL_SHARE = 1e-3
@@ -41,7 +41,7 @@ def error_curve(decay: Decay, total: Sum) -> Callable[[float], float]:
 
 
 def measure(decay: Decay, total: Sum, reference: Sequence[float]) -> list[Peak]:
-    """The error at both ends and at the peaks between them, which are next to these times."""
+    """The error at both ends of the span and at its peaks, which lie near the reference times."""
     start, end = float(decay.start), float(decay.end)
     marks = sorted({start, *reference, end})
     points = [a + (b - a) * (k / 4) ** 2 for a, b in pairwise(marks) for k in range(4)]
@@ -76,7 +76,7 @@ def _drift(weights: Sequence[float], rates: Sequence[float], low: arb, high: arb
 
 
 def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error: float) -> float:
-    """A bound on the relative error on the whole span. `error` only says how fine to work."""
+    """A bound on the relative error on the whole span. The measured `error` sets the effort."""
     assert min(*weights, *rates) > 0  # or the sum would not be completely monotone
     total, small = exponential_sum(weights, rates), _SMALL_SHARE * max(error, 1e-17)
     with working_bits(decay.bits):

@@ -3,17 +3,13 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from mlpade.derive.errors import InputError
 from mlpade.derive.parsing import spell
 from mlpade.derive.prony.band import Band
 from mlpade.derive.prony.decay import Decay
-from mlpade.derive.proof.certificate import stated
-
-if TYPE_CHECKING:
-    from mlpade.derive.prony.result import PronySeries
+from mlpade.derive.proof.bound import stated
 
 SPAN_FORMAT = 1
 """The format of the JSON. A document that only gains keys keeps it."""
@@ -28,7 +24,6 @@ _MODULUS = (
 
 
 def _is_spice_name(name: object) -> bool:
-    """Whether a subcircuit can have this name."""
     return isinstance(name, str) and bool(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII))
 
 
@@ -58,26 +53,32 @@ def require_served(function: Function, format: str, name: str | None) -> None:
         )
 
 
-def _terms(series: "PronySeries") -> Iterator[tuple[float, float]]:
-    return zip(series.weights.tolist(), series.rates.tolist(), strict=True)
+class Terms(NamedTuple):
+    """What a report prints of a sum or a ladder."""
+
+    terms: list[tuple[float, float]]
+    """Each weight with its rate."""
+    rest: float
+    error: float
+    bound: float
 
 
-def _summary(series: "PronySeries", function: Function, has_modulus: bool = False) -> list[str]:
+def _summary(series: Terms, function: Function, has_modulus: bool = False) -> list[str]:
     term, kind = "weight * exp(-rate * t)", "Relative error"
     if isinstance(function, Band):
         term = "weight/(1 + j omega/rate)"
         kind += " of Z and of the modulus" if has_modulus else " of Z"
     return [
         f"{function}, for {function.extent}",
-        f"Terms of {term}: {len(series.rates)}",
+        f"Terms of {term}: {len(series.terms)}",
         f"{kind}: measured {stated(series.error)}, proved bound {stated(series.bound)}",
     ]
 
 
-def _text(series: "PronySeries", function: Function) -> str:
+def _text(series: Terms, function: Function) -> str:
     """The series as a table, with all digits, since the bound is for these doubles."""
     rows = [("weight", "rate", "time constant")]
-    rows += [(f"{w:.16e}", f"{rate:.16e}", f"{1 / rate:.16e}") for w, rate in _terms(series)]
+    rows += [(f"{w:.16e}", f"{rate:.16e}", f"{1 / rate:.16e}") for w, rate in series.terms]
     lines = [*_summary(series, function, function.is_relaxation), ""]
     lines += ["  ".join(f"{cell:23}" for cell in row).rstrip() for row in rows]
     if isinstance(function, Band):
@@ -88,7 +89,7 @@ def _text(series: "PronySeries", function: Function) -> str:
     return "\n".join(lines)
 
 
-def _json(series: "PronySeries", function: Function) -> str:
+def _json(series: Terms, function: Function) -> str:
     ends = [spell(function.start), spell(function.end)]
     document = {
         "format": BAND_FORMAT if isinstance(function, Band) else SPAN_FORMAT,
@@ -99,17 +100,17 @@ def _json(series: "PronySeries", function: Function) -> str:
             if isinstance(function, Band)
             else {"span": ends}
         ),
-        "weights": series.weights.tolist(),
-        "rates": series.rates.tolist(),
+        "weights": [weight for weight, _ in series.terms],
+        "rates": [rate for _, rate in series.terms],
         "error": series.error,
         "bound": series.bound,
     }
     return json.dumps(document, indent=2)
 
 
-def _csv(series: "PronySeries", function: Function) -> str:
-    """A band's rest is a last cell, with no time constant."""
-    rows = [f"{weight!r},{rate!r},{1 / rate!r}" for weight, rate in _terms(series)]
+def _csv(series: Terms, function: Function) -> str:
+    """The terms as CSV. A band's rest is the last row, with an infinite rate."""
+    rows = [f"{weight!r},{rate!r},{1 / rate!r}" for weight, rate in series.terms]
     rows += [f"{series.rest!r},inf,0.0"] if isinstance(function, Band) else []
     return "\n".join(["weight,rate,time_constant", *rows])
 
@@ -130,12 +131,12 @@ def _meaning(function: Function) -> list[str]:
     ]
 
 
-def _spice(series: "PronySeries", function: Function, name: str) -> str:
+def _spice(series: Terms, function: Function, name: str) -> str:
     """RC cells in series, each of which is grounded by itself and coupled by two sources."""
     parameter, gain = ("R", "{{R*{!r}}}") if function.is_relaxation else ("Q", "{{{!r}/Q}}")
     texts = *_meaning(function), *_summary(series, function)
     lines = [f"* {line}" for text in texts for line in textwrap.wrap(text, 90)]
-    terms = list(_terms(series))
+    terms = series.terms
     lines += [
         f"* Use: X1 a b {name} params: {parameter}={'100' if function.is_relaxation else '1e-6'}",
         f".subckt {name} plus minus params: {parameter}=1",
@@ -153,8 +154,7 @@ def _spice(series: "PronySeries", function: Function, name: str) -> str:
     return "\n".join([*lines, f".ends {name}"])
 
 
-def report(series: "PronySeries", function: Function, format: str, name: str | None) -> str:
-    """The whole text of a file."""
+def report(series: Terms, function: Function, format: str, name: str | None) -> str:
     require_served(function, format, name)
     if format == "spice":
         return _spice(series, function, name or default_name(function)) + "\n"

@@ -11,7 +11,7 @@ from mlpade.derive.fit.peaks import Peak
 from mlpade.derive.prony.band import Band
 from mlpade.derive.prony.decay import Decay
 from mlpade.derive.prony.fit import Array
-from mlpade.derive.prony.reports import report
+from mlpade.derive.prony.reports import Terms, report
 
 
 def _real(values: Any, name: str) -> Any:
@@ -81,7 +81,9 @@ class PronySeries:
     def export(self, format: str = "text", name: str | None = None) -> str:
         """The file of `mlpade prony`: "text", "json", "csv", or "spice" with its `name`."""
         assert self._function is not None
-        return report(self, self._function, format, name)
+        terms = list(zip(self.weights.tolist(), self.rates.tolist(), strict=True))
+        rest = self.rest if self._function.is_relaxation else self._fitted_rest or 0.0
+        return report(Terms(terms, rest, self.error, self.bound), self._function, format, name)
 
     def __repr__(self) -> str:
         return f"<PronySeries: {len(self.rates)} terms, error {self.error:.3g}>"

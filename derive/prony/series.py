@@ -30,7 +30,7 @@ _LEAST_TOL, _DEFAULT_TOL = 1e-14, Fraction(1, 10**6)
 
 
 def read_aim(tol: Any, terms: Any) -> tuple[Fraction | None, int]:
-    """The tolerance, if there is one, and the most terms."""
+    """Read `tol` and `terms`, and give the tolerance or None, and the most terms allowed."""
     if terms is not None:
         if tol is not None:
             raise InputError("tol and terms each fix the other; give one of them")

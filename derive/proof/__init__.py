@@ -1,1 +1,1 @@
-"""The proved bound of a scheme (docs/proof.md)."""
+"""Lemmas that know no form: pieces, ratios of polynomials, and rounding (docs/proof.md)."""

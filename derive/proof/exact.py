@@ -42,7 +42,7 @@ def _root(value: Exact) -> Exact:
 
 
 def exact_result(steps: Sequence[Let], constants: Mapping[str, Constant]) -> Exact:
-    """The result of steps in x."""
+    """The rational function of x that these steps compute when nothing is rounded."""
     known = {name: _number(value) for name, value in constants.items()}
     known["x"] = Exact(fmpq_poly([0, 1]), fmpq_poly([1]))
     result: Exact = run(steps, known, {"number": _number, "sqrt": _root})

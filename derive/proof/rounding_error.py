@@ -14,7 +14,7 @@ from flint import fmpq
 
 from mlpade.derive.balls import as_fmpq
 from mlpade.derive.errors import ProofError
-from mlpade.derive.scheme.evaluator import MAGNIFY
+from mlpade.language.pairs import MAGNIFY
 from mlpade.language.precision import DOUBLE, Constant, Precision
 from mlpade.language.program import Let
 from mlpade.language.run import run
@@ -22,7 +22,7 @@ from mlpade.language.run import run
 
 @dataclass(frozen=True)
 class Model:
-    """What one rounding may do."""
+    """A model of floating-point arithmetic: the most that one rounding can change."""
 
     unit: fmpq
     normal: fmpq
@@ -160,7 +160,7 @@ class Paired:
 
 
 def exactly(low: Constant, high: Constant, precision: Precision = DOUBLE) -> Rounded:
-    """A constant, or the range of a variable that has no error."""
+    """An operand without error: a constant, or a variable that lies between two numbers."""
     unit, normal, largest = map(as_fmpq, (precision.unit, precision.normal, precision.largest))
     flushes = precision.for_tensors
     model = Model(unit, normal, normal if flushes else normal * unit, largest, flushes)
@@ -206,7 +206,7 @@ def rounding_error(
     values = {name: _start(c, c, precision) for name, c in constants.items()}
     values |= {name: _start(*ends, precision) for name, ends in (ranges or {}).items()}
     functions = {"number": lambda c: _start(c, c, precision), "sqrt": Rounded.sqrt}
-    # Short pieces keep the ranges of the intermediate values tight.
+    # Short parts keep the ranges of the intermediate values tight.
     exponents = [*range(0, 16, 2), *range(16, 160, 8)]
     exponents += [-k for k in exponents if k and floor]
     cuts = [low, *sorted(x for k in exponents if low < (x := 2.0**k) < high), high]

@@ -121,7 +121,7 @@ def _parser() -> argparse.ArgumentParser:
     system.add_argument("--solve", action="store_true", help="show the unknowns in closed form")
     system.add_argument("--fragment", action="store_true", help=_FRAGMENT)
 
-    prony = command("prony", "give the best sum of exponentials or RC ladder, with a proved bound")
+    prony = command("prony", "fit a sum of exponentials or an RC ladder, with a proved bound")
     _parameters(prony)
     prony.add_argument("--tau", metavar="T", default="1", help="the relaxation time; default 1")
     prony.add_argument("--power", metavar="P", help="t^-P in place of E, for 0 < P <= 10")
@@ -132,7 +132,7 @@ def _parser() -> argparse.ArgumentParser:
     prony.add_argument("--cpe", metavar="N", help="on a band, (j omega)^-N, for 0 < N < 1")
     prony.add_argument("--name", help="name of a SPICE subcircuit; default the file's stem")
     prony.add_argument("--tol", metavar="T", help="largest relative error; default 1e-6")
-    prony.add_argument("--terms", metavar="N", help="the best sum of so many terms, <= 100")
+    prony.add_argument("--terms", metavar="N", help="the number of terms, <= 100")
     prony.add_argument(
         "--format",
         choices=["text", "json", "csv", "spice"],

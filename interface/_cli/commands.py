@@ -18,18 +18,18 @@ from mlpade._cli.files import (
 from mlpade._cli.progress import progress_bar
 from mlpade._version import VERSION
 from mlpade.codegen.check import prove as checking
-from mlpade.codegen.generate import description, family_source, module_source, remarks
+from mlpade.codegen.generate import family_source, module_source, remarks
 from mlpade.codegen.options import read_options
 from mlpade.derive.certified import certify
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.forms.quotient.inverting import require_monotone
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.mittag_leffler.reference import reference
 from mlpade.derive.pade_type import read_type, type_parts
 from mlpade.derive.parsing import brief, read_digits
-from mlpade.derive.proof.certificate import stated, stated_bound
+from mlpade.derive.proof.bound import stated, stated_bound
 from mlpade.derive.ranking import pole_message
 from mlpade.derive.request import Request, read_request
-from mlpade.derive.scheme.inverting import require_monotone
 from mlpade.derive.search import certify_all, find
 from mlpade.numeric.kernel.free import free_source
 
@@ -78,7 +78,7 @@ def _expansions(args: Namespace) -> Any:
     return Expansions.of(args.function, "0,inf" if args.on is None else args.on)
 
 
-def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
+def _requests(args: Namespace) -> tuple[Expanded, list[Request]]:
     if args.alpha is None and args.function is None:
         raise InputError("--alpha is missing; give it, or --function")
     function = read_function(
@@ -105,7 +105,6 @@ def _requests(args: Namespace) -> tuple[Approximand, list[Request]]:
 
 
 def generate(args: Namespace) -> None:
-    """Write a module."""
     path = _output(args)
     options = read_options(
         args.target,
@@ -151,7 +150,7 @@ def generate(args: Namespace) -> None:
             bound += f", as {r.obstacle}" if r.obstacle else ""
             assert r.measured is not None  # an expression has values
             error = "error" if r.derivation.function.is_relative else "scaled error"
-            summary += [f"{description(r)}: measured {error} {stated(r.measured)}, {bound}"]
+            summary += [f"{r.heading.description}: measured {error} {stated(r.measured)}, {bound}"]
             summary += remarks(r.derivation, r.bound)
     if path:
         write_whole(path, source.encode())
@@ -163,7 +162,6 @@ def generate(args: Namespace) -> None:
 
 
 def derive(args: Namespace) -> None:
-    """Show an approximant."""
     (function, requests), digits = _requests(args), read_digits(args.digits)
     if len(requests) > 1 and args.partial_fractions and not args.json:
         raise InputError(
@@ -175,7 +173,7 @@ def derive(args: Namespace) -> None:
         function.require_floats()
     with progress_bar() as progress:
         found = [find(function, request, digits, progress) for request in requests]
-    if args.partial_fractions and found[0].form.far:
+    if args.partial_fractions and found[0].exact.far:
         raise InputError("two pieces have no partial fractions; give a --degree or a --type")
     if args.json:
         report = json_reports.document(found, args.partial_fractions)
@@ -197,7 +195,6 @@ def derive(args: Namespace) -> None:
 
 
 def system(args: Namespace) -> None:
-    """Show a symbolic system."""
     type, style = type_parts(args.type), args.format or ("latex" if args.fragment else "text")
     if args.fragment and style != "latex":
         raise InputError(f"--fragment is LaTeX; leave out --format {style}, or --fragment")
@@ -212,7 +209,6 @@ def system(args: Namespace) -> None:
 
 
 def prony(args: Namespace) -> None:
-    """Give a sum of exponentials, or a ladder."""
     from mlpade.derive.prony import request
     from mlpade.derive.prony.reports import default_name, require_served
     from mlpade.derive.prony.series import read_aim
@@ -267,15 +263,14 @@ def verify(args: Namespace) -> None:
 
 
 def check(args: Namespace) -> None:
-    """Prove a file's bounds."""
     text = read_text(Path(args.file).expanduser())
     for claim, bound in checking.check(text):
         claimed = f"{float(claim.bound):.3g}" if claim.bound < 10**300 else brief(claim.bound)
         ulps = f", and so do {brief(claim.ulps)} ulp" if claim.ulps else ""
         print(
-            f"{claim.function} at {claim.approximand}: proved bound {stated(bound.total)} "
-            f"(approximation {stated(bound.approximation)}, rounding {stated(bound.rounding)}), "
-            f"so the stated {claimed} holds{ulps}"
+            f"{claim.function} at {claim.approximand.names.case}: proved bound "
+            f"{stated(bound.total)} (approximation {stated(bound.approximation)}, rounding "
+            f"{stated(bound.rounding)}), so the stated {claimed} holds{ulps}"
         )
     if caveat := checking.caveat(text):
         print(caveat)

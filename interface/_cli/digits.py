@@ -39,10 +39,10 @@ def as_rational(coefficient: Any, d: Derivation) -> Fraction | None:
 
 def papers_form(d: Derivation) -> dict[str, Any]:
     """p, q and the c of R = p/(c·x^decay·q) (eq:rmn)."""
-    with working_bits(d.form.bits):
+    with working_bits(d.exact.bits):
         scale = scale_constant(d.function)
         p = [mpmath.mpf(0)] * max(d.function.whole_decay, 0) + [
-            as_mpmath(c * scale) for c in d.form.near.numerator.coeffs()
+            as_mpmath(c * scale) for c in d.exact.near.numerator.coeffs()
         ]
     return {
         "p": digit_strings(p, d.digits),
@@ -58,7 +58,6 @@ def pole_digits(d: Derivation) -> int:
 
 
 def coefficient_strings(r: RationalFunction, digits: int) -> dict[str, list[str]]:
-    """The numerator and the denominator."""
     parts = {"numerator": r.numerator, "denominator": r.denominator}
     return {name: digit_strings(map(as_mpmath, p.coeffs()), digits) for name, p in parts.items()}
 
@@ -78,5 +77,4 @@ def fraction_strings(d: Derivation) -> dict[str, list[dict[str, str]]]:
 
 
 def polynomial_strings(d: Derivation) -> list[str]:
-    """The polynomial beside the partial fractions."""
     return digit_strings(partial_fractions(d.quotient).polynomial, d.digits)

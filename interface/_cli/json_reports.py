@@ -17,8 +17,9 @@ from mlpade._cli.digits import (
 )
 from mlpade.derive.balls import as_mpmath
 from mlpade.derive.derivation import Derivation
+from mlpade.derive.forms.quotient.build import tail_in_double
+from mlpade.derive.function.approximand import yardstick
 from mlpade.derive.parsing import spell
-from mlpade.derive.scheme.constants import tail_in_double
 
 if TYPE_CHECKING:
     from mlpade.paper.verdict import Check
@@ -33,14 +34,14 @@ _PLACED_FORMAT = 3
 
 def _tail(d: Derivation) -> dict[str, Any]:
     """Past the switch, r(x) is Σ tail[k]/x^(tail_power + k) to double precision."""
-    switch, series = tail_in_double(d.form) or (None, [])
+    switch, series = tail_in_double(d.exact) or (None, [])
     tail = digit_strings(map(as_mpmath, series), d.digits)
-    power = float(d.function.decay) if d.form.factor else d.function.whole_decay
+    power = float(d.function.decay) if d.exact.factor else d.function.whole_decay
     return {"switch": switch, "tail": tail, "tail_power": power + d.function.domain.pole}
 
 
 def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
-    form, function, measured = d.form, d.function, d.measured
+    r, function, measured = d.exact, d.function, d.measured
     assert measured is not None  # a function from the command line has values
     parameters, domain = function.names.parameters, function.domain
     exact = {
@@ -48,12 +49,12 @@ def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
         "beta": parameters.get("beta"),
         "gamma": parameters.get("gamma", Fraction(1)) if parameters else None,
         "decay": function.decay + domain.pole,
-        "factor_power": form.factor.power if form.factor else Fraction(0),
+        "factor_power": r.factor.power if r.factor else Fraction(0),
     }
     document: dict[str, Any] = {
-        "format": _WIDER_FORMAT if form.factor or function.is_complex else JSON_FORMAT,
+        "format": _WIDER_FORMAT if r.factor or function.is_complex else JSON_FORMAT,
         **{name: None if value is None else spell(value) for name, value in exact.items()},
-        "factor_scale": form.factor.scale if form.factor else 1.0,
+        "factor_scale": r.factor.scale if r.factor else 1.0,
         "function": None if parameters else str(function),
         "method": d.method,
         "type": d.type,
@@ -64,14 +65,14 @@ def _approximant(d: Derivation, with_fractions: bool) -> dict[str, Any]:
         front = domain.front or "1"
         document |= {"format": _PLACED_FORMAT, "domain": [domain.low.text, domain.high.text]}
         document |= {"variable": domain.variable.replace("|x|", "abs(x)"), "multiplier": front}
-    if form.far:
-        pieces = {"near": form.near, "far": form.far.quotient}
-        document |= {name: coefficient_strings(piece, d.digits) for name, piece in pieces.items()}
-        document |= {"switch": form.far.switch, "tail_power": function.whole_decay}
+    if r.far:
+        parts = {"near": r.near, "far": r.far.quotient}
+        document |= {name: coefficient_strings(part, d.digits) for name, part in parts.items()}
+        document |= {"switch": r.far.switch, "tail_power": function.whole_decay}
     else:
         document |= coefficient_strings(d.quotient, d.digits)
         document |= {"poles": digit_strings(d.poles, pole_digits(d))} | _tail(d)
-    document |= {"has_pole": d.has_pole, "error_kind": function.yardstick}
+    document |= {"has_pole": d.has_pole, "error_kind": yardstick(function)}
     errors = {
         "error": measured.relative,
         "error_at": domain.place(measured.relative_at),
@@ -99,5 +100,4 @@ def document(found: Sequence[Derivation], with_fractions: bool) -> str:
 
 
 def verdicts(checks: "list[Check]") -> str:
-    """The JSON of `verify`."""
     return json.dumps({"format": JSON_FORMAT, "checks": list(map(asdict, checks))}, indent=2)

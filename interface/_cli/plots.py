@@ -17,6 +17,7 @@ from mlpade.derive.balls import working_bits
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.remez import resolving_digits
+from mlpade.derive.function.approximand import yardstick
 from mlpade.derive.function.goal import error_at, goal, users_value
 from mlpade.derive.prony import ladder_proof
 from mlpade.derive.prony.band import Band
@@ -42,7 +43,10 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
         function.domain,
     )
     peaks = [t for r in found if r.measured for t in (r.measured.relative_at, *dict(r.peaks))]
-    marks, unit = [float(domain.v_of(arb(t))) for t in peaks if 0 < t < math.inf], f.function.scale
+    marks, unit = (
+        [float(domain.v_of(arb(t))) for t in peaks if 0 < t < math.inf],
+        f.function.hints.scale,
+    )
     low, high = (
         min(unit / 1e3, *(v / 10 for v in marks), unit),
         max(unit * 1e4, *(v * 10 for v in marks), unit),
@@ -57,7 +61,7 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
     def shown(values: Iterable[Any]) -> list[float]:
         return [float(abs(y) if function.is_complex else y) for y in values]
 
-    with working_bits(max(f.bits, *(r.form.bits for r in found))):
+    with working_bits(max(f.bits, *(r.exact.bits for r in found))):
         truth = shown(users_value(f, v) for v in points)
         name = (
             f"${function.names.latex}$"
@@ -66,7 +70,7 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
         )
         above.plot(x, truth, "k", linewidth=4, alpha=0.25, label=name)
         for r in found:
-            values = [r.form_in_v(v) for v in points]
+            values = [r.exact_in_v(v) for v in points]
             regular = (y * arb(v) ** domain.pole for v, y in zip(points, values, strict=True))
             errors = np.array([error_at(f, *point) for point in zip(points, regular, strict=True)])
             (line,) = above.plot(
@@ -83,7 +87,7 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
         yscale="log" if min(truth) > 0 else "linear",
     )
     below.set(
-        xlabel="x", ylabel=f"{function.yardstick} error", yscale="linear" if is_alone else "log"
+        xlabel="x", ylabel=f"{yardstick(function)} error", yscale="linear" if is_alone else "log"
     )
     below.grid(alpha=0.3)
     return _saved(figure, kind)

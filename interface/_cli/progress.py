@@ -12,7 +12,6 @@ _SECONDS_BETWEEN_LINES = 3
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A `Progress` that lasts for the block."""
     if not sys.stderr.isatty():
         last = time.monotonic()
 

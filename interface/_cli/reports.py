@@ -15,10 +15,11 @@ from mlpade._cli.digits import (
     polynomial_strings,
 )
 from mlpade.derive.derivation import Derivation
-from mlpade.derive.fit.shape import is_monotone
+from mlpade.derive.fit.turns import is_monotone
+from mlpade.derive.function.approximand import yardstick
 from mlpade.derive.pade_type import name_of
 from mlpade.derive.parsing import spell
-from mlpade.derive.proof.certificate import stated
+from mlpade.derive.proof.bound import stated
 from mlpade.derive.rational_function import RationalFunction
 
 if TYPE_CHECKING:
@@ -33,7 +34,6 @@ _SUMS = {
 
 
 def _letter(d: Derivation) -> str:
-    """The name of the quotient's variable."""
     return "x" if d.function.domain.is_half_line else "t"
 
 
@@ -45,7 +45,7 @@ def _comparison(d: Derivation) -> list[str]:
     """One row under the heads `_COMPARED`."""
     assert d.measured is not None
     place = d.function.domain.place
-    has_no_turn = not d.function.is_complex and is_monotone(d.form_in_v, d.function, d.has_pole)
+    has_no_turn = not d.function.is_complex and is_monotone(d.exact_in_v, d.function, d.has_pole)
     return [
         name_of(d.type) if d.type else d.method,
         str(d.degree),
@@ -74,7 +74,7 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         kinds = "Pade types" if all(r.type for r in found) else "approximants"
-        title = f"{_title(d)}: {kinds}, with their measured {d.function.yardstick} error"
+        title = f"{_title(d)}: {kinds}, with their measured {yardstick(d.function)} error"
         return "\n".join([title, *table])
     measured, lines = d.measured, [f"{_title(d)}: {d.description}"]
     assert measured is not None  # an expression has values
@@ -85,25 +85,28 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
     else:
         lines += [
             f"It has no pole {'on x >= 0' if domain.is_plain else 'inside the domain'}.",
-            f"Measured {d.function.yardstick} error {stated(d.error)}, at x = {worst:.4g}",
+            f"Measured {yardstick(d.function)} error {stated(d.error)}, at x = {worst:.4g}",
             f"Measured absolute error {stated(measured.absolute)}, at x = {worst_absolute:.4g}",
         ]
     if not domain.is_half_line:
         lines.append(f"{domain.explanation} All that follows is in t.")
-    if factor := d.form.factor:
+    if factor := d.exact.factor:
         lines.append(
             f"It is (1 + {t}/{factor.scale:g})^({spell(factor.power)}) times the quotient below."
         )
     if d.peaks:
         lines.append(f"The relative error alternates in sign at {len(d.peaks)} equal peaks.")
-    if (pieces := d.form).far:
+    if (parts := d.exact).far:
         lines += [
-            f"It is near(x) up to x = {pieces.far.switch:g}, and beyond that",
+            f"It is near(x) up to x = {parts.far.switch:g}, and beyond that",
             f"t^{d.function.whole_decay} far(t) + (2/alpha) Re[s^(1-beta) exp(s)],",
-            f"with t = {pieces.far.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
+            f"with t = {parts.far.switch:g}/x and s = x^(1/alpha) exp(i pi/alpha).",
         ]
-        for name, piece, label in (("Near", pieces.near, "x^"), ("Far", pieces.far.quotient, "t^")):
-            for part, entries in coefficient_strings(piece, d.digits).items():
+        for name, quotient, label in (
+            ("Near", parts.near, "x^"),
+            ("Far", parts.far.quotient, "t^"),
+        ):
+            for part, entries in coefficient_strings(quotient, d.digits).items():
                 lines += _column(f"{name} {part}", entries, label)
         return "\n".join(lines)
     for part, entries in coefficient_strings(d.quotient, d.digits).items():
@@ -127,7 +130,7 @@ def as_text(found: Sequence[Derivation], with_fractions: bool) -> str:
 
 
 def _coefficient_table(d: Derivation, **quotients: RationalFunction) -> str:
-    """Each keyword has the letters of a numerator and a denominator."""
+    """A LaTeX table of coefficients. A keyword such as `ab` names its quotient's two columns."""
     columns = [
         [
             str(exact) if (exact := as_rational(c, d)) is not None else latex.decimal(text)
@@ -166,27 +169,27 @@ def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
     if others:
         cells = ([latex.cell(text) for text in row] for row in map(_comparison, found))
         return latex.array("l" * len(_COMPARED), cells, list(map(latex.cell, _COMPARED)))
-    form, t, domain = d.form, _letter(d), d.function.domain
+    exact, t, domain = d.exact, _letter(d), d.function.domain
     formula = rf"\frac{{\sum_k a_k {t}^k}}{{\sum_k b_k {t}^k}}"
     if with_fractions:
         formula, table = _fractions_in_latex(d)
-    elif form.far:
+    elif exact.far:
         far = (
             rf"t^{d.function.whole_decay}\,\frac{{\sum_k c_k t^k}}{{\sum_k d_k t^k}}"
             r" + \frac{2}{\alpha}\,\mathrm{Re}\,s^{1-\beta} e^s"
         )
-        where = rf"t = {form.far.switch:g}/x < 1,\ s = x^{{1/\alpha}} e^{{\mathrm{{i}}\pi/\alpha}}"
+        where = rf"t = {exact.far.switch:g}/x < 1,\ s = x^{{1/\alpha}} e^{{\mathrm{{i}}\pi/\alpha}}"
         cases = [
-            [rf"\displaystyle {formula}", rf"x \le {form.far.switch:g}"],
+            [rf"\displaystyle {formula}", rf"x \le {exact.far.switch:g}"],
             [rf"\displaystyle {far}", where],
         ]
         formula = rf"\left\{{{latex.array('ll', cases)}\right."
-        table = _coefficient_table(d, ab=form.near, cd=form.far.quotient)
+        table = _coefficient_table(d, ab=exact.near, cd=exact.far.quotient)
     else:
         table = _coefficient_table(d, ab=d.quotient)
-    if form.factor:
-        scale = latex.decimal(f"{form.factor.scale:.17g}")
-        power = rf"(1 + {t}/{scale})^{{{spell(form.factor.power)}}}"
+    if exact.factor:
+        scale = latex.decimal(f"{exact.factor.scale:.17g}")
+        power = rf"(1 + {t}/{scale})^{{{spell(exact.factor.power)}}}"
         formula = rf"{power} \left({formula}\right)"
     if not domain.is_half_line:
         # Imported here, so that E's reports do not load SymPy.
@@ -205,5 +208,4 @@ def as_latex(found: Sequence[Derivation], with_fractions: bool) -> str:
 
 
 def verdicts(checks: "list[Check]") -> str:
-    """The output of `verify`."""
     return "\n".join(f"{c.verdict:14}{c.id}: {c.detail} {c.correction}".rstrip() for c in checks)

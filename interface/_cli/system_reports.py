@@ -48,7 +48,6 @@ def _as_latex(form: ClosedForm) -> str:
 
 
 def system_report(system: System, style: str, solve: bool, is_fragment: bool) -> str:
-    """The output of `system`."""
     if style == "latex":
         spaced = latex_of(system).replace("\\\\", "\\\\[1ex]\n")
         return wrapped(

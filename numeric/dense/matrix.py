@@ -57,7 +57,7 @@ def mittag_leffler_matrix(A: Any, alpha: Any, beta: Any = 1) -> Array:
 
 
 def rounding_allowance(size: float) -> float:
-    """The error that is no news for a matrix of this norm.
+    """The error that rounding alone must be expected to cause, for a matrix of this norm.
 
     Rounding a stiff matrix to double already moves E by about 1e-16·‖A‖. The loss of half the
     digits is always worth a warning.
@@ -74,7 +74,7 @@ class MatrixFunction:
             self._diagonal = Diagonalised.of(matrix, is_reused) if matrix.size else None
 
     def is_inherent(self, relative_error: float, scale: float) -> bool:
-        """Whether rounding A does as much. That is more where E is steeper than exp."""
+        """Whether rounding the entries of A could cause an error of this size by itself."""
         size = scale * norm(self._matrix)
         if relative_error <= rounding_allowance(size):
             return True

@@ -47,7 +47,6 @@ class Control:
 
     @property
     def is_new(self) -> bool:
-        """Whether it has accepted no step yet."""
         return not self._step
 
     def after_rejection(self, error: float) -> float:
@@ -69,7 +68,7 @@ class Control:
 
 
 class Watch:
-    """A watch that raises `Failure` once going on is of no use, and notes a loosened tolerance."""
+    """Watches the steps, raises `Failure` if going on is of no use, and notes looser tolerances."""
 
     def __init__(self, problem: Problem, longest_step: float) -> None:
         self._problem, self._longest = problem, longest_step

@@ -27,7 +27,7 @@ _TINY = np.finfo(float).tiny
 
 
 def lasting(p: Problem, step: float) -> Array:
-    """What an error of 1 in D^α y does to y. For α > 1, that in the slope lasts to the end."""
+    """The lasting effect on y of an error of 1 in D^α y during one step."""
     return step ** np.minimum(p.orders, 1) * p.span ** np.maximum(p.orders - 1, 0)
 
 

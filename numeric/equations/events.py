@@ -17,8 +17,6 @@ _MOST_ITERATIONS = 5000
 
 
 class Event(NamedTuple):
-    """One function of `events`."""
-
     function: Callable[[float, Array], Any]
     direction: float
     most: float

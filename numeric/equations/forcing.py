@@ -29,7 +29,7 @@ _NEXT_TO_START = 1e-6
 
 
 class Forcing:
-    """`fun`, with its calls counted, and kept off both ends of the present piece."""
+    """`fun`, with its calls counted, and kept off both ends of the present leg."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self.nfev = problem, 0
@@ -48,7 +48,7 @@ class Forcing:
         return self._problem.fun_rows(inside.tolist(), rows)
 
     def sampler(self, time: float, offsets: Array, is_coarse: bool) -> Sampler:
-        """`fun` at time + offsets. Those are just rounded, unless the doubles are coarse."""
+        """A function from y to `fun` at time + offsets, interpolated if the doubles are coarse."""
         rounded = time + offsets
         if not is_coarse or self._first == self._last:
             return lambda rows: self.at(rounded, rows)

@@ -32,7 +32,6 @@ class Slopes(NamedTuple):
 
 
 def given_slopes(p: Problem, time: float, y: Array) -> Slopes:
-    """The slopes that the user's `jac` gives."""
     return Slopes(matrix_of(p.jac(time, y.copy()) if callable(p.jac) else p.jac, "jac", len(y)))
 
 
@@ -73,7 +72,6 @@ class Differences:
         return matrix_of(matrix, "jac", len(y))
 
     def slopes(self, time: float, y: Array) -> Slopes:
-        """The Jacobian at one time and state."""
         p = self._problem
         # Below atol/rtol a component counts as small, and its own size is no guide.
         small = np.minimum(p.atol / max(p.rtol, _EPSILON), abs(y).max() or np.inf)

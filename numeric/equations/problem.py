@@ -43,7 +43,6 @@ class Problem:
 
     @property
     def span(self) -> float:
-        """The length of the interval."""
         return self.end - self.start
 
     def tolerance(self, y: Array) -> Array:
@@ -113,7 +112,7 @@ def _vector(value: Any, name: str, size: int | None, real: bool = True) -> Array
 
 
 def matrix_of(value: Any, name: str, size: int) -> Any:
-    """Sparse if it is large and given so, and else dense. A number is times the identity."""
+    """Read a matrix argument. It stays sparse only if it is large; a number scales the identity."""
     is_sparse = scipy.sparse.issparse(value)
     if (
         not is_sparse

@@ -124,7 +124,7 @@ def _on_one_column(fun: Callable[[float, Array], Any], t: float, y: Array) -> Ar
 
 
 def _columns(rows_at: Callable[[Array], Array], start: float, end: float, t: Any) -> Array:
-    """From rows for flat times to the shapes of `solve_ivp`."""
+    """Call `rows_at` on any array of times, and give its result in the shape of `solve_ivp`."""
     t = read_times(t, "t", start, end)
     rows = rows_at(t.ravel())
     return rows.T.reshape(rows.shape[1], *t.shape)

@@ -1,6 +1,6 @@
 """The march through time: attempt a step, estimate its error, and choose the next.
 
-The start and the jumps of `fun` cut the interval into pieces. In each, the steps grow from a short
+The start and the jumps of `fun` cut the interval into legs. In each, the steps grow from a short
 first one. They may be shorter than the gap between two doubles, so no jump goes unresolved.
 """
 
@@ -32,7 +32,7 @@ _ENTRIES_AT_ONCE = 2**14
 _COARSE = 0.01
 # The error estimate magnifies noise in D^α y by up to this factor.
 _NOISE_GAIN = 10
-# A step is made longer by up to this factor if it then reaches the end of its piece.
+# A step is made longer by up to this factor if it then reaches the end of its leg.
 _STRETCH = 1.1
 # An unchanged step keeps its sparse factorisations, so a smaller growth than this is left out.
 _WORTH_FACTORISING = 1.2
@@ -49,7 +49,6 @@ class _Attempt(NamedTuple):
     tolerance: Array
 
     def error(self, allowance: Array | float = 0.0) -> float:
-        """The largest error over its tolerance."""
         largest = float((self.errors / (self.tolerance + allowance)).max())
         return largest if largest < math.inf else math.inf
 
@@ -63,7 +62,7 @@ def _interval(time: float, lag: float, step: float, stop: float) -> Interval:
 
 
 class March:
-    """Collocation, at an order that rises as the tolerance falls."""
+    """The march through time by collocation, whose order rises as the tolerance falls."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         # From 6 nodes at four digits to 12 at eleven. An even count makes conjugate pairs.
@@ -85,7 +84,7 @@ class March:
         share, y = math.ulp(interval.end) / interval.length, self._y[-1:]
         return bool((share * abs(y[0]) > _COARSE * self._problem.tolerance(y)).any())
 
-    def _attempt(self, interval: Interval, begins_piece: bool) -> _Attempt:
+    def _attempt(self, interval: Interval, begins_leg: bool) -> _Attempt:
         p, rule, (time, lag, step, _) = self._problem, self._rule, interval
         count, ahead = len(rule.nodes), step * np.concatenate([rule.nodes, rule.points[1:]])
         shares, sizes = self._memory.ahead(ahead / p.span)
@@ -97,7 +96,7 @@ class March:
         equation = Equation(
             step, time + offsets, fun, past[:count], lambda y: np.maximum(p.tolerance(y), floor)
         )
-        guess = rule.continued(self._derivatives, math.inf if begins_piece else step / self._length)
+        guess = rule.continued(self._derivatives, math.inf if begins_leg else step / self._length)
         if (derivatives := self._newton.solve(equation, guess)) is None:
             errors = np.full(len(p.y0), np.inf)
             return _Attempt(equation, guess, self._y, errors, equation.tolerance(self._y))
@@ -107,7 +106,7 @@ class March:
         errors = from_gap(p, rule, self._newton, step, derivatives, self._derivatives[-1], floor)
         if not self._is_first(interval):  # whose dense output is exact
             # After a jump y starts like s^α, whose Chebyshev coefficients fall only slowly.
-            tail = len(y) / np.minimum(p.orders, 1) if begins_piece else 1
+            tail = len(y) / np.minimum(p.orders, 1) if begins_leg else 1
             errors += tail * abs(rule.highest @ y).sum(axis=0)
         found = _Attempt(equation, derivatives, y, errors, equation.tolerance(y))
         if found.error() > 1 or not len(times := self._test_times(interval, found)):
@@ -170,7 +169,7 @@ class March:
             * lasting(self._problem, interval.length)
         )
 
-    def _begin_piece(self, stop: float) -> Control:
+    def _begin_leg(self, stop: float) -> Control:
         """Start D^α y afresh. Where `fun` is infinite, the gap from 0 shortens the first step."""
         self.forcing.confine(self._time, stop)
         y = self._y[-1:]
@@ -197,9 +196,9 @@ class March:
             growth = 1
         self._proposal = growth * max(interval.length, self._proposal / 2)
 
-    def _piece(self, stops: list[float]) -> Iterator[Step]:
+    def _leg(self, stops: list[float]) -> Iterator[Step]:
         """The steps up to the last of the stops. A jump of `fun` on the way becomes the last."""
-        begin, control, watch = self._time, self._begin_piece(stops[-1]), self.watch
+        begin, control, watch = self._time, self._begin_leg(stops[-1]), self.watch
         while self._time < stops[-1]:
             watch.before_attempt(self._time, self._y)
             interval = self._next_interval(stops[-1])
@@ -233,6 +232,6 @@ class March:
         breaks = self._schedule.breaks
         stops = [self._problem.end, *breaks[::-1].tolist()]  # the next is last
         while self._time < self._problem.end:
-            yield from self._piece(stops)
+            yield from self._leg(stops)
             if stops.pop() in breaks:
                 self.watch.after_given_break(self._time)

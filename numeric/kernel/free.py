@@ -18,7 +18,7 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
 from mlpade.derive.function.mittag_leffler.three_parameters import ThreeParameters
 from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
-from mlpade.derive.proof.certificate import stated
+from mlpade.derive.proof.bound import stated
 from mlpade.language.precision import PRECISIONS, Precision
 from mlpade.numeric.kernel.programs import LARGEST_FREE_BETA, free_program
 from mlpade.numeric.kernel.saddle import SMALL_GAMMA

@@ -9,13 +9,7 @@ from typing import NamedTuple
 from mlpade.language.complex_numbers import size
 from mlpade.language.elementary import magnitude, nearest_whole, polynomial
 from mlpade.language.precision import Precision
-from mlpade.language.program import (
-    INFINITY,
-    Expression,
-    Name,
-    constant,
-    where,
-)
+from mlpade.language.program import INFINITY, Expression, Name, constant, where
 from mlpade.language.variables import Variable, named
 
 X, ALPHA, BETA, GAMMA, ATTEMPT = map(Name, ("x", "alpha", "beta", "gamma", "attempt"))
@@ -102,7 +96,6 @@ def underflow_reach(bits: int) -> float:
 
 
 def product(*factors: Expression) -> Expression:
-    """The product of several factors."""
     return functools.reduce(operator.mul, factors)
 
 
@@ -128,7 +121,7 @@ def falling_from(is_monotone: Expression) -> Expression:
 
 
 def capped(value: Expression, origin: Expression, falls_from: Expression) -> Expression:
-    """E(0) exactly at x = 0, and no more than that where E falls. The slopes stay as they are."""
+    """The value, made exactly E(0) at x = 0 and no larger where E falls. Slopes are unchanged."""
     is_origin = (magnitude(X) <= 0) | ((X >= falls_from) & (value > origin))
     comment = "Rounding must not take a value above E(0), where the inverse is undefined."
     return value - named("excess", constant(where(is_origin, value - origin, 0)), comment)

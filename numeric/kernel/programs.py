@@ -80,7 +80,7 @@ def _quadrature(
 
 @functools.cache
 def runtime_kernel(has_gamma: bool, is_complex: bool) -> Kernel:
-    """One of the four that `mittag_leffler` uses."""
+    """The kernel that `mittag_leffler` uses, with or without γ, for a real or a complex x."""
     return (three_parameters if has_gamma else two_parameters)(DOUBLE, is_complex)
 
 

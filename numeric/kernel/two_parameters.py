@@ -25,15 +25,7 @@ import math
 from typing import NamedTuple
 
 from mlpade.language.complex_numbers import conjugate, imag, real, size, times_i
-from mlpade.language.elementary import (
-    exp,
-    log,
-    log1p,
-    magnitude,
-    nearest_whole,
-    small_expm1,
-    sqrt,
-)
+from mlpade.language.elementary import exp, log, log1p, magnitude, nearest_whole, small_expm1, sqrt
 from mlpade.language.precision import DOUBLE, Precision
 from mlpade.language.program import Expression, Name, at_least, at_most, call, constant, flag, where
 from mlpade.language.quadrature import only_if, over_nodes, unless_zero

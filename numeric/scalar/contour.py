@@ -11,6 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from mlpade.derive.function.mittag_leffler.parabola import node_count, saddle_height, widest_step
 from mlpade.numeric.arrays import Array
 
 # The rule's own error is e^−37 = 1e-16 of its largest term, so it is below their rounding.
@@ -47,36 +48,16 @@ class ParabolaRule:
     """Two sets of nodes: at u = ±(k + 1/2)·step, and at ±k·step."""
 
 
-def _saddle_height(b: float) -> float:
-    """log |e^s·s^−b| at the saddle s = b: the size of the terms."""
-    return b - b * math.log(abs(b)) if abs(b) > 1 else 0.0
-
-
-def _widest_step(mu: float, b: float, edges: Array) -> tuple[float, float]:
-    """The largest step at which one of these strip edges adds a negligible error, and that edge."""
-    radius = np.maximum(mu * edges**2, -b)
-    height = 2 * mu * edges**2 - radius - b * np.log(radius)
-    steps = 2 * np.pi * abs(1 - edges) / (height - _saddle_height(b) + _NATS)
-    return float(steps.max()), float(edges[steps.argmax()])
-
-
 @functools.lru_cache(maxsize=256)
 def rule_for(order: int) -> ParabolaRule:
-    """The rule for one range of β."""
     # The saddle is at s = β. For a negative β the terms peak far out, whatever μ is.
     mu = order + 1.5 if order >= 0 else 1.0 if order > -3 else 0.5
     # For a large z, g grows like s^α, and like s^2α once a model is subtracted.
     low = order - 4
-    step, inner = _widest_step(mu, order, np.linspace(0.1, 0.98, 45))
-    step = min(step, _widest_step(mu, low, np.geomspace(1.02, 60, 100))[0])
+    step, inner = widest_step(mu, order, _NATS, np.linspace(0.1, 0.98, 45).tolist())
+    step = min(step, widest_step(mu, low, _NATS, np.geomspace(1.02, 60, 100).tolist())[0])
     step = math.floor(step * 2**_STEP_BITS) / 2**_STEP_BITS
-    # The nodes go on until the terms are past their peak, and negligible.
-    count = 4
-    while (r := mu * (1 + (count * step) ** 2)) < -low or (
-        2 * mu - r - low * math.log(r) > _saddle_height(low) - _NATS
-    ):
-        count += 1
-    exponent = round(_saddle_height(order) / math.log(2))
+    count, exponent = node_count(mu, low, _NATS, step), round(saddle_height(order) / math.log(2))
     nodes = []
     for offset in (0.5, 0.0):
         u = (np.arange(count + 1) + offset) * step

@@ -11,7 +11,7 @@ _HUGE_RADIUS, _HUGE_PARAMETER = 1e200, 1e100
 
 
 def limits(points: Points) -> Array:
-    """The first terms of the series, or the limit. It is NaN where there is none."""
+    """E at z = 0 and at an infinite z: the series' first terms, and the limit or else NaN."""
     z, alpha, beta, gamma = np.broadcast_arrays(*points[:4])
     radius, edge = abs(z) ** (1 / alpha), abs(np.angle(z)) - alpha * np.pi / 2
     is_huge = (radius > _HUGE_RADIUS) & (np.maximum(abs(beta), gamma) < _HUGE_PARAMETER)

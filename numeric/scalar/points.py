@@ -19,7 +19,7 @@ TERMS_AT_ONCE = 14_000
 
 
 def rows(column: Array, index: Array | slice) -> Array:
-    """The rows of some points. A shared column stays as it is."""
+    """A column's entries at some points. A column that all points share stays as it is."""
     return column if len(column) == 1 else column[index]
 
 
@@ -36,7 +36,7 @@ def groups(index: Array, traits: Sequence[Array]) -> Iterator[Array]:
 
 
 class Task(Enum):
-    """The rows of a result."""
+    """What is wanted at each point. Its value names the rows of the result."""
 
     VALUE = ("value",)
     LOGARITHM = ("logarithm",)
@@ -55,7 +55,6 @@ class Points(NamedTuple):
 
     @property
     def row_count(self) -> int:
-        """The number of rows of a result."""
         return len(self.task.value)
 
     @property

@@ -18,7 +18,7 @@ _MOST_DECADES, _DYING_ANGLE = 1000, 0.51 * math.pi
 
 
 def precise(points: Points) -> Array:
-    """`reference`, with its differences in the parameters; NaN past its range."""
+    """E and its derivatives from `reference`, in high precision; NaN past its range."""
     arguments = zip(*(column.tolist() for column in np.broadcast_arrays(*points[:4])), strict=True)
     found = np.array([_at(z, a, b, g, points.task) for z, a, b, g in arguments]).T
     return points.where_sure(True, found)

@@ -44,7 +44,7 @@ _ROUNDING, _PROBES = 1e-15, 3
 
 
 class Projection(NamedTuple):
-    """B or R on one space."""
+    """The small matrix that stands for the operator B, or its resolvent R, on one Krylov space."""
 
     rows: Array
     """The basis, orthonormal under M."""
@@ -71,7 +71,7 @@ class Projection(NamedTuple):
 
 @dataclass(frozen=True)
 class Space:
-    """The choices for the scales c that share one factorisation."""
+    """A Krylov method for those scales c that share one factorisation."""
 
     pencil: Pencil
     step: float

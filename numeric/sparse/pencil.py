@@ -39,6 +39,10 @@ def _is_hermitian(matrix: Any) -> bool:
     return bool((defect <= _ROUNDING * abs(matrix).sum(axis=1)).all())
 
 
+def hermitian_part(matrix: Any) -> Any:
+    return (matrix + matrix.conj().T) / 2
+
+
 def sparse_lu(matrix: Any, pivoting: float = 0.1) -> Any:
     """A sparse LU. Pivots may be a tenth of their column's largest entry, to keep the fill low."""
     return splu(matrix, "MMD_AT_PLUS_A", pivoting, options={"SymmetricMode": True})
@@ -98,7 +102,6 @@ class Pencil:
 
     @classmethod
     def read(cls, A: Any, mass: Any, solver: Any) -> "Pencil":
-        """Validate the user's arguments."""
         matrix = _sparse(A, "A")
         size = matrix.shape[0]
         mass = scipy.sparse.eye_array(size, format="csc") if mass is None else _sparse(mass, "mass")
@@ -114,12 +117,10 @@ class Pencil:
 
     @property
     def size(self) -> int:
-        """The number of rows."""
         return int(self.matrix.shape[0])
 
     @property
     def dtype(self) -> Any:
-        """float64 or complex128."""
         return np.result_type(self.matrix.dtype, self.mass.dtype)
 
     @functools.cached_property
@@ -132,7 +133,7 @@ class Pencil:
 
     def field_is_left_of(self, edge: float) -> bool:
         """Whether the field of values, and so the spectrum, has real parts below the edge."""
-        return is_positive_definite(edge * self.mass - (self.matrix + self.matrix.conj().T) / 2)
+        return is_positive_definite(edge * self.mass - hermitian_part(self.matrix))
 
     def discs_are_left_of(self, edge: float) -> bool:
         """Whether the mass is diagonal, and Gershgorin's discs are left of the edge."""

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.sparse.pencil import Pencil, is_positive_definite, sparse_lu
+from mlpade.numeric.sparse.pencil import Pencil, hermitian_part, is_positive_definite, sparse_lu
 
 # The angles crowd towards the imaginary axis, as the spectrum of advection with diffusion fills a
 # parabola around the negative one.
@@ -54,12 +54,8 @@ def _by_discs(matrix: Any, masses: Array, axis: int) -> float:
     return float(((diagonal.real - abs(diagonal) + abs(matrix).sum(axis=axis)) / masses).max())
 
 
-def _hermitian_part(matrix: Any) -> Any:
-    return (matrix + matrix.conj().T) / 2
-
-
 class Polygon:
-    """Points on the edge of the polygon, for a rough one and a tight one. Both are lazy."""
+    """A polygon around the spectrum, as points on its edge: a rough one, and a tighter one."""
 
     def __init__(self, pencil: Pencil, edge: float, unit: float) -> None:
         """Real parts are known to be below `edge`. Lengths below `unit` do not matter."""
@@ -70,11 +66,11 @@ class Polygon:
         if not self._has_diagonal_mass:
             return math.inf
         turned, masses = np.exp(-1j * angle) * matrix, self._pencil.mass.diagonal().real
-        parts = ((turned, 0), (turned, 1), (_hermitian_part(turned), 0))
+        parts = ((turned, 0), (turned, 1), (hermitian_part(turned), 0))
         return min(_by_discs(part, masses, axis) for part, axis in parts)
 
     def _tight_tangent(self, matrix: Any, angle: float) -> float:
-        turned = _hermitian_part(np.exp(-1j * angle) * matrix if angle else matrix)
+        turned = hermitian_part(np.exp(-1j * angle) * matrix if angle else matrix)
 
         def holds(distance: float) -> bool:
             return is_positive_definite(distance * self._pencil.mass - turned)

@@ -55,7 +55,6 @@ def _profiles() -> Iterator[Check]:
 
 
 def checks() -> Iterator[Check]:
-    """The verdicts, in the paper's order."""
     yield from _table()
     yield from _profiles()
     yield not_checkable(

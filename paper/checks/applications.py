@@ -24,7 +24,7 @@ _POINTWISE = "RE is taken as the largest pointwise relative error, as in sec:com
 
 
 def papers_choice(alpha: Any, beta: Any) -> Approximant:
-    """R^{7,2}."""
+    """The paper's own choice of approximant, of type (7,2)."""
     return pade((7, 2), alpha, beta)
 
 
@@ -98,7 +98,6 @@ def _figures(where: str, solution: Solution, *printed: str) -> list[Figure]:
 
 
 def checks() -> Iterator[Check]:
-    """The verdicts, in the paper's order."""
     r = papers_choice
     yield compared(
         "tab:comparison RDE",

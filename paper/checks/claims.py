@@ -51,7 +51,7 @@ def _ambiguity(r: RationalFunction, turns: list[arb]) -> tuple[float, ...]:
 
 
 def shape(pair: Parameters, type: Type) -> Course | None:
-    """The shape of R^{m,n}, or None if its system is singular."""
+    """How R^{m,n} runs on the real axis, or None if its system is singular."""
     try:
         r = global_pade(two_parameters(pair), type, 20)
     except SingularError:

@@ -152,7 +152,6 @@ def _basset() -> Iterator[Check]:
 
 
 def checks() -> Iterator[Check]:
-    """The verdicts, in the paper's order."""
     with mpmath.workdps(40):
         found = [*_scalar_problems(), *_ultraslow(), *_bagley_torvik(), *_basset()]
     return iter(found)

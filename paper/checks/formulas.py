@@ -152,7 +152,6 @@ def _algorithms() -> Iterator[Check]:
 
 
 def checks() -> Iterator[Check]:
-    """The verdicts, in the paper's order."""
     yield from _closed_forms()
     yield _weights()
     yield from _second_order_inverses()

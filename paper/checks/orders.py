@@ -150,7 +150,6 @@ def _remark(orders: dict[tuple[Type, str, int], int]) -> Check:
 
 
 def checks() -> Iterator[Check]:
-    """The verdicts, in the paper's order."""
     orders = {
         (type, case, end): error_order(type, pair, end)
         for type in TYPES

@@ -51,5 +51,4 @@ def check_system(label: str, printed: Printed) -> Check:
 
 
 def checks() -> Iterator[Check]:
-    """One verdict for each system."""
     return (check_system(label, printed) for label, printed in SYSTEMS.items())

@@ -14,7 +14,7 @@ from scipy.special import erfcx
 import mlpade
 from mlpade.derive import search
 from mlpade.derive.certified import certify
-from mlpade.derive.function.enclosure import Enclosed
+from mlpade.derive.function.enclosed import Enclosed
 from mlpade.derive.function.mittag_leffler.parameters import admissible
 from mlpade.derive.function.mittag_leffler.two_parameters import TwoParameters, two_parameters
 from mlpade.derive.pade_type import types_of_degree
@@ -22,6 +22,7 @@ from mlpade.derive.request import Request
 from mlpade.derive.search import find
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("alpha", "beta", "degree"),
     [
@@ -56,6 +57,7 @@ def test_pade_types_reach_full_precision(alpha, beta):
     assert worst_error(evaluate, alpha, beta) <= 5e-15
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("tol", [0.1, 1e-4, 1e-9, 2e-14])
 def test_a_tolerance_is_met_by_the_bound_at_the_lowest_degree_or_the_next(tol):
     r = approximant("0.8", "1", tol=tol)
@@ -97,7 +99,7 @@ def test_refinement_converges_and_beats_every_pade_type(alpha, gap):
 
 
 def test_a_failed_refinement_falls_back_and_says_so(monkeypatch):
-    monkeypatch.setattr(search, "ladder", lambda pair, degrees: iter(()))
+    monkeypatch.setattr(search, "refinements", lambda pair, degrees: iter(()))
     with pytest.warns(UserWarning, match="Pade form"):
         r = mlpade.approximant("0.5", tol=1e-6)
     assert r.method == "pade"
@@ -149,7 +151,7 @@ def test_a_function_can_have_a_proof_and_be_fitted_by_lawsons_iteration():
     on_a = two_parameters(admissible("0.5", 1))
 
     class NotExchanged(TwoParameters, Enclosed):
-        is_relative, scale, values = True, on_a.scale, on_a.values
+        is_relative, _scale, values = True, on_a.hints.scale, on_a.values
 
     r = find(NotExchanged(on_a.parameters), Request(tol=Fraction(1, 10**8)))
     certified = certify(r)

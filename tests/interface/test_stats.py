@@ -95,6 +95,7 @@ def test_the_entropy_is_right_where_the_times_leave_the_doubles():
     assert_allclose(distribution.entropy(1e-9), 2 - np.log(1e-9) - np.euler_gamma, rtol=1e-13)
 
 
+@pytest.mark.sweep
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("scale", [1e-30, 1, 1e30])
 @pytest.mark.parametrize("alpha", [0.1, 0.5, 0.999, 1])

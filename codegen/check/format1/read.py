@@ -10,14 +10,15 @@ from mlpade.codegen.check.claims import (
     edited_at,
     missing_constant,
     read_bound,
-    read_function,
 )
 from mlpade.codegen.check.format1 import c, numpy, python
 from mlpade.codegen.check.format1.module import Module
 from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.derive.errors import ProofError
-from mlpade.derive.scheme.evaluator import Branches
+from mlpade.derive.forms import FORMS
+from mlpade.derive.forms.quotient.header import read_function
+from mlpade.derive.forms.quotient.program import Sides
 from mlpade.language.precision import DOUBLE
 from mlpade.language.program import Expression, Let, Name, Operation
 
@@ -69,7 +70,7 @@ def _module(syntax: Syntax, suffixes: Sequence[str]) -> Module:
         inversion = Inversion.from_constants(constants, decay) if "ORIGIN" in constants else None
     except KeyError as missing:
         raise missing_constant(missing) from None
-    names = (re.fullmatch(r"(\w+)_evaluate", piece.text) for piece in syntax.pieces)
+    names = (re.fullmatch(r"(\w+)_evaluate", token.text) for token in syntax.tokens)
     return Module(schemes, inversion, name=next((match[1] for match in names if match), ""))
 
 
@@ -92,9 +93,10 @@ def read(text: str) -> list[Claim]:
     return [
         Claim(
             f"evaluate{suffix}",
+            FORMS["quotient"],
             approximand,
+            Sides(DOUBLE, s.constants, s.switch, _lets(s.near), _lets([s.far])),
             bounds[suffix],
-            Branches(DOUBLE, s.constants, s.switch, _lets(s.near), _lets([s.far])),
         )
         for suffix, s in module.schemes.items()
     ]
@@ -105,10 +107,10 @@ def is_family(text: str) -> bool:
     types = re.findall(r"def evaluate_(\d{1,3})_(\d{1,3})\(", text)
     if not types or "def _coefficients" not in text:
         return False
-    pieces = READERS["python"](text).pieces
+    tokens = READERS["python"](text).tokens
     for kind in ("float", "Any"):
         ending = "".join(_FAMILY_FUNCTION.format(*type, kind) for type in types)
-        last = READERS["python"](ending + "evaluate = evaluate_{}_{}".format(*types[0])).pieces
-        if [p.text for p in pieces[-len(last) :]] == [p.text for p in last]:
-            return digest(pieces[: -len(last)]) in _FAMILY_DIGESTS
+        last = READERS["python"](ending + "evaluate = evaluate_{}_{}".format(*types[0])).tokens
+        if [p.text for p in tokens[-len(last) :]] == [p.text for p in last]:
+            return digest(tokens[: -len(last)]) in _FAMILY_DIGESTS
     return False

@@ -20,7 +20,7 @@ _PRINCIPAL = acb(0)
 
 
 class BallFunction(NamedTuple):
-    """Both members take the arguments in SymPy's order."""
+    """A function on complex balls, and a test of its cut. Both take SymPy's order of arguments."""
 
     value: Callable[..., acb]
     is_analytic: Callable[..., bool]
@@ -59,12 +59,12 @@ def _whole_order_or_off_negative(order: acb, z: acb) -> bool:
 
 
 def _whole_from(least: int, sign: int = 1) -> Callable[[acb, acb], bool]:
-    """The test for a function that loses its cut where sign·order is whole and at least this."""
+    """A test of the cut on z ≤ 0, which is absent if sign·order is whole and at least `least`."""
     return lambda order, z: (_is_whole(order) and sign * order.real >= least) or _off_negative(z)
 
 
 def _method(name: str, is_analytic: Callable[..., bool] = _anywhere) -> BallFunction:
-    """A method of the last argument, which takes the others."""
+    """The function that is this method of `acb`, called on the last argument."""
     method = getattr(acb, name)
     return BallFunction(lambda *given: method(given[-1], *given[:-1]), is_analytic)
 
@@ -78,7 +78,7 @@ def _power(base: acb, exponent: acb) -> acb:
 
 
 def _scaled(large: Callable[..., acb], plain: Callable[..., acb]) -> Callable[..., acb]:
-    """The tighter of two forms of one function. The first need only hold for Re z > 0."""
+    """Join two formulas for one function into one that takes the narrower ball."""
 
     def value(*given: acb) -> acb:
         z = given[-1]

@@ -49,7 +49,7 @@ def _bits_of(number: Any) -> int:
 
 
 def _recognised(number: Fraction) -> Any:
-    """A rational multiple of a common constant, or else a Float."""
+    """A number as a rational multiple of a common constant if it is one, and else as a Float."""
     for unit in _UNITS:
         multiple = number / read_fraction(sympy.N(unit, _RECOGNITION_BITS // 3), "a constant")
         simple = multiple.limit_denominator(2 ** (_RECOGNITION_BITS // 3))
@@ -86,12 +86,12 @@ class Coefficients:
     @contextmanager
     def _working(self, bits: int) -> Iterator[None]:
         """Set the precision. mpmath's is shared by all threads, so only a callable gets that."""
-        is_users = callable(self._entries) and not isinstance(self._entries, TaylorSeries)
-        with working_bits(bits), mpmath.workprec(bits) if is_users else nullcontext():
+        is_callable = callable(self._entries) and not isinstance(self._entries, TaylorSeries)
+        with working_bits(bits), mpmath.workprec(bits) if is_callable else nullcontext():
             yield
 
     def nudged(self) -> "Coefficients":
-        """A twin whose floats have been rounded otherwise."""
+        """A copy in which each float is changed at random by up to one rounding."""
         return Coefficients(
             self._entries, self.name, 2.0**-self.float_bits if self.float_bits else 0
         )

@@ -64,7 +64,7 @@ class Approach:
         return +_MP.convert(as_mpmath(y.real if y.imag.is_zero() else y))
 
     def _slope(self, spacings: int) -> Any:
-        """The slope of log|f| against log s, at so many spacings from s = 1."""
+        """The slope of log|f| against log s, at s = 2^(−spacings·spacing)."""
         octave = -spacings * self.spacing
         first, second = (abs(self(_MP.ldexp(1, e))) for e in (octave, octave + 1))
         return _MP.log(second / first, 2) if first and second else _MP.inf
@@ -153,7 +153,7 @@ class TaylorSeries:
             return found
 
     def _irregularity(self) -> str:
-        """A difference of a high order goes like the first term that is no whole power."""
+        """Name what prevents a series: a logarithm, or a fractional power."""
         spacing = self._f.spacing
         with _MP.workprec(4 * _ORDER * spacing):
             near, nearer = (

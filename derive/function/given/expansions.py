@@ -48,7 +48,7 @@ def _read_decay(decay: Any) -> Fraction:
 
 
 def _formula_and_line(given: Any) -> tuple[Any, str]:
-    """The formula as text, twice; or as an expression and "", if no text gives exactly that."""
+    """What `Formula.of` should read, and the text for a header; "" if no text is exact."""
     if isinstance(given, str):
         line = one_line(given)
     elif isinstance(given, sympy.Expr) and len(given.free_symbols) <= 1:
@@ -86,7 +86,7 @@ def _irregular(source: Source, domain: Domain, names: Names, causes: dict[bool, 
 
 
 def _from_values(source: Source, domain: Domain, names: Names) -> Given:
-    """The function, with the expansions that its values show."""
+    """The function, with both expansions found from its values."""
     if source.has_balls and all(value_in(source, domain, arb(t), 20) is None for t in (0.37, 2.9)):
         raise InputError(
             f"{names.case} has no finite value at x = {domain.place(0.37):.6g}; check its "
@@ -112,7 +112,7 @@ def _from_values(source: Source, domain: Domain, names: Names) -> Given:
 
 
 def _squared(function: Given) -> Given | None:
-    """An even or odd function in x², if both its expansions allow that, and it gains by it.
+    """The same even or odd function in x²; None unless that is possible, and gains something.
 
     A fractional decay would need a root, and a zero of a higher order would underflow with x².
     """
@@ -147,7 +147,7 @@ def _on_domain(given: Any, domain: Domain) -> Given:
                 "another way, or give it in Python as a function of an mpmath number"
             )
         function = _from_values(source, domain, names)
-        survey.require_continuous(function)
+        survey.require_continuous(function, function.swept, function.swept_parts())
         return (_squared(function) if domain.parity else None) or function
     except InputError:
         raise
@@ -171,7 +171,7 @@ def _checked(function: Given) -> Given:
             "that is not. If all are 0, the decay is exponential, and there is no such approximant"
         )
     if function.has_values and not function.symbols:
-        survey.require_continuous(function)
+        survey.require_continuous(function, function.swept, function.swept_parts())
         survey.require_agreement(function, function.float_bits)
     return function
 
@@ -204,10 +204,8 @@ class Expansions:
         if value is not None and not callable(value):
             raise InputError(f"value = {value!r} is no function; give one of an mpmath number")
         parts = Coefficients(at_zero, "at_zero"), Coefficients(at_infinity, "at_infinity")
-        source, names = (
-            Called(value) if value else None,
-            names_of(name, HALF_LINE, "", "its two expansions"),
-        )
+        source = Called(value) if value else None
+        names = names_of(name, HALF_LINE, "", "its two expansions")
         self._function = _checked(Given(*parts, _read_decay(decay), source, names))
 
     @classmethod

@@ -44,7 +44,6 @@ class Node(NamedTuple):
 
     @property
     def operands(self) -> tuple["Node", ...]:
-        """The parts that are nodes."""
         return () if self.name in ("number", "sympy") else self.parts
 
 
@@ -203,16 +202,14 @@ class Formula:
 
     @cached_property
     def operations(self) -> list[str]:
-        """The name of each node."""
         return [node.name for node in _nodes_in(self.tree)]
 
     @property
     def is_constant(self) -> bool:
-        """Whether it has no variable."""
         return not _varies(self.tree)
 
     def parts(self, x: float) -> Iterator["Formula"]:
-        """For each operand in which the formula first forks: the formula with the others held at x.
+        """Copies of the formula in which one operand of its first fork varies, and no other.
 
         A product of two functions of x thus gives each of them, times a constant.
         """

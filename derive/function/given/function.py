@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,16 +13,16 @@ from flint import acb, arb
 
 from mlpade.derive.balls import working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import TERMS, Names
+from mlpade.derive.function.approximand import TERMS, Hints, Names
 from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.sources import Source, value_in
-from mlpade.derive.function.given.sweep import Sweep, sweep, sweeps_of_parts
+from mlpade.derive.function.given.sweep import EVERYWHERE, Sweep, sweep, sweeps_of_parts
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.pointwise import Pointwise
-from mlpade.derive.pieces import Cover
+from mlpade.derive.proof.pieces import Cover
 
 # Past this many zeros at its start, a series is more likely to be 0 altogether.
 _MOST_VANISHING = 24
@@ -53,7 +54,7 @@ class Given(Pointwise):
         return self.in_v or self
 
     @property
-    def is_users(self) -> bool:
+    def keeps_limits(self) -> bool:
         return True
 
     @property
@@ -134,53 +135,42 @@ class Given(Pointwise):
 
     @property
     def swept(self) -> Sweep | None:
-        """The pieces in v, for a real formula that has balls."""
+        """The formula's sweep over its domain; None unless it is real and has balls."""
         source = self.source
         if isinstance(source, Formula) and source.can_be_swept and not self.is_complex:
-            return sweep(source, replace(self.domain.unsquared, pole=0))
+            return sweep(source, self.domain.interval)
         return None
 
-    @property
-    def swept_parts(self) -> list[Sweep]:
-        """Where `swept` has no pieces, those of the parts of the formula that have them."""
-        if not (found := self.swept):
-            return []
-        assert isinstance(self.source, Formula)
-        domain = replace(self.domain.unsquared, pole=0)
-        return [
-            part for ends in found.unswept for part in sweeps_of_parts(self.source, domain, *ends)
-        ]
-
-    @property
-    def only_sampled(self) -> str:
-        if not self.has_values:
-            return ""
-        if not (found := self.swept) or (len(found.unswept) == 2 and not found.pieces):
-            return "on its whole domain"
-        domain, x, stretches = self.domain.unsquared, "|x|" if self.domain.parity else "x", []
-        for v, last in found.unswept:
-            end, place = domain.finish if last > 1 else domain.start, f"{domain.place(v):.4g}"
-            is_near = place == f"{float(end):.4g}"
-            stretches.append(f"next to {x} = " if is_near else f"from {x} = {place} to ")
-            stretches[-1] += end.text
-        return " and ".join(stretches)
+    def swept_parts(self) -> Iterator[Sweep]:
+        """For each stretch that `swept` gave up on, the sweeps of the formula's parts."""
+        if (found := self.swept) and isinstance(self.source, Formula):
+            for ends in found.unswept:
+                yield from sweeps_of_parts(self.source, self.domain.interval, *ends)
 
     @property
     def cover(self) -> Cover:
         if (found := self.swept) and self.names.formula:
             return found
         if not isinstance(self.source, Formula):
-            return Cover((), "only a formula can be enclosed in balls")
-        if not self.names.formula:
-            return Cover((), "no text spells the formula exactly, as `mlpade check` would need")
-        return Cover((), "the formula has complex numbers")
+            obstacle = "only a formula can be enclosed in balls"
+        elif not self.names.formula:
+            obstacle = "no text spells the formula exactly, as `mlpade check` would need"
+        else:
+            obstacle = "the formula has complex numbers"
+        return Cover(
+            (), obstacle, only_sampled=found.only_sampled if found else EVERYWHERE * self.has_values
+        )
+
+    @cached_property
+    def hints(self) -> Hints:
+        return replace(super().hints, may_be_rough=True, has_dear_digits=True)
 
     @cached_property
     def _busy(self) -> list[float]:
         """Points in t where the sweep has found more than the usual grid would."""
         if self.in_v:
             return [self.domain.t_of(v) for v in self.in_v._busy]
-        sweeps = [found, *self.swept_parts] if (found := self.swept) else []
+        sweeps = [found, *self.swept_parts()] if (found := self.swept) else []
         return sorted({v for each in sweeps for v in survey.busy_points(self, each, each is found)})
 
     @cached_property
@@ -240,7 +230,7 @@ class Given(Pointwise):
 
     @cached_property
     def is_relative(self) -> bool:
-        return not self.has_values or not survey.has_zero(self.unsquared)
+        return not self.has_values or not survey.has_zero(self.unsquared, self.swept)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from mlpade.derive.function.domain import Domain
 
 
 def names_of(name: str, domain: Domain, line: str, origin: str = "") -> Names:
-    """`line` is a formula that `one_line` has passed. Without one, `origin` says what was given."""
+    """The names of a user's function: a formula in `line`, or else what `origin` describes."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,29}", name, re.ASCII):
         raise InputError(
             f"name = {name!r} cannot go into code; give up to 30 letters, digits and _"

@@ -47,7 +47,7 @@ def _is_double(number: Fraction) -> bool:
 
 
 def read_end(given: Any) -> End:
-    """A number, an infinity or a constant formula."""
+    """Read one end of a domain: a number, an infinity or a constant formula."""
     if (text := _text_of(given)) in ("inf", "-inf"):
         return End(text)
     if text == "nan" or not (formula := Formula.of(text)).is_constant:
@@ -115,7 +115,7 @@ def _shortened(number: Fraction) -> str:
 
 
 def cure_for(source: Source, domain: Domain, causes: Mapping[bool, str]) -> str:
-    """The ends of a part of the domain that keeps clear of the bad ends. The finish is True."""
+    """An `--on` that keeps clear of the bad ends. In `causes`, the key True is the finish."""
     start, sign = domain.start.fraction, domain.direction
     width = domain.finish.fraction - start if domain.is_finite else Fraction(1)
     at_numbers = {cause for is_finish, cause in causes.items() if domain.is_finite or not is_finish}

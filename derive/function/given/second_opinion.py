@@ -4,7 +4,6 @@ A proof is about the formula as SymPy and Arb read it. This would show if they m
 """
 
 import ast
-import operator
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +16,7 @@ from flint import acb
 from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.function.domain import END_BITS, Domain
 from mlpade.derive.function.given.formula import Formula
-from mlpade.derive.function.given.text import syntax_tree, usual_spelling
+from mlpade.derive.function.given.text import ARITHMETIC, syntax_tree, usual_spelling
 from mlpade.derive.parsing import read_fraction
 
 # As typed, a formula may cancel: log(1 - exp(-x)) at 600 loses 866 bits. So a disagreement counts
@@ -30,12 +29,6 @@ _LARGEST_ARGUMENT_BITS = 2000
 # The values of v at which to compare. They are no simple numbers, which poles and zeros often are.
 _PLACES = (0.0043, 0.137, 0.61, 1.13, 3.7, 21.3, 437.0)
 
-_OPERATORS = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-}
 _CONSTANTS = {"pi": "pi", "E": "e", "e": "e", "I": "j", "EulerGamma": "euler"}
 _RENAMED = {"pow": "power", "elliptic_k": "ellipk", "elliptic_e": "ellipe"}
 _RENAMED |= {"uppergamma": "gammainc"} | {name: name.lower() for name in ("Ci", "Ei", "Si")}
@@ -96,7 +89,7 @@ def _call(mp: Any, name: str, parts: list[Any]) -> Any:
 
 
 def _value(mp: Any, node: ast.expr, line: str, x: Any) -> Any:
-    """A number of the context. Rational arithmetic stays exact, so that a whole order is whole."""
+    """The value of a node in mpmath. Fractions stay exact, so that a whole order is whole."""
     match node:
         case ast.Constant(value):
             text = line[node.col_offset : node.end_col_offset]
@@ -111,7 +104,7 @@ def _value(mp: Any, node: ast.expr, line: str, x: Any) -> Any:
             if isinstance(kind, ast.Pow):
                 return _call(mp, "pow", parts)
             is_exact = all(isinstance(part, Fraction) for part in parts)
-            return _OPERATORS[type(kind)](*(p if is_exact else _number(mp, p) for p in parts))
+            return ARITHMETIC[type(kind)](*(p if is_exact else _number(mp, p) for p in parts))
         case ast.Call(ast.Name(name), arguments):
             return _call(mp, usual_spelling(name), [_value(mp, a, line, x) for a in arguments])
     raise TypeError(node)

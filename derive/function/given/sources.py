@@ -46,7 +46,7 @@ Source = Formula | Called
 
 
 def value_in(source: Source, domain: Domain, t: arb, bits: int) -> acb | None:
-    """g(t) for t > 0, or None where that is not finite.
+    """The fitted function g at t > 0; None where it is not finite.
 
     With balls it is right to so many bits. Otherwise it is computed with them, and some may cancel.
     """

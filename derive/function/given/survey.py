@@ -5,22 +5,19 @@ A formula's sweep says where to look. A callable has no balls, so its grid is se
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from flint import arb
 
 from mlpade.derive.balls import ball, log_size, polynomial, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.given.sweep import SINGULAR_BITS, Sweep
 from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.function.samples import dense_range
-from mlpade.derive.pieces import PIECE_BITS, Piece
-
-if TYPE_CHECKING:
-    from mlpade.derive.function.given.function import Given
+from mlpade.derive.proof.pieces import PIECE_BITS, Piece
 
 # Each round of the search for an extremum keeps 0.62 of its bracket, so 25 gain five digits.
 _ROUNDS = 25
@@ -38,7 +35,7 @@ _USUAL_DENSITY = 18
 _BUSY_DENSITY = 4
 
 
-def pole(function: Approximand, t: float) -> InputError:
+def pole(function: Expanded, t: float) -> InputError:
     """The error for a function that is infinite at t."""
     return InputError(
         f"{function} has a pole at x = {function.domain.place(t):.6g}, or is undefined there; "
@@ -46,7 +43,7 @@ def pole(function: Approximand, t: float) -> InputError:
     )
 
 
-def _jump(function: Approximand, t: float) -> InputError:
+def _jump(function: Expanded, t: float) -> InputError:
     return InputError(
         f"{function} has a jump at x = {function.domain.place(t):.6g}; approximate it on either "
         "side, with --on"
@@ -68,8 +65,8 @@ def _is_singular(f: Goal, bracket: tuple[float, ...], sign: int) -> float | None
 
 
 def _extremes(f: Goal, sign: int) -> Iterator[float]:
-    """The poles for the sign 1, and the zeros for −1."""
-    points = f.function.grid(6)
+    """The places of f's poles if the sign is 1, and of its zeros if it is −1."""
+    points = f.function.hints.grid(6)
     heights = [sign * log_size(value_at(f, x)) for x in points]
     for k in range(1, len(points) - 1):
         neighbours = heights[k - 1], heights[k + 1]
@@ -79,7 +76,7 @@ def _extremes(f: Goal, sign: int) -> Iterator[float]:
             yield x
 
 
-def _require_harmless(function: "Given", point: arb) -> None:
+def _require_harmless(function: Pointwise, point: arb) -> None:
     """Refuse a singular point of a formula, unless f is continuous there."""
     with working_bits(4 * SINGULAR_BITS):
         steps = (point / 2**k for k in (SINGULAR_BITS // 2, SINGULAR_BITS - 10))
@@ -95,8 +92,8 @@ def _require_harmless(function: "Given", point: arb) -> None:
 
 
 def _jumps(f: Goal) -> Iterator[float]:
-    """Bisect the steps of the grid that stand out most. A jump stays as large as it was."""
-    points = f.function.grid(6)
+    """The places at which f jumps, found by bisecting the steps of the grid that stand out."""
+    points = f.function.hints.grid(6)
     steps = [float(abs(value_at(f, b) - value_at(f, a))) for a, b in itertools.pairwise(points)]
     ratios = {
         k: steps[k] / (steps[k - 1] + steps[k + 1] or 1e-300) for k in range(1, len(steps) - 1)
@@ -111,12 +108,10 @@ def _jumps(f: Goal) -> Iterator[float]:
             yield high
 
 
-def require_continuous(function: "Given") -> None:
-    """Refuse a pole or a jump inside the domain."""
-    if found := function.swept:
-        for point in found.singular:
-            _require_harmless(function, point)
-        for point in (v for part in function.swept_parts for v in part.singular):
+def require_continuous(function: Pointwise, found: Sweep | None, parts: Iterable[Sweep]) -> None:
+    """Refuse a pole or a jump inside the domain. A formula has sweeps, its own and its parts'."""
+    for each in itertools.chain([found] if found else [], parts):
+        for point in each.singular:
             _require_harmless(function, point)
     if not found or found.unswept:
         with working_bits((f := goal(function)).bits):
@@ -126,12 +121,12 @@ def require_continuous(function: "Given") -> None:
                 raise _jump(function, t)
 
 
-def has_zero(function: "Given") -> bool:
+def has_zero(function: Pointwise, found: Sweep | None) -> bool:
     """Whether f changes its sign inside the domain, or touches 0."""
-    if (found := function.swept) and (found.has_zero or not (found.unswept or found.singular)):
+    if found and (found.has_zero or not (found.unswept or found.singular)):
         return found.has_zero
     f = goal(function)
-    values = [value_at(f, x) for x in function.grid(6)]
+    values = [value_at(f, x) for x in function.hints.grid(6)]
     if not function.is_complex and any(not a * b > 0 for a, b in itertools.pairwise(values)):
         return True
     return any(True for _ in _extremes(f, -1))
@@ -142,13 +137,13 @@ def _spread(piece: Piece, count: int) -> list[float]:
 
 
 def _flank(end: float, step: float) -> list[float]:
-    """Points beside a busy stretch, ever further apart, or a fit could hide a pole there."""
+    """Points beside a busy stretch, ever further apart. Without them a fit could hide a pole."""
     distances = (step * (1.1**k - 1) for k in itertools.count(1))
     return [end + d for d in itertools.takewhile(lambda d: abs(d) < end / 2, distances)]
 
 
-def busy_points(function: "Given", found: Sweep, is_own: bool) -> list[float]:
-    """Rising points for what the usual grid would miss.
+def busy_points(function: Pointwise, found: Sweep, is_own: bool) -> list[float]:
+    """More points for the grid, where the sweep shows features that the usual grid would miss.
 
     Where that is dense, those are the pieces of a high degree. Outside, they are the pieces on
     which the function is not what its expansion says. Unless the sweep is the function's own, it
@@ -172,10 +167,8 @@ def busy_points(function: "Given", found: Sweep, is_own: bool) -> list[float]:
 
         busy = []
         for piece in found.pieces:
-            degree, usual = (
-                piece.polynomial.degree(),
-                _USUAL_DENSITY * math.log2(piece.high / piece.low),
-            )
+            degree = piece.polynomial.degree()
+            usual = _USUAL_DENSITY * math.log2(piece.high / piece.low)
             wanted = (degree - _FREE_DEGREE) // 2
             is_dense = low <= piece.high and piece.low <= high
             is_missed = not (

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from flint import acb, arb
 
 from mlpade.derive.balls import log_size, working_bits
-from mlpade.derive.bernstein import is_positive
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.given.formula import Formula
-from mlpade.derive.pieces import (
+from mlpade.derive.proof.bernstein import is_positive
+from mlpade.derive.proof.pieces import (
     COVERED,
     PIECE_BITS,
     Cover,
@@ -26,6 +26,7 @@ from mlpade.derive.pieces import (
     enclosing,
 )
 
+EVERYWHERE = "on its whole domain"
 WORK = 40_000
 """The most evaluations of a short formula on each side of v = 1. About 8,000 are usual."""
 _SHORT_FORMULA = 25  # operations; a longer one gets fewer evaluations
@@ -52,7 +53,7 @@ _MOST_PARTS = 12
 
 @dataclass(frozen=True, eq=False)
 class Sweep(Cover):
-    """The pieces, and what was found on the way."""
+    """The pieces that enclose a formula, with the zeros and singular points that were met."""
 
     has_zero: bool
     singular: tuple[arb, ...]
@@ -62,8 +63,6 @@ class Sweep(Cover):
 
 
 class _Sweeper:
-    """The state of one sweep."""
-
     def __init__(self, formula: Formula, domain: Domain) -> None:
         self.formula, self.domain = formula, domain
         self.pieces: list[Piece] = []
@@ -174,14 +173,21 @@ class _Sweeper:
         return None
 
     def result(self, obstacle: str, unswept: list[tuple[float, float]]) -> Sweep:
-        """All that the runs have found."""
         pieces = tuple(sorted(self.pieces, key=lambda piece: piece.low))
-        return Sweep(pieces, obstacle, self.zero is not None, tuple(self.singular), tuple(unswept))
+        where = " and ".join(self._stretch(*ends) for ends in unswept) if pieces else EVERYWHERE
+        found = self.zero is not None, tuple(self.singular), tuple(unswept)
+        return Sweep(pieces, obstacle, *found, only_sampled=where)
+
+    def _stretch(self, v: float, last: float) -> str:
+        domain, x = self.domain, "|x|" if self.domain.parity else "x"
+        end, place = domain.finish if last > 1 else domain.start, f"{domain.place(v):.4g}"
+        is_near = place == f"{float(end):.4g}"
+        return f"next to {x} = {end.text}" if is_near else f"from {x} = {place} to {end.text}"
 
 
 @functools.lru_cache(maxsize=32)
 def sweep(formula: Formula, domain: Domain, work: int = WORK) -> Sweep:
-    """The pieces of a real formula that has balls."""
+    """Enclose a real formula on its whole domain, piece by piece, within a limit of work."""
     sweeper = _Sweeper(formula, domain)
     with working_bits(PIECE_BITS):
         unswept = [(v, end) for end in COVERED if (v := sweeper.run(1.0, end, work)) is not None]
@@ -198,7 +204,7 @@ def sweep(formula: Formula, domain: Domain, work: int = WORK) -> Sweep:
 
 @functools.lru_cache(maxsize=32)
 def sweeps_of_parts(formula: Formula, domain: Domain, here: float, end: float) -> list[Sweep]:
-    """Where a formula's own sweep gave up: those of its parts that come through to the end.
+    """Sweep the parts of a formula over a stretch on which its own sweep gave up.
 
     The balls of a quotient of two Γ stay wide, but another factor may still show a peak.
     """

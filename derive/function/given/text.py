@@ -1,9 +1,9 @@
 """From a user's text to a SymPy expression. It is read as a syntax tree, and never run."""
 
 import ast
-import operator
 import re
 from dataclasses import dataclass
+from operator import add, mul, sub, truediv
 from typing import Any
 
 import sympy
@@ -25,14 +25,10 @@ _DEEPEST = 24
 
 
 class erfcx(sympy.Function):
-    """exp(z²)·erfc(z)."""
-
     nargs = 1
 
 
 class dawson(sympy.Function):
-    """Dawson's integral."""
-
     nargs = 1
 
     @classmethod
@@ -83,9 +79,8 @@ NAMES = sorted([*_FUNCTIONS, *_BASES])
 _INVERSES = [name[1:] for name in _FUNCTIONS if re.fullmatch("a(sin|cos|tan|cot)h?", name)]
 _OTHER_SPELLINGS = {"ln": "log", "lambertw": "LambertW", "dawsn": "dawson"}
 _OTHER_SPELLINGS |= {front + name: f"a{name}" for name in _INVERSES for front in ("arc", "ar")}
-_CONSTANTS = {name: getattr(sympy, name) for name in ("pi", "E", "I", "EulerGamma")} | {
-    "e": sympy.E
-}
+_CONSTANTS = {name: getattr(sympy, name) for name in ("pi", "E", "I", "EulerGamma")}
+_CONSTANTS["e"] = sympy.E
 # SymPy works out a power of a number at once, and this many bits take no time.
 _MOST_BITS = 100_000
 
@@ -99,13 +94,8 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
-_OPERATORS = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: _power,
-}
+ARITHMETIC = {ast.Add: add, ast.Sub: sub, ast.Mult: mul, ast.Div: truediv}
+_OPERATORS = ARITHMETIC | {ast.Pow: _power}
 
 
 def one_line(text: str) -> str:
@@ -138,7 +128,6 @@ def syntax_tree(text: str) -> tuple[ast.expr, str]:
 
 
 def too_deep() -> InputError:
-    """The refusal of an expression that Python's stack cannot hold."""
     return InputError("the expression is nested too deeply; give fewer powers and brackets")
 
 

@@ -42,7 +42,6 @@ class Problem:
 
     @property
     def point(self) -> acb:
-        """z at the working precision."""
         return acb(ball(self.z[0]), ball(self.z[1]))
 
     @cached_property
@@ -93,7 +92,7 @@ def _too_small() -> InputError:
 
 
 def _sharpened(compute: Callable[[], Any], bits: int, extra: float = 0) -> Any:
-    """Raise the working precision until the ball is narrow enough. None passes through."""
+    """Call `compute` at rising precision until its ball has so many bits, or it gives None."""
     guard = 40
     while guard < 2 * _MAX_CANCELLATION:
         # In whole words, so that many points find their coefficients remembered.
@@ -158,7 +157,7 @@ def power_series(p: Problem, count: int, lost_bits: float) -> acb:
 
 
 def _exact_terms(p: Problem) -> int:
-    """If the transform has no cut on s < 0, the terms of a root's share, which is exact; else 0."""
+    """The number of terms in a root's share if that is exact, as without a cut on s < 0; else 0."""
     excess, budget = p.gamma - p.beta, p.term_budget
     if p.alpha == 1 and excess.denominator == 1 and 0 <= excess < 10 * budget:
         return int(min(excess + 1, p.gamma) if p.gamma.denominator == 1 else excess + 1)
@@ -274,16 +273,24 @@ def _around_poles(p: Problem, rule: Parabola) -> acb:
     return total
 
 
+@functools.lru_cache(maxsize=16)
+def _terms(rule: Parabola, alpha: Fraction, beta: Fraction, bits: int) -> list[tuple[acb, acb]]:
+    """At each node, the weight times e^s·s^−β, and s^−α. `bits` is the working precision."""
+    a, b = ball(alpha), ball(beta)
+    return [(w * (s - b * log).exp(), (-a * log).exp()) for s, log, w in rule.nodes()]
+
+
+def upper_sum(rule: Parabola, alpha: Fraction, beta: Fraction, gamma: Fraction, z: acb) -> acb:
+    """The rule's sum for e^s·s^−β·(1 − z/s^α)^−γ, over its nodes above the real axis."""
+    power, terms = -ball(gamma), _terms(rule, alpha, beta, ctx.prec)
+    return sum((weight * (1 - z * share) ** power for weight, share in terms), acb(0))
+
+
 def _around_branch_points(p: Problem, rule: Parabola) -> acb:
     """For any γ: the rule's sum, on a parabola that holds each root and its cut to 0."""
-    alpha, beta, gamma, point = ball(p.alpha), ball(p.beta), ball(p.gamma), p.point
-
-    def half(z: acb) -> acb:
-        exponents = ((w, s - beta * log, -alpha * log) for s, log, w in rule.nodes())
-        return sum(w * (a - gamma * (-z * b.exp()).log1p()).exp() for w, a, b in exponents)
-
-    upper = half(point)
-    return upper + (half(point.conjugate()) if p.z[1] else upper).conjugate()
+    half = functools.partial(upper_sum, rule, p.alpha, p.beta, p.gamma)
+    upper = half(p.point)
+    return upper + (half(p.point.conjugate()) if p.z[1] else upper).conjugate()
 
 
 def _effective_power(p: Problem) -> float:

@@ -9,7 +9,7 @@ import math
 from flint import arb, arb_poly
 
 from mlpade.derive.balls import ball, bits_for, log_size, working_bits
-from mlpade.derive.function.enclosure import Enclosure
+from mlpade.derive.function.enclosed import Enclosure
 from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
 from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
 from mlpade.derive.function.mittag_leffler.parameters import Parameters

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.given.text import parsed
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.mittag_leffler.expansions import weight
@@ -74,7 +74,7 @@ class MittagLefflerLetters(Letters):
             parts.append(f"gamma = {spell(self.gamma)}")
         return ", ".join(parts) or "beta > alpha"
 
-    def in_numbers(self, alpha: Any, beta: Any) -> Approximand:
+    def in_numbers(self, alpha: Any, beta: Any) -> Expanded:
         """E at a caller's parameters. Those fixed here may be left out, and a free β is 1."""
         if alpha is None and self.alpha.is_Symbol:
             raise InputError("this system is for any alpha; give one")

@@ -46,7 +46,7 @@ class Parameters:
 
     @property
     def from_exponential(self) -> Fraction:
-        """The distance from where the whole tail vanishes, as at (1,1) and (2,1).
+        """The distance from the parameters at which the algebraic tail vanishes, such as (1,1).
 
         E(−x) is like an exponential until it is about this small.
         """
@@ -86,7 +86,7 @@ def read_parameters(alpha: Any, beta: Any) -> Parameters:
 
 
 def _elementary(parameters: Parameters) -> str:
-    """E(−x) in Python, where it needs no approximant."""
+    """Python code for E(−x) if that is elementary, and else an empty string."""
     if (parameters.alpha, parameters.beta) == (2, 3):
         return "2 * math.sin(math.sqrt(x) / 2)**2 / x"
     if parameters.from_exponential:

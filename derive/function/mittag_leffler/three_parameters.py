@@ -9,15 +9,16 @@ from typing import Any
 
 from flint import acb, arb
 
-from mlpade.derive.balls import as_mpmath, ball, working_bits
+from mlpade.derive.balls import as_mpmath, working_bits
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand, Names, Shape
+from mlpade.derive.function.approximand import Expanded, Hints, Names
 from mlpade.derive.function.goal import goal, scale_at
+from mlpade.derive.function.mittag_leffler.arb_engine import upper_sum
 from mlpade.derive.function.mittag_leffler.expansions import (
     asymptotic_coefficients,
     series_coefficients,
 )
-from mlpade.derive.function.mittag_leffler.parabola import parabola
+from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
 from mlpade.derive.function.mittag_leffler.parameters import MIN_DISTANCE, admissible, is_float
 from mlpade.derive.function.mittag_leffler.reference import reference
 from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
@@ -64,15 +65,10 @@ class ThreeParameters(Pointwise):
         return 24 if self.gap else 24 + max(octave, 0)
 
     def computed(self, x: arb, bits: int) -> arb:
-        """The inverse Laplace transform of s^(αγ−β)/(s^α + x)^γ, whose cut is on s ≤ 0.
-
-        All x share one set of nodes, which makes this three times as fast as arb_engine.py.
-        """
-        nodes, working = _nodes(self, 16 * math.ceil(bits / 16))
+        """The inverse Laplace transform. All x share one rule, and so its nodes."""
+        rule, working = _rule(self, 16 * math.ceil(bits / 16))
         with working_bits(working):
-            power = -ball(self.gamma)
-            total = sum((weight * (sigma + x) ** power for weight, sigma in nodes), acb(0))
-            return total.real.mid()
+            return 2 * upper_sum(rule, self.alpha, self.beta, self.gamma, acb(-x)).real.mid()
 
     @cached_property
     def is_relative(self) -> bool:
@@ -84,15 +80,12 @@ class ThreeParameters(Pointwise):
         truth = reference(-x, self.alpha, self.beta, 20, self.gamma, engine="mpmath")
         return truth, as_mpmath(scale_at(goal(self), x))
 
-    @property
-    def exponential_depth(self) -> Fraction:
-        """The distance from the elementary cases."""
+    @cached_property
+    def hints(self) -> Hints:
         excess = self.beta - self.gamma
-        return min(1 - self.alpha + abs(excess - min(round(excess), 0)), Fraction(1))
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(has_knee=self.alpha > 0.9 and self.beta < self.gamma + Fraction(1, 2))
+        depth = min(1 - self.alpha + abs(excess - min(round(excess), 0)), Fraction(1))
+        has_knee = self.alpha > 0.9 and excess < Fraction(1, 2)
+        return replace(super().hints, exponential_depth=depth, has_knee=has_knee)
 
     @cached_property
     def names(self) -> Names:
@@ -109,15 +102,9 @@ class ThreeParameters(Pointwise):
 
 
 @functools.lru_cache(maxsize=64)
-def _nodes(f: ThreeParameters, bits: int) -> tuple[list[tuple[acb, acb]], int]:
-    """Each node's weight and s^α, and the precision of their sum, whose terms are e^(nats/8)."""
-    working = round(1.15 * bits) + 32
-    with working_bits(working):
-        alpha, shift = ball(f.alpha), ball(f.alpha * f.gamma - f.beta)
-        nodes = parabola(float(f.beta), bits * math.log(2)).nodes()
-        return [
-            (2 * w * (s + shift * log).exp(), (alpha * log).exp()) for s, log, w in nodes
-        ], working
+def _rule(f: ThreeParameters, bits: int) -> tuple[Parabola, int]:
+    """The rule for so many bits, and the precision of its sum, whose terms are e^(nats/8)."""
+    return parabola(float(f.beta), bits * math.log(2)), round(1.15 * bits) + 32
 
 
 def _elementary(f: ThreeParameters) -> str:
@@ -145,11 +132,11 @@ def _in_range(value: Any, name: str) -> Fraction:
 
 
 def read_gamma(gamma: Any) -> Fraction:
-    """A γ that has approximants."""
+    """Read γ, and refuse one that has no approximants."""
     return _in_range(gamma, "gamma")
 
 
-def mittag_leffler_function(alpha: Any, beta: Any, gamma: Any = 1) -> Approximand:
+def mittag_leffler_function(alpha: Any, beta: Any, gamma: Any = 1) -> Expanded:
     """E at a user's parameters. In floats, a β − αγ within rounding of a pole of Γ is one."""
     if (g := read_gamma(gamma)) == 1:
         return two_parameters(admissible(alpha, beta))

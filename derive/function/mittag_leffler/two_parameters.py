@@ -1,14 +1,15 @@
 """f(x) = E_{α,β}(−x) as a function to approximate. `two_parameters` chooses its class."""
 
 import math
-from dataclasses import dataclass
+from abc import abstractmethod
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Approximand, Names, Shape, Values
-from mlpade.derive.function.enclosure import Enclosure, Exchangeable
+from mlpade.derive.function.approximand import Expanded, Hints, Names, Values
+from mlpade.derive.function.enclosed import Enclosure, Exchangeable
 from mlpade.derive.function.mittag_leffler.enclosure import enclosure
 from mlpade.derive.function.mittag_leffler.expansions import (
     asymptotic_coefficients,
@@ -26,8 +27,8 @@ _FAINT_EXPONENTIAL = 2 / 3
 
 
 @dataclass(frozen=True)
-class TwoParameters(Approximand):
-    """What E has at any α and β."""
+class TwoParameters(Expanded):
+    """E at any α and β. Its two subclasses differ in how they compute values."""
 
     parameters: Parameters
 
@@ -47,14 +48,11 @@ class TwoParameters(Approximand):
     def lost_bits(self, degree: int) -> tuple[int, float]:
         # A small α makes every row nearly the same; next to (1,1), only some rows nearly vanish.
         small, near = (
-            -math.log2(min(float(d), 1)) for d in (self.parameters.alpha, self.exponential_depth)
+            -math.log2(min(float(d), 1))
+            for d in (self.parameters.alpha, self.parameters.from_exponential)
         )
         usual = 64 * math.ceil(1 + (degree * (8 + 2 * small) + 2 * near) / 64)
         return usual, 4 * usual + 4 * degree * near + 2000
-
-    def slope_bits(self, x: float) -> int:
-        """A step far below a period of the wave, which is at least √x long."""
-        return 20 + max(math.frexp(x)[1], 0) // 2
 
     def second_opinion(self, x: float) -> tuple[Any, Any]:
         alpha, beta = self.parameters.alpha, self.parameters.beta
@@ -65,20 +63,21 @@ class TwoParameters(Approximand):
         slope = reference(-x, alpha, beta - 1, 25) - float(beta - 1) * truth
         return truth, max(abs(truth), abs(slope) / float(alpha))
 
-    def grid(self, per_octave: int) -> list[float]:
+    @property
+    @abstractmethod
+    def _scale(self) -> float: ...
+
+    def _grid(self, per_octave: int) -> list[float]:
         beyond = 12 - math.floor(math.log2(min(1, float(self.parameters.gap) or 1)))
-        return octave_grid(min(self.scale, 1), max(self.scale, 1), beyond, per_octave)
+        return octave_grid(min(self._scale, 1), max(self._scale, 1), beyond, per_octave)
 
-    def busy_octaves(self) -> list[tuple[int, int]]:
-        return [(min(round(math.log2(self.scale)), 0) - 10, 3), (0, 10), (2, 12), (6, 66)]
-
-    @property
-    def exponential_depth(self) -> Fraction:
-        return self.parameters.from_exponential
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(has_knee=self.parameters.alpha > 0.9 and self.parameters.beta < 1.5)
+    @cached_property
+    def hints(self) -> Hints:
+        busy = [(min(round(math.log2(self._scale)), 0) - 10, 3), (0, 10), (2, 12), (6, 66)]
+        has_knee = self.parameters.alpha > 0.9 and self.parameters.beta < 1.5
+        return Hints(
+            self._scale, self._grid, busy, self.parameters.from_exponential, has_knee, True
+        )
 
     @cached_property
     def names(self) -> Names:
@@ -98,21 +97,21 @@ class TwoParameters(Approximand):
 class OnA(TwoParameters, Exchangeable):
     """E on the paper's set A, 0 < α ≤ 1 and β ≥ α, where it is positive and falls."""
 
-    is_relative = True
+    is_relative = is_known_to_fall = True
 
     def values(self, digits: int) -> Enclosure:
         return enclosure(self.parameters, digits)
 
     @cached_property
-    def scale(self) -> float:
+    def _scale(self) -> float:
         """|E(0)/E′(0)|."""
         alpha, beta = self.parameters.alpha, self.parameters.beta
         return _three_digits(math.exp(math.lgamma(alpha + beta) - math.lgamma(beta)))
 
-    @property
-    def shape(self) -> Shape:
-        has_knee = super().shape.has_knee
-        return Shape(True, has_knee, "(0, 1/Gamma(beta)]", "mlpade.mittag_leffler_inverse")
+    @cached_property
+    def names(self) -> Names:
+        cure = "mlpade.mittag_leffler_inverse"
+        return replace(super().names, range_of_values="(0, 1/Gamma(beta)]", other_inverse=cure)
 
     def shallower(self, octaves: float) -> "OnA":
         """E at the parameters farther out on the line from (1,1) through these."""
@@ -134,13 +133,13 @@ class OffA(TwoParameters):
         return transform(self.parameters, digits)
 
     @cached_property
-    def scale(self) -> float:
+    def _scale(self) -> float:
         return _three_digits(
             max(1, abs(float(self.parameters.beta))) ** float(self.parameters.alpha)
         )
 
-    def grid(self, per_octave: int) -> list[float]:
-        points = super().grid(per_octave)
+    def _grid(self, per_octave: int) -> list[float]:
+        points = super()._grid(per_octave)
         return sorted({*next_to_zero(self), *points, *self._along_wave(per_octave)})
 
     def _along_wave(self, per_octave: int) -> list[float]:
@@ -172,5 +171,5 @@ def _three_digits(value: float) -> float:
 
 
 def two_parameters(parameters: Parameters) -> TwoParameters:
-    """E at these parameters."""
+    """E at these parameters, as `OnA` or `OffA`."""
     return OnA(parameters) if parameters.in_a else OffA(parameters)

@@ -39,6 +39,7 @@ def stored(name):
     return (STORED / name).read_text()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("target", "precision"), KINDS)
 def test_the_stated_bound_is_proved_again_after_windows_saves_it(target, precision):
     text = source("0.999", "0.999", target, True, precision=precision)
@@ -47,6 +48,7 @@ def test_the_stated_bound_is_proved_again_after_windows_saves_it(target, precisi
     assert is_unedited(text)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("target", "precision"), KINDS)
 def test_an_altered_constant_is_refused(target, precision):
     number = r"(, 0\.9749066)" if precision == "faithful" else r"(Q2 = (single\()?\d\.\d\d)"
@@ -63,6 +65,7 @@ def test_a_table_is_proved_again(target):
     assert 0.5 < bound.ulps < claim.ulps < 0.6 and is_unedited(text)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("pattern", "replacement", "reason"),
     [
@@ -106,6 +109,7 @@ def test_the_low_part_of_a_faithful_constant_counts(pair):
         check(edited(text, r"ulps=\S+", "ulps=0.5"))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("target", TARGETS)
 def test_a_formatter_changes_nothing_and_a_comment_is_noted(target):
     text, language = source("0.999", "0.999", target, True), TARGETS[target].language
@@ -270,6 +274,7 @@ def test_added_code_is_rejected_and_not_run(tmp_path):
     assert not marker.exists()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("target", TARGETS)
 def test_every_type_in_a_module_is_checked(target):
     text = mlpade.generate([approximant("0.5", 1, type=t) for t in ((7, 2), (3, 2))], target)
@@ -284,6 +289,7 @@ def test_harmless_c_comments_are_accepted(comment):
         assert check(f"{comment}\n{text}{comment}\n") == check(text)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     "alpha",
     ["0." + "37" * 1000, Fraction(3**10_000, 2 * 3**10_000 + 1)],

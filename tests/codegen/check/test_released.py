@@ -34,6 +34,7 @@ def released(format):
         }
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("format", "target", "precision"),
     [(format, *kind) for format, kinds in RELEASED.items() for kind in kinds],

@@ -17,6 +17,7 @@ import mlpade
 PAIRS = [("0.75", "1"), ("0.999", "0.999"), ("0.3", "170")]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("target", EVERY_TARGET)
 @pytest.mark.parametrize("pair", PAIRS)
 def test_every_target_has_full_precision_and_the_special_values(pair, target):

@@ -26,6 +26,7 @@ def fitted(text, precision):
     return mlpade.approximant(mlpade.Expansions.of(text), precision=precision)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("target", "precision"), EVERY_PRECISION)
 @pytest.mark.parametrize("text", FUNCTIONS)
 def test_every_target_evaluates_and_inverts(text, precision, target):

@@ -64,6 +64,7 @@ def stated_ulps(text):
     return float(text.partition("ulps=")[2].split()[0])
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("target", "flags"), FAITHFUL_RUNS)
 @pytest.mark.parametrize(
     ("pair", "form"),

@@ -38,6 +38,7 @@ def cases(dtype):
     return np.array(rows, float).T
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize("target", EVERY_TARGET)
 def test_every_target_is_right_on_the_whole_range(target, precision):

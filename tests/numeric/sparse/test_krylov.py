@@ -105,6 +105,7 @@ def test_a_small_eigenvalue_keeps_its_digits_beside_huge_ones():
     assert_within(found, erfcx(-rates), 1e-12, v)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("decades", "growth", "share", "turn"),
     [(2, 17.3, 1e-12, 0), (16, 5.5, 2e-12, 0), (8, 5.5, 2e-12, 0.3), (3, 17.3, 1e-7, 0.3)],

@@ -86,6 +86,7 @@ def test_a_type_matches_just_the_terms_that_it_should(whole, thirds, at_zero, n)
             assert abs(rest) < 1e8 * t**count
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("text", "truth", "decay", "kind"),
     [

@@ -25,6 +25,7 @@ def fitted(text, on, **options):
     return approximant(of(text, on), **options)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("text", "on", "truth", "variable"),
     [
@@ -61,6 +62,7 @@ def test_all_members_are_in_x_and_the_quotient_is_in_t(text, on, truth, variable
             r(r.domain[1] + 1e-9)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("target", "precision"), EVERY_PRECISION)
 @pytest.mark.parametrize(
     ("text", "on", "points", "truth"),
@@ -94,6 +96,7 @@ def test_the_float_nearest_to_an_end_counts_as_inside():
     assert fitted("exp(x)", "0,0.1")(0.1) == float(mpmath.exp(mpmath.mpf(1) / 10))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_a_function_of_x_squared_holds_up_to_the_largest_float(dtype):
     r = fitted("dawson(x)", "-inf,inf", precision="double" if dtype is np.float64 else "single")
@@ -138,6 +141,7 @@ def test_a_polynomial_is_itself_and_growth_overflows():
     assert fitted("1e-200*(1 + x)^2.5", "0,inf", tol=1e-6)(1e250) == inf
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("text", ["1 - exp(-x)", "x/(1 + exp(-x))"])
 def test_a_loose_tolerance_has_a_bound_and_an_inverse(text):
     code = mlpade.generate(fitted(text, "0,inf", tol=1e-8), "numpy", inverse=True)
@@ -146,6 +150,7 @@ def test_a_loose_tolerance_has_a_bound_and_an_inverse(text):
     assert_allclose(on_arrays(code, "numpy", "inverse")(np.array([y])), 2, rtol=1e-7)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("text", "on"),
     [

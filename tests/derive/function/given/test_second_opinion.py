@@ -46,6 +46,7 @@ def test_balls_and_mpmath_agree_on_every_name_and_count_of_arguments(call):
     assert compared >= 6
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("text", "on", "x", "truth"),
     [
@@ -83,12 +84,14 @@ def test_a_module_has_the_value_of_its_text(text, on, x, truth):
     assert_allclose(found, [truth, math.nan], rtol=float(claim.bound) + 1e-14)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("text", ["cos(x)", "sin(x)", "2 + x^9"])
 def test_a_constant_quotient_compiles_without_a_warning(text):
     evaluate = on_arrays(module(text, "-0.01,0.01", "c", tol=1e-3), "c")
     assert_allclose(evaluate(np.array([0.005])), float(as_typed(text, 0.005, 53)), rtol=1e-3)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("text", "on", "tol"), [("1+1e-12*x", "0,1", None), ("erf(x)", "4,inf", 1e-6)]
 )
@@ -231,6 +234,7 @@ def test_a_refusal_has_the_true_reason(text, on, cause):
         approximant(Expansions.of(text, on))
 
 
+@pytest.mark.sweep
 @pytest.mark.filterwarnings("ignore:rounding")
 @pytest.mark.parametrize(
     "seed", [pytest.param(k, marks=[pytest.mark.slow] * (k >= 8)) for k in range(30)]

@@ -1,0 +1,1 @@
+"""A quotient on a user's domain, held within the limits of the user's function."""

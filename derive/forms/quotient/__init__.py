@@ -1,0 +1,1 @@
+"""One or two quotients on [0, ∞), with their inverses."""

@@ -1,1 +1,0 @@
-"""What an evaluator computes: its steps, its rounded constants and its inverse."""
