@@ -12,9 +12,8 @@ from mlpade.codegen.scope import scope
 from mlpade.codegen.syntax import READERS, whole_digest
 from mlpade.codegen.trial import try_family, try_program
 from mlpade.derive.certified import Certified
-from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
-from mlpade.derive.forms.form import whole_program
+from mlpade.derive.forms.form import Basis, whole_program
 from mlpade.derive.function.approximand import yardstick
 from mlpade.derive.pade_type import Type, degree_of, name_of
 from mlpade.derive.parsing import spell
@@ -33,7 +32,7 @@ def _request_flags(request: Request) -> list[str]:
     return [f"{flag} {value}" for flag, value in flags.items() if value]
 
 
-def remarks(r: Derivation, bound: Bound | None) -> list[str]:
+def remarks(r: Basis, bound: Bound | None) -> list[str]:
     """Sentences on how a result falls short or was only sampled, for header and terminal."""
     tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
     if tol and bound and Fraction(stated_bound(bound.total)) > tol:
@@ -46,16 +45,17 @@ def remarks(r: Derivation, bound: Bound | None) -> list[str]:
 
 
 def _by_suffix(evaluators: Sequence[Certified]) -> dict[str, Certified]:
-    derivations = [c.derivation for c in evaluators]
+    derivations = [c.basis for c in evaluators]
     if len(derivations) > 1 and not all(
         r.request.type
-        and (r.function, r.precision) == (derivations[0].function, derivations[0].precision)
+        and r.function == derivations[0].function
+        and r.request.precision == derivations[0].request.precision
         for r in derivations
     ):
         raise InputError(
             "one module holds several approximants only as types of one function, in one precision"
         )
-    return {"_{}_{}".format(*t) if (t := c.derivation.request.type) else "": c for c in evaluators}
+    return {"_{}_{}".format(*t) if (t := c.basis.request.type) else "": c for c in evaluators}
 
 
 def errors(certified: Certified) -> str:
@@ -63,27 +63,30 @@ def errors(certified: Certified) -> str:
     if certified.measured is None:
         return "Its error is not measured, as the function was given without values."
     if (bound := certified.bound) is None:
-        kind = yardstick(certified.derivation.function)
-        return f"{kind.title()} error: measured {stated(certified.measured)}."
+        kind = yardstick(certified.basis.function)
+        text = f"{kind.title()} error: measured {stated(certified.measured)}."
+        if certified.sampled and certified.evaluator.precision.is_faithful:
+            text += f"\nIn units in the last place: measured {in_ulps(certified.sampled.ulps)} ulp."
+        return text
     text = (
         f"Relative error: measured {stated(certified.measured)}, proved bound "
         f"{stated_bound(bound.total)}."
     )
     if bound.ulps and certified.sampled:
         text += (
-            f"\nIn units in the last place: measured {_ulps(certified.sampled.ulps)} ulp, "
-            f"proved {_stated_ulps(bound.ulps)} ulp."
+            f"\nIn units in the last place: measured {in_ulps(certified.sampled.ulps)} ulp, "
+            f"proved {stated_ulps(bound.ulps)} ulp."
         )
     return text
 
 
-def _ulps(error: float) -> str:
+def in_ulps(error: float) -> str:
     return f"{float(stated(error)):g}"
 
 
-def _stated_ulps(bound: float) -> str:
+def stated_ulps(bound: float) -> str:
     """A bound in ulp for a header. Only what exceeds the last rounding's half unit gets room."""
-    return _ulps(0.5 + float(stated_bound(bound - 0.5)))
+    return in_ulps(0.5 + float(stated_bound(bound - 0.5)))
 
 
 def file_text(
@@ -113,7 +116,7 @@ def file_text(
 def module_source(evaluators: Sequence[Certified], options: Options, version: str) -> str:
     """A module for one function: printed, and tried against the reference."""
     functions, first = _by_suffix(evaluators), evaluators[0]
-    function = first.derivation.function
+    function = first.basis.function
     names = function.names
     paragraphs = [names.title, *first.heading.paragraphs]
     data: dict[str, object] = {name: spell(value) for name, value in names.parameters.items()}
@@ -130,20 +133,20 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
                 [
                     f"evaluate{suffix}: {c.heading.description}.",
                     errors(c),
-                    *remarks(c.derivation, c.bound),
+                    *remarks(c.basis, c.bound),
                 ]
             )
         )
         if c.bound:
             data[f"bound{suffix}"] = stated_bound(c.bound.total)
             if c.bound.ulps:
-                data |= {"ulps": _stated_ulps(c.bound.ulps), "form": c.heading.label}
+                data |= {"ulps": stated_ulps(c.bound.ulps), "form": c.heading.label}
         elif c.measured is not None:
             data[f"measured{suffix}"] = stated(c.measured)
     paragraphs.append(scope(first))
     if first.bound and options.target.printer.needs:
         paragraphs.append(options.target.printer.needs)
-    inverse = first.form.invert(first.derivation, first.evaluator) if options.inverse else None
+    inverse = first.form.invert(first.basis, first.evaluator) if options.inverse else None
     if inverse:
         paragraphs.append(inverse.words)
         data |= inverse.data
@@ -152,7 +155,7 @@ def module_source(evaluators: Sequence[Certified], options: Options, version: st
     try_program(program, functions, inverse.blur if inverse else 0.0)
     module = Module(program, options.name, options.raises, names.identity, bool(first.bound))
     code = options.target.code(module)
-    choice = [flag for c in functions.values() for flag in _request_flags(c.derivation.request)]
+    choice = [flag for c in functions.values() for flag in _request_flags(c.basis.request)]
     return file_text(
         paragraphs, [names.flags, *choice] if names.flags else [], data, code, options, version
     )

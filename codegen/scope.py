@@ -11,7 +11,7 @@ _FOR_TENSORS = (
 
 
 def _measured(c: Certified) -> str:
-    function, domain = c.derivation.function, c.derivation.function.domain
+    function, domain = c.basis.function, c.basis.function.domain
     f, value = function.names.wording.symbol, function.names.wording.value
     floats = c.evaluator.precision
     points = "x >= 0 of all sizes" if domain.is_half_line else "x all over the domain"
@@ -31,12 +31,13 @@ def _measured(c: Certified) -> str:
 
 def scope(c: Certified) -> str:
     """The paragraph that says for which x the stated errors hold."""
-    if not c.derivation.function.has_values:
+    if not c.basis.function.has_values:
         return "Nothing is proved for this file."
     if not c.bound:
         return _measured(c)
     tensors = _FOR_TENSORS * c.evaluator.precision.for_tensors
+    rest = f"{c.heading.rest} ".lstrip()
     return (
-        f"That is for every {c.heading.covered}, rounding included{tensors}. "
+        f"That is for every {c.heading.covered}, rounding included{tensors}. {rest}"
         "`mlpade check` proves the bound again from the code below."
     )

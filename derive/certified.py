@@ -1,29 +1,20 @@
-"""From a derivation to its evaluator in floats, with a measured error and a proved bound."""
+"""An evaluator in floats, with its measured error and its proved bound."""
 
 import functools
 from dataclasses import dataclass
 
-from flint import arb
-
 from mlpade.derive import forms
-from mlpade.derive.balls import working_bits
-from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import ProofError
-from mlpade.derive.forms.form import Evaluator, Form, Heading
-from mlpade.derive.forms.measuring import Sampled, measured_errors
+from mlpade.derive.forms.form import Basis, Evaluator, Form, Heading, Sampled
 from mlpade.derive.function.enclosed import Enclosed
-from mlpade.derive.function.samples import sample_points
-from mlpade.derive.proof.bound import Bound
-
-# As many as take a second or less to measure.
-_ENCLOSED_SAMPLES, _OTHER_SAMPLES = 30_000, 5000
+from mlpade.derive.proof.bound import Bound, stated
 
 
 @dataclass(frozen=True)
 class Certified:
     """An evaluator with its errors, rounding included. It is all that codegen needs."""
 
-    derivation: Derivation
+    basis: Basis
     form: Form
     evaluator: Evaluator
     sampled: Sampled | None
@@ -38,26 +29,35 @@ class Certified:
 
     @property
     def heading(self) -> Heading:
-        return self.form.heading(self.derivation, self.evaluator)
+        return self.form.heading(self.basis, self.evaluator)
+
+    def require_within_bound(self) -> None:
+        """Raise `ProofError` if the measured error belies the bound."""
+        if not (self.bound and self.sampled):
+            return
+        fold, covered, most = self.basis.function.domain.fold, self.bound.covered, self.bound.ulps
+        inside = (e for x, e in self.sampled.curve if any(a <= fold(x)[0] <= b for a, b in covered))
+        is_within = (
+            all(abs(e) <= most for e in inside) if most else self.sampled.error <= self.bound.total
+        )
+        if not is_within:
+            raise ProofError(
+                f"at {self.basis.function} the measured error {stated(self.sampled.error)} exceeds "
+                f"the bound {stated(self.bound.total)}; this is a fault in mlpade"
+            )
 
 
-def rounded(derivation: Derivation, for_tensors: bool = False) -> Evaluator:
-    return forms.built(derivation, for_tensors)[1]
+def rounded(basis: Basis, for_tensors: bool = False) -> Evaluator:
+    return forms.built(basis, for_tensors)[1]
 
 
 @functools.lru_cache(maxsize=64)
 def _errors(
-    derivation: Derivation, form: Form, evaluator: Evaluator
+    basis: Basis, form: Form, evaluator: Evaluator
 ) -> tuple[Sampled | None, Bound | None, str]:
-    function, precision = derivation.function, evaluator.precision
-    if derivation.measured is None:
+    if (sampled := form.measure(basis, evaluator)) is None:
         return None, None, ""
-    peaks = [derivation.measured.relative_at, *(t for t, _ in derivation.peaks)]
-    count = _ENCLOSED_SAMPLES if isinstance(function, Enclosed) else _OTHER_SAMPLES
-    points = sample_points(function.unsquared, count, precision.dtype)
-    with working_bits(53):
-        places = [float(function.domain.v_of(arb(t))) for t in peaks if t < precision.largest]
-    sampled = measured_errors(function, evaluator, [*points, *map(precision.nearest, places)])
+    function = basis.function
     try:
         return sampled, form.prove(function, evaluator), ""
     except ProofError as obstacle:
@@ -66,7 +66,7 @@ def _errors(
         return sampled, None, str(obstacle)
 
 
-def certify(derivation: Derivation, for_tensors: bool = False) -> Certified:
-    """Prove a bound if possible, and measure at seeded points and at the error's own peaks."""
-    form, evaluator = forms.built(derivation, for_tensors)
-    return Certified(derivation, form, evaluator, *_errors(derivation, form, evaluator))
+def certify(basis: Basis, for_tensors: bool = False) -> Certified:
+    """Build the evaluator, measure its error, and prove a bound if that is possible."""
+    form, evaluator = forms.built(basis, for_tensors)
+    return Certified(basis, form, evaluator, *_errors(basis, form, evaluator))

@@ -1,5 +1,8 @@
 """The exceptions of the package."""
 
+USE_A_TABLE = "use a table, by `generate --precision faithful` or mlpade.tabulate"
+"""The cure for most of what a quotient cannot do."""
+
 
 class InputError(ValueError):
     """A request that cannot be met. The message names the cause and the cure."""

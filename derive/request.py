@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from mlpade.derive.errors import InputError
+from mlpade.derive.errors import USE_A_TABLE, InputError
 from mlpade.derive.fit import near_minimax
 from mlpade.derive.function.approximand import Expanded, yardstick
 from mlpade.derive.function.enclosed import Enclosed, Exchangeable
@@ -73,8 +73,7 @@ def _require_served(
 ) -> None:
     if is_faithful and not isinstance(function, Enclosed):
         raise InputError(
-            f"faithful precision needs a proof for the whole axis, and there is none at "
-            f"{function}; use double"
+            f"no approximant is faithful at {function}; give double precision, or {USE_A_TABLE}"
         )
     if type is None and (function.is_complex or not function.has_values):
         lack = "is complex there" if function.is_complex else "has no values to fit"

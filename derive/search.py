@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from mlpade.derive.certified import Certified, certify, rounded
 from mlpade.derive.derivation import Derivation, from_fit, from_refined, from_type
-from mlpade.derive.errors import ConvergenceError, InputError, ProofError
+from mlpade.derive.errors import USE_A_TABLE, ConvergenceError, InputError
 from mlpade.derive.fit import near_minimax
 from mlpade.derive.fit.quotients import Quotients
 from mlpade.derive.fit.remez import least_useful_degree, refinements
@@ -31,17 +31,12 @@ def _usual_error(function: Expanded, request: Request, method: str) -> float:
     return AIMS[name].total[method] if isinstance(function, Exchangeable) else FIT_AIMS[name][1]
 
 
-def _require_sound(certified: Certified) -> None:
+def _require_sound(r: Derivation, certified: Certified) -> None:
     """Refuse an evaluator whose measured error belies its bound, or what was asked for."""
-    r, sampled, bound = certified.derivation, certified.sampled, certified.bound
-    if sampled is None:
+    if (sampled := certified.sampled) is None:
         return
+    certified.require_within_bound()
     floats, error = certified.evaluator.precision, stated(sampled.error)
-    if bound and not sampled.error <= bound.total:
-        raise ProofError(
-            f"at {r.function} the measured error {error} exceeds the bound {stated(bound.total)}; "
-            "this is a fault in mlpade"
-        )
     if r.request.tol and not sampled.error <= r.request.tol:
         raise InputError(
             f"tol = {brief(r.request.tol)} cannot be met in {floats.name} at {r.function}, as the "
@@ -72,8 +67,8 @@ def certify_all(derivations: Sequence[Derivation], for_tensors: bool) -> list[Ce
         if r.has_pole:
             raise InputError(pole_message(r))
     evaluators = [certify(r, for_tensors) for r in derivations]
-    for certified in evaluators:
-        _require_sound(certified)
+    for r, certified in zip(derivations, evaluators, strict=True):
+        _require_sound(r, certified)
     return evaluators
 
 
@@ -122,10 +117,10 @@ def _candidates(
     raise ConvergenceError("the Remez exchange did not converge")
 
 
-def _measured_with_room(certified: Certified, tol: Fraction | None) -> str:
+def _measured_with_room(r: Derivation, certified: Certified, tol: Fraction | None) -> str:
     """The measured error, with room for the larger rounding error that more samples may find."""
     assert certified.measured is not None
-    room = 0.3 * max(certified.measured - certified.derivation.error, 0) if tol else 0
+    room = 0.3 * max(certified.measured - r.error, 0) if tol else 0
     return stated(certified.measured + room)
 
 
@@ -156,7 +151,7 @@ def _by_tolerance(
                 continue
             progress(f"checking degree {r.degree}", 0.85)
             certified = certify(r)
-            achieved, bound = _measured_with_room(certified, tol), certified.bound
+            achieved, bound = _measured_with_room(r, certified, tol), certified.bound
             if bound and is_for_bound:
                 if Fraction(stated_bound(bound.total)) <= wanted:
                     return r
@@ -178,7 +173,7 @@ def _by_tolerance(
     if as_measured:
         return as_measured
     if tol is None and best is not None and best.error <= max(float(wanted), least / 2):
-        _require_sound(certify(best))
+        _require_sound(best, certify(best))
         note = f"rounding in {floats.name} keeps the error above the usual {float(wanted):g} here"
         return replace(best, note=note)
     raise _unmet(function, request, method, best, least)
@@ -227,7 +222,8 @@ def find(
     except ConvergenceError as failure:
         if function.hints.may_be_rough and not request.degree:  # types would go on to degree 100
             raise InputError(
-                f"{failure} for {function}; give a larger tol, a type, or a shorter domain"
+                f"{failure} for {function}; give a larger tol, a type, or a shorter domain, "
+                f"or {USE_A_TABLE}"
             ) from None
         r = search(function, request, "pade", digits, progress)
         notes = [f"{failure}, so this is the Pade form", r.note]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mlpade import stats as stats
-    from mlpade._api import approximant, generate, generate_free
+    from mlpade._api import approximant, generate, generate_free, tabulate
     from mlpade._prony import prony
     from mlpade._sympy import MittagLeffler
     from mlpade.derive.approximant import Approximant
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mlpade.derive.function.given.expansions import Expansions
     from mlpade.derive.function.mittag_leffler.reference import reference
     from mlpade.derive.pade.symbolic import System, system
+    from mlpade.derive.table import Table
     from mlpade.numeric.dense.matrix import mittag_leffler_matrix
     from mlpade.numeric.equations.solve import solve_fde
     from mlpade.numeric.scalar.function import (
@@ -33,6 +34,7 @@ _HOMES = {
     "InputError": "derive.errors",
     "MittagLeffler": "_sympy",
     "System": "derive.pade.symbolic",
+    "Table": "derive.table",
     "approximant": "_api",
     "generate": "_api",
     "generate_free": "_api",
@@ -47,6 +49,7 @@ _HOMES = {
     "reference": "derive.function.mittag_leffler.reference",
     "solve_fde": "numeric.equations.solve",
     "system": "derive.pade.symbolic",
+    "tabulate": "_api",
 }
 __all__ = [
     "Approximant",
@@ -54,6 +57,7 @@ __all__ = [
     "InputError",
     "MittagLeffler",
     "System",
+    "Table",
     "approximant",
     "generate",
     "generate_free",
@@ -68,6 +72,7 @@ __all__ = [
     "reference",
     "solve_fde",
     "system",
+    "tabulate",
 ]
 
 

@@ -1,5 +1,6 @@
 """The public functions that join several layers."""
 
+import math
 import numbers
 import warnings
 from collections.abc import Sequence
@@ -10,12 +11,14 @@ from mlpade.codegen.generate import module_source
 from mlpade.codegen.options import Options, read_options
 from mlpade.codegen.targets import TARGETS
 from mlpade.derive.approximant import Approximant, derivation_of
+from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import read_digits
 from mlpade.derive.request import read_request
 from mlpade.derive.search import certify_all, find
+from mlpade.derive.table import Table, certified_of, tabulated
 from mlpade.numeric.kernel.free import free_source
 
 
@@ -77,8 +80,50 @@ def approximant(
     return Approximant(r)
 
 
+def read_table(function: Any, on: Any, alpha: Any, beta: Any, gamma: Any) -> Certified:
+    """The table of a user's function on a domain, or that of E."""
+    if (function is None) == (alpha is None):
+        raise InputError("a table is of a function or of E; give one of the function and alpha")
+    if function is None:
+        found = mittag_leffler_function(alpha, beta, gamma)
+        request = read_request(found, None, None, None, None, "faithful")
+        return certify_all([find(found, request)], False)[0]
+    from mlpade.derive.function.given.reading import evaluating, read_given  # it loads SymPy
+
+    if beta != 1 or gamma != 1:
+        raise InputError("a function of your own has no beta or gamma; leave them out")
+    given = read_given(function, on)
+    with evaluating(given.names):
+        return tabulated(given)
+
+
+def tabulate(
+    function: Any = None,
+    on: Any = (0, math.inf),
+    *,
+    alpha: Any = None,
+    beta: Any = 1,
+    gamma: Any = 1,
+) -> Table:
+    """A table that gives a function within one unit in the last place, on its whole domain.
+
+    `function` is text in x, a SymPy expression in one symbol, or a function of an mpmath number.
+    `on` has the two ends: numbers, infinities, or text such as "pi/2". A formula's error is proved,
+    and a callable's is measured. With `alpha` in place of both, it is E(−x) for x ≥ 0.
+
+    A pole or a multiple zero inside the domain, or more than 5,000 rows, raises `InputError`.
+
+    >>> t = tabulate("loggamma(1 + x)", on=(-0.5, 1.5))
+    >>> t(1e-17), t(1.0), t.error < t.bound < 0.75
+    (-5.772156649015329e-18, 0.0, True)
+    """
+    if function is None and not (isinstance(on, tuple) and on == (0, math.inf)):
+        raise InputError("a table of E is for x >= 0; leave out on")
+    return Table(read_table(function, on, alpha, beta, gamma))
+
+
 def generate(
-    r: Approximant | Sequence[Approximant],
+    r: Table | Approximant | Sequence[Approximant],
     target: str = "python",
     *,
     inverse: bool = False,
@@ -87,7 +132,7 @@ def generate(
 ) -> str:
     """The source text of a standalone evaluator, with its errors in its header.
 
-    `r` is an approximant, or a list of Padé types of one function. `target` is "python",
+    `r` is a table, an approximant, or a list of Padé types of one function. `target` is "python",
     "numpy", "jax", "torch", "c", "header", "fortran", "julia" or "matlab". The last five name
     their code after `name`. `inverse` adds `inverse(y)`. With `invalid="nan"`, and in a target
     that cannot raise, a negative x gives NaN instead of an error. The precision is that of `r`.
@@ -95,9 +140,12 @@ def generate(
     >>> print(generate(approximant("0.75", tol=1e-6)).splitlines()[2])
     evaluate: minimax approximant of degree 6.
     """
+    if isinstance(r, Table):
+        options = _options(target, "faithful", inverse, invalid, name)
+        return module_source([certified_of(r)], options, VERSION)
     approximants = list(r) if isinstance(r, Sequence) else [r]
     if not approximants or not all(isinstance(each, Approximant) for each in approximants):
-        raise InputError("give one approximant from mlpade.approximant, or a list of them")
+        raise InputError("give a table, one approximant from mlpade.approximant, or a list of them")
     options = _options(target, approximants[0].precision, inverse, invalid, name)
     evaluators = certify_all(list(map(derivation_of, approximants)), options.target.for_tensors)
     return module_source(evaluators, options, VERSION)

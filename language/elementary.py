@@ -28,6 +28,10 @@ exp, expm1, log, log1p, sqrt = map(_calling, ("exp", "expm1", "log", "log1p", "s
 floor, magnitude = _calling("floor"), _calling("abs")
 small_expm1, small_sin = _calling("small_expm1"), _calling("small_sin")
 """Both are right to a few roundings up to about 5, and then lose digits slowly."""
+fraction, exponent, whole_part = map(_calling, ("fraction", "exponent", "whole_part"))
+"""A positive normal y is fraction·2^exponent, with ½ ≤ fraction < 1. All three are exact."""
+two_to, sign_of = _calling("two_to"), _calling("sign_of")
+"""2^k for a whole k, if that is a normal double; and ±1, with the sign of −0 too."""
 
 
 def nearest_whole(y: Expression) -> Expression:

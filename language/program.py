@@ -154,6 +154,7 @@ class Entry:
     usual: Expression
     safe: Mapping[str, Expression]
     """Arguments that `usual` can take where a case applies, so that no NaN enters a gradient."""
+    usual_comment: str = ""
 
     @property
     def has_parameters(self) -> bool:
@@ -162,7 +163,10 @@ class Entry:
     @property
     def rare(self) -> Expression:
         """The condition that some case applies."""
-        return functools.reduce(operator.or_, (case.condition for case in self.cases))
+        conditions = [case.condition for case in self.cases] or [
+            Name(self.parameters[0]) > INFINITY
+        ]
+        return functools.reduce(operator.or_, conditions)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from mlpade.language.program import (
     Operation,
     Program,
 )
-from mlpade.language.table import Lookup
+from mlpade.language.table import KEY, Lookup
 
 Functions = Mapping[str, Callable[..., Any]]
 
@@ -81,6 +81,11 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
         "rounded_product": operator.mul,
         "unit_sqrt": np.sqrt,
         "pow": np.power,
+        "whole_part": np.trunc,
+        "fraction": lambda y: np.frexp(y)[0],
+        "exponent": lambda y: np.frexp(y)[1],
+        "two_to": lambda k: np.ldexp(1.0, k.astype("int32")),
+        "sign_of": lambda y: np.copysign(1.0, y),
     }
 
     def apply(function: Function, *arguments: Any) -> Any:
@@ -88,7 +93,9 @@ def on_arrays(program: Program, name: str) -> Callable[..., Any]:
         body = function.body
         if isinstance(function, Lookup):
             first, body = function.halves
-            known |= function.table.look_up(run(first, known, functions))
+            for let in first:
+                known[let.name] = run([let], known, functions)
+            known |= function.table.look_up(known[KEY])
         return run(body, known, functions)
 
     functions |= {f.name: functools.partial(apply, f) for f in program.functions}

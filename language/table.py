@@ -1,11 +1,11 @@
-"""A table whose row is chosen by the leading bits of a double, and a function that reads one."""
+"""Tables of doubles, and the functions that read one row of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from mlpade.language.program import Function, Let
+from mlpade.language.program import Entry, Expression, Function, Let, Name
 
 KEY = "key"
 """The variable that chooses the row. NaN, or a key outside the table, gets some row of it."""
@@ -13,13 +13,36 @@ KEY = "key"
 
 @dataclass(frozen=True)
 class Table:
-    """From 2^first_exponent on, each binade has a row for each of 2^bits equal parts."""
+    """A table whose key is the number of a row, counted from 0."""
 
     columns: tuple[str, ...]
     rows: tuple[tuple[float, ...], ...]
+    name: str = field(default="PIECES", kw_only=True)
+    comment: str = field(default="", kw_only=True)
+
+    def _numbers(self, keys: Any) -> Any:
+        return keys.astype("int64")
+
+    def look_up(self, keys: Any) -> dict[str, Any]:
+        """Each column at an array of keys."""
+        import numpy as np  # only a caller who runs a program pays for it
+
+        found = self._columns.take(self._numbers(np.asarray(keys)), 1, mode="clip")
+        return dict(zip(self.columns, found, strict=True))
+
+    @cached_property
+    def _columns(self) -> Any:
+        import numpy as np
+
+        return np.array(self.rows).T
+
+
+@dataclass(frozen=True)
+class EvenTable(Table):
+    """From 2^first_exponent on, each binade of the key has a row for each of 2^bits equal parts."""
+
     first_exponent: int
     bits: int
-    comment: str = ""
 
     @property
     def dropped_bits(self) -> int:
@@ -42,18 +65,8 @@ class Table:
         binade, part = divmod(row, 2**self.bits)
         return math.ldexp(1 + part / 2**self.bits, self.first_exponent + binade)
 
-    def look_up(self, keys: Any) -> dict[str, Any]:
-        """Each column at an array of keys."""
-        import numpy as np  # only a caller who runs a program pays for it
-
-        index = (np.asarray(keys).view(np.int64) >> self.dropped_bits) - self.first_pattern
-        return dict(zip(self.columns, self._columns.take(index, 1, mode="clip"), strict=True))
-
-    @cached_property
-    def _columns(self) -> Any:
-        import numpy as np
-
-        return np.array(self.rows).T
+    def _numbers(self, keys: Any) -> Any:
+        return (keys.view("int64") >> self.dropped_bits) - self.first_pattern
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,5 +78,38 @@ class Lookup(Function):
     @property
     def halves(self) -> tuple[tuple[Let, ...], tuple[Let, ...]]:
         """The assignments before the row is read, and those after."""
-        count = 1 + max(k for k, let in enumerate(self.body) if let.name == KEY)
+        count = max((k for k, let in enumerate(self.body, 1) if let.name == KEY), default=0)
         return self.body[:count], self.body[count:]
+
+
+class Stages(NamedTuple):
+    """How one case of a `Dispatch` is computed in stages, for a block of points that it serves."""
+
+    low: float
+    high: float
+    """The least and the largest subject."""
+    key: Expression
+    """The key, or a call that gives it as a pair."""
+    least_key: float
+    """A smaller key has the row of this one."""
+    first: float
+    result: Expression
+    """The result, from the pair `FOUND` that the row gives."""
+
+
+FOUND = Name("found")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dispatch(Entry):
+    """An entry whose cases read rows, as `reader(finder(key, first), key, excess)`.
+
+    A loop that does all that for one point after another waits for each step. So a printer may give
+    each stage a loop of its own.
+    """
+
+    subject: Expression
+    """What the cases compare: the argument, or its size."""
+    finder: str
+    reader: str
+    stages: tuple[Stages, ...]

@@ -1,10 +1,11 @@
-"""The `c` target. c_plain.py has the straight-line code, and this file adds quadratures.
+"""The `c` target. c_plain.py has straight-line code and c_tables.py tables; this adds quadratures.
 
 A quadrature is printed as language/plan.py lowers it: `NAME_prepare` fills a plan, and `NAME_at`
 takes one point.
 """
 
-from mlpade.codegen.targets.c_plain import PlainC, at_index, braced, defined
+from mlpade.codegen.targets.c_plain import at_index, braced, defined
+from mlpade.codegen.targets.c_tables import TabledC
 from mlpade.codegen.targets.printer import indented
 from mlpade.language.plan import Planned, planned, with_node_arrays
 from mlpade.language.program import Call, Entry, Function, Name, Whole
@@ -26,7 +27,7 @@ _SUM = """\
 }}"""
 
 
-class C(PlainC):
+class C(TabledC):
     def lowered(self, function: Function) -> Procedure:
         if isinstance(function, Quadrature):
             return with_node_arrays(planned(function))

@@ -1,14 +1,12 @@
 """Straight-line code in C99 and C++, with array loops that vectorise without -ffast-math."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import ClassVar
 
 from mlpade.codegen.module import Module
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, calls_in, indented, is_condition
 from mlpade.language.program import Call, Element, Entry, Expression, Let, Name, substituted
-from mlpade.language.statements import Procedure, ReadRow, Statement
-from mlpade.language.table import Table
+from mlpade.language.statements import Procedure, Statement
 
 _INLINE = """\
 /* A loop vectorises only if all that it calls is inlined. */
@@ -41,13 +39,6 @@ _ARRAY = """\
         {y}[i] = {any};
     }}
 }}"""
-
-_AHEAD = """
-            unsigned long long index[BLOCK];
-            for (size_t i = 0; i < BLOCK; i++) {{
-                index[i] = {name}_index({x}[i]);
-            }}
-            /* This one reads the table, a point at a time. */"""
 
 # These lines are short, since a formatter would continue a long one with a backslash.
 UNSAFE_FLAGS = """\
@@ -113,22 +104,6 @@ def braced(first: str, lines: list[str]) -> list[str]:
 def at_index(value: Expression, array: str) -> Expression:
     """The expression with `array[i]` in the place of the variable of that name."""
     return substituted(value, {array: Element(Name(array), Name("i"))})
-
-
-def _reading_of(function: Procedure) -> ReadRow | None:
-    return next((s for s in function.body if isinstance(s, ReadRow)), None)
-
-
-def _listed(items: Sequence[str], width: int) -> Iterator[str]:
-    """The items with commas between them, on lines of about this width."""
-    line = items[0]
-    for item in items[1:]:
-        if len(line) + len(item) > width:
-            yield f"{line},"
-            line = item
-        else:
-            line += f", {item}"
-    yield line
 
 
 class PlainC(Printer):
@@ -218,55 +193,21 @@ class PlainC(Printer):
         )
         return ["\n".join(lines) for lines in (*groups, *map(self.table, self.program.tables))]
 
-    def _row_at(self, table: Table) -> str:
-        """A function that gives a row. The table is inside it, where device code can read it."""
-        rows = indented(f"{{{row}}}," for row in self.row_texts(table))
-        opening = f"static const double PIECES[{len(rows)}][{len(table.columns)}] = {{"
-        first = f"{self.inline} const double *{self.prefix}row_at(unsigned long long index)"
-        definition = defined(first, [opening, *rows, "};", "return PIECES[index];"])
-        return "\n".join([*self.comment(table.comment), definition])
-
-    def _in_halves(self, function: Procedure, reading: ReadRow) -> str:
-        """A function that reads a table, as two: one finds the row, so a loop can do that ahead."""
-        name, table, (x,) = self.prefix + function.name, reading.table, function.parameters
-        cut = function.body.index(reading)
-        before, after = function.body[:cut], replace(function, body=function.body[cut:])
-        search = [
-            *self.local_constants(before),
-            *self.statements(function, before, {x}),
-            "unsigned long long bits;",
-            "memcpy(&bits, &key, sizeof key);",
-            f"bits = (bits >> {table.dropped_bits}) - {table.first_pattern};",
-            f"return bits < {len(table.rows)} ? bits : 0; /* NaN gets the first row */",
-        ]
-        rest = self.local_constants(after.statements) + self.body(after)
-        both = [f"return {name}_at({x}, {name}_index({x}));"]
-        definitions = [
-            defined(f"{self.inline} unsigned long long {name}_index(double {x})", search),
-            defined(f"{self.inline} double {name}_at(double {x}, unsigned long long index)", rest),
-            defined(f"{self.inline} double {name}(double {x})", both),
-        ]
-        return "\n\n".join(definitions)
-
-    def look_up(self, table: Table) -> list[str]:
-        *columns, last = (f"{name} = row[{k}]" for k, name in enumerate(table.columns))
-        first, *others = _listed([*columns, f"{last};"], 80)
-        row = f"const double *row = {self.prefix}row_at(index);"
-        return [row, f"double {first}", *indented(others)]
-
     def support(self) -> list[str]:
-        """What the private functions need: the type of pairs, or a table."""
+        """What the private functions need: here, the type of pairs."""
         kind = f"{self.prefix}Pair"
         maker = f"{self.inline} {kind} {self.prefix}pair(double high, double low)"
         texts = [
             f"typedef struct {{\n    double high, low;\n}} {kind};",
             f"{maker}\n{{\n    {kind} result = {{high, low}};\n    return result;\n}}",
         ]
-        return texts if self.has_pairs else list(map(self._row_at, self.lookups))
+        return texts if self.has_pairs else []
+
+    def below(self) -> list[str]:
+        """What follows the public functions."""
+        return []
 
     def function(self, function: Procedure) -> str:
-        if reading := _reading_of(function):
-            return self._in_halves(function, reading)
         parameters = ", ".join(f"{self._type(function, p)} {p}" for p in function.parameters)
         kind = self._type(function, function.result.name)
         first = f"{self.inline} {kind} {self.prefix}{function.name}({parameters})"
@@ -282,7 +223,7 @@ class PlainC(Printer):
         for case in entry.cases:
             action = [*self.comment(case.comment), f"return {self.text(case.value)};"]
             lines += braced(f"if ({self.text(case.condition)})", action)
-        lines.append(f"return {self.text(entry.usual)};")
+        lines += [*self.comment(entry.usual_comment), f"return {self.text(entry.usual)};"]
         comment = self.comment(f"{entry.comment} Any other argument gives NaN.")
         return "\n".join([*comment, defined(self.signature(entry), lines)])
 
@@ -292,14 +233,15 @@ class PlainC(Printer):
         parameters += [f"{self.real} *{'y' if first == 'x' else 'x'}", "size_t n"]
         return f"void {self.name}_{entry.name}_array({', '.join(parameters)})"
 
+    def usual_in_loop(self, entry: Entry) -> tuple[str, Expression]:
+        """For a block without rare points: any loop that goes first, and the value of a point."""
+        return "", entry.usual
+
     def array(self, entry: Entry) -> str:
         """A public function on many values."""
-        (x,), usual, ahead = entry.parameters, entry.usual, ""
-        assert isinstance(usual, Call)
-        function = self.functions[usual.function]
-        if _reading_of(function):
-            usual = Call(f"{function.name}_at", (Name(x), Element(Name("index"), Name("i"))))
-            ahead = _AHEAD.format(name=function.name, x=x)
+        (x,), (ahead, usual) = entry.parameters, self.usual_in_loop(entry)
+        assert isinstance(entry.usual, Call)
+        function = self.functions[entry.usual.function]
         # Compilers have sqrt as an instruction, and leave the other functions to the library.
         slow = sorted(calls_in(function, *self.needed(function)) & _LIBRARY_CALLS)
         return _ARRAY.format(
@@ -344,4 +286,5 @@ class PlainC(Printer):
             includes += self.style["root include"]
         parts += [*self.support(), *map(self.function, self.functions.values())]
         parts += [printed(entry) for entry in entries for printed in (self.entry, self.array)]
+        parts += self.below()
         return "\n\n".join([includes, *self.in_strict_arithmetic(parts)]) + "\n"

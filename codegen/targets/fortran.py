@@ -8,9 +8,9 @@ from typing import ClassVar
 from mlpade.codegen.targets.printer import Printer, indented, is_condition
 from mlpade.derive.errors import InputError
 from mlpade.language.lowering import Branching
-from mlpade.language.program import Call, Element, Entry, Let, Name, Operation, substituted
+from mlpade.language.program import Element, Entry, Let, Name, Operation, substituted
 from mlpade.language.statements import Procedure, ReadRow, Store, Summation, placed, walk
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable, Table
 
 _LONGEST_NAME = 63
 _WIDTH = 100
@@ -78,6 +78,11 @@ class Fortran(Printer):
             "where": "merge({1}, {2}, {0})",
             "floor": "real(floor({0}), wp)",
             "pow": "{0}**{1}",
+            "whole_part": "aint({0})",
+            "fraction": "fraction({0})",
+            "exponent": "real(exponent({0}), wp)",
+            "two_to": "transfer(ishft(int({0}, int64) + 1023, 52), 1.0_wp)",
+            "sign_of": "sign(1.0_wp, {0})",
             "high": "{0}%high",
             "low": "{0}%low",
         }
@@ -103,15 +108,22 @@ class Fortran(Printer):
 
     def _definition_of(self, table: Table) -> list[str]:
         """The definition of a table, in many statements, as Fortran limits the lines of one."""
-        rows = (f"data PIECES(:, {k}) / {row} /" for k, row in enumerate(self.row_texts(table), 1))
+        name, texts = table.name, self.row_texts(table)
+        rows = (f"data {name}(:, {k}) / {row} /" for k, row in enumerate(texts, 1))
         shape = f"{len(table.columns)}, {len(table.rows)}"
-        return [*self.comment(table.comment), f"real(wp) :: PIECES({shape})", *rows]
+        return [*self.comment(table.comment), f"real(wp) :: {name}({shape})", *rows]
+
+    def _reading(self, table: Table, number: str) -> list[str]:
+        columns = (f"{name} = {table.name}({k}, row)" for k, name in enumerate(table.columns, 1))
+        inside = f"row = max(1_int64, min(row, {len(table.rows)}_int64))"
+        return [f"row = {number}", inside, *columns]
 
     def look_up(self, table: Table) -> list[str]:
+        return self._reading(table, "int(key, int64) + 1")
+
+    def look_up_bits(self, table: EvenTable) -> list[str]:
         pattern = f"ishft(transfer(key, 0_int64), -{table.dropped_bits})"
-        columns = (f"{name} = PIECES({k}, row)" for k, name in enumerate(table.columns, 1))
-        inside = f"row = max(1_int64, min(row, {len(table.rows)}_int64))"
-        return [f"row = {pattern} - {table.first_pattern - 1}", inside, *columns]
+        return self._reading(table, f"{pattern} - {table.first_pattern - 1}")
 
     def summation(
         self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
@@ -170,15 +182,15 @@ class Fortran(Printer):
         for k, case in enumerate(entry.cases):
             lines.append(f"{'else ' if k else ''}if ({self.text(case.condition)}) then")
             lines += indented([*self.comment(case.comment), f"output = {self.text(case.value)}"])
-        lines += ["else", f"    output = {self.text(entry.usual)}", "end if"]
+        usual = [*self.comment(entry.usual_comment), f"output = {self.text(entry.usual)}"]
+        lines += ["else", *indented(usual), "end if"] if lines else usual
         comment = f"{entry.comment} Any other argument gives NaN."
         return self._elemental(f"{self.name}_{entry.name}", entry, comment, lines)
 
     def _vector(self, entry: Entry) -> list[str]:
         (x,), i = entry.parameters, Name("i")
-        assert isinstance(entry.usual, Call)
-        function = self.functions[entry.usual.function]
-        if function.parameters != entry.parameters:  # it works on pairs, and is only called
+        function = self.functions.get(getattr(entry.usual, "function", ""))
+        if not function or function.parameters != entry.parameters:  # then it is only called
             function = Procedure("", entry.parameters, (), Let("y", entry.usual))
         *lets, last = self.in_lines(function.result)
         usual = *function.body, *lets, Store(Element(Name("output"), i), last.value, last.comment)

@@ -47,7 +47,8 @@ class Header(C):
         more = "\n#include <string.h>" if self.lookups else ""
         top = _TOP.format(guard=guard, inline=self.inline, more=more)
         parts = [*self.support(), *map(self.function, self.functions.values())]
-        parts = self.in_strict_arithmetic([*parts, *map(self.entry, self.program.entries)])
+        parts += [*map(self.entry, self.program.entries), *self.below()]
+        parts = self.in_strict_arithmetic(parts)
         return "\n\n".join([top, *parts, f"#undef {self.inline}\n#endif"]) + "\n"
 
 

@@ -10,7 +10,7 @@ from mlpade.derive.errors import InputError
 from mlpade.language.lowering import Branching
 from mlpade.language.program import Call, Element, Entry, Horner, Let, Name, parts, substituted
 from mlpade.language.statements import Procedure
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable, Table
 
 _KEYWORDS = (
     "baremodule begin break catch const continue do else elseif end export false finally for "
@@ -65,6 +65,11 @@ class Julia(Printer):
             "pow": "{0}^{1}",
             "expm1": "expm1({0})",
             "atan2": "atan({0}, {1})",
+            "whole_part": "trunc({0})",
+            "fraction": "frexp({0})[1]",
+            "exponent": "frexp({0})[2]",
+            "two_to": "reinterpret(Float64, (unsafe_trunc(Int64, {0}) + 1023) << 52)",
+            "sign_of": "copysign(1.0, {0})",
             "pair": "({0}, {1})",
             "high": "{0}[1]",
             "low": "{0}[2]",
@@ -88,14 +93,18 @@ class Julia(Printer):
 
     def _definition_of(self, table: Table) -> str:
         rows = indented(f"({row})," for row in self.row_texts(table))
-        return "\n".join([*self.comment(table.comment), "const PIECES = [", *rows, "]"])
+        return "\n".join([*self.comment(table.comment), f"const {table.name} = [", *rows, "]"])
+
+    def _reading(self, table: Table, number: str) -> list[str]:
+        row = f"@inbounds {table.name}[clamp({number}, 1, {len(table.rows)})]"
+        return [f"{', '.join(table.columns)} = {row}"]
 
     def look_up(self, table: Table) -> list[str]:
+        return self._reading(table, "unsafe_trunc(Int, key) + 1")
+
+    def look_up_bits(self, table: EvenTable) -> list[str]:
         pattern = f"(reinterpret(Int64, key) >> {table.dropped_bits})"
-        row = (
-            f"@inbounds PIECES[clamp({pattern} - {table.first_pattern - 1}, 1, {len(table.rows)})]"
-        )
-        return [f"{', '.join(table.columns)} = {row}"]
+        return self._reading(table, f"{pattern} - {table.first_pattern - 1}")
 
     def summation(
         self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
@@ -130,7 +139,8 @@ class Julia(Printer):
         return [
             f'"{entry.comment}"',
             first,
-            *indented([*lines, f"return {self.text(entry.usual)}"]),
+            *indented([*lines, *self.comment(entry.usual_comment)]),
+            f"    return {self.text(entry.usual)}",
             "end",
         ]
 

@@ -5,12 +5,12 @@ import textwrap
 from collections.abc import Mapping
 from typing import ClassVar
 
-from mlpade.codegen.targets.printer import Printer, indented, library
+from mlpade.codegen.targets.printer import Printer, indented, library, masked
 from mlpade.derive.errors import InputError
 from mlpade.language.lowering import Branching
-from mlpade.language.program import Call, Entry, Expression, Let, Name, Number
+from mlpade.language.program import Entry, Expression, Let
 from mlpade.language.statements import Procedure
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable, Table
 
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end endfor endfunction endif endswitch "
@@ -43,6 +43,17 @@ function output = pair(high, low)
     output.low = low;
 end"""
 
+# The two results of frexp, which MATLAB calls log2.
+_PARTS = {
+    "fraction": "function output = fraction(y)\n    [output, ~] = log2(y);\nend",
+    "exponent": "function output = exponent(y)\n    [~, output] = log2(y);\nend",
+}
+
+
+def _reader_of(table: Table) -> str:
+    """The name of the function that reads a table."""
+    return "rows_of" if isinstance(table, EvenTable) else f"{table.name.lower()}_at"
+
 
 class Matlab(Printer):
     """MATLAB and Octave. A file has one public function, so a last argument names any other."""
@@ -56,6 +67,8 @@ class Matlab(Printer):
         calls = super().spellings() | library("", "atan2")
         calls |= {"where": "choose({0}, {1}, {2})", "any": "any(reshape({0}, [], 1))"}
         calls |= {"high": "{0}.high", "low": "{0}.low"}
+        calls |= {"whole_part": "fix({0})", "two_to": "pow2(1, {0})"}
+        calls["sign_of"] = "(1 - 2 * ({0} < 0 | 1 ./ {0} < 0))"
         # One root of a negative number makes a whole array complex, and spoils its comparisons.
         # Such a number comes only from a point whose result one of the entry's cases replaces.
         return calls | {"pow": "abs({0}).^{1}", "log": "log(abs({0}))", "sqrt": "sqrt(abs({0}))"}
@@ -88,19 +101,24 @@ class Matlab(Printer):
         lines += [f"{name} = shared({name});" for name in procedure.shared]
         return [*lines, *super().body(procedure), "output = reshape(output, shape);"]
 
-    def _rows_of(self, table: Table) -> str:
-        index = table.index_from(f"floor({2 ** (table.bits + 1)} * fraction)", "exponent", 1)
-        matrix = ["PIECES = [", *indented(self.row_texts(table)), "];"]
-        lines = [*self.comment(table.comment), "persistent PIECES"]
-        lines += ["if isempty(PIECES)", *indented(matrix), "end"]
-        lines += ["[fraction, exponent] = log2(key(:));", f"index = {index};"]
-        lines.append(f"output = PIECES(min(max(index, 1), {len(table.rows)}), :);")
-        return "\n".join(["function output = rows_of(key)", *indented(lines), "end"])
+    def _reader(self, table: Table) -> str:
+        """A local function that gives the row of each key."""
+        name, search = table.name, ["index = key(:) + 1;"]
+        if isinstance(table, EvenTable):
+            index = table.index_from(f"floor({2 ** (table.bits + 1)} * fraction)", "exponent", 1)
+            search = ["[fraction, exponent] = log2(key(:));", f"index = {index};"]
+        matrix = [f"{name} = [", *indented(self.row_texts(table)), "];"]
+        lines = [*self.comment(table.comment), f"persistent {name}"]
+        lines += [f"if isempty({name})", *indented(matrix), "end", *search]
+        lines.append(f"output = {name}(min(max(index, 1), {len(table.rows)}), :);")
+        return "\n".join([f"function output = {_reader_of(table)}(key)", *indented(lines), "end"])
 
     def look_up(self, table: Table) -> list[str]:
         numbered = enumerate(table.columns, 1)
         columns = (f"{name} = reshape(row(:, {k}), size(key));" for k, name in numbered)
-        return ["row = rows_of(key);", *columns]
+        return [f"row = {_reader_of(table)}(key);", *columns]
+
+    look_up_bits = look_up
 
     def summation(
         self, procedure: Procedure, count: int, lines: list[str], sums: Mapping[str, str]
@@ -128,20 +146,14 @@ class Matlab(Printer):
         )
 
     def _entry(self, entry: Entry) -> str:
-        lines = [f"output = {self.text(entry.usual)};"]
+        lines = [*self.comment(entry.usual_comment), f"output = {self.text(entry.usual)};"]
         for case in reversed(entry.cases):
             lines.append(f"{case.name} = {self.text(case.condition)};")
             if case.message and self.module.raises:
                 action = f"error('{self.name}:domain', '{case.message}');"
-            elif isinstance(case.value, Number):
-                action = f"output({case.name}) = {self.text(case.value)};"
             else:
-                assert isinstance(case.value, Call)
-                arguments = ", ".join(
-                    f"{a.text}({case.name})" if isinstance(a, Name) else self.text(a)
-                    for a in case.value.arguments
-                )
-                action = f"output({case.name}) = {case.value.function}({arguments});"
+                value = masked(case.value, entry, case.name)
+                action = f"output({case.name}) = {self.text(value)};"
             lines += [
                 f"if any({case.name}(:))",
                 *indented([*self.comment(case.comment), action]),
@@ -195,7 +207,8 @@ class Matlab(Printer):
             local.append(_SHARED)
         if self.has_pairs:
             local.append(_PAIR)
-        local += map(self._rows_of, self.lookups)
+        local += [text for name, text in _PARTS.items() if name in self.called]
+        local += map(self._reader, self.lookups)
         main, rest = self._main(real), "\n\n".join(local)
         words = re.findall(r"\w+", re.sub("%.*|'.*'", "", main.partition("\n")[2] + rest))
         if self.name in words:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
-from mlpade.codegen.targets.printer import indented, library
+from mlpade.codegen.targets.printer import indented, library, masked
 from mlpade.codegen.targets.python import PAIRS, PythonFamily
 from mlpade.language.lowering import Branching
 from mlpade.language.program import (
@@ -23,7 +23,7 @@ from mlpade.language.program import (
     parts,
 )
 from mlpade.language.statements import Procedure, Statement
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable, Table
 
 _TOP = """\
 from collections.abc import Callable
@@ -104,6 +104,11 @@ def _with_reuse(function: Function) -> Function:
     return replace(function, body=tuple(body))
 
 
+def _columns_of(table: Table) -> str:
+    """The name of the array that has a table's columns."""
+    return "_COLUMNS" if isinstance(table, EvenTable) else f"_{table.name}_BY_COLUMN"
+
+
 def _is_spent(function: Function, name: str, line: int) -> bool:
     """Whether a local variable is read once in this line, and never again."""
     if name.isupper() or name in function.parameters:
@@ -127,6 +132,9 @@ class Numpy(PythonFamily):
     def spellings(self) -> dict[str, str]:
         calls = {"where": "np.where({0}, {1}, {2})", "any": "np.any({0})"}
         calls |= {"stack": "np.array([{all}])", "at_node": "_column({0}, k)"}
+        calls |= {"fraction": "np.frexp({0})[0]", "exponent": "np.frexp({0})[1]"}
+        calls |= {"whole_part": "np.trunc({0})", "sign_of": "np.copysign(1.0, {0})"}
+        calls["two_to"] = "np.ldexp(1.0, np.asarray({0}, np.int32))"
         return PAIRS | library("np.") | calls
 
     @property
@@ -175,9 +183,14 @@ class Numpy(PythonFamily):
         return [f"{name} = _shared({name})" for name in procedure.shared] + super().body(procedure)
 
     def definition_of(self, table: Table) -> list[str]:
-        return [*super().definition_of(table), "_COLUMNS = np.array(PIECES).T.copy()"]
+        columns = f"{_columns_of(table)} = np.array({table.name}).T.copy()"
+        return [*super().definition_of(table), columns]
 
     def look_up(self, table: Table) -> list[str]:
+        row = f'row = {_columns_of(table)}.take(key.astype(np.intp), 1, mode="clip")'
+        return [row, f"{', '.join(table.columns)} = row"]
+
+    def look_up_bits(self, table: EvenTable) -> list[str]:
         return [
             f"row = (key.view(np.int64) >> {table.dropped_bits}) - {table.first_pattern}",
             f'{", ".join(table.columns)} = _COLUMNS.take(row, 1, mode="clip")',
@@ -220,32 +233,29 @@ class Numpy(PythonFamily):
         end, opposite = _OPPOSITES[condition.symbol]
         return f"{self.text(condition.left, 9)}.{end}() {opposite} {self.text(condition.right)}"
 
-    def _case(self, case: Case) -> list[str]:
+    def _case(self, entry: Entry, case: Case) -> list[str]:
         condition = self.text(case.condition)
         if case.message and self.module.raises:
             return [f"if np.any({condition}):", f'    raise ValueError("{case.message}")']
         if isinstance(case.value, Number):
-            return [f"result[{condition}] = {self.text(case.value)}"]
+            comment = self.comment(case.comment * case.is_costly)
+            return [*comment, f"result[{condition}] = {self.text(case.value)}"]
         if case.is_costly:
-            assert isinstance(case.value, Call)
-            arguments = (
-                f"{a.text}[{case.name}]" if isinstance(a, Name) else self.text(a)
-                for a in case.value.arguments
-            )
-            return [
-                f"if np.any({case.name} := {condition}):",
-                f"    result[{case.name}] = _{case.value.function}({', '.join(arguments)})",
-            ]
+            action = f"result[{case.name}] = {self.text(masked(case.value, entry, case.name))}"
+            lines = [*self.comment(case.comment), action]
+            return [f"if np.any({case.name} := {condition}):", *indented(lines)]
         copy = f"np.copyto(result, {self.text(case.value)}, where={condition})"
         return [*self.comment(case.comment), copy]
 
     def entry(self, entry: Entry) -> list[str]:
-        lines = [f"result = {self.text(entry.usual)}"]
+        lines = [*self.comment(entry.usual_comment), f"result = {self.text(entry.usual)}"]
         if not entry.has_parameters:
             lines.append(f"if not ({self._is_ordinary(entry.rare)}):")
-            lines += indented(line for case in entry.cases[::-1] for line in self._case(case))
+            lines += indented(
+                line for case in entry.cases[::-1] for line in self._case(entry, case)
+            )
         else:
-            lines += [line for case in entry.cases[::-1] for line in self._case(case)]
+            lines += [line for case in entry.cases[::-1] for line in self._case(entry, case)]
         kernel = f"_{entry.name}_block"
         return [
             self.signature(kernel, entry.parameters, "Any"),

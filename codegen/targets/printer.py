@@ -25,6 +25,7 @@ from mlpade.language.program import (
     Whole,
     parts,
     parts_of,
+    substituted,
     where,
 )
 from mlpade.language.statements import (
@@ -37,7 +38,7 @@ from mlpade.language.statements import (
     expressions_in,
     walk,
 )
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable, Table
 
 Routine = Procedure | Entry
 
@@ -63,6 +64,11 @@ def library(module: str, angle: str = "arctan2") -> dict[str, str]:
 
 def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
     return ["    " * levels + line if line else "" for line in lines]
+
+
+def masked(value: Expression, entry: Entry, mask: str) -> Expression:
+    """An expression in an entry's arguments, for only those points that a mask chooses."""
+    return substituted(value, {name: Element(Name(name), Name(mask)) for name in entry.parameters})
 
 
 def is_condition(value: Expression) -> bool:
@@ -232,7 +238,11 @@ class Printer:
         raise NotImplementedError
 
     def look_up(self, table: Table) -> list[str]:
-        """The statements that give each column's name its value in the row of `key`."""
+        """The statements that give each column's name its value in the row numbered `key`."""
+        raise NotImplementedError
+
+    def look_up_bits(self, table: EvenTable) -> list[str]:
+        """The same for the row that the leading bits of `key` choose."""
         raise NotImplementedError
 
     def in_lines(self, let: Let) -> Iterable[Let]:
@@ -258,6 +268,8 @@ class Printer:
                 sums = {let.name: self.text(let.value) for let in terms}
                 lines = self.statements(procedure, body, known)
                 return self.summation(procedure, count, lines, sums)
+            case ReadRow(EvenTable() as table):
+                return self.look_up_bits(table)
             case ReadRow(table):
                 return self.look_up(table)
         raise TypeError(statement)

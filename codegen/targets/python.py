@@ -7,7 +7,7 @@ from typing import ClassVar
 from mlpade.codegen.targets.printer import ELEMENTARY, Printer, Routine, indented, parts_in
 from mlpade.language.program import Call, Entry, Expression, Name, Operation
 from mlpade.language.statements import Procedure
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable, Table
 
 
 class PythonFamily(Printer):
@@ -50,7 +50,7 @@ class PythonFamily(Printer):
 
     def definition_of(self, table: Table) -> list[str]:
         rows = indented(f"({row})," for row in self.row_texts(table))
-        return [*self.comment(table.comment), "PIECES = (", *rows, ")"]
+        return [*self.comment(table.comment), f"{table.name} = (", *rows, ")"]
 
     def code(self) -> str:
         groups = (
@@ -92,6 +92,11 @@ class Python(PythonFamily):
             "pow": "{0}**{1}",
             "atan2": "math.atan2({0}, {1})",
             "floor": "(({0}) // 1.0)",  # math.floor refuses NaN
+            "whole_part": "(({0}) // 1.0)",
+            "fraction": "math.frexp({0})[0]",
+            "exponent": "math.frexp({0})[1]",
+            "two_to": "math.ldexp(1.0, int(max(-1022.0, {0})))",  # int refuses NaN
+            "sign_of": "math.copysign(1.0, {0})",
             "where": "({1} if {0} else {2})",
         }
 
@@ -109,6 +114,10 @@ class Python(PythonFamily):
         return super().call(value)
 
     def look_up(self, table: Table) -> list[str]:
+        row = f"row = {table.name}[int(key) if 0.0 <= key < {len(table.rows)} else 0]"
+        return [row, f"{', '.join(table.columns)} = row"]
+
+    def look_up_bits(self, table: EvenTable) -> list[str]:
         index = table.index_from(f"math.floor({2.0 ** (table.bits + 1)} * fraction)", "exponent", 0)
         first, end = table.start_of(0), table.start_of(len(table.rows))
         return [
@@ -157,7 +166,7 @@ class Python(PythonFamily):
                 f"if {self.text(case.condition)}:",
                 *indented(self.comment(case.comment) + action),
             ]
-        lines += self._returning(entry, entry.usual)
+        lines += self.comment(entry.usual_comment) + self._returning(entry, entry.usual)
         return [self.signature(entry.name, entry.parameters, "float"), *indented(lines)]
 
 

@@ -6,8 +6,7 @@ form.py has the interface. No caller asks which form it has.
 from collections.abc import Mapping
 from importlib import import_module
 
-from mlpade.derive.derivation import Derivation
-from mlpade.derive.forms.form import Evaluator, Form
+from mlpade.derive.forms.form import Basis, Evaluator, Form
 
 
 def _in_folder(name: str) -> Form:
@@ -17,6 +16,8 @@ def _in_folder(name: str) -> Form:
     return Form(
         build.build,
         build.invert,
+        build.measure,
+        build.cases,
         proof.prove,
         proof.confirm,
         header.heading,
@@ -26,11 +27,11 @@ def _in_folder(name: str) -> Form:
 
 
 # The first that serves is taken, so the most general comes last.
-FORMS = {name: _in_folder(name) for name in ("table", "placed", "quotient")}
+FORMS = {name: _in_folder(name) for name in ("table", "segments", "placed", "quotient")}
 
 
-def built(derivation: Derivation, for_tensors: bool = False) -> tuple[Form, Evaluator]:
-    found = ((form, form.build(derivation, for_tensors)) for form in FORMS.values())
+def built(basis: Basis, for_tensors: bool = False) -> tuple[Form, Evaluator]:
+    found = ((form, form.build(basis, for_tensors)) for form in FORMS.values())
     return next((form, evaluator) for form, evaluator in found if evaluator)
 
 

@@ -1,28 +1,57 @@
 """The interface of a form. Each folder beside this file has the same four parts:
 
 program.py   an `Evaluator`: constants in floats, and the operations on them
-build.py     `build` and `invert`
+build.py     `build`, `invert`, `measure` and `cases`
 proof.py     `prove` and `confirm`
 header.py    `heading`, `is_stated` and `read`
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from mlpade.derive.derivation import Derivation
-from mlpade.derive.function.approximand import Wording
+from mlpade.derive.function.approximand import Sourced, Wording
 from mlpade.derive.function.domain import HALF_LINE, Domain, End
 from mlpade.derive.proof.bound import Bound
-from mlpade.language.precision import Precision
+from mlpade.derive.request import Request
+from mlpade.language.precision import FAITHFUL, Precision
 from mlpade.language.program import Program
 from mlpade.language.run import on_arrays
 
 Data = dict[str, object]
 """Fields for the line of data in a header."""
+Case = tuple[float, Any, Any]
+"""An x, the true f(x) in mpmath, and what an error there is divided by."""
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    """A request for a table, which needs no derivation."""
+
+    function: Sourced
+    request: Request = Request(precision=FAITHFUL)  # noqa: RUF009, as it is frozen
+    note: str = ""
+
+
+Basis = Derivation | Tabulation
+"""What an evaluator is built from."""
+
+
+class Sampled(NamedTuple):
+    """The largest errors of an evaluator at some floats, rounding included."""
+
+    error: float
+    """Over the function's scale."""
+    ulps: float
+    unexplained: float
+    """Over the larger of that scale and |x·f′|. Rounding x alone does not explain this much."""
+    unexplained_at: float
+    curve: Sequence[tuple[float, float]] = ()
+    """Each x in order, with its signed error in units in the last place of the function's scale."""
 
 
 class Evaluator(ABC):
@@ -77,6 +106,10 @@ class Heading(NamedTuple):
     data: Mapping[str, object] = {}
     label: str = ""
     """The value of `form=` in the line of data, if that is needed."""
+    rest: str = ""
+    """A sentence on the x that a bound leaves out."""
+    parts: Sequence[tuple[float, float, str]] = ()
+    """For a picture: ranges of x that are computed in different ways, each with its words."""
 
 
 class Printed(NamedTuple):
@@ -102,14 +135,18 @@ class Stated(NamedTuple):
 class Form(NamedTuple):
     """All that is done with one kind of evaluator."""
 
-    build: Callable[[Derivation, bool], Evaluator | None]
-    """The evaluator, perhaps for tensors; None if this form does not serve."""
-    invert: Callable[[Derivation, Any], Inverse]
+    build: Callable[[Any, bool], Evaluator | None]
+    """From a `Basis` to the evaluator, perhaps for tensors; None if this form does not serve."""
+    invert: Callable[[Any, Any], Inverse]
+    measure: Callable[[Any, Any], Sampled | None]
+    """None for a function without values."""
+    cases: Callable[[Any, Any], Iterable[Case]]
+    """A few points at which the printed code is tried. One without a scale must be met exactly."""
     prove: Callable[[Any, Any], Bound]
     """From a function and an evaluator. A `ProofError` says why there is no bound."""
     confirm: Callable[[Any, Any, Fraction], Bound]
     """The same for `check`, which also gives the bound that the file states."""
-    heading: Callable[[Derivation, Any], Heading]
+    heading: Callable[[Any, Any], Heading]
     is_stated: Callable[[Mapping[str, str]], bool]
     """Whether a line of data is that of this form."""
     read: Callable[[Printed], Stated]

@@ -1,19 +1,27 @@
-"""Measuring an evaluator's error at floats of its domain."""
+"""Measuring the error of a derivation's evaluator, at floats of its domain."""
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import arb
 
-from mlpade.derive.balls import as_fraction, ball, working_bits
-from mlpade.derive.forms.form import Evaluator
+from mlpade.derive.balls import as_fraction, as_mpmath, ball, working_bits
+from mlpade.derive.derivation import Derivation
+from mlpade.derive.forms.form import Case, Evaluator, Sampled
 from mlpade.derive.function.approximand import Expanded
+from mlpade.derive.function.enclosed import Enclosed
 from mlpade.derive.function.goal import Goal, goal, scale_at, size_with_slope, users_value, value_at
+from mlpade.derive.function.samples import sample_points
 from mlpade.language.precision import Precision
+
+TRIED = [0.0, 1e-300, *(1.7 * 2.0**k for k in range(-9, 12)), 1e6, 1e12, 1e19, 1e21, 1e150, 1e300]
+"""The v at which generated code is tried."""
+# As many as take a second or less to measure.
+_ENCLOSED_SAMPLES, _OTHER_SAMPLES = 30_000, 5000
 
 
 class Sample(NamedTuple):
@@ -57,17 +65,6 @@ def _condition(f: Goal, sample: Sample) -> float:
     return min(float(abs(sample.x * slope / sample.scale)), 1e30)
 
 
-class Sampled(NamedTuple):
-    """The largest errors of an evaluator at some floats, rounding included."""
-
-    error: float
-    """Over the function's scale."""
-    ulps: float
-    unexplained: float
-    """Over the larger of that scale and |x·f′|. Rounding x alone does not explain this much."""
-    unexplained_at: float
-
-
 def measured_errors(function: Expanded, evaluator: Evaluator, points: Sequence[float]) -> Sampled:
     """The errors at the floats nearest to these values of v, where f is a normal float.
 
@@ -75,18 +72,53 @@ def measured_errors(function: Expanded, evaluator: Evaluator, points: Sequence[f
     """
     f, floats, ulps = goal(function.unsquared), evaluator.precision, 0.0
     samples = [s for v in points if (s := sample_near(f, v, replace(floats, for_tensors=False)))]
-    errors = []
+    errors, curve = [], []
     with working_bits(f.bits):
         for sample, y in zip(samples, evaluator([s.x for s in samples]).tolist(), strict=True):
             _, value, scale = sample
             if abs(value) >= floats.floor and scale <= floats.largest / 2:
-                error = abs(float((y - value).mid() / scale)) if math.isfinite(y) else math.inf
-                errors.append((error, sample))
-                ulps = max(ulps, error * abs(y / floats.ulp(y)))
+                error = float((y - value).mid() / scale) if math.isfinite(y) else math.inf
+                errors.append((abs(error), sample))
+                ulps = max(ulps, abs(error * y / floats.ulp(y)))
+                curve.append((sample.x, error * float(scale) / floats.ulp(float(scale))))
         errors.sort(key=lambda pair: -pair[0])
         unexplained = 0.0, math.nan
         for error, sample in errors:
             if error <= unexplained[0]:
                 break
             unexplained = max(unexplained, (error / max(1, _condition(f, sample)), sample.x))
-    return Sampled(errors[0][0] if errors else 0.0, ulps, *unexplained)
+    return Sampled(errors[0][0] if errors else 0.0, ulps, *unexplained, tuple(sorted(curve)))
+
+
+def measure(derivation: Derivation, evaluator: Evaluator) -> Sampled | None:
+    """The errors at seeded points, and at the peaks of the approximant's own error."""
+    function, precision = derivation.function, evaluator.precision
+    if derivation.measured is None:
+        return None
+    peaks = [derivation.measured.relative_at, *(t for t, _ in derivation.peaks)]
+    count = _ENCLOSED_SAMPLES if isinstance(function, Enclosed) else _OTHER_SAMPLES
+    points = sample_points(function.unsquared, count, precision.dtype)
+    with working_bits(53):
+        places = [float(function.domain.v_of(arb(t))) for t in peaks if t < precision.largest]
+    return measured_errors(function, evaluator, [*points, *map(precision.nearest, places)])
+
+
+def _case_near(r: Derivation, v: float) -> Case | None:
+    if not r.function.has_values:
+        with working_bits(r.exact.bits):
+            value, bits = r.exact(v), r.function.hints.slope_bits(v)
+            return v, as_mpmath(value), as_mpmath(size_with_slope(r.exact, v, value, bits))
+    if opinion := r.function.second_opinion(v):
+        return v, *opinion
+    sample = sample_near(goal(r.function.unsquared), v, r.precision)
+    return sample and (sample.x, as_mpmath(sample.value), as_mpmath(sample.scale))
+
+
+def cases(derivation: Derivation, evaluator: Evaluator) -> Iterator[Case]:
+    """Floats of all sizes, and an infinite end at which f tends to 0 or to infinity."""
+    function, floats = derivation.function, evaluator.precision
+    points = (floats.nearest(v) for v in TRIED if v < floats.largest)
+    yield from filter(None, (_case_near(derivation, v) for v in points))
+    decay, wave = function.users_decay, function.wave
+    if decay and not function.domain.is_finite and (wave is None or wave.is_damped):
+        yield float(function.domain.finish), 0.0 if decay > 0 else math.inf, None

@@ -1,10 +1,11 @@
 """The interface of a function to approximate.
 
-`Approximand`   Every form asks for its names, its values, and the pieces that enclose it.
-`Expanded`      A quotient also asks for the two expansions.
+`Approximand`   Every form asks for its names and its domain.
+`Sourced`       A table also asks for a source of values, which may enclose it on a piece.
+`Expanded`      A quotient asks for values on [0, ∞), and for the two expansions.
 `Hints`         A search is told where to look. No result is true or false by these.
 
-The variable is called x here. For a function on another domain, that is the t of domain.py.
+The variable of an `Expanded` is called x here. On another domain, that is the t of domain.py.
 """
 
 import math
@@ -17,8 +18,9 @@ from typing import Any, Protocol, Self
 from flint import arb
 
 from mlpade.derive.function.domain import HALF_LINE, Domain
+from mlpade.derive.function.source import Source
 from mlpade.derive.function.wave import Wave
-from mlpade.derive.proof.pieces import Cover
+from mlpade.derive.proof.pieces import EVERYWHERE, Cover
 
 TERMS = 12
 """So many terms of each expansion show where a function bends, and how."""
@@ -117,10 +119,6 @@ class Approximand(ABC):
         """The interval of the user's x, and how this function stands for the user's."""
         return HALF_LINE
 
-    @abstractmethod
-    def values(self, digits: int) -> Values:
-        """The function on numbers, good to about so many digits of its scale."""
-
     @property
     @abstractmethod
     def is_relative(self) -> bool:
@@ -131,18 +129,71 @@ class Approximand(ABC):
         return None
 
     @property
+    def sourced(self) -> "Sourced | None":
+        """The function as a table takes it; None if it is not for one."""
+        return None
+
+    @property
     def cover(self) -> Cover:
         """Polynomials that enclose the function, piece by piece, or why there are none."""
         return Cover((), "")
 
     @property
-    @abstractmethod
-    def hints(self) -> Hints:
-        """Where a search should look at the function."""
+    def has_values(self) -> bool:
+        """Whether f can be computed. If not, it has only Padé types, and no error is measured."""
+        return True
+
+
+@dataclass(frozen=True, eq=False)
+class Sourced(Approximand):
+    """A real function that is given by its values at any x of its domain."""
+
+    source: Source
+    given_domain: Domain
+    given_names: Names
+    obstacle: str = ""
+    """Why nothing can be proved of it; empty if the source is `Enclosable`."""
+    opinion: Callable[[float], Any] | None = None
+    """f(x) in mpmath, by a method that shares nothing with the source; None if that is slow."""
+    limits: tuple[float, float] | None = None
+    """The limits at the lower and the upper end, if they are known."""
+    cure: str = ""
+    """What to do if it gets no table; empty if a shorter domain may help."""
+
+    is_relative = True
+
+    @property
+    def sourced(self) -> "Sourced":
+        return self
+
+    @property
+    def cover(self) -> Cover:
+        return Cover((), self.obstacle, only_sampled=EVERYWHERE * bool(self.obstacle))
+
+    @property
+    def names(self) -> Names:
+        return self.given_names
+
+    @property
+    def domain(self) -> Domain:
+        return self.given_domain
+
+    def second_opinion(self, x: float) -> tuple[Any, Any] | None:
+        value = self.opinion(x) if self.opinion else None
+        return None if value is None else (value, abs(value))
 
 
 class Expanded(Approximand):
     """A function with a series Σ a_k·x^k at 0, and x^−decay·Σ b_k·x^−k at ∞, as balls."""
+
+    @abstractmethod
+    def values(self, digits: int) -> Values:
+        """The function on numbers, good to about so many digits of its scale."""
+
+    @property
+    @abstractmethod
+    def hints(self) -> Hints:
+        """Where a search should look at the function."""
 
     @property
     @abstractmethod
@@ -193,11 +244,6 @@ class Expanded(Approximand):
     def wave(self) -> Wave | None:
         """An oscillation beside the series at ∞, which a second part can carry in closed form."""
         return None
-
-    @property
-    def has_values(self) -> bool:
-        """Whether f can be computed. If not, it has only Padé types, and no error is measured."""
-        return True
 
     @property
     def unsquared(self) -> "Expanded":

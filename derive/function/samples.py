@@ -3,7 +3,7 @@
 import math
 import random
 
-from mlpade.derive.function.approximand import Approximand
+from mlpade.derive.function.approximand import Expanded
 
 
 def dense_range(low: float, high: float) -> tuple[int, int]:
@@ -21,7 +21,7 @@ def octave_grid(low: float, high: float, beyond: int, per_octave: int) -> list[f
     return [2.0**e for e in below] + dense + [m * 2.0**e for e in above for m in (1, 1.5)]
 
 
-def sample_points(function: Approximand, count: int, dtype: str = "float64") -> list[float]:
+def sample_points(function: Expanded, count: int, dtype: str = "float64") -> list[float]:
     """Seeded floats: most where f bends and rounding peaks, the rest over all exponents."""
     draw = random.Random(count)
     bits, least, most = (52, -1074, 1023) if dtype == "float64" else (23, -126, 127)
@@ -37,7 +37,7 @@ def sample_points(function: Approximand, count: int, dtype: str = "float64") -> 
     return [0.0, *points, math.ldexp(2 - 2.0**-bits, most)]
 
 
-def next_to_zero(function: Approximand) -> list[float]:
+def next_to_zero(function: Expanded) -> list[float]:
     """Tiny x for a fit's grid. Next to an elementary case, E bends even there."""
     last = 20 - math.floor(math.log2(min(float(function.hints.exponential_depth), 1)))
     return [2.0**-e for e in range(8, last, 2)]

@@ -4,6 +4,12 @@ import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 
+from flint import arb
+
+from mlpade.derive.balls import round_up
+from mlpade.derive.errors import ProofError
+from mlpade.language.precision import DOUBLE
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -14,8 +20,16 @@ class Bound:
     total: float
     ulps: float | None = None
     """For a faithful evaluator, the total in units in the last place."""
-    covered: tuple[float, float] = (0.0, math.inf)
-    """The least and the largest v of the domain for which it holds."""
+    covered: tuple[tuple[float, float], ...] = ((0.0, math.inf),)
+    """The closed intervals of x on which it holds. For an even or odd function they are of |x|."""
+
+
+def faithful_bound(approximation: float, rounding: float, total: float) -> Bound:
+    """The bound of a result that is rounded once more, from the relative errors before that."""
+    if not total <= DOUBLE.unit / 4:
+        raise ProofError("the error before the last rounding is too large to be faithful")
+    last, ulps = (1 + arb(total)) * DOUBLE.unit, round_up(0.5 + arb(total) / DOUBLE.unit)
+    return Bound(approximation, round_up(rounding + last), round_up(total + last), ulps)
 
 
 def stated(error: float) -> str:

@@ -15,6 +15,7 @@ from mlpade.derive.balls import log_size, midpoints, working_bits
 
 COVERED = 2.0**-100, 2.0**101
 """The v that a formula's pieces cover: from below 1e-30, to past 1e30 from an end of up to 1e30."""
+EVERYWHERE = "on its whole domain"
 PIECE_BITS = 256
 """The precision of the polynomials. Their powers of y cancel by under 3 bits for each degree."""
 RHO = 4

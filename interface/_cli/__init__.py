@@ -82,8 +82,7 @@ def _parser() -> argparse.ArgumentParser:
     generate.add_argument(
         "--precision",
         choices=["double", "single", "faithful"],
-        default="double",
-        help="default double; faithful is below one unit in the last place",
+        help="default double, or faithful where that needs a table; faithful is below one ulp",
     )
     generate.add_argument("--inverse", action="store_true", help="add inverse(y)")
     generate.add_argument(
@@ -91,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=["raise", "nan"],
         help="what a negative x does; default raise, where the target can",
     )
+    generate.add_argument("--plot", metavar="FILE", help="draw the measured error, in ulp")
     generate.add_argument("--name", help="name of the generated code; default the file's stem")
     generate.add_argument(
         "--force", action="store_true", help="replace the -o file even if you have edited it"

@@ -1,4 +1,4 @@
-"""The picture of an approximant, or of a sum of exponentials, and its error."""
+"""Pictures of an approximant, a module or a sum of exponentials, with its error."""
 
 import io
 import itertools
@@ -14,6 +14,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from mlpade.derive.balls import working_bits
+from mlpade.derive.certified import Certified
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.remez import resolving_digits
@@ -93,6 +94,47 @@ def picture(found: Sequence[Derivation], kind: str) -> bytes:
     return _saved(figure, kind)
 
 
+def _squeezed(x: Any) -> Any:
+    """A scale that is about log x for a moderate x, and on which all doubles still fit."""
+    with np.errstate(divide="ignore"):
+        decades = np.log10(np.clip(np.abs(x), 5e-324, 1.7e308))
+    return np.sign(x) * (np.arcsinh(decades) + np.arcsinh(324.0))
+
+
+def module_picture(evaluators: Sequence[Certified], kind: str) -> bytes:
+    """The measured error of a module over its domain, with its segments and its bound."""
+    first, figure = evaluators[0], Figure(figsize=(8, 5), layout="constrained")
+    axes, domain = figure.subplots(), first.basis.function.domain
+    curves = [np.array(c.sampled.curve).reshape(-1, 2).T for c in evaluators if c.sampled]
+    x = curves[0][0]
+    is_plain = domain.is_finite and np.quantile(abs(x), 0.1) > abs(x).max() / 1e3
+    place = np.asarray if is_plain else _squeezed
+    for c, (points, errors) in zip(evaluators, curves, strict=True):
+        label = c.heading.description if evaluators[1:] else None
+        colour = None if evaluators[1:] else "k"
+        axes.plot(
+            place(points), errors, ".", markersize=1.5, color=colour, label=label, rasterized=True
+        )
+    limits = axes.get_xlim()
+    for k, (start, end, words) in enumerate(
+        part for part in first.heading.parts if part[0] < part[1]
+    ):
+        ends = place(np.clip([start, end], -1.7e308, 1.7e308))
+        axes.axvspan(*ends, color=f"C{k}", alpha=0.2, linewidth=0, label=words.rstrip("."))
+    if first.bound and (ulps := first.bound.ulps):
+        axes.axhline(ulps, color="C3", linestyle="--", label=f"proved bound, {ulps:.2f} ulp")
+        axes.axhline(-ulps, color="C3", linestyle="--")
+    if not is_plain:
+        sizes = [1e-300, 1e-30, 1e-3, 1.0, 1e3, 1e30, 1e300]
+        sizes = sizes[1::2] if x.min() < 0 < x.max() else sizes
+        ticks = [sign * size for sign in (-1, 1) for size in sizes]
+        axes.set_xticks(place(ticks), [f"{tick:g}".replace("e+", "e") for tick in ticks])
+    title = textwrap.shorten(str(first.basis.function), 70)
+    axes.set(title=title, xlabel="|x|" if domain.parity else "x", xlim=limits)
+    axes.set(ylabel=f"{'scaled ' * (not first.basis.function.is_relative)}error in ulp")
+    return _saved(figure, kind, columns=2)
+
+
 def _ladder_picture(band: Band, series: PronySeries, kind: str) -> bytes:
     """The size and the phase of Z, over the error."""
     omega = frequencies(band, 1000)
@@ -147,8 +189,9 @@ def prony_picture(decay: Decay | Band, found: Found, kind: str) -> bytes:
     return _saved(figure, kind)
 
 
-def _saved(figure: Figure, kind: str) -> bytes:
-    figure.legend(loc="outside lower center")  # where it covers no curve
+def _saved(figure: Figure, kind: str, columns: int = 1) -> bytes:
+    if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
+        figure.legend(loc="outside lower center", ncols=columns)  # where it covers no curve
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=120)
     return buffer.getvalue()

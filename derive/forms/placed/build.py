@@ -12,6 +12,8 @@ from mlpade.derive.balls import as_fraction, working_bits
 from mlpade.derive.derivation import Derivation
 from mlpade.derive.fit.peaks import peaks
 from mlpade.derive.forms.form import Inverse
+from mlpade.derive.forms.measuring import cases as cases
+from mlpade.derive.forms.measuring import measure as measure
 from mlpade.derive.forms.placed.program import Placed, neighbour
 from mlpade.derive.forms.quotient import build as quotient
 from mlpade.derive.forms.quotient.program import Scheme

@@ -215,7 +215,9 @@ def prove_formula(cover: Cover, placed: Placed) -> Bound:
             total = max(total, round_up(gap + (1 + arb(gap)) * rho))
         if not (total := max(total, _clamp_error(cover, placed, total))) < _LARGEST_BOUND:
             raise ProofError("the rounding error is too large to bound")
-    return Bound(approximation, rounding, total, covered=COVERED)
+    low, high = sorted(map(placed.domain.unsquared.place, COVERED))
+    covered = math.nextafter(low, high), math.nextafter(high, low)
+    return Bound(approximation, rounding, total, covered=(covered,))
 
 
 def prove(function: Approximand, placed: Placed) -> Bound:

@@ -16,6 +16,8 @@ from mlpade.derive.derivation import Derivation
 from mlpade.derive.errors import InputError
 from mlpade.derive.fit.quotients import Factor, Quotients
 from mlpade.derive.forms.form import Inverse
+from mlpade.derive.forms.measuring import cases as cases
+from mlpade.derive.forms.measuring import measure as measure
 from mlpade.derive.forms.quotient.inverting import inverted
 from mlpade.derive.forms.quotient.oscillation import Oscillation, wave_constants
 from mlpade.derive.forms.quotient.product import Product

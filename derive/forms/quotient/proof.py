@@ -13,7 +13,7 @@ from mlpade.derive.forms.quotient.program import Scheme, Sides
 from mlpade.derive.function.approximand import Approximand
 from mlpade.derive.function.enclosed import Enclosed, Enclosure
 from mlpade.derive.proof.bernstein import ratio_bound
-from mlpade.derive.proof.bound import Bound
+from mlpade.derive.proof.bound import Bound, faithful_bound
 from mlpade.derive.proof.exact import exact_result
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.language.pairs import MAGNIFY
@@ -51,13 +51,7 @@ def joined(f: Enclosure, errors: Iterable[Errors], floats: Precision) -> Bound:
             approximation = max(approximation, round_up(epsilon))
             rounding = max(rounding, round_up(rho))
             total = max(total, round_up(epsilon + (1 + epsilon) * rho))
-        if not floats.is_faithful:
-            return Bound(approximation, rounding, total)
-        if total > floats.unit / 4:
-            raise ProofError("the error before the last rounding is too large to be faithful")
-        last = (1 + arb(total)) * floats.unit
-        ulps = round_up(0.5 + arb(total) / floats.unit)
-        return Bound(approximation, round_up(rounding + last), round_up(total + last), ulps)
+        return (faithful_bound if floats.is_faithful else Bound)(approximation, rounding, total)
 
 
 @functools.lru_cache(maxsize=64)

@@ -8,6 +8,8 @@ from flint import arb, arb_poly
 
 from mlpade.derive.balls import as_fraction, working_bits
 from mlpade.derive.derivation import Derivation
+from mlpade.derive.forms.measuring import cases as cases
+from mlpade.derive.forms.measuring import measure as measure
 from mlpade.derive.forms.quotient.build import invert as invert  # it serves any tail
 from mlpade.derive.forms.table.program import LEAST_LEAD, TableEvaluator
 from mlpade.derive.function.approximand import Expanded
@@ -15,7 +17,7 @@ from mlpade.derive.function.enclosed import Enclosed, Enclosure
 from mlpade.derive.proof.pieces import chebyshev_points, chebyshev_series, in_powers
 from mlpade.language.pairs import MAGNIFY, SHRINK
 from mlpade.language.precision import DOUBLE
-from mlpade.language.table import Table
+from mlpade.language.table import EvenTable
 
 # numba takes no longer tuple, and a person would review no longer table.
 _MOST_ROWS = 999
@@ -43,7 +45,7 @@ Stretch = tuple[float, float, float]
 
 def _stretches(offset: float, limit: float, bits: int) -> list[Stretch]:
     """The stretch of x that each row serves. The first centre is 0, as x − centre must be exact."""
-    empty = Table((), (), round(math.log2(offset)), bits)
+    empty = EvenTable((), (), round(math.log2(offset)), bits)
     count = round(math.log2(limit / offset)) << bits
     ends = itertools.pairwise(empty.start_of(k) - offset for k in range(count + 1))
     return [(a, (a + b) / 2 if a else 0.0, b) for a, b in ends]
@@ -111,5 +113,5 @@ def _table_of(function: Enclosed) -> TableEvaluator | None:
 
 def build(derivation: Derivation, for_tensors: bool) -> TableEvaluator | None:
     function = derivation.function
-    is_served = derivation.precision.is_faithful and isinstance(function, Enclosed)
+    is_served = derivation.request.precision.is_faithful and isinstance(function, Enclosed)
     return _table_of(function) if is_served else None

@@ -25,7 +25,7 @@ from mlpade.language.program import (
     gather,
     numbered,
 )
-from mlpade.language.table import KEY, Lookup, Table
+from mlpade.language.table import KEY, EvenTable, Lookup
 from mlpade.language.variables import Variable, named, overwriting
 
 HEAD_BITS = 17
@@ -84,7 +84,7 @@ class TableEvaluator(Switched):
         return len(self.rows[0]) - 3
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> EvenTable:
         """The rows, with the way in which they are chosen."""
         count = len(self.rows) // _binades(self.offset, self.switch)
         bits, unit = count.bit_length() - 1, "" if self.scale == 1 else "/SCALE"
@@ -95,7 +95,7 @@ class TableEvaluator(Switched):
             f"holds centre, high, low and c1 to c{self.degree}. With d = x - centre, which is "
             f"exact, {self.wording.value}{unit} is about high + low + c1 d + c2 d^2 + ..."
         )
-        return Table(columns, self.rows, math.frexp(self.offset)[1] - 1, bits, comment)
+        return EvenTable(columns, self.rows, math.frexp(self.offset)[1] - 1, bits, comment=comment)
 
     @cached_property
     def constants(self) -> dict[str, float]:

@@ -18,7 +18,8 @@ from mlpade.derive.balls import as_mpmath, from_mpmath
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import TERMS
 from mlpade.derive.function.domain import Domain
-from mlpade.derive.function.given.sources import Source, value_in
+from mlpade.derive.function.given.sources import value_in
+from mlpade.derive.function.source import Source
 from mlpade.derive.parsing import read_fraction
 
 SPACINGS = 32, 100

@@ -9,23 +9,20 @@ from typing import Any
 
 import sympy
 from flint import arb
-from mpmath.libmp import NoConvergence
 
 from mlpade.derive.balls import working_bits
-from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Names
+from mlpade.derive.errors import USE_A_TABLE, InputError
+from mlpade.derive.function.approximand import Names, Sourced
 from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
-from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION, IrregularEnd, series_at
-from mlpade.derive.function.given.formula import Formula
+from mlpade.derive.function.given.ends import OSCILLATION, IrregularEnd, series_at
 from mlpade.derive.function.given.function import Given
 from mlpade.derive.function.given.names import names_of
-from mlpade.derive.function.given.on import cure_for, is_symmetric, read_domain
-from mlpade.derive.function.given.parity import parity_of, sampled_parity
-from mlpade.derive.function.given.second_opinion import misreading
-from mlpade.derive.function.given.sources import Called, Source, value_in
-from mlpade.derive.function.given.text import X, one_line, too_deep
+from mlpade.derive.function.given.on import cure_for, is_symmetric
+from mlpade.derive.function.given.reading import evaluating, read_given
+from mlpade.derive.function.given.sources import Called, value_in
+from mlpade.derive.function.source import Source
 from mlpade.derive.parsing import brief, read_fraction
 
 # No type of an allowed degree has a numerator for a larger decay.
@@ -47,38 +44,12 @@ def _read_decay(decay: Any) -> Fraction:
     return exact
 
 
-def _formula_and_line(given: Any) -> tuple[Any, str]:
-    """What `Formula.of` should read, and the text for a header; "" if no text is exact."""
-    if isinstance(given, str):
-        line = one_line(given)
-    elif isinstance(given, sympy.Expr) and len(given.free_symbols) <= 1:
-        with sympy.evaluate(False):
-            line = str(given.xreplace(dict.fromkeys(given.free_symbols, X)))
-    else:
-        raise InputError(
-            f"{given!r} is no expression in one symbol; give text in x, one from SymPy, or a "
-            "function of an mpmath number"
-        )
-    if Formula.of(given).is_constant if isinstance(given, str) else not given.free_symbols:
-        raise InputError(f"{line} is constant; give an expression in x")
-    if isinstance(given, str):
-        return line, line
-    floats = given.atoms(sympy.Float)
-    with contextlib.suppress(InputError):
-        if all(read_fraction(str(c), "a number") == read_fraction(c, "a number") for c in floats):
-            Formula.of(line)
-            return one_line(line), one_line(line)
-    return given, ""
-
-
 def _irregular(source: Source, domain: Domain, names: Names, causes: dict[bool, str]) -> InputError:
     """The refusal of a function that has no series at its start (False) or its finish (True)."""
     is_finish, cause = max(causes.items())
     end = (domain.finish if is_finish else domain.start).text
-    other = {
-        EXPONENTIAL: "take the exponential out, as in exp(x**2)*erfc(x)",
-        OSCILLATION: "approximate its amplitude and its phase",
-    }.get(cause, "take that term out")
+    swings = OSCILLATION in causes.values()
+    other = "approximate its amplitude and its phase" if swings else USE_A_TABLE
     return InputError(
         f"{names.case} {cause} at x = {end}, so it has no series there; give a domain that stops "
         f"short of it, such as --on {cure_for(source, domain, causes)}, or {other}"
@@ -127,37 +98,17 @@ def _squared(function: Given) -> Given | None:
     return None
 
 
-def _on_domain(given: Any, domain: Domain) -> Given:
-    is_callable = callable(given) and not isinstance(given, sympy.Basic)
-    formula, line = (None, "") if is_callable else _formula_and_line(given)
-    source: Source = Called(given) if is_callable else Formula.of(formula)
-    names = names_of("f", domain, line, "a callable" if is_callable else "an expression")
-    try:
-        if is_symmetric(domain):
-            parity = sampled_parity(source, domain) if is_callable else parity_of(formula, domain)
-            if not (parity or domain.is_finite):
-                raise InputError(
-                    f"{names.case} is not seen to be even or odd, as the whole line needs; "
-                    "approximate each half, with --on -inf,0 and --on 0,inf"
-                )
-            domain = replace(domain, parity=parity)
-        if line and (fault := misreading(line, domain)):
-            raise InputError(
-                f"{names.case} is misread: SymPy and Arb give {fault} in mpmath; write it in "
-                "another way, or give it in Python as a function of an mpmath number"
-            )
-        function = _from_values(source, domain, names)
+def _on_domain(given: Sourced) -> Given:
+    domain, names = given.domain, given.names
+    if is_symmetric(domain) and not (domain.parity or domain.is_finite):
+        raise InputError(
+            f"{names.case} is not seen to be even or odd, as a quotient on the whole line needs; "
+            f"approximate each half, with --on -inf,0 and --on 0,inf, or {USE_A_TABLE}"
+        )
+    with evaluating(names):
+        function = _from_values(given.source, domain, names)
         survey.require_continuous(function, function.swept, function.swept_parts())
         return (_squared(function) if domain.parity else None) or function
-    except InputError:
-        raise
-    except RecursionError:
-        raise too_deep() from None
-    except (ArithmeticError, ValueError, TypeError, NoConvergence) as error:
-        raise InputError(
-            f"{names.case} could not be evaluated ({error or type(error).__name__}); check that "
-            f"it is defined for {domain}"
-        ) from None
 
 
 def _checked(function: Given) -> Given:
@@ -216,8 +167,7 @@ class Expansions:
         even or odd function may have the whole line. Text is never run as Python.
         """
         made = cls.__new__(cls)
-        with working_bits(53):  # its lock keeps threads off mpmath's precision too
-            made._function = _on_domain(expression, read_domain(on))
+        made._function = _on_domain(read_given(expression, on))
         return made
 
     @property

@@ -17,7 +17,9 @@ from flint import acb, arb, ctx
 from mlpade.derive.balls import from_mpmath
 from mlpade.derive.function.given.ball_functions import FUNCTIONS
 from mlpade.derive.function.given.text import Constant, parsed, too_deep
+from mlpade.derive.function.source import Local
 
+_SHORT_FORMULA = 25  # operations
 # By function: the logarithm of the exponential that its scaled form leaves out.
 _EXPONENTS = {
     "erfc": lambda z: -(z**2),
@@ -94,6 +96,19 @@ def _tree(e: Any) -> Node:
     if exponent.free_symbols or not e.free_symbols:
         return _as_typed(e)
     return rest if exponent == 0 else Node("Mul", (Node("exp", (_tree(exponent),)), rest))
+
+
+def _logarithms_apart(e: Any) -> Node:
+    """The tree in which the logarithm of a product gives up that product's exponential."""
+    logs = (log for log in e.atoms(sympy.log) if len(log.args) == 1)
+    splits = {_tree(log): _split(log.args[0]) for log in logs}
+
+    def changed(node: Node) -> Node:
+        if node in splits and splits[node][0].free_symbols:
+            return Node("Add", (_tree(splits[node][0]), Node("log", (splits[node][1],))))
+        return node._replace(parts=tuple(map(changed, node.parts))) if node.operands else node
+
+    return changed(_tree(e))
 
 
 def _by_sympy(e: Any, x: acb) -> acb:
@@ -182,19 +197,23 @@ class Formula:
     """An expression in at most one symbol, at the working precision."""
 
     tree: Node
+    apart: "Formula | None" = None
+    """If it has a log(exp(a)·b): the same with a + log(b), which is equal for a real x."""
 
     @classmethod
     def of(cls, expression: Any) -> "Formula":
         """From text in x, or from a SymPy expression."""
         is_text = isinstance(expression, str)
         try:
-            return cls(_tree(parsed(expression, hides_constants=True) if is_text else expression))
+            e = parsed(expression, hides_constants=True) if is_text else expression
+            tree, apart = _tree(e), _logarithms_apart(e)
+            return cls(tree, cls(apart) if apart != tree and not e.has(sympy.I) else None)
         except RecursionError:
             raise too_deep() from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle the tree alone, as balls do not pickle."""
-        return Formula, (self.tree,)
+        """Pickle the trees alone, as balls do not pickle."""
+        return Formula, (self.tree, self.apart)
 
     @cached_property
     def _steps(self) -> _Steps:
@@ -236,11 +255,22 @@ class Formula:
 
     def __call__(self, x: acb) -> acb:
         """The value, on the principal branches."""
-        return self._steps(x, is_analytic=False)
+        value = self._steps(x, is_analytic=False)
+        return self.apart(x) if self.apart and not value.is_finite() else value
 
     def on_box(self, x: acb) -> acb:
         """A ball that is finite only if the formula is analytic on the box, and then holds it."""
         return self._steps(x, is_analytic=True)
+
+    def near(self, x: arb) -> Local:
+        box = acb(x, arb(0, x.rad()))
+        if self.apart and not self.on_box(box).is_finite() and self.apart.on_box(box).is_finite():
+            return self.apart.near(x)
+        return Local(self, self.on_box)
+
+    @property
+    def cost(self) -> float:
+        return max(1, len(self.operations) / _SHORT_FORMULA)
 
     def constant(self) -> arb:
         """The value of a formula with no symbol; NaN unless that is real."""

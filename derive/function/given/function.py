@@ -12,17 +12,18 @@ import sympy
 from flint import acb, arb
 
 from mlpade.derive.balls import working_bits
-from mlpade.derive.errors import InputError
+from mlpade.derive.errors import USE_A_TABLE, InputError
 from mlpade.derive.function.approximand import TERMS, Hints, Names
 from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
 from mlpade.derive.function.given.formula import Formula
-from mlpade.derive.function.given.sources import Source, value_in
-from mlpade.derive.function.given.sweep import EVERYWHERE, Sweep, sweep, sweeps_of_parts
+from mlpade.derive.function.given.sources import value_in
+from mlpade.derive.function.given.sweep import Sweep, sweep, sweeps_of_parts
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.pointwise import Pointwise
-from mlpade.derive.proof.pieces import Cover
+from mlpade.derive.function.source import Source
+from mlpade.derive.proof.pieces import EVERYWHERE, Cover
 
 # Past this many zeros at its start, a series is more likely to be 0 altogether.
 _MOST_VANISHING = 24
@@ -30,6 +31,15 @@ _MOST_VANISHING = 24
 _SIDESTEP = 150
 # A function that needs more points than this, beside the usual ones, is past any degree of a fit.
 _MOST_BUSY_POINTS = 800
+
+
+def obstacle_of(source: Source | None, names: Names) -> str:
+    """Why a user's function cannot be enclosed for a proof; empty if it can."""
+    if not isinstance(source, Formula) or not source.has_balls:
+        return "only a formula can be enclosed in balls"
+    if not names.formula:
+        return "no text spells the formula exactly, as `mlpade check` would need"
+    return "" if source.can_be_swept else "the formula has complex numbers"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,12 +161,7 @@ class Given(Pointwise):
     def cover(self) -> Cover:
         if (found := self.swept) and self.names.formula:
             return found
-        if not isinstance(self.source, Formula):
-            obstacle = "only a formula can be enclosed in balls"
-        elif not self.names.formula:
-            obstacle = "no text spells the formula exactly, as `mlpade check` would need"
-        else:
-            obstacle = "the formula has complex numbers"
+        obstacle = obstacle_of(self.source, self.names) or "the formula has complex numbers"
         return Cover(
             (), obstacle, only_sampled=found.only_sampled if found else EVERYWHERE * self.has_values
         )
@@ -194,7 +199,7 @@ class Given(Pointwise):
             place = self.domain.place(self._busy[len(self._busy) // 2])
             raise InputError(
                 f"{self} swings too often or peaks too sharply for one quotient, as at "
-                f"x = {place:.6g}; give a shorter domain with --on"
+                f"x = {place:.6g}; give a shorter domain with --on, or {USE_A_TABLE}"
             )
 
     def first_guard(self, octave: int) -> int:

@@ -14,8 +14,9 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.function.domain import END_BITS, ZERO, Domain, End
 from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION
 from mlpade.derive.function.given.formula import Formula
-from mlpade.derive.function.given.sources import Source, value_in
+from mlpade.derive.function.given.sources import value_in
 from mlpade.derive.function.given.text import one_line
+from mlpade.derive.function.source import Source
 from mlpade.derive.parsing import extended, spell
 
 # A bound reaches to 1e30, and leaves out 1e-30 next to an end.

@@ -9,8 +9,8 @@ from flint import acb, arb
 from mlpade.derive.balls import working_bits
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.given.formula import Formula
-from mlpade.derive.function.given.sources import Source
 from mlpade.derive.function.given.text import parsed
+from mlpade.derive.function.source import Source
 
 SIGNS = {"even": 1, "odd": -1}
 """f(−x) over f(x)."""

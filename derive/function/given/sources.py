@@ -10,7 +10,7 @@ from flint import acb, arb, ctx
 from mlpade.derive.balls import as_mpmath, from_mpmath, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.domain import Domain
-from mlpade.derive.function.given.formula import Formula
+from mlpade.derive.function.source import Source
 
 # A ball that still holds 0 with so many more bits is taken for 0, and an infinite one for a pole.
 _MOST_EXTRA_BITS = 6000
@@ -18,7 +18,7 @@ _MOST_EXTRA_BITS = 6000
 
 @dataclass(frozen=True, eq=False)
 class Called:
-    """A function of mpmath numbers, with the interface of a `Formula`."""
+    """A function of mpmath numbers, as a `Source`."""
 
     function: Callable[[Any], Any]
     has_balls = False
@@ -40,9 +40,6 @@ class Called:
             if not mpmath.isfinite(y):
                 return acb("nan")
             return acb(*(from_mpmath(+part(y)) for part in (mpmath.re, mpmath.im)))
-
-
-Source = Formula | Called
 
 
 def value_in(source: Source, domain: Domain, t: arb, bits: int) -> acb | None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mlpade.derive.errors import InputError, ProofError
-from mlpade.derive.function.approximand import Names
+from mlpade.derive.function.approximand import Names, Sourced
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.names import names_of
 from mlpade.derive.function.given.on import is_symmetric, read_domain
 from mlpade.derive.function.given.parity import parity_of
-from mlpade.derive.function.given.second_opinion import disagreement, places_in
+from mlpade.derive.function.given.second_opinion import disagreement, misreading, places_in
 from mlpade.derive.function.given.sweep import WORK, sweep
 from mlpade.derive.proof.pieces import Cover
 from mlpade.language.precision import Precision
@@ -42,6 +42,12 @@ class StatedFormula:
         if not formula.can_be_swept:
             raise ProofError("the header was edited: mlpade proves no module of this formula")
         return cls(formula, replace(domain, parity=parity), names_of("f", domain, text))
+
+    def sourced(self) -> Sourced:
+        """The formula as a table takes it. Raises `ProofError` if it is misread."""
+        if fault := misreading(self.names.formula, self.domain):
+            raise ProofError(f"SymPy and Arb give {fault}, so no bound on it can be trusted")
+        return Sourced(self.formula, self.domain, self.names)
 
     @property
     def cover(self) -> Cover:

@@ -5,46 +5,27 @@ it is finite, and small enough for an interpolant of moderate degree.
 """
 
 import functools
-import itertools
-import math
 from dataclasses import dataclass
 
-from flint import acb, arb
+from flint import arb
 
-from mlpade.derive.balls import log_size, working_bits
+from mlpade.derive.balls import working_bits
 from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.given.formula import Formula
+from mlpade.derive.function.source import ENCLOSED_BITS, Enclosable, Encloser
 from mlpade.derive.proof.bernstein import is_positive
-from mlpade.derive.proof.pieces import (
-    COVERED,
-    PIECE_BITS,
-    Cover,
-    Piece,
-    box_around,
-    chebyshev_points,
-    degree_for,
-    enclosing,
-)
+from mlpade.derive.proof.pieces import COVERED, EVERYWHERE, PIECE_BITS, Cover, Piece
 
-EVERYWHERE = "on its whole domain"
 WORK = 40_000
 """The most evaluations of a short formula on each side of v = 1. About 8,000 are usual."""
-_SHORT_FORMULA = 25  # operations; a longer one gets fewer evaluations
-# A piece is enclosed to 2^−this of the function's size, which adds nothing to a bound in double.
-_ENCLOSED_BITS = 66
 # A longer piece has a box that reaches past 45° from the axis, where exp(−x²) grows.
 _LONGEST = 0.5
-_MOST_DEGREE = 180
 # Where f sinks below this share of its size at the ends and the middle, a piece is halved.
 _DIP = 2.0**-6
 # A dip that is narrower than this counts as a zero.
 _NARROWEST_DIP = 1e-5
 # At this length the sweep looks for a singular point on the axis, and at the next it gives up.
 _SUSPECT, _SHORTEST = 2.0**-20, 2.0**-44
-SINGULAR_BITS = 200
-"""A singular point is located to so many bits."""
-# Values that cancel by more bits than this are taken for 0.
-_MOST_BITS = 2048
 # Locating a singular point is slow, and few formulas have more than so many that are harmless.
 _MOST_SINGULAR = 3
 # The sweep of each part of a formula takes about a second.
@@ -62,58 +43,20 @@ class Sweep(Cover):
     """For each side on which it gave up: the v at which it did, and the v that it was to reach."""
 
 
-class _Sweeper:
-    def __init__(self, formula: Formula, domain: Domain) -> None:
-        self.formula, self.domain = formula, domain
+class _Sweeper(Encloser):
+    def __init__(self, source: Enclosable, domain: Domain) -> None:
+        super().__init__(lambda v: source.near(domain.x_at(v)).after(domain.x_at))
+        self.source, self.domain = source, domain
         self.pieces: list[Piece] = []
         self.singular: list[arb] = []
         self.zero: float | None = None
-        self.work, self.bits = 0, 128
-
-    def _size_on(self, box: acb, parts: int) -> arb:
-        """A bound on |f| over a box that is cut into parts × parts; inf unless f is analytic."""
-        offsets, size = [arb(2 * k + 1 - parts, 1) / parts for k in range(parts)], arb(0)
-        for a, b in itertools.product(offsets, offsets):
-            self.work += 2
-            part = box.mid() + acb(a * box.real.rad(), b * box.imag.rad())
-            value = self.formula.on_box(self.domain.x_at(part))
-            if not value.is_finite():
-                return arb("inf")
-            size = size.max(value.abs_upper())
-        return size
-
-    def _values(self, low: float, high: float, degree: int) -> list[arb]:
-        """f at the Chebyshev points. The precision stays as it was needed, or falls slowly."""
-        while True:
-            with working_bits(self.bits):
-                points = chebyshev_points(arb(low), arb(high), degree)
-                values = [self.formula(acb(self.domain.x_at(v))).real for v in points]
-            self.work += len(values) * (1 + self.bits // 512)
-            largest, widest = max(abs(v.mid()) for v in values), max(v.rad() for v in values)
-            is_finite = all(v.is_finite() for v in values)
-            known = (log_size(largest) - log_size(widest)) / math.log(2) if is_finite else 0
-            if not known < _ENCLOSED_BITS + 24 or self.bits >= _MOST_BITS:
-                self.bits -= 64 * (self.bits > 128 and known > _ENCLOSED_BITS + 120)
-                return values
-            self.bits += 64 * (1 + self.bits // 256)
 
     def _piece(self, low: float, high: float) -> Piece | None:
         """The enclosure of one piece, or None if it must be shorter."""
-        sizes = [abs(value.mid()) for value in self._values(low, high, 2)]
+        sizes = [abs(value.mid()) for value in self.values(low, high, 2)[0]]
         size = min(sizes) if self.zero is None and min(sizes) > 0 else max(sizes)
-        with working_bits(self.bits):
-            box, small = box_around(arb(low), arb(high)), size / 2**_ENCLOSED_BITS
-            # Smaller boxes overestimate less.
-            if degree_for(most := self._size_on(box, 1), small) > _MOST_DEGREE / 3:
-                most = (
-                    most.min(self._size_on(box, 3)) if most.is_finite() else self._size_on(box, 3)
-                )
-            if (degree := degree_for(most, small)) > _MOST_DEGREE:
-                return None
-        values = self._values(low, high, int(degree))
-        if not all(value.is_finite() for value in values):
+        if (polynomial := self.polynomial(low, high, size / 2**ENCLOSED_BITS)) is None:
             return None
-        polynomial = enclosing(values, most, small)
         if self.zero is None:
             with working_bits(PIECE_BITS):
                 signed = polynomial if polynomial[0] > 0 else -polynomial
@@ -123,26 +66,6 @@ class _Sweeper:
                     self.zero = low
         return Piece(low, high, polynomial)
 
-    def _singular_point(self, near: float, far: float) -> arb | None:
-        """The first v between these at which no ball is finite, however short, by bisection."""
-        with working_bits(self.bits + 3 * SINGULAR_BITS):
-            waiting = [(arb(near), arb(far))]
-            for _ in range(4 * SINGULAR_BITS):
-                if not waiting:
-                    break
-                a, b = waiting.pop()
-                self.work += 2
-                if not self.formula.on_box(self.domain.x_at(acb(a.union(b)))).is_finite():
-                    if abs(b - a) < a / 2**SINGULAR_BITS:
-                        return a
-                    waiting += [((a + b) / 2, b), (a, (a + b) / 2)]
-        return None
-
-    def is_analytic_at(self, v: float) -> bool:
-        """Whether the formula passes its tests of analyticity at this one point."""
-        with working_bits(_MOST_BITS):
-            return bool(self.formula.on_box(self.domain.x_at(acb(v))).is_finite())
-
     def is_tame_at(self, v: float) -> bool:
         """Whether a piece of a moderate length fits here."""
         return self._piece(v, v * (1 + _LONGEST / 16)) is not None
@@ -151,7 +74,7 @@ class _Sweeper:
         """Sweep from one v to another. The result is None, or the v at which it gave up."""
         length, sign = _LONGEST, 1 if end > here else -1
         most_singular = len(self.singular) + _MOST_SINGULAR
-        most_work *= min(1, _SHORT_FORMULA / len(self.formula.operations))
+        most_work /= self.source.cost
         self.work, self.bits, has_failed = 0, 128, False
         while sign * (end - here) > 0:
             if self.work > most_work or length < _SHORTEST:
@@ -161,7 +84,7 @@ class _Sweeper:
                 self.pieces.append(piece)
                 here, length = there, length if has_failed else min(1.5 * length, _LONGEST)
             elif length < _SUSPECT and (
-                (found := self._singular_point(here, here * (1 + 4 * _SUSPECT) ** sign)) is not None
+                (found := self.singular_point(here, here * (1 + 4 * _SUSPECT) ** sign)) is not None
             ):
                 self.singular.append(found)
                 here, length = float(found) * (1 + 4 * _SUSPECT) ** sign, _SUSPECT
