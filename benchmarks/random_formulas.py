@@ -1,6 +1,6 @@
 """Random formulas from the grammar: each module must be right, and each refusal clear.
 
-Usage: python benchmarks/random_formulas.py COUNT
+Usage: python benchmarks/random_formulas.py COUNT [tables]
 
 The cases and their judge are those of tests/formulas.py. One takes about three seconds.
 """
@@ -16,5 +16,6 @@ from timing import table
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1] / "tests"))
     warnings.simplefilter("ignore")
-    verdicts = Counter(map(import_module("formulas").verdict, range(int(sys.argv[1]))))
+    judge = getattr(import_module("formulas"), "table_verdict" if sys.argv[2:] else "verdict")
+    verdicts = Counter(map(judge, range(int(sys.argv[1]))))
     table(["Verdict", "Cases"], verdicts.most_common())

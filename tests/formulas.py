@@ -4,6 +4,7 @@ import math
 import random
 import re
 
+import mpmath
 import numpy as np
 from languages import run_python
 
@@ -115,3 +116,54 @@ def verdict(seed):
         else:
             raise AssertionError(f"{text} on {on}, {options}: {evaluate(x)} at {x}, for {truth}")
     return "proved" if is_proved else "measured"
+
+
+def ulps(y, truth):
+    """The error in units in the last place, or for an overflow 0 if it has the right sign."""
+    if abs(truth) >= mpmath.ldexp(1, 1024):
+        return 0 if y == math.copysign(math.inf, mpmath.sign(truth)) else math.inf
+    unit = mpmath.ldexp(1, max(mpmath.frexp(truth)[1] - 53, -1074) if truth else -1074)
+    return float(abs(mpmath.fsub(y, truth, prec=200)) / unit)
+
+
+def table_points(low, high, draw, count=12):
+    """Doubles of all sizes inside a domain, and next to its ends."""
+    x = [
+        draw.choice([-1, 1]) * 10 ** draw.uniform(-k, k) for k in (3, 30, 300) for _ in range(count)
+    ]
+    x += [end + sign * 10 ** draw.uniform(-17, 0) for end, sign in [(low, 1), (high, -1)] * count]
+    x += _points(low, high, float, draw)
+    return [each for each in x if low < each < high]
+
+
+def require_faithful(function, text, points, most=0.6):
+    """Compare with the text as typed, at as many bits as it takes for the two to agree."""
+    for x, y in zip(points, function(np.array(points)).tolist(), strict=True):
+        for bits in (150, 2400, 5000):
+            truth = as_typed(text, x, bits)
+            if truth is None or (bits > 150 and not mpmath.isfinite(truth)):
+                break
+            limit = most if abs(truth) > 2.0**-1022 else 0.999
+            if mpmath.isfinite(truth) and ulps(y, mpmath.re(truth)) <= limit:
+                break
+        else:
+            # As typed, it may cancel by any number of bits.
+            again = as_typed(text, x, 4000)
+            assert not truth or not mpmath.almosteq(again, truth, 1e-20, 0), (text, x, y, truth)
+
+
+def table_verdict(seed):
+    """The same for a table. The domain that a refusal names must work."""
+    text, on, _ = random_case(seed)
+    try:
+        table = mlpade.tabulate(text, on)
+    except mlpade.InputError as refusal:
+        assert "; " in str(refusal), refusal
+        if not (cure := re.search(r"--on (\S+)", str(refusal))):
+            return "refused"
+        table, on = mlpade.tabulate(text, cure[1]), None
+    code = mlpade.generate(table, "numpy")
+    assert table.error <= 0.62 and (not table.bound or check(code)[0][0].ulps <= 0.75)
+    points = table_points(*table.domain, random.Random(seed))
+    require_faithful(run_python(code).evaluate, text, points, 0.62)
+    return "cured" if on is None else "proved" if table.bound else "measured"

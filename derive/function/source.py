@@ -8,7 +8,13 @@ from typing import NamedTuple, Protocol
 from flint import acb, arb, arb_poly
 
 from mlpade.derive.balls import log_size, working_bits
-from mlpade.derive.proof.pieces import box_around, chebyshev_points, degree_for, enclosing
+from mlpade.derive.proof.pieces import (
+    box_around,
+    centre_and_radius,
+    chebyshev_points,
+    degree_for,
+    enclosing,
+)
 
 ENCLOSED_BITS = 66
 """A piece is enclosed to 2^−this of the function's size, which adds nothing to a bound."""
@@ -125,7 +131,9 @@ class Encloser:
         # More bits may have brought another `Local`, and `most` is for the first.
         with working_bits(self.bits):
             apart = arb(0, 1) * (f.remainder + used.remainder)
-            return enclosing([v + apart for v in values], most, small) + arb(0, 1) * f.remainder
+            found = enclosing([v + apart for v in values], most, small) + arb(0, 1) * f.remainder
+            # In a polynomial of a very high degree, the powers cancel by too many bits.
+            return found if centre_and_radius(found)[1] < 64 * small else None
 
     def ball(self, low: float, high: float) -> arb:
         """One ball that holds f on a piece, if that is finite."""

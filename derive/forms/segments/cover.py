@@ -11,15 +11,26 @@ from mlpade.derive.function.source import Encloser
 from mlpade.derive.proof.pieces import COVERED
 
 Interval = tuple[float, float]
+Attempt = Callable[[float, float], bool]
+"""It proves the keys from one to another, or says that the piece must be shorter."""
 
 # The evaluations of a short formula that a segment may take: at least, and for each of its rows.
-_WORK, _WORK_OF_ROW = 30_000, 400
+_WORK, _WORK_OF_ROW = 60_000, 400
 # Beyond `COVERED` the sweep goes on only if, at its present pace, so many more would finish it.
 _FAR_WORK = 150_000
-# A piece that must be shorter than this share of its key leaves a gap.
-_SHORTEST = 2.0**-26
+# After each so many evaluations in a tail, the sweep gives up if its pace is hopeless.
+_WINDOW = 6000
+# Where no piece fits, it first leaves out this share of the key.
+_FIRST_LEAP = 2.0**-22
 # Only a constant can take a piece whose ends are a larger factor apart.
 _LONGEST = 2.0**16
+
+
+def _moved(here: float, share: float, end: float) -> float:
+    """The key that is a share further towards the end, and at least the next double."""
+    if end > here:
+        return min(max(here * (1 + share), math.nextafter(here, end)), end)
+    return max(min(here / (1 + share), math.nextafter(here, end)), end)
 
 
 @dataclass
@@ -32,65 +43,61 @@ class Sweeper:
     """What the limits of work are multiplied by."""
     must_finish: bool
 
-    def _run(
-        self, here: float, end: float, attempt: Callable[[float, float], bool], most: float
-    ) -> Iterator[Interval]:
+    def _run(self, here: float, end: float, attempt: Attempt, most: float) -> Iterator[Interval]:
         """Pieces from one key to another. Where none fits, it leaps, ever further."""
-        sign, length, leap = 1 if end > here else -1, 1 / 8, _SHORTEST
-        most, has_failed = self.encloser.work + most * self.effort, False
+        sign, length, leap, has_failed = 1 if end > here else -1, 1 / 8, _FIRST_LEAP, False
+        most, mark = self.encloser.work + most * self.effort, (self.encloser.work, here)
         while sign * (end - here) > 0 and self.encloser.work < most:
-            there = max(here * (1 + length), math.nextafter(here, math.inf))
-            there = (
-                min(there, end)
-                if sign > 0
-                else max(min(here / (1 + length), math.nextafter(here, 0)), end)
-            )
+            if (spent := self.encloser.work - mark[0]) > _WINDOW * self.effort:
+                if self._is_tail and not self._is_in_reach(mark[1], here, end, spent, 20 * _WORK):
+                    return
+                mark = self.encloser.work, here
+            there = _moved(here, length, end)
             if is_done := attempt(low := min(here, there), high := max(here, there)):
                 yield low, high
-                here, leap = there, _SHORTEST
-                length = (
-                    length if has_failed else min(length * (1.25 if length < 1 else 2), _LONGEST)
-                )
-            elif length > leap:
+                growth = 1 if has_failed else 1.25 if length < 1 else 2
+                here, length, leap = there, min(length * growth, _LONGEST), _FIRST_LEAP
+            elif length > leap / 64:
                 length = min(length, high / low - 1) / 2
             else:
-                here, length, leap = there, 4 * leap, 4 * leap
+                here, length, leap = _moved(here, leap, end), leap, 4 * leap
             has_failed = not is_done
 
-    def _progress(self, key: float) -> float:
-        return key if self.segment.turn else math.log2(key)
+    @property
+    def _is_tail(self) -> bool:
+        """Whether it has a logarithm or a constant, and so may span hundreds of binades."""
+        return bool(self.segment.turn) or not self.segment.rows
 
-    def over(
-        self, low: float, high: float, attempt: Callable[[float, float], bool]
-    ) -> list[Interval]:
+    def _is_in_reach(
+        self, start: float, here: float, end: float, spent: float, most: float
+    ) -> bool:
+        """Whether, at the pace from `start` to here, the rest takes at most so much work."""
+        a, b, c = (key if self.segment.turn else math.log2(key) for key in (start, here, end))
+        return spent * abs(c - b) <= most * self.effort * abs(b - a)
+
+    def _from_zero(self, high: float, attempt: Attempt) -> float:
+        """How far one piece from s = 0 reaches. It is 0 unless the formula is analytic there."""
+        widths = (min(high, self.segment.least_key / 4**k) for k in range(4))
+        return next((width for width in widths if attempt(0.0, width)), 0.0)
+
+    def over(self, low: float, high: float, attempt: Attempt) -> list[Interval]:
         """The intervals of keys on which the attempts succeed."""
         segment, found = self.segment, []
         if low == high:
             return [(low, high)] * attempt(low, math.nextafter(high, math.inf))
-        if segment.rows and low < segment.least_key:  # a row from s = 0
-            widths = (min(high, segment.least_key / 4**k) for k in range(4))
-            width = next((w for w in widths if attempt(0.0, w)), 0.0)
-            found, low = (
-                [(0.0, width)] * bool(width),
-                width or max(low, math.ulp(segment.anchor) / 2, math.ulp(0.0)),
-            )
-        edges = [float(segment.key_at(s)) for s in COVERED]
+        if segment.rows and not segment.turn and low < segment.least_key:
+            if width := self._from_zero(high, attempt):
+                found.append((0.0, width))
+            low = width or max(low, math.ulp(segment.anchor) / 2, math.ulp(0.0))
+        least, most = sorted(float(segment.key_at(s)) for s in COVERED)
         middle = low if segment.turn else min(max(1.0, low), high)
-        for end in (end for end in (high, low) if end != middle):
-            edge = max(edges) if end > middle else min(edges)
-            edge = end if self.must_finish else min(max(edge, min(middle, end)), max(middle, end))
-            work, before = _WORK + _WORK_OF_ROW * len(segment.rows), self.encloser.work
-            found += (
-                near := list(self._run(middle, edge, attempt, work + _FAR_WORK * self.must_finish))
-            )
-            spent, way = (
-                self.encloser.work - before,
-                [self._progress(t) for t in (middle, edge, end)],
-            )
+        work = _WORK + _WORK_OF_ROW * len(segment.rows) + _FAR_WORK * self.must_finish
+        edges = min(max(most, middle), high), max(min(least, middle), low)
+        for edge, end in zip((high, low) if self.must_finish else edges, (high, low), strict=True):
+            before, near = self.encloser.work, list(self._run(middle, edge, attempt, work))
             is_whole = edge == middle or (near and edge in near[-1])
-            if is_whole and spent * abs(way[2] - way[1]) <= _FAR_WORK * self.effort * abs(
-                way[1] - way[0]
-            ):
+            spent, found = self.encloser.work - before, found + near
+            if is_whole and self._is_in_reach(middle, edge, end, spent, _FAR_WORK):
                 found += self._run(edge, end, attempt, _FAR_WORK)
         return joined(found, touches=False)
 

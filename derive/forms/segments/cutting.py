@@ -16,6 +16,9 @@ from mlpade.derive.forms.segments.trouble import JUMP, POLE, Trouble
 from mlpade.derive.function.approximand import Sourced
 from mlpade.derive.function.domain import ZERO, End
 
+# The most rows for f itself in a binade: as a rule, since they are fastest, and for a long table.
+_MOST_PLAIN, _FEWER_PLAIN, _LONG_TABLE = 64, 16, 550
+
 
 def inside(end: End, inwards: int) -> float:
     """The first finite double that is not past an end."""
@@ -114,11 +117,10 @@ def _without_repeats(segments: list[Segment]) -> Iterator[Segment]:
     yield last
 
 
-def table_on(function: Sourced, stretches: list[Stretch]) -> Segments:
-    """The segments of all stretches, and the values at the ends and at 0. Raises `Trouble`."""
+def _table(function: Sourced, stretches: list[Stretch], most_plain: int) -> Segments:
     domain, placed, room = function.domain, [], MOST_ROWS - LOG_ROWS - STEPS - 1
     for stretch in stretches:
-        found = Planner(stretch, room).segments()
+        found = Planner(stretch, room, most_plain).segments()
         placed += [(stretch, segment) for segment in found]
         room -= sum(len(each.rows) for each in found if isinstance(each, Tabled))
     placed.sort(key=lambda pair: (pair[1].start, pair[1].end))
@@ -144,3 +146,11 @@ def table_on(function: Sourced, stretches: list[Stretch]) -> Segments:
     logs = log_rows() if any(segment.turn for segment in tabled) else ()
     powers = power_rows() if any(segment.is_power for segment in tabled) else ()
     return Segments(tuple(segments), domain.parity, logs, powers, function.names.wording)
+
+
+def table_on(function: Sourced, stretches: list[Stretch]) -> Segments:
+    """The segments of all stretches, and the values at the ends and at 0. Raises `Trouble`."""
+    table = _table(function, stretches, _MOST_PLAIN)
+    if table.row_count <= _LONG_TABLE or not table.power_rows:
+        return table
+    return min(table, _table(function, stretches, _FEWER_PLAIN), key=lambda each: each.row_count)

@@ -11,7 +11,7 @@ from mlpade.derive.errors import InputError
 from mlpade.derive.forms.segments.cutting import stretches_of
 from mlpade.derive.forms.segments.ends import limit
 from mlpade.derive.forms.segments.program import Segments
-from mlpade.derive.forms.segments.stretch import BITS, LEAST, Sampler, Stretch
+from mlpade.derive.forms.segments.stretch import BITS, LEAST, Sampler
 from mlpade.derive.function.approximand import Sourced
 from mlpade.derive.function.domain import END_BITS, ZERO, Domain, End
 
@@ -87,13 +87,12 @@ class Inverted:
             return acb(self._root(rising, index))
 
 
-def _end_of_range(function: Sourced, stretches: list[Stretch], table: Segments, end: End) -> End:
+def _end_of_range(function: Sourced, table: Segments, end: End) -> End:
     """The limit of f at an end, to more digits than a double if it is finite and not 0."""
-    x = float(end)
-    stretch = min(
-        stretches,
-        key=lambda s: min(abs(min(max(x, -1.8e308), 1.8e308) / 2 - t / 2) for t in (s.near, s.far)),
-    )
+    x, stretches = float(end), stretches_of(function)
+    first = min(stretches, key=lambda stretch: min(stretch.near, stretch.far))
+    last = max(stretches, key=lambda stretch: max(stretch.near, stretch.far))
+    stretch = last if end is function.domain.high else first
     rough = float(table(x))
     with working_bits(END_BITS):
         value = limit(stretch, end) if rough or 0 < abs(x) < math.inf else arb(0)
@@ -119,16 +118,21 @@ def _mirrored(end: End) -> End:
 def inverse_of(function: Sourced, table: Segments, points: list[float]) -> Sourced:
     """The inverse function; for an even f, on x ≥ 0. Raises `InputError` unless f is monotone."""
     domain, values = function.domain, table(points).tolist()
-    rises = values[-1] > values[0]
+    rises = next((y > values[0] for y in values if abs(y - values[0]) > 2 * math.ulp(y)), None)
+    if rises is None:
+        raise InputError(
+            f"{function} is constant in doubles, so it has no inverse; give a wider domain, or "
+            "leave out the inverse"
+        )
     for x, y, z in zip(points, values, values[1:], strict=False):
         # Two results that are each within an ulp may be in the wrong order.
-        if (y - z if rises else z - y) > 2 * math.ulp(y) or values[0] == values[-1]:
+        if (y - z if rises else z - y) > 2 * math.ulp(y):
             raise InputError(
                 f"{function} is not monotone, as at x = {x:.6g}, so it has no inverse; give a "
                 "domain on which it only rises or only falls, or leave out the inverse"
             )
-    ends, stretches = (ZERO if domain.parity else domain.low, domain.high), stretches_of(function)
-    images = [_end_of_range(function, stretches, table, end) for end in ends]
+    ends = ZERO if domain.parity else domain.low, domain.high
+    images = [_end_of_range(function, table, end) for end in ends]
     if is_odd := domain.parity == "odd":  # the table is for y > 0, which may come of x < 0
         images = [_mirrored(images[1]), images[1]]
         ends = domain.low, domain.high

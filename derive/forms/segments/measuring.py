@@ -27,7 +27,7 @@ def _in_segment(segment: Segment, each: int, generator: random.Random) -> Iterat
             keys = [low + (high - low) * generator.betavariate(0.3, 0.3) for _ in range(each)]
             if abs(value) < abs(slope) * (high - low) / 64 and not segment.is_power:
                 keys += [centre, *(math.nextafter(centre, side) for side in (0, math.inf))]
-            keys += [high * 2 ** -generator.uniform(0, 1022) for _ in range(4 * each * (not low))]
+            keys += [high * 2 ** -(1022 ** generator.random()) for _ in range(8 * each * (not low))]
             yield from (float(segment.x_at(arb(key))) for key in keys)
     else:
         low, high = sorted(min(max(abs(x), 5e-324), LARGEST) for x in (segment.start, segment.end))
@@ -55,7 +55,8 @@ def errors_at(
             each for each in stretches if min(each.near, each.far) <= x <= max(each.near, each.far)
         )
         stretch = next(own, None)
-        if stretch and x != stretch.anchor and (truth := stretch(stretch.distance(x))).is_finite():
+        is_seen = stretch and stretch.least_surveyed <= stretch.distance(x) <= stretch.most_surveyed
+        if stretch and is_seen and (truth := stretch(stretch.distance(x))).is_finite():
             with working_bits(BITS):
                 error = _ulps(y, truth)
             yield x, y, error

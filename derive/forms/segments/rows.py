@@ -32,7 +32,9 @@ _PIECE_DEGREES = (16, 32)
 # Where f changes by more than this factor, a row is centred where f is least.
 _STEEP = 3
 # A row that is narrower than this share of its key has met a singular point.
-_FINEST_BITS = 46
+_FINEST_BITS = 30
+# Fewer rows than this fail next to a multiple zero, at any width.
+_MOST_FOLLOWED = 24
 
 
 class Fit(NamedTuple):
@@ -87,6 +89,18 @@ def _zero(value: Callable[[float], arb], low: float, high: float) -> float:
     return b
 
 
+def _coarsest(low: float, high: float) -> int:
+    """The most bits for which one part of a binade is still as wide as these keys."""
+    return min(max(binade_of(low) - binade_of(high - low or math.ulp(low)) - 1, 0), 52)
+
+
+def _keys(low: float, high: float, bits: int, slot: int) -> tuple[float, float]:
+    """The keys from low to high in one of a binade's 2^bits parts. A single key is widened."""
+    width = math.ldexp(1, binade_of(low) - bits)
+    a, b = max(slot * width, low), min((slot + 1) * width, high)
+    return (a, b) if a < b else (math.nextafter(a, 0), a)
+
+
 @dataclass(eq=False)
 class Fitter:
     """Fits rows to a function of the key, which is f, or with `is_power` log₂|f|."""
@@ -97,8 +111,6 @@ class Fitter:
     known: Sequence[tuple[arb, arb]] = ()
     """Keys with values of f, which every piece must have too."""
     degree: int = DEGREE
-    trouble: float | None = None
-    """After a failure: the key of a singular point, if one was met."""
 
     def __post_init__(self) -> None:
         self._piece = functools.cache(self.piece)
@@ -188,51 +200,57 @@ class Fitter:
             fit, value = self._fit(piece, low, high, nearer, scale)[0], self.f(arb(nearer))
         return fit._replace(value=value) if value.is_finite() else None
 
-    def _in_slot(self, low: float, high: float, first: int, bits: int, slot: int) -> Fit | None:
-        """The row for one of a binade's 2^bits parts, from the widest piece that serves."""
+    def _piece_for(self, low: float, high: float, bits: int, slot: int) -> Piece | None:
+        """The widest piece that holds one of a binade's 2^bits parts."""
+        levels = range(_coarsest(low, high), bits + 1)
+        pieces = (self._piece(*_keys(low, high, k, slot >> (bits - k))) for k in levels)
+        return next(filter(None, pieces), None)
 
-        def keys(level: int) -> tuple[float, float]:
-            width, part = math.ldexp(1, binade_of(low) - level), slot >> (bits - level)
-            a, b = max(part * width, low), min((part + 1) * width, high)
-            return (a, b) if a < b else (a, a + a * 2.0**-51)
+    def _parts(self, low: float, high: float, bits: int) -> range:
+        return slots(low, high, binade_of(low), math.ldexp(1, bits - binade_of(low)))
 
-        pieces = (self._piece(*keys(level)) for level in range(first, bits + 1))
-        piece = next(filter(None, pieces), None)
-        return self.row(piece, *keys(bits), math.ldexp(1, bits - binade_of(low))) if piece else None
-
-    def binade(
-        self, low: float, high: float, most: int, finds_trouble: bool = False
-    ) -> Fitted | None:
+    def binade(self, low: float, high: float, most: int) -> Fitted | None:
         """The fewest rows of one width for keys in one binade; None if that is more than `most`.
 
         `high` may be the end of the binade.
         """
-        exponent, self.trouble = binade_of(low), None
-        bits = first = min(max(exponent - binade_of(high - low or math.ulp(low)) - 1, 0), 52)
-
-        def parts(level: int) -> range:
-            return slots(low, high, exponent, math.ldexp(1, level - exponent))
-
+        bits, failed = _coarsest(low, high), -1
         with working_bits(BITS):
-            while len(parts(bits)) <= most:
+            while len(parts := self._parts(low, high, bits)) <= most and bits <= 52:
                 fits = {}
-                for slot in parts(bits):
-                    if (fit := self._in_slot(low, high, first, bits, slot)) is None:
+                # Where the last rows failed, the next are most likely to.
+                for slot in sorted(parts, key=lambda k: k // 2 != failed):
+                    piece, keys = (
+                        self._piece_for(low, high, bits, slot),
+                        _keys(low, high, bits, slot),
+                    )
+                    scale = math.ldexp(1, bits - binade_of(low))
+                    if not (piece and (fit := self.row(piece, *keys, scale))):
                         break
                     fits[slot] = fit
                 else:
-                    return Fitted(exponent, math.ldexp(1, bits - exponent), fits)
-                # Only the part that failed is halved, until its halves fit.
-                failed: int | None = slot
-                while failed is not None and (finds_trouble or len(parts(bits)) <= most):
-                    if bits >= max(_FINEST_BITS, min(first + 4, 52)):
-                        self.trouble = min(max(math.ldexp(failed, exponent - bits), low), high)
-                        return None
-                    bits += 1
-                    halves = (k for k in (2 * failed, 2 * failed + 1) if k in parts(bits))
-                    bad = (k for k in halves if not self._in_slot(low, high, first, bits, k))
-                    failed = next(bad, None)
+                    return Fitted(binade_of(low), scale, fits)
+                bits, failed = bits + 1, slot
         return None
+
+    def singular_point(self, low: float, high: float) -> float | None:
+        """The first key in one binade at which no row fits, however short."""
+        first = _coarsest(low, high)
+        failed = list(self._parts(low, high, first))
+        with working_bits(BITS):
+            for bits in range(first + 1, max(_FINEST_BITS, min(first + 16, 52)) + 1):
+                parts, scale = self._parts(low, high, bits), math.ldexp(1, bits - binade_of(low))
+                halves = [k for slot in failed for k in (2 * slot, 2 * slot + 1) if k in parts]
+                pieces = {k: self._piece_for(low, high, bits, k) for k in halves}
+                # A pole stops the pieces, and a multiple zero only the rows.
+                failed = [k for k in halves if not pieces[k]] or [
+                    k
+                    for k, piece in pieces.items()
+                    if piece and not self.row(piece, *_keys(low, high, bits, k), scale)
+                ]
+                if not (failed := failed[:_MOST_FOLLOWED]):
+                    return None
+        return _keys(low, high, bits, failed[len(failed) // 2])[0] if first < 52 else None
 
     def centred(self, low: float, high: float, scale: float) -> Row:
         """A row about the middle of an interval, for a function that is known to suit it."""

@@ -30,12 +30,10 @@ _BELOW, _ABOVE = 6, 10
 _LEAST_LOG_BINADES = 8
 # The first key of such rows. Its fraction keeps the rounded key of an end inside its binade.
 _FIRST_KEY = 4 + 1 / 64
-# A binade that needs more rows for f than this gets rows for log₂ f, unless those are as many.
-_MOST_PLAIN = 64
 # Rows in log₂ s stop at a binade of their key that needs more than these.
 _MOST_PLAIN_IN_LOG, _MOST_POWERS_IN_LOG = 16, 64
-# A row from s = 0 is sought down to so many binades below the middle one.
-_DEEPEST_FIRST_ROW = 20
+# A row from s = 0 is first sought so many binades below the middle one.
+_FIRST_ROW_DEPTHS = (6, 20)
 # Rows keep their values and slopes within 2^±this, so that their small parts are normal doubles.
 _ROOMY = 850
 # Rows that reach a zero at s = 0 are multiplied by 2^this, since s may be subnormal.
@@ -87,7 +85,9 @@ class Zone:
 class Planner:
     """Finds the zones of one stretch, within a limit of rows."""
 
-    def __init__(self, stretch: Stretch, most_rows: int) -> None:
+    def __init__(self, stretch: Stretch, most_rows: int, most_plain: int) -> None:
+        """A binade that needs more than `most_plain` rows for f may get rows for log₂ f."""
+        self.most_plain = most_plain
         self.stretch, self.most_rows, self.zones = stretch, most_rows, list[Zone]()
 
     def _fitter(self, is_power: bool) -> Fitter:
@@ -102,16 +102,16 @@ class Planner:
             before = binade_of(low) + (-1 if is_outwards else 1)
             last = (zone for zone in self.zones[-1:] if zone.sign and not zone.turn)
             follows_power = any(zone.binades[0].exponent == before for zone in last)
-            if not follows_power and (found := plain.binade(low, high, min(_MOST_PLAIN, room))):
+            if not follows_power and (found := plain.binade(low, high, min(self.most_plain, room))):
                 return Zone(low, binades=[found])
             other = power.binade(low, high, room)
             most = min(len(other.fits) * (2 - follows_power), room) if other else room
-            if found := plain.binade(low, high, most, finds_trouble=not other):
+            if found := plain.binade(low, high, most):
                 return Zone(low, binades=[found])
             if other:
                 return Zone(low, binades=[other], sign=power.sign)
-        if plain.trouble:
-            raise self._trouble(cause_at(self.stretch, plain.trouble), plain.trouble, is_outwards)
+            if s := plain.singular_point(low, high):
+                raise self._trouble(cause_at(self.stretch, s), s, is_outwards)
         raise self._trouble(TOO_MANY_ROWS, low if is_outwards else high, is_outwards)
 
     def _trouble(self, cause: str, s: float, is_outwards: bool) -> Trouble:
@@ -169,9 +169,9 @@ class Planner:
         """f(s), where a 0/0 at s = 0 is extrapolated."""
         if (y := self.stretch(s)).is_finite() or s > 0:
             return y
-        near = self.stretch(width / 2**48)
-        y = (2 * near - self.stretch(width / 2**47)).mid()
-        return arb(0) if abs(y) < abs(near) / 2**30 else y
+        near = self.stretch(width / 2**36)
+        y = (2 * near - self.stretch(width / 2**35)).mid()
+        return arb(0) if abs(y) < abs(near) / 2**24 else y
 
     def _first_row(self, exponent: int) -> Zone | None:
         """One row from s = 0 to 2^exponent."""
@@ -182,9 +182,11 @@ class Planner:
         return Zone(0.0, binades=[Fitted(exponent - 1, 2 / width, {1: fit})]) if fit else None
 
     def _widest_first_row(self, middle: int) -> Zone | None:
-        good, bad = middle - _DEEPEST_FIRST_ROW, middle + 1
-        is_sought = self.stretch.near == self.stretch.anchor and good > binade_of(WIDEST_KEYS[0])
-        zone = self._first_row(good) if is_sought and 2.0**good > self.stretch.ends[0] else None
+        stretch, zone, good = self.stretch, None, middle + 1
+        for depth in _FIRST_ROW_DEPTHS:
+            least = max(stretch.ends[0], WIDEST_KEYS[0])
+            if not zone and stretch.near == stretch.anchor and 2.0 ** (middle - depth) > least:
+                zone, good, bad = self._first_row(middle - depth), middle - depth, good
         while zone and good + 1 < bad:
             wider = self._first_row(trial := (good + bad) // 2)
             zone, good, bad = (wider, trial, bad) if wider else (zone, good, trial)
@@ -219,13 +221,17 @@ class Planner:
         outer, rest = self.zones.copy(), self._without_flat_end(points, False)
         self._require_values(rest)
         if not rest:
-            return
+            return None
         low, high = rest[0][0], rest[-1][0]
         middle = min(max(0, binade_of(low)), binade_of(high))
-        if first := self._widest_first_row(middle):
-            self.zones, low = [*outer, first], 2.0 ** (first.binades[0].exponent + 1)
+        first = self._widest_first_row(middle)
+        if first and (width := 2.0 ** (first.binades[0].exponent + 1)) >= low:
+            self.zones, low = [*outer, first], width
+        elif self.stretch.least_surveyed > self.stretch.ends[0]:
+            self.stretch.is_deep, self.zones = True, []
+            return self._plan()
         self._march(middle, low, high, 1)
-        self._march(middle, low, high, -1)
+        return self._march(middle, low, high, -1)
 
     def _joined(self) -> list[Zone]:
         """The zones in order, with neighbours in s that give the same kind of result as one."""

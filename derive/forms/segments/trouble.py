@@ -10,7 +10,7 @@ from mlpade.derive.forms.segments.stretch import Stretch
 from mlpade.derive.function.domain import Domain
 
 TOO_MANY_ROWS = f"needs more than {MOST_ROWS:,} rows, as it swings or bends too much past"
-UNDEFINED = "has no finite value, or none whose digits settle, past"
+UNDEFINED = "has a pole, or no value whose digits settle, past"
 NOT_REAL = "is not real past"
 POLE, JUMP = "has a pole at", "has a jump at"
 MULTIPLE_ZERO = "has a multiple zero, or a zero with a corner, at"
@@ -19,6 +19,8 @@ TOO_NARROW = "has a feature that is too narrow for rows at"
 
 # A domain for a function that swings keeps this share of what a full table would reach.
 _SHARE = 1 / 8
+# A singular point is located to this share of it.
+_BLUR = 2e-8
 
 
 class Trouble(Exception):
@@ -38,7 +40,7 @@ def cause_at(stretch: Stretch, s: float) -> str:
     low, high = stretch.ends
     sizes = [
         max(log_size(stretch(min(max(s * (1 + sign * step), low), high))) for sign in (-1, 1))
-        for step in (2.0**-20, 2.0**-40)
+        for step in (2.0**-12, 2.0**-24)
     ]
     if math.isnan(growth := sizes[1] - sizes[0]) or stretch.is_complex:
         return lack_in(stretch)
@@ -56,10 +58,12 @@ def _new_ends(trouble: Trouble) -> Iterator[str]:
     x, side, anchor = trouble.x, trouble.side, trouble.anchor
     if trouble.cause == TOO_MANY_ROWS:
         x = anchor + (x - anchor) * (_SHARE if side * (x - anchor) < 0 else 1 / _SHARE)
-    elif abs((simple := float(f"{x:.4g}")) - x) <= 1e-11 * abs(x):  # an end may be singular
+    elif trouble.cause == UNDEFINED and side * x < 0 and abs(x) > 1e4:  # it fails by degrees
+        x = math.copysign(math.sqrt(abs(x)), x)
+    elif abs((simple := float(f"{x:.4g}")) - x) <= _BLUR * abs(x):  # an end may be singular
         yield f"{simple:.15g}"
     else:
-        x += side * 1e-11 * abs(x)
+        x += side * _BLUR * abs(x)
     yield from (_rounded(x, digits, side) for digits in range(2 + 2 * (x == trouble.x), 16))
 
 

@@ -56,15 +56,18 @@ def parity_of(given: Any, domain: Domain) -> str:
 
 def sampled_parity(source: Source, domain: Domain) -> str:
     """ "even" or "odd" if a callable is that to 30 digits at 200 points, and else empty."""
-    parities = SIGNS
-    with working_bits(400):
-        for k in range(-100, 101):
+
+    def signs_at(k: int, bits: int) -> set[str]:
+        with working_bits(bits):
             right, left = _mirrored_values(source, domain, arb(2) ** (k / 5))
-            parities = {
-                name: sign
-                for name, sign in parities.items()
-                if abs(right - sign * left).mid() <= (abs(right) * 1e-30).mid()
-            }
-            if not parities:
-                break
-    return next(iter(parities), "")
+            gaps = {name: abs(right - sign * left).mid() for name, sign in SIGNS.items()}
+            return {name for name, gap in gaps.items() if gap <= (abs(right) * 1e-30).mid()}
+
+    parities = set(SIGNS)
+    for k in sorted(range(-100, 101), key=abs):
+        # Digits may be dear, but far from v = 1 they may also cancel.
+        if not (
+            parities := parities & signs_at(k, 160) or parities & signs_at(k, 400 if k else 160)
+        ):
+            break
+    return min(parities, default="")

@@ -145,7 +145,7 @@ def disagreement(text: str, x: float, ours: Any, tolerance: float) -> Disagreeme
     """How our value differs from that of the text, if it does by more than a relative tolerance."""
     for bits in _BITS:
         typed = as_typed(text, x, bits)
-        if typed is None or abs(typed - ours) < tolerance * abs(typed):
+        if typed is None or abs(typed - ours) <= tolerance * abs(typed):
             return None
     # What cancels by even more bits than that has no value as typed.
     with working_bits(_BITS[-1]):
