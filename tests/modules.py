@@ -8,6 +8,7 @@ import numpy as np
 
 import mlpade
 from mlpade.derive.approximant import derivation_of
+from mlpade.derive.table import certified_of
 
 approximant = functools.cache(mlpade.approximant)
 
@@ -47,3 +48,10 @@ def worst_error(function, alpha, beta, dtype=float):
     x, truth = samples(alpha, beta, dtype)
     values = function(np.array(x)).tolist()
     return np.max([float(abs((t - y) / t)) for y, t in zip(values, truth, strict=True)])
+
+
+tabulate = functools.cache(mlpade.tabulate)
+
+
+def segments_of(table):
+    return certified_of(table).evaluator

@@ -29,6 +29,7 @@ MAY_IMPORT = {
     FORMS: BELOW_FORMS,
     QUOTIENT: BELOW_FORMS,
     f"{FORMS}.placed": [*BELOW_FORMS, QUOTIENT],
+    f"{FORMS}.segments": [*BELOW_FORMS, QUOTIENT],
     f"{FORMS}.table": [*BELOW_FORMS, QUOTIENT],
     "derive.prony": [PROOF, FUNCTION, FIT],
     "codegen": ["language", "derive"],
@@ -46,7 +47,7 @@ MAY_IMPORT = {
     "paper.checks": ["derive", "numeric", "paper.printed"],
 }
 # These join the subsystems of derive/, so no subsystem may import them.
-JOINING = {f"derive.{name}" for name in ("approximant", "certified", "ranking", "search")}
+JOINING = {f"derive.{name}" for name in ("approximant", "certified", "ranking", "search", "table")}
 SOURCES = [path for top in ORDER for path in sorted((ROOT / top).rglob("*.py"))]
 
 

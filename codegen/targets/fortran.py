@@ -8,7 +8,7 @@ from typing import ClassVar
 from mlpade.codegen.targets.printer import Printer, indented, is_condition
 from mlpade.derive.errors import InputError
 from mlpade.language.lowering import Branching
-from mlpade.language.program import Element, Entry, Let, Name, Operation, substituted
+from mlpade.language.program import Element, Entry, Let, Name, Operation, call, substituted
 from mlpade.language.statements import Procedure, ReadRow, Store, Summation, placed, walk
 from mlpade.language.table import EvenTable, Table
 
@@ -189,9 +189,9 @@ class Fortran(Printer):
 
     def _vector(self, entry: Entry) -> list[str]:
         (x,), i = entry.parameters, Name("i")
-        function = self.functions.get(getattr(entry.usual, "function", ""))
-        if not function or function.parameters != entry.parameters:  # then it is only called
-            function = Procedure("", entry.parameters, (), Let("y", entry.usual))
+        inlined = (f for f in self.functions.values() if entry.usual == call(f.name, Name(x)))
+        called = Procedure("", entry.parameters, (), Let("y", entry.usual))
+        function = next((f for f in inlined if f.parameters == entry.parameters), called)
         *lets, last = self.in_lines(function.result)
         usual = *function.body, *lets, Store(Element(Name("output"), i), last.value, last.comment)
         lines = self.statements(function, placed(usual, {x: Element(Name(x), i)}), set())

@@ -73,7 +73,7 @@ PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]"}
 _NAN_UNDER_NUMBA = (
     "try:  # numba gives NaN here, as its parallel loops would swallow an error",
     "    return math.sqrt(-1.0)",
-    "except Exception:",
+    "except Exception:  # noqa: BLE001, S110",
     "    pass",
 )
 

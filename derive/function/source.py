@@ -55,7 +55,11 @@ class Enclosable(Source, Protocol):
 
     @property
     def cost(self) -> float:
-        """About how many times as long a value takes as that of a short formula. At least 1."""
+        """How many times as long it is as a short formula. At least 1."""
+
+    @property
+    def slowness(self) -> float:
+        """About how many times as long its slowest function takes as an elementary one."""
 
     def near(self, x: arb) -> Local:
         """The function on a real ball."""

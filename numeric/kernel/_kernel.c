@@ -227,7 +227,7 @@ static int take_complex_step(const Job *job, Plans *plans, const double *x, doub
         return 0;
     }
     double linear = x[1] * real[1], scale = fmax(fabs(real[0]), fabs(x[0] * real[1]));
-    if (fabs(x[1]) <= 1e-13 * unit || fabs(found[1] - linear) <= 1e-13 * scale) {
+    if (fabs(found[1] - linear) <= (fabs(x[1]) <= 1e-13 * unit ? 1e-6 : 1e-13) * scale) {
         found[1] = linear;
     }
     return 1;

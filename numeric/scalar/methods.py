@@ -45,8 +45,9 @@ def _complex_step(points: Points, found: Array) -> Array:
     """
     x, y = points.z.real, points.z.imag
     value, slope, *_ = _by_first_method(points._replace(z=x, task=Task.GRADIENT))
-    noise = _TINY_STEP * np.maximum(abs(value), abs(x * slope))
-    is_line = (abs(y) <= _TINY_STEP * np.maximum(abs(x), 1)) | (abs(found - y * slope) <= noise)
+    # Even a tiny step is no line at a multiple zero, as at z = 0 for some negative β.
+    noise = np.where(abs(y) <= _TINY_STEP * np.maximum(abs(x), 1), 1e-6, _TINY_STEP)
+    is_line = abs(found - y * slope) <= noise * np.maximum(abs(value), abs(x * slope))
     return np.where(is_line, y * slope, found)
 
 

@@ -1,7 +1,7 @@
 """Sweeping a segment's keys with pieces, within a limit of work, and the x that they cover."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import arb
@@ -41,14 +41,17 @@ class Sweeper:
     segment: Tabled
     effort: float
     """What the limits of work are multiplied by."""
+    slowness: float
+    """What they are divided by in a tail."""
     must_finish: bool
 
     def _run(self, here: float, end: float, attempt: Attempt, most: float) -> Iterator[Interval]:
         """Pieces from one key to another. Where none fits, it leaps, ever further."""
         sign, length, leap, has_failed = 1 if end > here else -1, 1 / 8, _FIRST_LEAP, False
-        most, mark = self.encloser.work + most * self.effort, (self.encloser.work, here)
+        most *= self.effort / (self.slowness if self._is_tail else 1)
+        most, mark = self.encloser.work + most, (self.encloser.work, here)
         while sign * (end - here) > 0 and self.encloser.work < most:
-            if (spent := self.encloser.work - mark[0]) > _WINDOW * self.effort:
+            if (spent := self.encloser.work - mark[0]) > _WINDOW * self.effort / self.slowness:
                 if self._is_tail and not self._is_in_reach(mark[1], here, end, spent, 20 * _WORK):
                     return
                 mark = self.encloser.work, here
@@ -73,7 +76,7 @@ class Sweeper:
     ) -> bool:
         """Whether, at the pace from `start` to here, the rest takes at most so much work."""
         a, b, c = (key if self.segment.turn else math.log2(key) for key in (start, here, end))
-        return spent * abs(c - b) <= most * self.effort * abs(b - a)
+        return spent * abs(c - b) <= most * self.effort / self.slowness * abs(b - a)
 
     def _from_zero(self, high: float, attempt: Attempt) -> float:
         """How far one piece from s = 0 reaches. It is 0 unless the formula is analytic there."""
@@ -110,6 +113,16 @@ def joined(intervals: Iterable[Interval], touches: bool = True) -> list[Interval
             found[-1] = found[-1][0], max(found[-1][1], high)
         else:
             found.append((low, high))
+    return found
+
+
+def without(intervals: Sequence[Interval], holes: Sequence[Interval]) -> list[Interval]:
+    """The doubles of the intervals that are in none of the holes."""
+    found = list(intervals)
+    for low, high in holes:
+        before, after = math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
+        parts = (part for a, b in found for part in ((a, min(b, before)), (max(a, after), b)))
+        found = [(a, b) for a, b in parts if a <= b]
     return found
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.forms.form import Basis, Data, Heading, Printed, Stated
 from mlpade.derive.forms.quotient.header import no_such_module
+from mlpade.derive.forms.segments.cover import without
 from mlpade.derive.forms.segments.program import LOG_ROWS, STEPS, Segments
 from mlpade.derive.forms.segments.proof import prove
 from mlpade.derive.forms.segments.segment import Flat, Row, Segment, Tabled
@@ -67,18 +68,11 @@ def _covered(table: Segments, intervals: tuple[tuple[float, float], ...]) -> str
 
 def _rest(table: Segments, intervals: tuple[tuple[float, float], ...]) -> str:
     """A sentence on the finite x that the bound leaves out; empty if there are none."""
-    x, edges = "|x|" if table.parity else "x", [edge for interval in intervals for edge in interval]
-    edges = [math.nextafter(table.segments[0].start, -math.inf), *edges]
-    edges.append(math.nextafter(table.segments[-1].end, math.inf))
-    gaps = [
-        (a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if math.nextafter(a, b) < b
-    ]
-    words = [
-        f"{x} = {a + 0.0!r}" if a == b else f"{a + 0.0:.6g} <= {x} <= {b + 0.0:.6g}"
-        for a, b in ((math.nextafter(a, b), math.nextafter(b, a)) for a, b in gaps)
-    ]
+    x, ends = "|x|" if table.parity else "x", (table.segments[0].start, table.segments[-1].end)
+    gaps = [(a + 0.0, b + 0.0) for a, b in without([ends], intervals) if a < b or math.isfinite(a)]
+    words = [f"{x} = {a!r}" if a == b else f"{a:.6g} <= {x} <= {b:.6g}" for a, b in gaps]
     where = f"for {' and '.join(words)}" if len(words) <= _MOST_NAMED else "elsewhere"
-    return f"The error is only measured {where}.".replace("1.79769e+308", "inf") if gaps else ""
+    return f"The error is only measured {where}." if gaps else ""
 
 
 def heading(basis: Basis, table: Segments) -> Heading:

@@ -14,7 +14,7 @@ from flint import acb, arb, arb_poly
 
 from mlpade.derive.balls import round_up, working_bits
 from mlpade.derive.errors import ProofError
-from mlpade.derive.forms.segments.cover import Interval, Sweeper, joined, rounded_inwards
+from mlpade.derive.forms.segments.cover import Interval, Sweeper, joined, rounded_inwards, without
 from mlpade.derive.forms.segments.cutting import inside
 from mlpade.derive.forms.segments.program import Segments
 from mlpade.derive.forms.segments.rounding import UNDERFLOW
@@ -29,6 +29,7 @@ from mlpade.derive.forms.segments.row_proof import (
 )
 from mlpade.derive.forms.segments.segment import Flat, Segment, Tabled, is_power_of_two
 from mlpade.derive.function.approximand import Approximand, Sourced
+from mlpade.derive.function.domain import Domain
 from mlpade.derive.function.source import ENCLOSED_BITS, MOST_BITS, Enclosable, Encloser, Local
 from mlpade.derive.proof.bernstein import ratio_bound
 from mlpade.derive.proof.bound import Bound, faithful_bound
@@ -40,7 +41,7 @@ _MOST_ERROR = 0.242 * DOUBLE.unit
 # A constant counts for so many ulp, so that its balls need not be tight.
 _CONSTANT_ULPS = 0.55
 # With a smaller factor, what underflows in a row is negligible beside any normal result.
-_SMALL_FACTOR = 2.0**-64
+_SMALL_FACTOR, _LOST_BY_FACTOR = 2.0**-64, 2.0**-90
 # Another version of Arb may give wider balls than the one that wrote the file.
 _MORE_WORK = 10
 
@@ -59,8 +60,8 @@ class Refuted(ProofError):
 class _Prover:
     """Proves one segment after another, and keeps the worst errors."""
 
-    def __init__(self, source: Enclosable, table: Segments, is_claimed: bool) -> None:
-        self.source, self.table, self.is_claimed = source, table, is_claimed
+    def __init__(self, source: Enclosable, table: Segments) -> None:
+        self.source, self.table, self.is_claimed = source, table, False
         self.worst, self.constant_ulps = Worst(), 0.0
 
     def _sweeper(
@@ -71,7 +72,7 @@ class _Prover:
             return wrap(local, key) if wrap else local
 
         effort = (_MORE_WORK if self.is_claimed else 1) / self.source.cost
-        return Sweeper(Encloser(near), segment, effort, self.is_claimed)
+        return Sweeper(Encloser(near), segment, effort, self.source.slowness, self.is_claimed)
 
     def _require_small(self, error: float, segment: Tabled, *keys: float) -> None:
         if not error <= _MOST_ERROR:
@@ -132,7 +133,7 @@ class _Prover:
             is_reached = max(low, check.reach.low) <= centre <= min(high, check.reach.high)
             is_double = is_reached and abs(x - segment.anchor) == centre
             if is_double and not self._at_point(x, check.polynomial[0] * factor):
-                covered = _without(covered, centre)
+                covered = without(covered, [(centre, centre)])
         return iter(covered)
 
     def _through_zero(self, segment: Tabled, high: float, size: arb) -> arb_poly | None:
@@ -271,50 +272,45 @@ class _Prover:
         yield from rounded_inwards(keyed, found, first, last)
 
 
-def _without(intervals: Sequence[Interval], point: float) -> list[Interval]:
-    before, after = (math.nextafter(point, side) for side in (-math.inf, math.inf))
-    parts = (part for a, b in intervals for part in ((a, min(b, before)), (max(a, after), b)))
-    return [(a, b) for a, b in parts if a <= b]
-
-
-def _bound(
-    function: Sourced, table: Segments, wanted: Sequence[Interval], is_claimed: bool
-) -> Bound:
-    if function.obstacle:
-        raise ProofError(function.obstacle)
-    domain, prover = function.domain, _Prover(cast(Enclosable, function.source), table, is_claimed)
-    least, most = inside(domain.low, 1), inside(domain.high, -1)
-    covered: list[Interval] = []
+def _covered(prover: _Prover, domain: Domain, wanted: Sequence[Interval]) -> list[Interval]:
+    least, most, covered = inside(domain.low, 1), inside(domain.high, -1), list[Interval]()
     with working_bits(PIECE_BITS):
-        for segment in sorted(table.segments, key=lambda each: isinstance(each, Flat)):
+        for segment in sorted(prover.table.segments, key=lambda each: isinstance(each, Flat)):
             for low, high in wanted:
                 first, last = max(segment.start, low, least), min(segment.end, high, most)
                 covered += prover.segment(segment, first, last) if first <= last else ()
-        worst = prover.worst
-        total = max(worst.total + 2.0**-90, (prover.constant_ulps - 0.5) * DOUBLE.unit)
+    return joined(covered)
+
+
+def _bound(function: Sourced, table: Segments) -> Bound:
+    """The bound as far as the usual work gets, and on whatever else the table claims."""
+    if function.obstacle:
+        raise ProofError(function.obstacle)
+    prover = _Prover(cast(Enclosable, function.source), table)
+    covered = _covered(prover, function.domain, [(-math.inf, math.inf)])
+    prover.is_claimed = True
+    covered = joined(covered + _covered(prover, function.domain, without(table.claimed, covered)))
+    for low, high in without(table.claimed, covered):
+        raise ProofError(
+            f"the bound could not be proved for x from {low!r} to {high!r}; the header was "
+            "edited, or the balls stay too wide"
+        )
+    if not any(low < high for low, high in covered):
+        raise ProofError("the formula's balls stay too wide, or a part of it is on a branch cut")
+    worst, constant = prover.worst, prover.constant_ulps * DOUBLE.unit
+    with working_bits(PIECE_BITS):
+        total = max(worst.total + _LOST_BY_FACTOR, constant - DOUBLE.unit / 2)
         bound = faithful_bound(worst.approximation, worst.rounding, total)
-    # Next to a power of two, a constant's half ulp is as much as any rounding's.
-    relative = max(bound.total, 2.001 * prover.constant_ulps * DOUBLE.unit)
-    return replace(bound, total=relative, covered=tuple(joined(covered)))
+    # Next to a power of two, a unit in the last place is two roundings.
+    return replace(bound, total=max(bound.total, 2.001 * constant), covered=tuple(covered))
 
 
 @functools.lru_cache(maxsize=16)
 def prove(function: Approximand, table: Segments) -> Bound:
     """Bound the error at every double of the covered intervals at which f is a normal number."""
     assert function.sourced is not None
-    bound = _bound(function.sourced, table, [(-math.inf, math.inf)], is_claimed=False)
-    if not any(low < high for low, high in bound.covered):
-        raise ProofError("the formula's balls stay too wide, or a part of it is on a branch cut")
-    return bound
+    return _bound(function.sourced, table)
 
 
 def confirm(function: Sourced, table: Segments, promised: Fraction) -> Bound:
-    """`prove` for a file, on the intervals that it states."""
-    bound = _bound(function, table, table.claimed, is_claimed=True)
-    for low, high in table.claimed:
-        if not any(a <= low and high <= b for a, b in bound.covered):
-            raise ProofError(
-                f"the bound could not be proved for all x from {low!r} to {high!r}; the header "
-                "was edited, or the balls stay too wide"
-            )
-    return bound
+    return _bound(function, table)

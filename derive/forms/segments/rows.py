@@ -198,7 +198,9 @@ class Fitter:
         value, slope = self.f(arb(centre)), fit.slopes[0] * scale
         if low and not slope.is_zero() and low <= (nearer := float(centre - value / slope)) <= high:
             fit, value = self._fit(piece, low, high, nearer, scale)[0], self.f(arb(nearer))
-        return fit._replace(value=value) if value.is_finite() else None
+        # A row from s = 0 cannot move its centre to where f is least, or to a zero.
+        falls = not low and not 0 <= value / _at(piece, high) < _STEEP
+        return fit._replace(value=value) if value.is_finite() and not falls else None
 
     def _piece_for(self, low: float, high: float, bits: int, slot: int) -> Piece | None:
         """The widest piece that holds one of a binade's 2^bits parts."""

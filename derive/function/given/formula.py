@@ -20,6 +20,7 @@ from mlpade.derive.function.given.text import Constant, parsed, too_deep
 from mlpade.derive.function.source import Local
 
 _SHORT_FORMULA = 25  # operations
+_SLOW = {"zeta", "trigamma", "polygamma", "polylog", "elliptic_e", "hyp2f1"}
 # By function: the logarithm of the exponential that its scaled form leaves out.
 _EXPONENTS = {
     "erfc": lambda z: -(z**2),
@@ -271,6 +272,10 @@ class Formula:
     @property
     def cost(self) -> float:
         return max(1, len(self.operations) / _SHORT_FORMULA)
+
+    @cached_property
+    def slowness(self) -> float:
+        return 10 if _SLOW & set(self.operations) else 1
 
     def constant(self) -> arb:
         """The value of a formula with no symbol; NaN unless that is real."""

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from languages import EVERY_TARGET, compile_c, on_arrays, run_python
-from modules import approximant, claims, source, worst_error
+from modules import approximant, claims, source, tabulate, worst_error
 from oracles import real
 from scipy.special import erfcx
 
@@ -148,6 +148,8 @@ def test_modules_pass_ruff_and_mypy(tmp_path):
             source("0.75", "1", target, precision="faithful")
         )
         (tmp_path / f"{target}_pieces.py").write_text(source("1.5", "1", target))
+        table = mlpade.generate(tabulate("gamma(x)", "0,inf"), target)
+        (tmp_path / f"{target}_table.py").write_text(table)
         (tmp_path / f"{target}_free.py").write_text(mlpade.generate_free(target))
         family = ["generate", "--type", "7,2", "--target", target, "-o", f"{target}_family.py"]
         subprocess.run([sys.executable, "-m", "mlpade", *family], cwd=tmp_path, check=True)

@@ -133,8 +133,9 @@ def test_the_array_function_in_c_serves_each_region():
 def test_python_compiles_under_numba():
     evaluate = numba.njit(run_python(free("python")).evaluate)
     assert_allclose(evaluate(3.5, 0.3, 1), float(mlpade.reference(-3.5, 0.3)), rtol=1e-13)
+    assert np.isnan(evaluate(1.0, 3.0, 1))
     with pytest.raises(ValueError, match="alpha <= 2"):
-        evaluate(1.0, 3.0, 1)
+        evaluate.py_func(1.0, 3.0, 1)
 
 
 def test_numpy_broadcasts_and_raises_for_a_bad_parameter():
