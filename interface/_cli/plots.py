@@ -127,7 +127,7 @@ def module_picture(evaluators: Sequence[Certified], kind: str) -> bytes:
     if not is_plain:
         sizes = [1e-300, 1e-30, 1e-3, 1.0, 1e3, 1e30, 1e300]
         sizes = sizes[1::2] if x.min() < 0 < x.max() else sizes
-        ticks = [sign * size for sign in (-1, 1) for size in sizes]
+        ticks = [sign * size for sign in (-1, 1)[int(x.min() >= 0) :] for size in sizes]
         axes.set_xticks(place(ticks), [f"{tick:g}".replace("e+", "e") for tick in ticks])
     title = textwrap.shorten(str(first.basis.function), 70)
     axes.set(title=title, xlabel="|x|" if domain.parity else "x", xlim=limits)

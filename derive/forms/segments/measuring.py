@@ -30,9 +30,9 @@ def _in_segment(segment: Segment, each: int, generator: random.Random) -> Iterat
             keys += [high * 2 ** -(1022 ** generator.random()) for _ in range(8 * each * (not low))]
             yield from (float(segment.x_at(arb(key))) for key in keys)
     else:
-        low, high = sorted(min(max(abs(x), 5e-324), LARGEST) for x in (segment.start, segment.end))
+        low, high = sorted(min(max(abs(x), 5e-324), 1e308) for x in (segment.start, segment.end))
         for _ in range(2 * each):
-            size = 2 ** generator.uniform(math.log2(low), math.log2(high) - 1e-9)
+            size = 2 ** generator.uniform(math.log2(low), math.log2(high))
             yield math.copysign(size, segment.start + segment.end)
 
 
@@ -71,7 +71,7 @@ def measured(
 ) -> tuple[Sampled, list[float]]:
     """The errors where the result is a normal number, and the x at which any result is wrong."""
     count, generator = _CALLED_SAMPLES if is_dear else _SAMPLES, random.Random(0)
-    each = min(max(count // len(table.rows), 1), 200)
+    each = min(max(count // len(table.rows), 1), count // 30)
     with working_bits(BITS):
         points = {x for segment in table.segments for x in _in_segment(segment, each, generator)}
     found = list(errors_at(table, stretches, sorted(points)))

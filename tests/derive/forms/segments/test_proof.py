@@ -19,9 +19,10 @@ from mlpade.derive.balls import working_bits
 from mlpade.derive.errors import ProofError
 from mlpade.derive.forms.segments import row_proof
 from mlpade.derive.forms.segments.program import STEPS
-from mlpade.derive.forms.segments.proof import prove
+from mlpade.derive.forms.segments.proof import _Prover, prove
 from mlpade.derive.forms.segments.rows import log_rows, power_rows
 from mlpade.derive.forms.segments.segment import Flat, Parts, Reach
+from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.table import certified_of
 
 U = 2.0**-53
@@ -270,3 +271,18 @@ def test_a_claim_for_more_than_can_be_proved_fails():
     assert check(text)
     with pytest.raises(ProofError, match=r"could not be proved for x from 0\.9999"):
         check(re.sub(r"proved=\S+", "proved=0.5/2.0", text))
+
+
+def test_a_function_is_divided_by_x_only_if_it_is_exactly_0_at_0():
+    table = segments_of(tabulate(*ERF))
+    with working_bits(256):
+        exact, near = (
+            _Prover(Formula.of(text), table)._through_zero(table.tabled[0], 2.0**-6, arb(2) ** -6)
+            for text in ("erf(x)", "erf(x)+1e-200*1e-200")
+        )
+        assert near is None and exact(arb(1)).overlaps((arb(2) ** -6).erf())
+
+
+def test_joining_the_exponent_to_a_logarithm_costs_a_rounding_of_its_change(monkeypatch):
+    monkeypatch.setattr(row_proof, "_largest_error", lambda *_, **__: arb(0))
+    assert row_proof.error_of_logarithm.__wrapped__(log_rows()) > U * 2.0**-13
