@@ -37,7 +37,7 @@ def remarks(r: Basis, bound: Bound | None) -> list[str]:
     tol, notes = r.request.tol, [f"Note that {r.note}."] if r.note else []
     if tol and bound and Fraction(stated_bound(bound.total)) > tol:
         notes.append(f"The tolerance {spell(tol)} is met as measured; the proved bound is larger.")
-    if where := r.function.cover.only_sampled:
+    if where := r.function.only_sampled:
         notes.append(
             f"Note that the function was only sampled {where}, which can miss a narrow peak."
         )
@@ -62,16 +62,17 @@ def errors(certified: Certified) -> str:
     """The measured error and the proved bound, in words."""
     if certified.measured is None:
         return "Its error is not measured, as the function was given without values."
+    kind = yardstick(certified.basis.function)
     if (bound := certified.bound) is None:
-        kind = yardstick(certified.basis.function)
         text = f"{kind.title()} error: measured {stated(certified.measured)}."
         if certified.sampled and certified.evaluator.precision.is_faithful:
             text += f"\nIn units in the last place: measured {in_ulps(certified.sampled.ulps)} ulp."
         return text
     text = (
-        f"Relative error: measured {stated(certified.measured)}, proved bound "
+        f"{kind.title()} error: measured {stated(certified.measured)}, proved bound "
         f"{stated_bound(bound.total)}."
     )
+    text += " The bound holds for the relative error too." * (kind == "scaled")
     if bound.ulps and certified.sampled:
         text += (
             f"\nIn units in the last place: measured {in_ulps(certified.sampled.ulps)} ulp, "

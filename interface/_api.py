@@ -14,6 +14,7 @@ from mlpade.derive.approximant import Approximant, derivation_of
 from mlpade.derive.certified import Certified
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Expanded
+from mlpade.derive.function.enclosed import Enclosed
 from mlpade.derive.function.mittag_leffler.three_parameters import mittag_leffler_function
 from mlpade.derive.parsing import read_digits
 from mlpade.derive.request import read_request
@@ -85,7 +86,10 @@ def read_table(function: Any, on: Any, alpha: Any, beta: Any, gamma: Any) -> Cer
     if (function is None) == (alpha is None):
         raise InputError("a table is of a function or of E; give one of the function and alpha")
     if function is None:
-        found = mittag_leffler_function(alpha, beta, gamma)
+        found = mittag_leffler_function(alpha, beta, gamma, for_table=True)
+        if not isinstance(found, Enclosed):
+            return tabulated(found.sourced)
+        # The inverse of a table on A starts from an approximant.
         request = read_request(found, None, None, None, None, "faithful")
         return certify_all([find(found, request)], False)[0]
     from mlpade.derive.function.given.reading import evaluating, read_given  # it loads SymPy

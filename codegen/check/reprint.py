@@ -19,8 +19,11 @@ from mlpade.codegen.targets import TARGETS, Target
 from mlpade.derive import forms
 from mlpade.derive.errors import InputError, ProofError
 from mlpade.derive.forms.form import Printed, whole_program
-from mlpade.derive.forms.quotient.header import no_such_module, read_function
+from mlpade.derive.forms.quotient.header import no_such_module
+from mlpade.derive.function.stated import stated_e
 from mlpade.language.precision import PRECISIONS
+
+_PARAMETERS = r"for alpha = (?P<alpha>\S+), beta = (?P<beta>[^\s,]+)(?:, gamma = (?P<gamma>\S+))?\."
 
 
 def _parsed(text: str, data: dict[str, str]) -> tuple[Target, Syntax]:
@@ -42,8 +45,8 @@ def _suffixes(data: dict[str, str]) -> list[str]:
     suffixes = [key.removeprefix("bound") for key in data if key.startswith("bound")]
     if not suffixes:
         raise ProofError(
-            "the file states no bound; only a module for a formula, or for fixed alpha and beta "
-            "with 0 < alpha <= 1, beta >= alpha and gamma = 1, can have one"
+            "the file states no bound; a module for a formula, or for E at fixed parameters, gets "
+            "one with --precision faithful"
         )
     # Any other names could let one function take the place of another.
     if suffixes != [""] and not all(re.fullmatch(r"_\d+_\d+", s) for s in suffixes):
@@ -63,8 +66,8 @@ def _require_agreement(header: str, claims: list[Claim]) -> None:
         title = re.escape(_bare(approximand.names.title))
         if not re.match(rf"{title}(?:It|The|No|evaluate)", _bare(words[match.start() :])):
             raise ProofError("the header was edited: its words and its data give other functions")
-    for match in re.finditer(r"for alpha = (\S+), beta = (\S+)\.", words):
-        if read_function(*match.groups()) != approximand:
+    for match in re.finditer(_PARAMETERS, words):
+        if stated_e(match.groupdict("1")).names != approximand.names:
             raise ProofError("the header was edited: its words and its data give other parameters")
     for claim in claims:
         pattern = rf"{claim.function}: [^:]{{0,200}} error: measured \S+ proved bound (\S+)\."

@@ -79,8 +79,8 @@ def measured_errors(function: Expanded, evaluator: Evaluator, points: Sequence[f
             if abs(value) >= floats.floor and scale <= floats.largest / 2:
                 error = float((y - value).mid() / scale) if math.isfinite(y) else math.inf
                 errors.append((abs(error), sample))
-                ulps = max(ulps, abs(error * y / floats.ulp(y)))
-                curve.append((sample.x, error * float(scale) / floats.ulp(float(scale))))
+                ulps = max(ulps, abs(error * (y / floats.ulp(y))))
+                curve.append((sample.x, error * (float(scale) / floats.ulp(float(scale)))))
         errors.sort(key=lambda pair: -pair[0])
         unexplained = 0.0, math.nan
         for error, sample in errors:

@@ -72,6 +72,11 @@ class Names:
     """What to use where no inverse can be generated."""
 
     @property
+    def can_be_stated(self) -> bool:
+        """Whether a line of data can say which function this is."""
+        return bool(self.formula or self.parameters)
+
+    @property
     def identity(self) -> str:
         """Text that differs between functions, but not with the spaces in a formula."""
         return self.flags.replace(" ", "") if self.formula else self.flags
@@ -136,7 +141,12 @@ class Approximand(ABC):
     @property
     def cover(self) -> Cover:
         """Polynomials that enclose the function, piece by piece, or why there are none."""
-        return Cover((), "")
+        return Cover((), "the function has no pieces")
+
+    @property
+    def only_sampled(self) -> str:
+        """Where a narrow peak may hide from samples, in words; empty if none can."""
+        return ""
 
     @property
     def has_values(self) -> bool:
@@ -167,8 +177,8 @@ class Sourced(Approximand):
         return self
 
     @property
-    def cover(self) -> Cover:
-        return Cover((), self.obstacle, only_sampled=EVERYWHERE * bool(self.obstacle))
+    def only_sampled(self) -> str:
+        return EVERYWHERE * bool(self.obstacle)
 
     @property
     def names(self) -> Names:

@@ -17,7 +17,7 @@ from mlpade.codegen.check.format1.steps import Assignment, Inversion, Scheme
 from mlpade.codegen.syntax import READERS, Syntax, digest, prose
 from mlpade.derive.errors import ProofError
 from mlpade.derive.forms import FORMS
-from mlpade.derive.forms.quotient.header import read_function
+from mlpade.derive.forms.quotient.header import enclosed_in
 from mlpade.derive.forms.quotient.program import Sides
 from mlpade.language.precision import DOUBLE
 from mlpade.language.program import Expression, Let, Name, Operation
@@ -85,7 +85,8 @@ def read(text: str) -> list[Claim]:
         raise ProofError("the file states no bound: it has no mlpade header")
     if not (bounds := _bounds(header)) or not parameters:
         raise ProofError("the file states no bound; only a module for fixed alpha and beta has one")
-    approximand, module = read_function(*parameters.groups()), _module(syntax, list(bounds))
+    approximand = enclosed_in({"alpha": parameters[1], "beta": parameters[2]})
+    module = _module(syntax, list(bounds))
     code = (c if is_c else numpy if "BLOCK" in syntax.constants else python).code
     printed = (reader(code(replace(module, invalid=invalid))) for invalid in ("raise", "nan"))
     if all(lines := [syntax.first_difference(other) for other in printed]):

@@ -81,12 +81,20 @@ def clamps(function: Expanded, error: float) -> dict[str, arb]:
     return found
 
 
+def _can_be_proved(derivation: Derivation) -> bool:
+    """Whether it is one quotient with no call of pow, and pieces enclose its function."""
+    far, factor = derivation.exact.far, derivation.exact.factor
+    is_plain = far is None and (factor is None or factor.power == Fraction(-1, 2))
+    return is_plain and not derivation.function.cover.obstacle
+
+
 @functools.lru_cache(maxsize=64)
 def build(derivation: Derivation, for_tensors: bool) -> Placed | None:
-    if not (function := derivation.function).keeps_limits:
+    """It serves a user's function, and any other that it can give a bound."""
+    if not ((function := derivation.function).keeps_limits or _can_be_proved(derivation)):
         return None
-    scheme = quotient.build(derivation, for_tensors)
-    levels = {} if derivation.type else clamps(function, derivation.error)
+    scheme, is_clamped = quotient.build(derivation, for_tensors), function.keeps_limits
+    levels = clamps(function, derivation.error) if is_clamped and not derivation.type else {}
     floats = {name: scheme.precision.nearest(as_fraction(level)) for name, level in levels.items()}
     floats["SWITCH"] = _switch_in_x(scheme, function.domain)
     return Placed.of(_for_f(scheme, function.domain), function.domain, floats)

@@ -1,4 +1,4 @@
-"""What a header says of a quotient for a user's function, and how that is read back."""
+"""What a header says of a quotient that is proved on pieces, and how that is read back."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,6 +8,7 @@ from mlpade.derive.forms.form import Heading, Printed, Stated
 from mlpade.derive.forms.placed.program import Placed
 from mlpade.derive.forms.quotient.header import MOST_POWER, no_such_module, read_inversion
 from mlpade.derive.forms.quotient.program import Scheme
+from mlpade.derive.function.stated import stated_function
 from mlpade.derive.parsing import whole
 from mlpade.derive.proof.bound import stated
 
@@ -31,10 +32,10 @@ def _covered(placed: Placed) -> str:
 
 
 def heading(derivation: Derivation, placed: Placed) -> Heading:
-    """The words, and for a formula the data that `read` needs beside the constants."""
-    domain, formula = placed.domain, derivation.function.names.formula
+    """The words, and the data that `read` needs beside the constants."""
+    domain, names = placed.domain, derivation.function.names
     data = {
-        "formula": formula.replace(" ", ""),
+        "formula": names.formula.replace(" ", ""),
         "on": domain.ends,
         "parity": domain.parity,
         "squared": int(domain.is_squared),
@@ -42,21 +43,19 @@ def heading(derivation: Derivation, placed: Placed) -> Heading:
         "order": placed.scheme.numerator.power,
         "decay": placed.decay,
     }
-    given = {key: value for key, value in data.items() if value and formula}
+    given = {key: value for key, value in data.items() if value and names.can_be_stated}
     return Heading(
         derivation.description, _covered(placed), [*filter(None, [_placement(placed)])], given
     )
 
 
 def is_stated(data: Mapping[str, str]) -> bool:
-    """Whether a line of data is that of a formula's quotient."""
-    return "formula" in data
+    """Whether a line of data is that of a quotient on a stated domain."""
+    return "formula" in data or "on" in data
 
 
 def read(printed: Printed) -> Stated:
-    from mlpade.derive.function.given.stated import StatedFormula  # only these files need SymPy
-
-    data, function = printed.data, StatedFormula.read(printed.data)
+    data, function = printed.data, stated_function(printed.data)
     pole, order, decay = (
         whole(data.get(key, "0"), key, least, MOST_POWER)
         for key, least in (("pole", 0), ("order", 0), ("decay", -MOST_POWER))

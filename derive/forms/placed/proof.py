@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Any
 
 from flint import arb, arb_poly, fmpq_poly
 
@@ -18,9 +18,6 @@ from mlpade.derive.proof.exact import Exact, exact_result
 from mlpade.derive.proof.pieces import COVERED, PIECE_BITS, Cover, Piece, centre_and_radius
 from mlpade.derive.proof.rounding_error import rounding_error
 from mlpade.derive.rational_function import composed
-
-if TYPE_CHECKING:
-    from mlpade.derive.function.given.stated import StatedFormula
 
 # Above this the bound says little, and the steps that assume a result near f would not hold.
 _LARGEST_BOUND = 0.25
@@ -225,6 +222,7 @@ def prove(function: Approximand, placed: Placed) -> Bound:
     return prove_formula(function.cover, placed)
 
 
-def confirm(function: "StatedFormula", placed: Placed, promised: Fraction) -> Bound:
-    function.require_agreement(placed, placed.precision, float(min(promised, Fraction(1))))
+def confirm(function: Any, placed: Placed, promised: Fraction) -> Bound:
+    if function.names.formula:  # text can be misread
+        function.require_agreement(placed, placed.precision, float(min(promised, Fraction(1))))
     return prove_formula(function.cover, placed)

@@ -25,7 +25,6 @@ from mlpade.derive.forms.quotient.program import Scheme, Switched
 from mlpade.derive.function.approximand import Expanded
 from mlpade.derive.proof.bound import stated
 from mlpade.derive.rational_function import RationalFunction, roots
-from mlpade.language.pairs import MAGNIFY, SHRINK
 from mlpade.language.precision import Constant, Precision
 from mlpade.language.run import run
 
@@ -48,7 +47,7 @@ def _nudged(value: Constant, ulps: int, precision: Precision) -> float:
 def _quadratic(a: Constant, b: Constant, precision: Precision) -> tuple[Constant, Constant]:
     """Move b a little, so that a² + b is the same float with and without a fused multiply-add."""
     square, nearest = Fraction(a) ** 2, precision.nearest
-    for c in (_nudged(b, k, precision) for k in _NUDGES if not precision.is_faithful):
+    for c in (_nudged(b, k, precision) for k in _NUDGES):
         if nearest(Fraction(nearest(square)) + Fraction(c)) == nearest(square + Fraction(c)):
             return a, c
     return a, b
@@ -148,9 +147,6 @@ def tail_series(exact: Quotients, switch: float, negligible: float) -> list[arb]
 def _tail(exact: Quotients, switch: float, precision: Precision) -> tuple[Constant, ...]:
     """The rounded series, cut at a 512th of a rounding error; empty if it does not converge."""
     series = tail_series(exact, switch, precision.unit / 512) or []
-    if precision.is_faithful:
-        decay = exact.near.degree - exact.near.numerator.degree()
-        series = [c * MAGNIFY * arb(SHRINK) ** k for k, c in enumerate(series, decay)]
     tail = [_rounded(c, precision) for c in series]
     if not all(math.isfinite(c) for c in tail):
         return ()
@@ -191,8 +187,6 @@ def rounded_quotient(r: RationalFunction, precision: Precision) -> tuple[list[Pr
             unit *= arb(2) ** max(
                 0, math.ceil(-log_size(r.denominator[0] * unit) / math.log(2) - 1e-9)
             )
-        if precision.is_faithful:
-            return [scaled(top, unit * MAGNIFY, precision), scaled(bottom, unit, precision)], unit
         return _pinned(top, bottom, unit, _rounded(r(0.0), precision), precision), unit
 
 
@@ -217,13 +211,10 @@ def round_scheme(function: Expanded, exact: Quotients, precision: Precision) -> 
         return Scheme(precision, p, q, exact.far.switch, decay, (), oscillation, wording)
     function.require_floats(precision.dtype)
     (p, q), unit = rounded_quotient(r, precision)
-    # Rounding needs a little room below overflow, and Dekker's product a factor 2^27.
-    most, magnify = precision.largest / 2**10, 1.0
-    if precision.is_faithful:
-        most, magnify = most / 2**30, MAGNIFY
+    most = precision.largest / 2**10  # rounding needs a little room below overflow
     with balls.working_bits(r.bits):
         for switch in _switches(function, precision)[::-1]:
-            size = abs(r.numerator(arb(switch))) * magnify + abs(r.denominator(arb(switch)))
+            size = abs(r.numerator(arb(switch))) + abs(r.denominator(arb(switch)))
             if size * abs(unit) < most > switch**2 and (tail := _tail(exact, switch, precision)):
                 return Scheme(
                     precision, p, q, switch, decay, tail, wording=wording, factor=exact.factor
@@ -316,7 +307,7 @@ def build(derivation: Derivation, for_tensors: bool) -> Scheme:
     if for_tensors:
         return tensor_scheme(function, exact, build(derivation, False))
     scheme = round_scheme(function, exact, precision)
-    is_tuned = derivation.method == "minimax" and not precision.is_faithful
+    is_tuned = derivation.method == "minimax"
     return tune_scheme(function, exact.near, scheme) if is_tuned else scheme
 
 
@@ -327,6 +318,4 @@ def invert(derivation: Derivation, evaluator: Switched, blur: float = 0.0) -> In
     if not evaluator.domain.is_half_line:
         kind = "error {} times the largest of |x|, |f/f'| and the distance to the nearer end"
     words = f"inverse: measured {kind.format(stated(error))}, after {inversion.steps} steps."
-    unread = () if derivation.function.keeps_limits else ("rise", "fall")  # as nothing is proved
-    data = {key: value for key, value in inversion.data.items() if key not in unread}
-    return Inverse(inversion, words, data, 40 * blur)
+    return Inverse(inversion, words, inversion.data, 40 * blur)

@@ -3,15 +3,14 @@
 from collections.abc import Mapping
 
 from mlpade.derive.derivation import Derivation
-from mlpade.derive.errors import InputError, ProofError
+from mlpade.derive.errors import ProofError
 from mlpade.derive.forms.form import Evaluator, Heading, Printed, Stated
 from mlpade.derive.forms.quotient.inverse import ChordInversion
 from mlpade.derive.forms.quotient.program import Scheme
 from mlpade.derive.forms.quotient.ratio_inverse import RatioInversion
 from mlpade.derive.function.enclosed import Enclosed
-from mlpade.derive.function.mittag_leffler.parameters import admissible
-from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
-from mlpade.derive.parsing import read_fraction, read_spelled, whole
+from mlpade.derive.function.stated import stated_e
+from mlpade.derive.parsing import read_fraction, whole
 from mlpade.derive.proof.bound import stated
 
 MOST_POWER = 200
@@ -26,11 +25,7 @@ def whole_axis(evaluator: Evaluator) -> str:
 
 
 def heading(derivation: Derivation, scheme: Scheme) -> Heading:
-    """The words for a quotient. A faithful one works in pairs of doubles."""
-    if not scheme.precision.is_faithful:
-        return Heading(derivation.description, whole_axis(scheme))
-    pairs = "in pairs of doubles, which is slow; a table would be too long here"
-    return Heading(f"{derivation.description}, {pairs}", whole_axis(scheme), label="pairs")
+    return Heading(derivation.description, whole_axis(scheme))
 
 
 def is_stated(data: Mapping[str, str]) -> bool:
@@ -43,16 +38,10 @@ def no_such_module() -> ProofError:
     return ProofError("the header was edited: mlpade writes no module with these options")
 
 
-def read_function(alpha: str, beta: str) -> Enclosed:
-    """The function that a header names."""
-    try:
-        function = two_parameters(
-            admissible(read_spelled(alpha, "alpha"), read_spelled(beta, "beta"))
-        )
-    except InputError as error:
-        raise ProofError(f"the header was edited: {error}") from None
-    if not isinstance(function, Enclosed):
-        raise ProofError(f"the header was edited: no bound is proved at {function}")
+def enclosed_in(data: Mapping[str, str]) -> Enclosed:
+    """The function of a file whose bound rests on E's enclosure on A."""
+    if not isinstance(function := stated_e(data), Enclosed):
+        raise ProofError(f"the header was edited: no such bound is proved at {function}")
     return function
 
 
@@ -75,10 +64,11 @@ def function_in(printed: Printed, label: str) -> Enclosed:
     data, is_one = printed.data, printed.precision.is_faithful and printed.suffixes == [""]
     if "form" in data and not (is_one and data["form"] == label):
         raise no_such_module()
-    return read_function(data.get("alpha", ""), data.get("beta", ""))
+    return enclosed_in(data)
 
 
 def read(printed: Printed) -> Stated:
+    """A faithful quotient works in pairs of doubles. Only formats 2 to 4 have one."""
     function, floats = function_in(printed, "pairs"), printed.floats
     schemes = {s: Scheme.from_floats(printed.precision, floats, s) for s in printed.suffixes}
     return Stated(function, schemes, read_inversion(printed))

@@ -18,7 +18,7 @@ from mlpade.derive.forms.segments.cover import without
 from mlpade.derive.forms.segments.program import LOG_ROWS, STEPS, Segments
 from mlpade.derive.forms.segments.proof import prove
 from mlpade.derive.forms.segments.segment import Flat, Row, Segment, Tabled
-from mlpade.derive.function.approximand import Sourced
+from mlpade.derive.function.stated import stated_function
 from mlpade.language.program import Program
 
 LABEL = "segments"
@@ -136,17 +136,11 @@ def _table(
     return replace(table, log_rows=logs, power_rows=powers)
 
 
-def _function(data: Mapping[str, str]) -> Sourced:
-    from mlpade.derive.function.given.stated import StatedFormula  # only these files need SymPy
-
-    return StatedFormula.read(data).sourced()
-
-
 def read(printed: Printed) -> Stated:
     data, rows = printed.data, (row for row in printed.rows if len(row) >= _LEAST_WIDTH)
     if not printed.precision.is_faithful or printed.suffixes != [""] or "ulps" not in data:
         raise no_such_module()
-    function = _function(data)
+    function = stated_function(data).sourced
     domain, blank = (
         function.domain,
         Segments((), function.domain.parity, (), (), function.names.wording),

@@ -18,11 +18,12 @@ from mlpade.derive.function.domain import HALF_LINE, Domain
 from mlpade.derive.function.given import survey
 from mlpade.derive.function.given.coefficients import Coefficients
 from mlpade.derive.function.given.formula import Formula
+from mlpade.derive.function.given.parts import sweeps_of_parts
 from mlpade.derive.function.given.sources import value_in
-from mlpade.derive.function.given.sweep import Sweep, sweep, sweeps_of_parts
 from mlpade.derive.function.letters import Letters
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.function.source import Source
+from mlpade.derive.function.sweep import Sweep, sweep
 from mlpade.derive.proof.pieces import EVERYWHERE, Cover
 
 # Past this many zeros at its start, a series is more likely to be 0 altogether.
@@ -62,6 +63,10 @@ class Given(Pointwise):
     @property
     def unsquared(self) -> "Given":
         return self.in_v or self
+
+    @property
+    def only_sampled(self) -> str:
+        return self.cover.only_sampled
 
     @property
     def keeps_limits(self) -> bool:

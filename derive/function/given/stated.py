@@ -12,7 +12,7 @@ from mlpade.derive.function.given.names import names_of
 from mlpade.derive.function.given.on import is_symmetric, read_domain
 from mlpade.derive.function.given.parity import parity_of
 from mlpade.derive.function.given.second_opinion import disagreement, misreading, places_in
-from mlpade.derive.function.given.sweep import WORK, sweep
+from mlpade.derive.function.sweep import WORK, sweep
 from mlpade.derive.proof.pieces import Cover
 from mlpade.language.precision import Precision
 
@@ -43,6 +43,7 @@ class StatedFormula:
             raise ProofError("the header was edited: mlpade proves no module of this formula")
         return cls(formula, replace(domain, parity=parity), names_of("f", domain, text))
 
+    @property
     def sourced(self) -> Sourced:
         """The formula as a table takes it. Raises `ProofError` if it is misread."""
         if fault := misreading(self.names.formula, self.domain):

@@ -13,11 +13,11 @@ from flint import arb
 from mlpade.derive.balls import ball, log_size, polynomial, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.approximand import Expanded
-from mlpade.derive.function.given.sweep import Sweep
 from mlpade.derive.function.goal import Goal, goal, value_at
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.function.samples import dense_range
 from mlpade.derive.function.source import SINGULAR_BITS
+from mlpade.derive.function.sweep import Sweep
 from mlpade.derive.proof.pieces import PIECE_BITS, Piece
 
 # Each round of the search for an extremum keeps 0.62 of its bracket, so 25 gain five digits.

@@ -19,6 +19,7 @@ from mlpade.derive.balls import ball, log_size, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
 from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
+from mlpade.derive.function.mittag_leffler.power_series import first_terms, rest_after
 
 Point = tuple[Fraction, Fraction]
 """The real and imaginary parts of z."""
@@ -121,34 +122,16 @@ def series_length(p: Problem) -> tuple[int, float] | None:
     return None
 
 
-@functools.lru_cache(maxsize=64)
-def _series_polynomial(
-    alpha: Fraction, beta: Fraction, gamma: Fraction, count: int, bits: int
-) -> arb_poly:
-    """The first terms of the power series. `bits` is the working precision."""
-    a, b, g, weight = ball(alpha), ball(beta), ball(gamma), arb(1)
-    # Next to the poles of Γ, only an exact argument keeps the digits.
-    among_poles, coefficients = math.ceil((1 - beta) / alpha), []
-    for k in range(count):
-        over = reciprocal_gamma(beta + k * alpha) if k < among_poles else (b + k * a).rgamma()
-        coefficients.append(weight * over)
-        weight *= (g + k) / (k + 1)
-    return arb_poly(coefficients)
-
-
 def power_series(p: Problem, count: int, lost_bits: float) -> acb:
     """The defining series (eq:mlf2), with a bounded tail. Γ's poles lie before term count − 1."""
 
     def compute() -> acb:
         terms, size = count, abs(p.point)
         while True:
-            polynomial = _series_polynomial(p.alpha, p.beta, p.gamma, terms, ctx.prec)
-            total, k = polynomial(p.point), terms - 1
-            # Γ is log-convex on (0, ∞), so no later ratio of two terms is larger than this.
-            argument, rise = ball(p.beta + k * p.alpha), (ball(p.gamma) + k) / terms
-            ratio = size * rise.max(1) * argument.gamma() * (argument + ball(p.alpha)).rgamma()
-            tail = (polynomial[k] * size**k * ratio / (1 - ratio)).upper()
-            if ratio < 1 and tail < abs(total).upper() * arb(2) ** (-p.bits - 8):
+            polynomial = first_terms(p.alpha, p.beta, p.gamma, terms, ctx.prec)
+            total = polynomial(p.point)
+            tail = rest_after(p.alpha, p.beta, p.gamma, terms - 1, polynomial[terms - 1], size)
+            if tail < abs(total).upper() * arb(2) ** (-p.bits - 8):
                 return total + acb(arb(0, tail), arb(0, tail))
             terms += 16 * math.ceil(terms / 64)
 

@@ -6,13 +6,14 @@ docs/proof.md, step 1, derives every formula here.
 import functools
 import math
 
-from flint import arb, arb_poly
+from flint import arb, arb_poly, ctx
 
 from mlpade.derive.balls import ball, bits_for, log_size, working_bits
 from mlpade.derive.function.enclosed import Enclosure
 from mlpade.derive.function.mittag_leffler.expansions import reciprocal_gamma
 from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
 from mlpade.derive.function.mittag_leffler.parameters import Parameters
+from mlpade.derive.function.mittag_leffler.two_series import TwoSeries
 
 
 def _quadrature_error(parameters: Parameters, rule: Parabola) -> arb:
@@ -81,3 +82,14 @@ def enclosure(parameters: Parameters, digits: int = 30) -> Enclosure:
         if missing <= 0:
             return f
         nats += math.ceil(min(missing, nats)) + 5
+
+
+class SeriesOnA(TwoSeries):
+    """The two series, with values from the enclosure, which is faster and serves any small α."""
+
+    def at(self, x: arb) -> arb:
+        if not x > 0:
+            return super().at(x)
+        f = enclosure(Parameters(self.alpha, self.beta), 20 * math.ceil(ctx.prec / 64))
+        with working_bits(f.bits):
+            return f.numerator(x) / f.denominator(x) + arb(0, 1) * f.radius / (1 + x * x)

@@ -2,11 +2,12 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
-from mlpade.derive.balls import ball
+from mlpade.derive.balls import as_fmpq, ball
 
 
 def reciprocal_gamma(argument: Fraction) -> arb:
@@ -32,17 +33,23 @@ def weight(gamma: Fraction, k: int) -> Fraction:
     return math.prod((-(gamma + j) / (j + 1) for j in range(k)), start=Fraction(1))
 
 
+def _weights(gamma: Fraction, count: int) -> Iterator[tuple[int, arb]]:
+    """Each k with its `weight` as a ball, from the one before."""
+    found = fmpq(1)
+    for k in range(count):
+        yield k, arb(found)
+        found *= -as_fmpq((gamma + k) / (k + 1))
+
+
 def series_coefficients(
     alpha: Fraction, beta: Fraction, count: int, gamma: Fraction = Fraction(1)
 ) -> list[arb]:
     """The coefficients of 1, x, x², … in the power series of f (eq:mlf2)."""
-    return [ball(weight(gamma, k)) * reciprocal_gamma(beta + k * alpha) for k in range(count)]
+    return [w * reciprocal_gamma(beta + k * alpha) for k, w in _weights(gamma, count)]
 
 
 def asymptotic_coefficients(
     alpha: Fraction, beta: Fraction, count: int, gamma: Fraction = Fraction(1)
 ) -> list[arb]:
     """The coefficients of x^−γ, x^(−γ−1), … in its asymptotic series (eq:mlf asymptotic)."""
-    return [
-        ball(weight(gamma, k)) * reciprocal_gamma(beta - (gamma + k) * alpha) for k in range(count)
-    ]
+    return [w * reciprocal_gamma(beta - (gamma + k) * alpha) for k, w in _weights(gamma, count)]

@@ -1,4 +1,7 @@
-"""f(x) = E^γ_{α,β}(−x) as a function to approximate, for 0 < α ≤ 1, 0 < β ≤ 20, 0 < γ ≤ 10."""
+"""f(x) = E^γ_{α,β}(−x) as a function to approximate, and E at any parameters that a user gives.
+
+It has quotients for 0 < α ≤ 1, 0 < β ≤ 20 and 0 < γ ≤ 10. Beyond those it may still have a table.
+"""
 
 import functools
 import math
@@ -10,18 +13,25 @@ from typing import Any
 from flint import acb, arb
 
 from mlpade.derive.balls import as_mpmath, working_bits
-from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Expanded, Hints, Names
+from mlpade.derive.errors import USE_A_TABLE, InputError
+from mlpade.derive.function.approximand import Hints, Names
 from mlpade.derive.function.goal import goal, scale_at
 from mlpade.derive.function.mittag_leffler.arb_engine import upper_sum
 from mlpade.derive.function.mittag_leffler.expansions import (
     asymptotic_coefficients,
     series_coefficients,
 )
+from mlpade.derive.function.mittag_leffler.for_proofs import BySeries
 from mlpade.derive.function.mittag_leffler.parabola import Parabola, parabola
-from mlpade.derive.function.mittag_leffler.parameters import MIN_DISTANCE, admissible, is_float
+from mlpade.derive.function.mittag_leffler.parameters import (
+    MIN_DISTANCE,
+    admissible,
+    is_float,
+    read_parameters,
+)
 from mlpade.derive.function.mittag_leffler.reference import reference
 from mlpade.derive.function.mittag_leffler.two_parameters import two_parameters
+from mlpade.derive.function.mittag_leffler.two_series import TwoSeries
 from mlpade.derive.function.pointwise import Pointwise
 from mlpade.derive.parsing import brief, read_fraction, spell
 
@@ -31,12 +41,16 @@ _FARTHEST_OPINION = 1e25
 
 
 @dataclass(frozen=True)
-class ThreeParameters(Pointwise):
-    """The three-parameter function. For β ≥ αγ it is completely monotone, and so positive."""
+class ThreeParameters(Pointwise, BySeries):
+    """The three-parameter function. For α ≤ 1 and β ≥ αγ it is positive and falls."""
 
     alpha: Fraction
     beta: Fraction
     gamma: Fraction
+
+    @cached_property
+    def series(self) -> TwoSeries:
+        return TwoSeries(self.alpha, self.beta, self.gamma)
 
     @property
     def gap(self) -> Fraction:
@@ -112,6 +126,8 @@ def _elementary(f: ThreeParameters) -> str:
     degree = f.gamma - f.beta
     if f.alpha != 1 or degree < 0 or degree.denominator > 1:
         return ""
+    if f.beta <= 0:
+        return "it as a formula, which is exp(-x) times a polynomial"
     terms, coefficient = ["1"], Fraction(1)
     for k in range(1, int(degree) + 1):
         coefficient *= (k - 1 - degree) / (f.beta + k - 1) / k
@@ -127,6 +143,8 @@ def _in_range(value: Any, name: str) -> Fraction:
         raise InputError(
             f"{name} = {brief(number)} is outside the range of the three-parameter function's "
             f"approximants; give 1e-30 <= {name} <= {_LARGEST[name]}"
+            + f", or {USE_A_TABLE}"
+            * (name == "alpha" and 1 < number < 2)
         )
     return number
 
@@ -136,17 +154,23 @@ def read_gamma(gamma: Any) -> Fraction:
     return _in_range(gamma, "gamma")
 
 
-def mittag_leffler_function(alpha: Any, beta: Any, gamma: Any = 1) -> Expanded:
+def mittag_leffler_function(
+    alpha: Any, beta: Any, gamma: Any = 1, for_table: bool = False
+) -> BySeries:
     """E at a user's parameters. In floats, a β − αγ within rounding of a pole of Γ is one."""
     if (g := read_gamma(gamma)) == 1:
         return two_parameters(admissible(alpha, beta))
-    f = ThreeParameters(_in_range(alpha, "alpha"), _in_range(beta, "beta"), g)
+    if for_table:  # `sourced` has its limits
+        exact = read_parameters(alpha, beta)
+        f = ThreeParameters(exact.alpha, exact.beta, g)
+    else:
+        f = ThreeParameters(_in_range(alpha, "alpha"), _in_range(beta, "beta"), g)
     if any(map(is_float, (alpha, beta, gamma))) and f.gap < f.alpha * g * Fraction(2) ** -51:
         nearest = f.alpha * g + round(f.beta - f.alpha * g)
         f = replace(f, beta=nearest) if nearest > 0 else f
     if formula := _elementary(f):
         raise InputError(f"at {f} E(-x) is elementary and needs no approximant; use {formula}")
-    if 0 < f.gap < MIN_DISTANCE or 0 < 1 - f.alpha < MIN_DISTANCE:
+    if 0 < f.gap < MIN_DISTANCE or 0 < abs(1 - f.alpha) < MIN_DISTANCE:
         raise InputError(
             f"{f} is within 1e-30 of a place where terms vanish, such as beta = alpha*gamma, "
             "which is past the limit; round the parameters, or use `mlpade value`"

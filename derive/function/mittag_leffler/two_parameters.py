@@ -8,29 +8,37 @@ from functools import cached_property
 from typing import Any
 
 from mlpade.derive.errors import InputError
-from mlpade.derive.function.approximand import Expanded, Hints, Names, Values
+from mlpade.derive.function.approximand import Hints, Names, Values
 from mlpade.derive.function.enclosed import Enclosure, Exchangeable
-from mlpade.derive.function.mittag_leffler.enclosure import enclosure
+from mlpade.derive.function.mittag_leffler.enclosure import SeriesOnA, enclosure
 from mlpade.derive.function.mittag_leffler.expansions import (
     asymptotic_coefficients,
     series_coefficients,
 )
+from mlpade.derive.function.mittag_leffler.for_proofs import BySeries
 from mlpade.derive.function.mittag_leffler.parameters import Parameters, require_floats
 from mlpade.derive.function.mittag_leffler.reference import reference
 from mlpade.derive.function.mittag_leffler.transform import transform
+from mlpade.derive.function.mittag_leffler.two_series import TwoSeries
 from mlpade.derive.function.samples import next_to_zero, octave_grid
 from mlpade.derive.function.wave import Wave
 from mlpade.derive.parsing import spell
+from mlpade.derive.proof.pieces import Cover
 
 # Up to this α, the poles of the transform are far off its principal sheet.
 _FAINT_EXPONENTIAL = 2 / 3
 
 
 @dataclass(frozen=True)
-class TwoParameters(Expanded):
+class TwoParameters(BySeries):
     """E at any α and β. Its two subclasses differ in how they compute values."""
 
     parameters: Parameters
+
+    @cached_property
+    def series(self) -> TwoSeries:
+        kind = SeriesOnA if self.parameters.in_a else TwoSeries
+        return kind(self.parameters.alpha, self.parameters.beta, Fraction(1))
 
     @cached_property
     def decay(self) -> Fraction:
@@ -98,6 +106,8 @@ class OnA(TwoParameters, Exchangeable):
     """E on the paper's set A, 0 < α ≤ 1 and β ≥ α, where it is positive and falls."""
 
     is_relative = is_known_to_fall = True
+    _obstacle = ""
+    cover = Cover((), "its enclosure needs no pieces")
 
     def values(self, digits: int) -> Enclosure:
         return enclosure(self.parameters, digits)

@@ -26,7 +26,7 @@ from mlpade.derive.function.domain import HALF_LINE
 from mlpade.derive.function.given.ball_functions import FUNCTIONS
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.on import read_domain
-from mlpade.derive.function.given.sweep import sweep
+from mlpade.derive.function.sweep import sweep
 from mlpade.derive.proof.exact import exact_result
 from mlpade.derive.proof.pieces import Cover, Piece
 from mlpade.language.precision import SINGLE

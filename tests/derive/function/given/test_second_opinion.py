@@ -151,7 +151,7 @@ def test_a_misread_formula_is_refused_before_it_is_written_and_in_check(monkeypa
     with pytest.raises(InputError, match=r"misread.* as typed is"):
         Expansions.of("Si(x + 17)", "1,2")
     with monkeypatch.context() as patch:
-        patch.setattr("mlpade.derive.function.given.expansions.misreading", lambda *_: None)
+        patch.setattr("mlpade.derive.function.given.reading.misreading", lambda *_: None)
         code = module("Si(x + 17)", "1,2", tol=1e-3)
     with pytest.raises(ProofError, match=r"as typed is .* its bound is false"):
         check(code)

@@ -1,7 +1,7 @@
-"""A formula on its whole domain, piece by piece. That finds its poles, zeros and narrow peaks.
+"""A function on its whole domain, piece by piece. That finds its poles, zeros and narrow peaks.
 
-The sweep goes out from v = 1 both ways. A piece is halved until the formula's ball on a box around
-it is finite, and small enough for an interpolant of moderate degree.
+The sweep goes out from v = 1 both ways. A piece is halved until the ball on a box around it
+is finite, and small enough for an interpolant of moderate degree.
 """
 
 import functools
@@ -11,7 +11,6 @@ from flint import arb
 
 from mlpade.derive.balls import working_bits
 from mlpade.derive.function.domain import Domain
-from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.source import ENCLOSED_BITS, Enclosable, Encloser
 from mlpade.derive.proof.bernstein import is_positive
 from mlpade.derive.proof.pieces import COVERED, EVERYWHERE, PIECE_BITS, Cover, Piece
@@ -28,8 +27,6 @@ _NARROWEST_DIP = 1e-5
 _SUSPECT, _SHORTEST = 2.0**-20, 2.0**-44
 # Locating a singular point is slow, and few formulas have more than so many that are harmless.
 _MOST_SINGULAR = 3
-# The sweep of each part of a formula takes about a second.
-_MOST_PARTS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +40,9 @@ class Sweep(Cover):
     """For each side on which it gave up: the v at which it did, and the v that it was to reach."""
 
 
-class _Sweeper(Encloser):
+class Sweeper(Encloser):
+    """Collects the pieces of one function, in the variable v of its domain."""
+
     def __init__(self, source: Enclosable, domain: Domain) -> None:
         super().__init__(lambda v: source.near(domain.x_at(v)).after(domain.x_at))
         self.source, self.domain = source, domain
@@ -109,9 +108,9 @@ class _Sweeper(Encloser):
 
 
 @functools.lru_cache(maxsize=32)
-def sweep(formula: Formula, domain: Domain, work: int = WORK) -> Sweep:
-    """Enclose a real formula on its whole domain, piece by piece, within a limit of work."""
-    sweeper = _Sweeper(formula, domain)
+def sweep(source: Enclosable, domain: Domain, work: int = WORK) -> Sweep:
+    """Enclose a real function on its whole domain, piece by piece, within a limit of work."""
+    sweeper = Sweeper(source, domain)
     with working_bits(PIECE_BITS):
         unswept = [(v, end) for end in COVERED if (v := sweeper.run(1.0, end, work)) is not None]
     on_cut = [v for v, _ in unswept if not sweeper.is_analytic_at(v)]
@@ -123,21 +122,3 @@ def sweep(formula: Formula, domain: Domain, work: int = WORK) -> Sweep:
     ]
     words = (f"{cause} x = {domain.unsquared.place(v):.4g}" for cause, v in obstacles)
     return sweeper.result(next(words, ""), unswept)
-
-
-@functools.lru_cache(maxsize=32)
-def sweeps_of_parts(formula: Formula, domain: Domain, here: float, end: float) -> list[Sweep]:
-    """Sweep the parts of a formula over a stretch on which its own sweep gave up.
-
-    The balls of a quotient of two Γ stay wide, but another factor may still show a peak.
-    """
-    found, waiting = list[Sweep](), [formula]
-    with working_bits(PIECE_BITS):
-        while waiting and len(found) < _MOST_PARTS:
-            for part in waiting.pop(0).parts(domain.place(here)):
-                sweeper = _Sweeper(part, domain)
-                if _Sweeper(part, domain).is_tame_at(end) and not sweeper.run(here, end, WORK):
-                    found.append(sweeper.result("", []))
-                else:
-                    waiting.append(part)
-    return found
