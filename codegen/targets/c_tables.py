@@ -1,5 +1,6 @@
 """Tables in C: their definitions, the reading of a row, and the array loops that suit them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -91,19 +92,62 @@ INLINE void {name}_rows(Block *block, double least_key, double first)
         return;
     }}
     for (size_t i = 0; i < BLOCK; i++) {{
-        rows[i] = {finder}(high[i] < least_key ? least_key : high[i], first);
+        rows[i] = high[i] < least_key ? least_key : high[i]; /* alone, so that it is no branch */
+    }}
+    for (size_t i = 0; i < BLOCK; i++) {{
+        rows[i] = {finder}(rows[i], first);
     }}
     for (size_t i = 0; i < BLOCK; i++) {{
         put(block, i, {reader}(rows[i], high[i], -low[i]));
     }}
 }}
 
-/* The same for n values. The two arrays may be one. Short loops let a processor overlap points. */
-{signature}
+/* A whole block, if that is in one segment. Short loops let a processor overlap points. */
+static int {name}_in_stages(const double *{x}, double *{y})
 {{
     Block block;
-    for (; n >= BLOCK; n -= BLOCK, {x} += BLOCK, {y} += BLOCK) {{
 {branches}
+    return 1;
+}}
+
+static void {name}_waiting(Queue *queue)
+{{
+    double *{x} = queue->values;
+    if (queue->count < BLOCK || !{name}_in_stages({x}, {x})) {{
+        for (size_t i = 0; i < queue->count; i++) {{
+            {x}[i] = {any};
+        }}
+    }}
+    for (size_t i = 0; i < queue->count; i++) {{
+        *queue->places[i] = {x}[i];
+    }}
+    queue->count = 0;
+}}
+
+/* The same for n values. The two arrays may be one. */
+{signature}
+{{
+    Queue queues[{count}];
+    for (size_t k = 0; k < {count}; k++) {{
+        queues[k].count = 0;
+    }}
+    for (; n >= BLOCK; n -= BLOCK, {x} += BLOCK, {y} += BLOCK) {{
+        if ({name}_in_stages({x}, {y})) {{
+            continue;
+        }}
+        /* Branches would be guessed wrong, so each point waits for others of its segment. */
+        for (size_t i = 0; i < BLOCK; i++) {{
+            Queue *queue = queues;
+{choice}
+            queue->values[queue->count] = {x}[i];
+            queue->places[queue->count++] = {y} + i;
+            if (queue->count == BLOCK) {{
+                {name}_waiting(queue);
+            }}
+        }}
+    }}
+    for (size_t k = 0; k < {count}; k++) {{
+        {name}_waiting(queues + k);
     }}
     for (size_t i = 0; i < n; i++) {{
         {y}[i] = {any};
@@ -114,6 +158,11 @@ _BLOCK = """\
 typedef struct {
     double high[BLOCK], low[BLOCK];
 } Block;
+
+typedef struct {
+    double values[BLOCK], *places[BLOCK];
+    size_t count;
+} Queue;
 
 INLINE void put(Block *block, size_t i, Pair value)
 {
@@ -266,17 +315,24 @@ class TabledC(PlainC):
             test = f"{entry.name}_is_within({x}, {stages.low!r}, {stages.high!r})"
             lines.append(f"{'} else ' if lines else ''}if ({test}) {{")
             lines += indented(self._in_stages(entry, stages, y))
-        lines += ["} else {", *indented(_for_each(f"{y}[i] = {each};")), "}"]
+        lines += ["} else {", *indented(["return 0;"]), "}"]
+        subject = self.text(at_index(entry.subject, x))
+        edges = {s.low for s in entry.stages} | {
+            math.nextafter(s.high, math.inf) for s in entry.stages
+        }
+        choice = [f"queue += {subject} >= {edge!r};" for edge in sorted(edges - {math.inf})]
         text = _IN_STAGES.format(
             name=entry.name,
             x=x,
             y=y,
             first=self.text(substituted(entry.subject, {x: Name(f"{x}[0]")})),
-            each=self.text(at_index(entry.subject, x)),
+            each=subject,
+            choice="\n".join(indented(choice, 3)),
+            count=len(choice) + 1,
             finder=entry.finder,
             reader=entry.reader,
             signature=self.array_signature(entry),
-            branches="\n".join(indented(lines, 2)),
+            branches="\n".join(indented(lines)),
             any=each,
         )
         return f"{_BLOCK}\n\n{text}" if entry is self.program.entries[0] else text

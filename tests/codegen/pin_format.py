@@ -27,7 +27,7 @@ if "precision" in inspect.signature(mlpade.approximant).parameters:  # from form
 KINDS = {
     "decay1": [("0.75", "1", {})],
     "decay2": [("0.75", "0.75", {})],
-    # Here a polynomial has factors, and a faithful module is a quotient in pairs.
+    # Here a polynomial has factors, and a faithful module has segments, or before format 5 pairs.
     "factors_decay1": [("0.9999", "1", {})],
     "factors_decay2": [("0.999", "0.999", {})],
     "short": [("0.5", "1", {"degree": 2})],
@@ -56,15 +56,34 @@ if tuple(map(int, getattr(mlpade, "__version__", "0.1").split("."))) >= (0, 4):
         for kind, given in FORMULAS.items()
     }
 
+# From format 5 on, tables have segments, and E is proved outside the set A.
+TABLES = {
+    "table_even": {"function": "exp(-x^2)", "on": "-inf,inf"},
+    "table_odd": {"function": "coth(x) - 1/x", "on": "-inf,inf"},
+    "table_ends": {"function": "LambertW(x)", "on": "-1/E,inf"},
+    "table_gamma": {"alpha": "0.7", "gamma": "0.6"},
+}
+if hasattr(mlpade, "tabulate"):
+    KINDS |= {"gamma": [("0.75", "0.375", {"gamma": "0.5"})]}
 
-def modules():
+
+def approximants():
     for (kind, requests), precision in itertools.product(KINDS.items(), PRECISIONS):
         choice = {} if precision == "double" else {"precision": precision}
         try:
-            found = [mlpade.approximant(a, b, **more, **choice) for a, b, more in requests]
+            yield (
+                kind,
+                precision,
+                [mlpade.approximant(*p, **more, **choice) for *p, more in requests],
+            )
         except mlpade.InputError as refusal:
             print(f"no {kind} in {precision}: {refusal}")
-            continue
+    for kind, given in TABLES.items() if hasattr(mlpade, "tabulate") else ():
+        yield kind, "faithful", mlpade.tabulate(**given)
+
+
+def modules():
+    for kind, precision, found in approximants():
         for (target, ending), inverse in itertools.product(ENDINGS.items(), (False, True)):
             for invalid in ("raise", "nan") if target in RAISING else ("raise",):
                 words = [kind, precision, target, "inverse" if inverse else "plain"]

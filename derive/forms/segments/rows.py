@@ -21,7 +21,7 @@ BITS = 160
 
 # What a row may cost before the last rounding, in units of that rounding: by what it leaves out,
 # and in all. The proof allows 0.24, and 2^r and its argument take up to 0.06 of that. The roundings
-# of a plain row come nearer to their bound, so it gets less, and the true error stays below 0.6 ulp.
+# of a plain row come nearer to their bound, so it gets less, which keeps the error below 0.6 ulp.
 _MOST_LEFT_OUT, _MOST_ERROR, _MOST_ERROR_OF_POWER = 0.035, 0.15, 0.165
 # The roundings of a row's term of degree 2. A key that is a pair brings two more.
 _ROUNDINGS, _MORE_ROUNDINGS = 4.1, 2

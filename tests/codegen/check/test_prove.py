@@ -100,9 +100,9 @@ def test_an_older_file_is_told_to_need_a_fused_operation():
     assert not caveat(stored("format2_python_faithful.py") + "# fma\n")
 
 
-@pytest.mark.parametrize("pair", [("0.75", "1"), ("0.999", "0.999")])
-def test_the_low_part_of_a_faithful_constant_counts(pair):
-    text = source(*pair, "c", precision="faithful")
+@pytest.mark.parametrize("name", ["format3_table.c", "format3_pairs.c"])
+def test_the_low_part_of_a_faithful_constant_counts(name):
+    text = stored(name)
     with pytest.raises(ProofError, match=r"a constant|faithful"):
         check(re.sub(r"_LOW = \S+;", "_LOW = 0.0;", text))
     with pytest.raises(ProofError, match=r"states the bound 0\.5,"):

@@ -60,7 +60,7 @@ def test_a_module_that_calls_pow_states_no_bound_and_knows_an_edit():
     )
     with pytest.raises(ProofError, match="states no bound"):
         check(code)
-    with pytest.raises(mlpade.InputError, match="use double"):
+    with pytest.raises(mlpade.InputError, match="double precision, or use a table"):
         fitted("-atan(x)", "faithful")
 
 

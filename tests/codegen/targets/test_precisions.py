@@ -72,7 +72,7 @@ def stated_ulps(text):
         (("0.75", "1"), "table"),
         (("0.3", "170"), "table"),
         pytest.param(("0.9", "0.9"), "table", marks=pytest.mark.slow),
-        (("0.999", "0.999"), "pairs"),
+        (("0.999", "0.999"), "segments"),
     ],
 )
 def test_faithful_is_within_its_ulps(target, flags, pair, form):

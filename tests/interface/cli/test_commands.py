@@ -105,7 +105,7 @@ def test_check_gives_status_1_and_the_reason(run):
         ("derive", "--alpha"),
         ("generate --alpha 2 -o ml.py", "math.cos"),
         ("generate --alpha 1.5 --inverse -o ml.py", "monotone"),
-        ("generate --alpha 1.5 --precision faithful -o ml.py", "needs a proof"),
+        ("generate --alpha 1.99 --precision faithful -o ml.py", "the double module"),
         ("generate --alpha 1.5 --beta 21 -o ml.py", "beta <= 20"),
         ("derive --alpha 2 --beta 1.5 --type 3,2", "never dies down"),
         ("derive --alpha 0.5 --json --fragment", "is LaTeX"),

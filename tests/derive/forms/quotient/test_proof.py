@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -14,6 +15,7 @@ from languages import on_arrays
 from modules import claims, derived, samples, source, worst_error
 from oracles import confluent, half, series
 
+from mlpade.codegen.check.prove import read_claims
 from mlpade.derive.balls import as_fraction, as_mpmath, working_bits
 from mlpade.derive.certified import rounded
 from mlpade.derive.errors import ProofError
@@ -85,10 +87,10 @@ def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("pair", [("0.5", "1"), ("0.999", "0.999"), ("0.3", "170")])
-def test_the_bound_on_pairs_holds_against_exact_arithmetic(pair):
-    r = derived(*pair, precision="faithful")
-    scheme, points = round_scheme(r.function, r.exact, FAITHFUL), samples(*pair)[0]
+@pytest.mark.parametrize("name", ["format3_pairs.c", "format4_pairs.h"])
+def test_the_bound_on_pairs_holds_against_exact_arithmetic(name):
+    (claim,) = read_claims((Path(__file__).parents[3] / "codegen/stored" / name).read_text())
+    scheme, points = claim.arithmetic, samples("0.5", "1")[0]
     program, sides = scheme.program(), scheme.sides
 
     def part(name):
