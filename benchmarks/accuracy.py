@@ -6,6 +6,7 @@ Usage: python benchmarks/accuracy.py [POINTS_PER_REGION]
 import cmath
 import math
 import random
+import statistics
 import sys
 from collections.abc import Callable
 from fractions import Fraction
@@ -14,6 +15,7 @@ import mpmath
 from pymittagleffler import mittag_leffler as peer
 
 import mlpade
+from mlpade.numeric.kernel.compiled import KERNEL
 
 Case = tuple[complex, float, float]
 draw = random.Random(2026)
@@ -95,10 +97,30 @@ ELSEWHERE: dict[str, Callable[[], Case]] = {
 }
 
 
-def truth(z: complex, alpha: float, beta: float) -> tuple[complex, float] | None:
+def with_gamma(low: float, high: float, turn: Callable[[float], complex], least: float = 0.1):
+    """α between these, |z|^(1/α) up to 200, β from 0 to 5, and γ up to 4 or else below 0."""
+    alpha, gamma = uniform(low, high), uniform(least, 4 if least > 0 else 0)
+    return spread(-1, 2.3) ** alpha * turn(alpha), alpha, uniform(0, 5), gamma
+
+
+def within(share: float) -> complex:
+    return cmath.rect(1, uniform(-1, 1) * math.pi * min(share, 1))
+
+
+WITH_GAMMA = {
+    "z < 0, 1 < α ≤ 2": lambda: with_gamma(1, 2, lambda _: -1),
+    "z < 0, α up to 1.02": lambda: with_gamma(1, 1.02, lambda _: -1),
+    "z > 0": lambda: with_gamma(0.1, 2, lambda _: 1),
+    "α < 1, inside the sector": lambda: with_gamma(0.1, 1, within),
+    "complex z, 1 < α ≤ 2": lambda: with_gamma(1, 2, within),
+    "γ from −3 to 0": lambda: with_gamma(0.1, 2, lambda _: choice([-1, within(1)]), -3),
+}
+
+
+def truth(z: complex, alpha: float, beta: float, gamma: float = 1) -> tuple[complex, float] | None:
     """The value and the condition number, or None unless the value is a normal double."""
     try:
-        value = mlpade.reference(z, alpha, beta, digits=20)
+        value = mlpade.reference(z, alpha, beta, 20, gamma)
     except mlpade.InputError:
         return None
     if not sys.float_info.min <= abs(value) <= sys.float_info.max:
@@ -106,7 +128,9 @@ def truth(z: complex, alpha: float, beta: float) -> tuple[complex, float] | None
     with mpmath.workdps(60):
         step = mpmath.mpf(2) ** -80
         a, b = Fraction(alpha), Fraction(beta)
-        here, there = (mlpade.reference(mpmath.mpmathify(z) * (1 + h), a, b, 40) for h in (0, step))
+        here, there = (
+            mlpade.reference(mpmath.mpmathify(z) * (1 + h), a, b, 40, gamma) for h in (0, step)
+        )
         return complex(value), float(abs(there / here - 1) / step)
 
 
@@ -130,7 +154,7 @@ def gradient_error(z: complex, alpha: float, beta: float, *gamma: float) -> floa
             p, q, r = (v + step * (j == k) for j, v in enumerate(exact))
             slopes.append((mlpade.reference(z, p, q, 68, r) - value) * step.denominator)
         scale = max(abs(value), abs(z * slopes[0]))
-        floors = [scale / max(abs(z), mpmath.rf(max(beta, 1), alpha) / float(g)), *[scale] * 3]
+        floors = [scale / max(abs(z), mpmath.rf(max(beta, 1), alpha) / abs(float(g))), *[scale] * 3]
         errors = [
             abs(ours - true) / max(abs(true), floor, sys.float_info.min)
             for ours, true, floor in zip(found, slopes, floors, strict=False)
@@ -160,5 +184,23 @@ def main(count: int) -> None:
         print(f"| {name} | {cells} |", flush=True)
 
 
+def rows_with_gamma(count: int) -> None:
+    """The same for γ ≠ 1, with the share of points that the kernel leaves to slower methods."""
+    print(
+        "\n| Region, with γ | Worst | Gradient, worst | Left by the kernel |\n" + "|---" * 4 + "|"
+    )
+    for name, region in WITH_GAMMA.items():
+        cases = [region() for _ in range(count)]
+        known = [(case, found) for case in cases if (found := truth(*case))]
+        ours = max(
+            error(mlpade.mittag_leffler, case, v) / max(1, kappa) for case, (v, kappa) in known
+        )
+        slopes = max(gradient_error(*case) for case, _ in known[: count // 5])
+        more = (region() for _ in range(10 * count))
+        left = statistics.mean(cmath.isnan(KERNEL.at(*case, math.inf)) for case in more)
+        print(f"| {name} | {ours:.0e} | {slopes:.0e} | {left:.2%} |", flush=True)
+
+
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 2000)
+    main(count := int(sys.argv[1]) if sys.argv[1:] else 2000)
+    rows_with_gamma(count // 4)

@@ -22,11 +22,12 @@ from mlpade import log_mittag_leffler, mittag_leffler, mittag_leffler_gradient
 draw = np.random.default_rng(2026)
 X = 10 ** draw.uniform(-3, 3, 200)
 Z = 10 ** draw.uniform(-2, 3, 200) * np.exp(2j * np.pi * draw.random(200))
+T = np.logspace(-3, 3, 200)
 
 
 def at_once(f: Callable[..., Any], z: Any, *parameters: float) -> tuple[Job, Job]:
     """One call for all the points, for us and for the peer."""
-    theirs = partial(peer, z, parameters[0], 1.0)
+    theirs = partial(peer, z, *map(float, (*parameters, 1)[:2]))
     return Job(partial(f, z, *parameters), len(z)), Job(theirs, len(z))
 
 
@@ -47,13 +48,34 @@ def cliff_rows() -> Iterator[list[object]]:
         ("`log_mittag_leffler(x, 0.5)`", 5, at_once(log_mittag_leffler, X, 0.5)),
         ("The same, one by one", 1.5, one_by_one(log_mittag_leffler, X, 0.5)),
         ("The gradient at −x, one by one", 1, one_by_one(mittag_leffler_gradient, -X, 0.75)),
-        ("`mittag_leffler(-x, 1.5, 1, 2)`", 0.02, at_once(mittag_leffler, -X, 1.5, 1, 2)),
-        ("`mittag_leffler(z[:100], 0.7, 1, 2)`", 0.1, at_once(mittag_leffler, Z[:100], 0.7, 1, 2)),
+        ("`mittag_leffler(-x, 1.5, 1, 2)`", 1.5, at_once(mittag_leffler, -X, 1.5, 1, 2)),
+        ("`mittag_leffler(z, 0.7, 1, 2)`", 1.5, at_once(mittag_leffler, Z, 0.7, 1, 2)),
+        ("`mittag_leffler(-x, 0.7, 1.35, -0.5)`", 1, at_once(mittag_leffler, -X, 0.7, 1.35, -0.5)),
+        *(
+            (
+                f"The gradient at −t^α, for {p}",
+                0.3,
+                at_once(mittag_leffler_gradient, -(T ** p[0]), *p),
+            )
+            for p in [(1.01, 1.606, 0.6), (1.3, 1.78, 0.6)]
+        ),
         ("`mittag_leffler(-x, 0.9, 1, 20)`", 0.0015, at_once(mittag_leffler, -X, 0.9, 1, 20)),
     ]:
         ratio = paired(*jobs, 15)
         expect(f"the speed-up on: {name}", ratio.median, least=target)
         yield [name, figure(ratio.ours), ratio]
+
+
+def whole_rows() -> Iterator[list[object]]:
+    """The orders at which the peer has closed forms."""
+    for orders in [(1, 1), (1, 2), (2, 1), (2, 2), (3, 1), (4, 1)]:
+        ratios = [
+            paired(*at_once(mittag_leffler, z, *orders), 15) for z in (-X, X / 2, 1j * X, Z / 2)
+        ]
+        for k, ratio in enumerate(ratios):
+            least = 1.5 if k < 2 and orders[1] == 2 else 1
+            expect(f"the speed-up at {orders}, column {k + 1}", ratio.median, least=least)
+        yield [orders, *ratios]
 
 
 @numba.njit
@@ -83,4 +105,5 @@ def numba_rows() -> Iterator[list[object]]:
 if __name__ == "__main__":
     print(machine())
     table(["Work", "ns a point", "Speed-up"], [*cliff_rows(), *numba_rows()])
+    table(["(α, β)", "−x", "x/2", "ix", "z/2"], whole_rows())
     finish()

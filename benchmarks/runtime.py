@@ -133,7 +133,9 @@ def cost_rows() -> Iterator[list[object]]:
         value, name = job(mittag_leffler, [z] * 100), f"{count:,} points, α in [{low}, {high}]"
         gradient = paired(value, job(mittag_leffler_gradient, [z] * 100), 15)
         inverse = job(mittag_leffler_inverse, [mittag_leffler(z, a) for a in alphas])
-        yield [name, gradient, paired(value, inverse, 15) if high < 1 else ""]
+        cost = paired(value, inverse, 15) if high < 1 else None
+        expect(f"the cost of the inverse on {name}", cost.median if cost else 0, most=15)
+        yield [name, gradient, cost or ""]
 
 
 def memory_rows() -> Iterator[list[str]]:

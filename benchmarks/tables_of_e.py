@@ -153,7 +153,7 @@ def speed_rows():
 if __name__ == "__main__":
     print(machine())
     heads = ["Zeros", "Rows", "Error; bound", "Seconds: made; checked"]
-    table(["C at (1.5, 1)", "Shuffled", "Sorted"], speed_rows())
     table(["α, β, γ", *heads], map(listed_row, LISTED))
+    table(["C at (1.5, 1)", "Shuffled", "Sorted"], speed_rows())
     table(["Sets", "Past the limits", *heads], [sweep_row(int((*sys.argv, 100)[1]))])
     finish()

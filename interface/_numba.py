@@ -74,7 +74,7 @@ def _for_scalars(z: Any, alpha: Any, beta: Any = 1, gamma: Any = 1) -> Callable[
         point, a, b, g = np.complex128(z), np.float64(alpha), np.float64(beta), np.float64(gamma)
         numbers = point.real, point.imag, a, b, g, _rgamma(b, 0)
         value = _by_kernel(numbers)
-        if cmath.isnan(value) and a > 0 and g > 0 and not cmath.isnan(point + (a + b + g)):
+        if cmath.isnan(value) and a > 0 and not cmath.isnan(point + (a + b + g)):
             value = _by_python(numbers)
         return value if is_complex else value.real
 

@@ -90,7 +90,8 @@ def _on_cpu(has_slopes: bool, arguments: list[Tensor]) -> Tensor:
     def rows(z: Any, alpha: Any, beta: Any, gamma: Any = None) -> Any:
         is_served = (alpha <= LARGEST_ALPHA) & (beta >= LEAST_BETA) & (beta <= LARGEST_FREE_BETA)
         if has_gamma:
-            is_served = is_served & (z <= 0) & (alpha <= 1) & (beta > 0) & (gamma <= SMALL_GAMMA)
+            is_served = is_served & (z <= 0) & (alpha <= 1) & (beta > 0)
+            is_served = is_served & (gamma > 0) & (gamma <= SMALL_GAMMA)
         z = z if is_served.all() else np.where(is_served, z, np.nan)
         return evaluate(Points(z, alpha, beta, gamma if has_gamma else np.ones(1), task))
 

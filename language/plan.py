@@ -11,7 +11,7 @@ from itertools import groupby
 
 from mlpade.language.lowering import as_statements, stacked, table_entries
 from mlpade.language.program import Element, Expression, Let, Name, Number, Whole, call
-from mlpade.language.quadrature import Instruction, Quadrature, lets_of, read_by
+from mlpade.language.quadrature import ROUND, Instruction, Quadrature, lets_of, read_by
 from mlpade.language.statements import (
     ZERO,
     Arrays,
@@ -47,9 +47,13 @@ class Plan:
         return cls(scalars, tuple(name for name in _assigned(nodes) if name in read), q.node_count)
 
     @property
-    def places(self) -> dict[str, Expression]:
-        """Where each variable is found, at the node k."""
-        arrays = {name: Element(_field(name), _K) for name in self.arrays}
+    def width(self) -> int:
+        """The nodes whose terms are held at once. More would take too much of a thread's stack."""
+        return ROUND if self.node_count > 2 * ROUND else self.node_count
+
+    def places(self, node: Expression = _K) -> dict[str, Expression]:
+        """Where each variable is found, at a node."""
+        arrays = {name: Element(_field(name), node) for name in self.arrays}
         return {name: _field(name) for name in self.scalars} | arrays
 
 
@@ -86,7 +90,7 @@ def _node_loops(steps: Sequence[Instruction], end: Expression) -> Statements:
 
 
 def _preparation(q: Quadrature, plan: Plan) -> Statements:
-    places = table_entries(q) | {name: plan.places[name] for name in plan.arrays}
+    places = table_entries(q) | {name: plan.places()[name] for name in plan.arrays}
     return (
         *as_statements(q.stages.setup),
         *(Store(_field(name), Name(name)) for name in plan.scalars),
@@ -96,21 +100,26 @@ def _preparation(q: Quadrature, plan: Plan) -> Statements:
 
 def _at_point(q: Quadrature, plan: Plan) -> Statements:
     """The terms go into arrays, since a compiler may not regroup a running sum to vectorise it."""
-    stages, count = q.stages, Whole(q.node_count)
+    stages, width = q.stages, Whole(plan.width)
     terms = [Let(f"{let.name}_terms", let.value) for let in stages.sums]
-    statements = [*as_statements(stages.point), Arrays(tuple(let.name for let in terms), count)]
-    end: Expression = count
-    if q.used_nodes:
-        end = call("whole_eights", _field(q.used_nodes))
-        statements.append(Loop("k", end, count, tuple(Let(t.name, Number(0.0)) for t in terms)))
-    statements += _node_loops([*stages.terms, *terms], end)
+    sums = [Let(s.name, call("sum_of", Name(f"{s.name}_terms"), width)) for s in stages.sums]
+    statements = [*as_statements(stages.point), Arrays(tuple(let.name for let in terms), width)]
     entries = {let.name: Element(Name(let.name), _K) for let in terms}
-    places = table_entries(q) | plan.places
-    return (
-        *placed(statements, places | entries),
-        *(Let(s.name, call("sum_of", Name(f"{s.name}_terms"), count)) for s in stages.sums),
-        *placed(as_statements(stages.finish), places),
-    )
+    used = plan.places().get(q.used_nodes, Name(q.used_nodes))
+    end = call("whole_eights", used) if q.used_nodes else width
+    node: Expression = _K
+    if plan.width < q.node_count:
+        loops = placed(_node_loops([*stages.terms, *terms], width), entries)
+        added = (Let(s.name, Name(s.name) + s.value) for s in sums)
+        statements += (Let(s.name, Number(0.0)) for s in sums)
+        statements.append(Loop("round", ZERO, end / width, (*loops, *added)))
+        node = Name("round") * width + _K
+    else:
+        unused = Loop("k", end, width, tuple(Let(t.name, Number(0.0)) for t in terms))
+        loops = (unused,) * bool(q.used_nodes) + _node_loops([*stages.terms, *terms], end)
+        statements += [*placed(loops, entries), *sums]
+    places = {name: Element(Name(name), node) for name in q.tables} | plan.places(node)
+    return placed((*statements, *as_statements(stages.finish)), places)
 
 
 def planned(q: Quadrature) -> Planned:
@@ -145,5 +154,6 @@ def with_arrays(statements: Statements, index: str, length: Expression) -> State
 def with_node_arrays(procedure: Planned) -> Planned:
     """Both parts, with arrays for what passes between their loops."""
     parts = procedure.preparation, procedure.body
-    preparation, body = (with_arrays(p, "k", Whole(procedure.plan.node_count)) for p in parts)
+    lengths = procedure.plan.node_count, procedure.plan.width
+    preparation, body = (with_arrays(p, "k", Whole(n)) for p, n in zip(parts, lengths, strict=True))
     return replace(procedure, preparation=preparation, body=body)

@@ -11,6 +11,9 @@ from typing import NamedTuple
 
 from mlpade.language.program import Call, Expression, Function, Let, Operand, call, flag, names_in
 
+ROUND = 32
+"""A long sum is taken in rounds of so many nodes, and uses whole rounds."""
+
 
 def over_nodes(term: Expression) -> Expression:
     """The sum over all nodes. It is a whole assignment's value."""

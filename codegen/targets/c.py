@@ -56,7 +56,7 @@ class C(TabledC):
         return _SUM.format(count=count, column=column, **names)
 
     def support(self) -> list[str]:
-        counts = {f.plan.node_count for f in self.functions.values() if isinstance(f, Planned)}
+        counts = {f.plan.width for f in self.functions.values() if isinstance(f, Planned)}
         return [*super().support(), *map(self.lane_sum, sorted(counts))]
 
     def _preparation(self, q: Planned) -> list[str]:

@@ -46,6 +46,7 @@ enum {
 #define BLOCK_OF \
     const void *restrict memory, const double *restrict x, const double *restrict given, \
         int eights, double(*restrict results)[BLOCK]
+#define CLOSED_OF int form, int eights, double(*restrict x)[BLOCK], double(*restrict found)[BLOCK]
 
 typedef struct {
     int (*choose)(CHOOSE); /* fills in the choices, or gives 0 for a point that it does not serve */
@@ -78,6 +79,7 @@ INLINE double exponent_of(double y)
 #include "kernel.h"
 
 static const Kernel *const *kernels = KERNELS_PLAIN;
+static void (*closed_block)(CLOSED_OF) = closed_block_PLAIN;
 
 /* Releasing the GIL costs about as much as two points, so a short call keeps it. */
 enum { MANY = 64 };
@@ -151,9 +153,10 @@ static const void *plan_for(Plans *plans, const Kernel *kernel, const double *gi
     return aligned(plans->slots[k].memory);
 }
 
-INLINE const Kernel *kernel_for(const Job *job, int width, int has_slopes)
+/* Family 0 is for gamma = 1, family 1 for any gamma, and family 2 also for branch points. */
+INLINE const Kernel *kernel_for(int family, int width, int has_slopes)
 {
-    return kernels[4 * job->has_gamma + 2 * (width - 1) + has_slopes];
+    return kernels[4 * family + 2 * (width - 1) + has_slopes];
 }
 
 INLINE double modulus(const double *value, int width)
@@ -177,15 +180,15 @@ INLINE int is_vouched(const double *found, int count, const double *x, int width
 }
 
 /* The results at x, with `width` doubles each. Returns whether it can vouch for them. */
-static int point(const Job *job, Plans *plans, const double *x, int width, double *given,
-                 double *found)
+static int by_family(int family, const Job *job, Plans *plans, const double *x, int width,
+                     double *given, double *found)
 {
     int is_gradient = job->rows > 1;
     if (is_gradient && modulus(x, width) > FARTHEST_SLOPE) {
         return 0;
     }
     for (int has_slopes = is_gradient; has_slopes <= !job->is_logarithm; has_slopes++) {
-        const Kernel *kernel = kernel_for(job, width, has_slopes);
+        const Kernel *kernel = kernel_for(family, width, has_slopes);
         for (int attempt = 0; attempt < kernel->attempts; attempt++) {
             if (!kernel->choose(x, given, attempt)) {
                 return 0;
@@ -200,6 +203,13 @@ static int point(const Job *job, Plans *plans, const double *x, int width, doubl
     return 0;
 }
 
+INLINE int point(const Job *job, Plans *plans, const double *x, int width, double *given,
+                 double *found)
+{
+    return by_family(job->has_gamma, job, plans, x, width, given, found) ||
+           (job->has_gamma && by_family(2, job, plans, x, width, given, found));
+}
+
 INLINE void read_parameters(const Job *job, Py_ssize_t i, double *given)
 {
     for (int k = 0; k < GIVEN; k++) {
@@ -207,10 +217,21 @@ INLINE void read_parameters(const Job *job, Py_ssize_t i, double *given)
     }
 }
 
-INLINE int has_closed_form(const Job *job, const double *given)
+/* The number of the closed form for a real x, or -1. That for a complex x is the next. */
+INLINE int closed_form_for(const Job *job, const double *given)
 {
-    int is_value = job->rows == 1 && !job->is_logarithm;
-    return is_value && !job->has_gamma && given[2] == 1 && is_elementary(given[0], given[1]);
+    int is_value = job->rows == 1 && !job->is_logarithm && given[2] == 1;
+    for (int k = 0; is_value && k < (int)(sizeof CLOSED_ORDERS / sizeof *CLOSED_ORDERS); k++) {
+        if (agree(CLOSED_ORDERS[k], given, 2)) {
+            return 2 * k;
+        }
+    }
+    return -1;
+}
+
+INLINE int is_complex_step(double x_re, double x_im)
+{
+    return (fabs(x_im) <= 1e-8 * fabs(x_re)) | (fabs(x_im) <= 1e-8);
 }
 
 /* Give E a tiny imaginary part that has digits of its own. methods.py says why, and how. */
@@ -220,7 +241,7 @@ static int take_complex_step(const Job *job, Plans *plans, const double *x, doub
     Job gradient = *job;
     double real[RESULTS], unit = fmax(fabs(x[0]), 1);
     gradient.rows = 4;
-    if (fabs(x[1]) > 1e-8 * unit) {
+    if (!is_complex_step(x[0], x[1])) {
         return 1;
     }
     if (!point(&gradient, plans, x, 1, given, real)) {
@@ -240,8 +261,11 @@ static int store_point(const Job *job, Plans *plans, Py_ssize_t i)
     double x[2] = {-z[0], job->width == 2 ? -z[1] : 0}, given[GIVEN], found[RESULTS];
     int width = x[1] == 0 ? 1 : 2, is_sure = 1;
     read_parameters(job, i, given);
-    if (width == 1 && has_closed_form(job, given) && isfinite(x[0])) {
-        found[0] = elementary(x[0], given[0]);
+    int form = closed_form_for(job, given);
+    Pair closed = form < 0 ? pair(NAN, NAN) : closed_at(form + width - 1, x[0], x[1]);
+    if (!isnan(closed.high) && !isnan(closed.low)) {
+        found[0] = closed.high, found[1] = closed.low;
+        is_sure = width == 1 || take_complex_step(job, plans, x, given, found);
     } else if (job->is_logarithm && !job->has_gamma) {
         found[0] = real_plain_value_log_of_growth(x[0], given[0], given[1]);
         is_sure = real_plain_value_serves(x[0], given[0], given[1], given[2]) && !isnan(found[0]);
@@ -262,15 +286,14 @@ static int store_point(const Job *job, Plans *plans, Py_ssize_t i)
 /* The same for up to BLOCK real points with the same parameters, by the plan of the middle one. */
 static Py_ssize_t store_block(const Job *job, Plans *plans, Py_ssize_t start, int count)
 {
-    const Kernel *kernel = kernel_for(job, 1, job->rows > 1);
+    const Kernel *kernel = kernel_for(job->has_gamma, 1, job->rows > 1);
     double x[BLOCK], given[GIVEN], found[RESULTS][BLOCK], *out = job->out + start;
     read_parameters(job, start, given);
     int eights = (count + 7) / 8;
     for (int i = 0; i < 8 * eights; i++) {
         x[i] = i < count ? -job->z.values[start + i] : 0;
     }
-    int is_closed = has_closed_form(job, given);
-    int is_block = kernel->block && !is_closed && kernel->choose(x + count / 2, given, 0);
+    int is_block = kernel->block && kernel->choose(x + count / 2, given, 0);
     if (is_block) {
         kernel->block(plan_for(plans, kernel, given), x, given, eights, found);
     }
@@ -286,10 +309,32 @@ static Py_ssize_t store_block(const Job *job, Plans *plans, Py_ssize_t start, in
         }
         if (is_sure) {
             out[i] = found[0][i];
-        } else if (is_closed && isfinite(x[i])) {
-            out[i] = elementary(x[i], given[0]);
         } else {
             unsure += store_point(job, plans, start + i);
+        }
+    }
+    return unsure;
+}
+
+/* The same by a closed form. */
+static Py_ssize_t store_closed(const Job *job, Plans *plans, Py_ssize_t start, int count, int form)
+{
+    const int width = job->width, eights = (count + 7) / 8;
+    const double *z = job->z.values + start * width;
+    double x[2][BLOCK], found[2][BLOCK], *out = job->out + start * width;
+    for (int i = 0; i < 8 * eights; i++) {
+        x[0][i] = i < count ? -z[i * width] : 1;
+        x[1][i] = i < count ? -z[i * width + width - 1] : 1;
+    }
+    closed_block(form + width - 1, eights, x, found);
+    Py_ssize_t unsure = 0;
+    for (int i = 0; i < count; i++) {
+        int is_step = width == 2 && x[1][i] != 0 && is_complex_step(x[0][i], x[1][i]);
+        if (is_step || isnan(found[0][i] + found[1][i])) {
+            unsure += store_point(job, plans, start + i);
+        } else {
+            out[i * width + width - 1] = x[1][i] == 0 ? 0 : found[1][i];
+            out[i * width] = found[0][i];
         }
     }
     return unsure;
@@ -300,14 +345,22 @@ static Py_ssize_t run(const Job *job)
 {
     Plans plans;
     plans.used = plans.last = 0;
-    int is_shared = job->width == 1 && job->z.step && !job->is_logarithm;
+    int is_shared = job->z.step && !job->is_logarithm;
     for (int k = 0; k < 4; k++) {
         is_shared = is_shared && !job->given[k].step;
     }
     Py_ssize_t unsure = 0, i = 0;
+    int form = -1;
+    if (is_shared) {
+        double given[GIVEN];
+        read_parameters(job, 0, given);
+        form = closed_form_for(job, given);
+    }
     /* If enough points share their parameters, a whole block is faster than they are singly. */
-    for (; is_shared && job->n - i > 4; i += BLOCK) {
-        unsure += store_block(job, &plans, i, job->n - i < BLOCK ? (int)(job->n - i) : BLOCK);
+    for (; is_shared && (job->width == 1 || form >= 0) && job->n - i > 4; i += BLOCK) {
+        int count = job->n - i < BLOCK ? (int)(job->n - i) : BLOCK;
+        unsure += form < 0 ? store_block(job, &plans, i, count)
+                           : store_closed(job, &plans, i, count, form);
     }
     for (; i < job->n; i++) {
         unsure += store_point(job, &plans, i);
@@ -318,6 +371,66 @@ static Py_ssize_t run(const Job *job)
     return unsure;
 }
 
+/* Newton's method for E(-x) = y, as in inverse.py. `columns` are y, alpha, beta, E(0), the scale
+ * and the start, for at most SOME points. Returns the number that it left as NaN. */
+enum { SOME = 256 };
+static Py_ssize_t invert_some(const Column *columns, Py_ssize_t start, int count, double *out)
+{
+    enum { Y, ALPHA, BETA, ORIGIN, SCALE, START, MOST_STEPS = 12 };
+    /* A last step of this size leaves its square, times a curvature of at most about 30. */
+    const double nudge = 1e-7, last_step = 4e-8, one = 1;
+    double given[START + 1][2 * SOME], z[2 * SOME], values[2 * SOME];
+    int places[SOME], open = 0, left = count;
+    for (int i = 0; i < count; i++) {
+        for (int k = 0; k <= START; k++) {
+            given[k][2 * open] = given[k][2 * open + 1] =
+                columns[k].values[(start + i) * columns[k].step];
+        }
+        const int j = 2 * open;
+        int is_monotone = given[ALPHA][j] > 0 && given[ALPHA][j] <= fmin(1, given[BETA][j]);
+        places[open] = i;
+        out[start + i] = NAN;
+        if (is_monotone && given[Y][j] > 1e-290 && given[Y][j] < given[ORIGIN][j]) {
+            /* Next to x = 0 the start is already better than the function's rounding allows. */
+            if (given[START][j] > 1e-8 * given[SCALE][j]) {
+                open++;
+            } else {
+                out[start + i] = -given[START][j], left--;
+            }
+        }
+    }
+    Job job = {.z = {z, 1}, .out = values, .width = 1, .rows = 1};
+    job.given[0] = (Column){given[ALPHA], columns[ALPHA].step};
+    job.given[1] = (Column){given[BETA], columns[BETA].step};
+    job.given[2] = (Column){&one, 0};
+    job.given[3] = (Column){given[ORIGIN], columns[ORIGIN].step};
+    for (int steps = 0; open && steps < MOST_STEPS; steps++) {
+        job.n = 2 * open;
+        for (int j = 0; j < job.n; j += 2) {
+            z[j] = -given[START][j];
+            z[j + 1] = z[j] - nudge * (given[START][j] + given[SCALE][j]);
+        }
+        run(&job);
+        open = 0;
+        for (int j = 0; j < job.n; j += 2) {
+            double fall = 2 * (values[j] - values[j + 1]) / (values[j] + values[j + 1]);
+            double step = nudge * log(values[j] / given[Y][j]) / fall;
+            double x = given[START][j];
+            x += (x + given[SCALE][j]) * expm1(step > 5 ? 5 : step);
+            if (fabs(step) <= last_step && fall > 0) {
+                out[start + places[j / 2]] = -x, left--;
+            } else if (x > 0) {
+                given[START][j] = x;
+                for (int k = 0; k <= START; k++) {
+                    given[k][2 * open] = given[k][2 * open + 1] = given[k][j];
+                }
+                places[open++] = places[j / 2];
+            }
+        }
+    }
+    return left;
+}
+
 /* The widest instructions that the processor has, and that `limit` allows. */
 static const char *choose_instructions(const char *limit)
 {
@@ -326,6 +439,7 @@ static const char *choose_instructions(const char *limit)
         int is_wide = strcmp(limit, "avx2") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512vl");
         kernels = is_wide ? KERNELS_AVX512 : KERNELS_AVX2;
+        closed_block = is_wide ? closed_block_AVX512 : closed_block_AVX2;
         return is_wide ? "AVX-512" : "AVX2";
     }
 #endif
@@ -505,6 +619,45 @@ release:
     return answer;
 }
 
+static PyObject *invert(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
+{
+    (void)module;
+    enum { ARRAYS = 7 };
+    Py_buffer views[ARRAYS];
+    Column columns[ARRAYS];
+    int held = 0, width = 1, is_valid = count == ARRAYS;
+    while (is_valid && held < ARRAYS) {
+        if (!(width = width_of(arguments[held], &views[held],
+                               held == ARRAYS - 1 ? PyBUF_WRITABLE : 0))) {
+            break;
+        }
+        int is_whole = views[held].len == views[0].len;
+        columns[held] = (Column){views[held].buf, is_whole};
+        is_valid =
+            width == 1 && (is_whole || (views[held].len == sizeof(double) && held < ARRAYS - 1));
+        held++;
+    }
+    PyObject *answer = NULL;
+    if (is_valid && width) {
+        Py_ssize_t n = views[0].len / (Py_ssize_t)sizeof(double), left = 0;
+        PyThreadState *state = n >= MANY ? PyEval_SaveThread() : NULL;
+        for (Py_ssize_t i = 0; i < n; i += SOME) {
+            left +=
+                invert_some(columns, i, n - i < SOME ? (int)(n - i) : SOME, views[ARRAYS - 1].buf);
+        }
+        if (state) {
+            PyEval_RestoreThread(state);
+        }
+        answer = PyLong_FromSsize_t(left);
+    } else if (width) {
+        PyErr_SetString(PyExc_ValueError, "the arrays do not go together");
+    }
+    while (held) {
+        PyBuffer_Release(&views[--held]);
+    }
+    return answer;
+}
+
 static PyMethodDef methods[] = {
     {"at", (PyCFunction)(void (*)(void))at, METH_FASTCALL,
      "at(z, alpha, beta, gamma, origin) gives E(z) or NaN, where origin is E(0).\n"
@@ -512,7 +665,11 @@ static PyMethodDef methods[] = {
     {"addresses", addresses, METH_O,
      "addresses(fallback) gives those of value_in_place and value_by_python, for numba."},
     {"evaluate", (PyCFunction)(void (*)(void))evaluate, METH_FASTCALL,
-     "evaluate(z, alpha, beta, gamma, origin, out, has_gamma, is_logarithm) fills the rows of out,\n"
+     "evaluate(z, alpha, beta, gamma, origin, out, has_gamma, is_logarithm) fills the rows of "
+     "out,\n"
+     "and gives the number of points that it left as NaN."},
+    {"invert", (PyCFunction)(void (*)(void))invert, METH_FASTCALL,
+     "invert(y, alpha, beta, origin, scale, start, out) fills out with the z at which E is y,\n"
      "and gives the number of points that it left as NaN."},
     {NULL, NULL, 0, NULL},
 };

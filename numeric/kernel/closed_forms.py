@@ -1,4 +1,4 @@
-"""For a real x and γ = 1, what needs no sum: E at (1,1) and (2,1), and log E where E overflows."""
+"""For a real x and γ = 1: E at (1,1) and (2,1) in a free module, and log E where E overflows."""
 
 from mlpade.language.elementary import exp, log, magnitude, sqrt
 from mlpade.language.precision import Precision

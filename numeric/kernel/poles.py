@@ -138,13 +138,18 @@ def real_residues(direction: Direction, spacing: Spacing, bits: int) -> Sized:
     )
 
 
+def is_angle_lost(s: Expression, logarithm: Expression) -> Expression:
+    """Whether a root is so far up the imaginary axis that rounding decides the size of e^s."""
+    return (real(logarithm) > _LOST_LOG_RADIUS) & (magnitude(real(s)) < _LOST_ANGLE * size(s))
+
+
 def _residue_at(log_z: Expression, angle: Expression, spacing: Spacing, bits: int) -> Sized:
     """The missed residue of the root of s^α = z for which z has this angle."""
     logarithm = named("pole_log", _log_radius(real(log_z), bits) + times_i(angle / ALPHA))
     root = named("pole_root", exp(0.5 * logarithm))
     s = named("pole", root * root)
     residue = missed_residue(Pole(s, logarithm, root), spacing, bits, is_complex=True)
-    is_lost = (real(logarithm) > _LOST_LOG_RADIUS) & (magnitude(real(s)) < _LOST_ANGLE * size(s))
+    is_lost = is_angle_lost(s, logarithm)
     is_on_sheet = magnitude(angle) < math.pi * ALPHA
     return Sized(
         named("residue", only_if(is_on_sheet, residue.value)),

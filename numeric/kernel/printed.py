@@ -12,11 +12,9 @@ from mlpade.numeric.kernel.programs import free_program, runtime_kernel, runtime
 
 
 @functools.cache
-def numpy_kernel(
-    has_gamma: bool, is_complex: bool, has_slopes: bool
-) -> tuple[Kernel, dict[str, Any]]:
+def numpy_kernel(family: int, is_complex: bool, has_slopes: bool) -> tuple[Kernel, dict[str, Any]]:
     """A kernel, and the functions of its `runtime_program` by name, each after an underscore."""
-    kernel = runtime_kernel(has_gamma, is_complex)
+    kernel = runtime_kernel(family, is_complex)
     module = Module(runtime_program(kernel, has_slopes), "ml", raises=False)
     return kernel, load(TARGETS["numpy"].code(module))
 

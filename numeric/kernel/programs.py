@@ -23,6 +23,7 @@ from mlpade.language.program import (
 )
 from mlpade.language.quadrature import Quadrature, leading_to, read_by, staged
 from mlpade.language.variables import assignments, named
+from mlpade.numeric.kernel.branch_points import with_branch_points
 from mlpade.numeric.kernel.closed_forms import IS_ELEMENTARY, elementary, log_of_growth
 from mlpade.numeric.kernel.kernel import ALPHA, BETA, GAMMA, Kernel, X, reciprocal_gamma
 from mlpade.numeric.kernel.saddle import SMALL_GAMMA
@@ -43,6 +44,8 @@ FARTHEST_SLOPE = 1e100
 """Past this |x|, a derivative's factors may underflow before the derivative does."""
 ARGUMENTS = ("alpha", "beta", "gamma", "attempt")
 """What the choices take at run time, after x."""
+FAMILIES = (two_parameters, three_parameters, with_branch_points)
+"""The kernels at run time. With γ, a point tries the second and then the third."""
 
 
 def _parts(kernel: Kernel, *names: str) -> tuple[str, ...]:
@@ -79,9 +82,9 @@ def _quadrature(
 
 
 @functools.cache
-def runtime_kernel(has_gamma: bool, is_complex: bool) -> Kernel:
-    """The kernel that `mittag_leffler` uses, with or without γ, for a real or a complex x."""
-    return (three_parameters if has_gamma else two_parameters)(DOUBLE, is_complex)
+def runtime_kernel(family: int, is_complex: bool) -> Kernel:
+    """One of the `FAMILIES` as `mittag_leffler` uses it, for a real or a complex x."""
+    return FAMILIES[family](DOUBLE, is_complex)
 
 
 def runtime_program(kernel: Kernel, has_slopes: bool) -> Program:
@@ -98,12 +101,6 @@ def runtime_program(kernel: Kernel, has_slopes: bool) -> Program:
     more = ("logarithm", "doubt") if has_logarithm else ("doubt",)
     functions.append(_quadrature(kernel, (*ARGUMENTS[:3], "origin"), has_slopes, more))
     return Program(DOUBLE, (), tuple(functions), (), kernel.tables)
-
-
-def shortcut_functions() -> tuple[Function, Function]:
-    """`is_elementary` and `elementary`, for a real x at run time."""
-    test = Function("is_elementary", ("alpha", "beta"), (Let("y", flag(IS_ELEMENTARY)),))
-    return test, elementary(DOUBLE)
 
 
 def _outside(name: str, is_low: Expression, low: str, largest: int) -> Case:

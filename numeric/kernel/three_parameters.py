@@ -1,5 +1,7 @@
 """The kernel with γ: E^γ(−x) for 0 < α ≤ 1, on x ≥ 0 and wherever |arg(−x)| > απ.
 
+branch_points.py takes its terms to any x.
+
 It is the inverse Laplace transform of g = s^(αγ−β)/(s^α + x)^γ, which for those x has no branch
 point but 0. For a large γ the terms are tame only on a contour through the saddle μ of e^s·g. So
 the rule runs on saddle.py's contour s = μt, t = 1 + 2iy − y²/C, and all is in logarithms.
@@ -55,23 +57,23 @@ from mlpade.numeric.kernel.saddle import (
 )
 
 _NO_MODEL, _POWER, _EXPONENTIAL = range(3)
-_LEAST_BETA, _LARGEST_PARAMETER = -20, 1000
+_LEAST_BETA, LARGEST_PARAMETER = -20, 1000
 # Below this α, the cut of the exponential model may cross the contour where the terms count.
-_NEAR_ONE = 0.9
+NEAR_ONE = 0.9
 # Below this αγ, the second term is small at any x.
 _FLAT = 0.1
 # How much larger than their sum the terms may be, for an error below 1e-12.
-_MOST_LOSS = 1500
+MOST_LOSS = 1500
 # From this β on, its own condition number of about β·log β allows an error that grows with it.
 _LARGE_BETA = 20
 # The rounding of an exponent's parts adds to a term's error, with this empirical weight.
-_WEIGHT_OF_EXPONENT = 0.25
+WEIGHT_OF_EXPONENT = 0.25
 # A size stands for an error of about 1e-15 times itself. The last term stands for all that are
 # left out, which is an error in full.
-_WEIGHT_OF_LAST_TERM = 1e15
+WEIGHT_OF_LAST_TERM = 1e15
 # The alternating sum is the error of the rule with twice the step, and halving the step squares
 # that. With this weight it passes up to 1.5e-7 of the sum, whose square is 2e-14.
-_WEIGHT_OF_ALTERNATING_SUM = 1e10
+WEIGHT_OF_ALTERNATING_SUM = 1e10
 # A smaller sum may have lost digits to underflow, so its logarithm is not taken.
 _LEAST_TOTAL = 1e-300
 
@@ -117,16 +119,30 @@ class Node(NamedTuple):
     """s^α − s, for the model EXPONENTIAL."""
 
 
-def model_of(far_power: Expression, has_second_attempt: bool) -> Expression:
-    """The likeliest model. A second attempt is without it, or else with the power."""
+class Found(NamedTuple):
+    """As in a `Kernel`. The logarithm is for a real x."""
+
+    value: Expression
+    doubt: Expression
+    logarithm: Expression
+
+
+def model_of(
+    far_power: Expression, attempt: Expression | None, holds_model: Expression | None = None
+) -> Expression:
+    """The likeliest model. A second attempt is without it, or else with the power.
+
+    `holds_model` is the condition under which the exponential model may be taken, if there is one.
+    """
     vanishes = (size(X) > LEAST_MU) & (far_power > -0.5)
-    is_exponential = vanishes & (ALPHA > _NEAR_ONE) & (GAMMA <= SMALL_GAMMA) & (BETA > 0)
+    is_exponential = vanishes & (ALPHA > NEAR_ONE) & (GAMMA <= SMALL_GAMMA) & (BETA > 0)
+    is_exponential = is_exponential & holds_model if holds_model else is_exponential
     is_flat = ALPHA * GAMMA < _FLAT
     is_far = vanishes & (is_flat | (size(X) > GAMMA * (1 + ALPHA * (1 + at_least(far_power, 0)))))
     is_near = (size(X) * where(is_flat, 1, at_least(GAMMA, 1)) <= LEAST_MU) & (BETA < 0.5)
     comment = "A power is a good model where the second term is small, up to the peak of t^n."
     best = named("likeliest", where(is_exponential, _EXPONENTIAL, flag(is_far | is_near)), comment)
-    return where(ATTEMPT > 0, flag(best < _POWER), best) if has_second_attempt else best
+    return where(attempt > 0, flag(best < _POWER), best) if attempt else best
 
 
 def _halves(name: str, value: Expression, bits: int) -> tuple[Expression, Expression]:
@@ -151,9 +167,8 @@ def power_of_t(choices: Choices, bits: int) -> Power:
     return Power(n, rest, named("power", n + rest))
 
 
-def node_of(contour: SaddleContour, power: Power, choices: Choices) -> Node:
-    """All of a term that does not depend on x, for the node at y = (k + 1/2)·step."""
-    y = named("y", (_NODE + 0.5) * contour.step)
+def node_of(contour: SaddleContour, power: Power, choices: Choices, y: Expression) -> Node:
+    """All of a term that depends on x only through the contour, for the node at y."""
     rise = named("rise", times_i(2 * y) - y * y / contour.width)
     log_t = named("log_t", log1p(rise))
     change = named("change", expm1((2 * choices.is_far - 1) * ALPHA * log_t))
@@ -170,11 +185,28 @@ def node_of(contour: SaddleContour, power: Power, choices: Choices) -> Node:
     return Node(s, log_s, change, Sized(weight, weight_size), Sized(fixed, fixed_size), plain, gap)
 
 
+def on_branch(logarithm: Expression, angle: Expression, comment: str = "") -> Expression:
+    """The branch of a logarithm whose imaginary part is nearest to this angle."""
+    turns = named("turns", nearest_whole((angle - imag(logarithm)) * (0.5 / math.pi)), comment)
+    return named("on_branch", logarithm + times_i(2 * math.pi * turns))
+
+
 def term_at(
-    x: Expression, share: Expression, unit: Expression, node: Node, power: Power, choices: Choices
+    x: Expression,
+    share: Expression,
+    unit: Expression,
+    node: Node,
+    power: Power,
+    choices: Choices,
+    angle: Expression | None = None,
 ) -> Sized:
-    """A node's term. `share` is p on the near side, and 1 − p on the far side."""
-    second = named("second", -GAMMA * log1p(share * node.change))
+    """A node's term. `share` is p on the near side, and 1 − p on the far side.
+
+    `angle` is about that of the second factor, where its principal logarithm may be the wrong one.
+    """
+    logarithm = log1p(share * node.change)
+    logarithm = on_branch(named("principal", logarithm), angle) if angle else logarithm
+    second = named("second", -GAMMA * logarithm)
     less_one = named("less_one", expm1(node.fixed.value + second))
     whole = named("whole", node.weight.value * (less_one + node.plain))
     noise = named("noise", node.weight.size * size(1 + less_one) * (node.fixed.size + size(second)))
@@ -186,14 +218,14 @@ def term_at(
     parts = named("parts", size(1 + ratio) * (size(by_power) + size(by_gap)))
     with_ratio = (noise + 1) * size(ratio) + size(whole) * parts
     rounding = named("rounding", only_if(choices.is_exponential, with_ratio, noise + node.plain))
-    return Sized(term, size(term) + _WEIGHT_OF_EXPONENT * rounding)
+    return Sized(term, size(term) + WEIGHT_OF_EXPONENT * rounding)
 
 
 def rule_sum(
     contour: SaddleContour, sigma: Expression, power: Power, choices: Choices, is_complex: bool
 ) -> Sized:
     """The sum of the terms, for σ = μ^α. Its size also stands for the rule's own error."""
-    node = node_of(contour, power, choices)
+    node = node_of(contour, power, choices, named("y", (_NODE + 0.5) * contour.step))
     share = named("share", where(choices.is_far > 0, sigma, X) / (sigma + X))
     unit = unit_for(X)
     upper = term_at(X, share, unit, node, power, choices)
@@ -207,11 +239,11 @@ def rule_sum(
         term_size = named("term_size", upper.size)
     counts = named("counts", flag(_NODE < contour.used_nodes))
     total = named("total", over_nodes(counts * even))
-    last = named("last_weight", _WEIGHT_OF_LAST_TERM * flag(_NODE >= contour.used_nodes - 1))
+    last = named("last_weight", WEIGHT_OF_LAST_TERM * flag(_NODE >= contour.used_nodes - 1))
     sizes = named("sizes", over_nodes(counts * (term_size + last * (size(even) + size(odd)))))
     parity = named("parity", counts * (1 - 2 * (_NODE - 2 * floor(0.5 * _NODE))))
     alternating = named("alternating", over_nodes(parity * odd))
-    return Sized(total, named("total_size", sizes + _WEIGHT_OF_ALTERNATING_SUM * size(alternating)))
+    return Sized(total, named("total_size", sizes + WEIGHT_OF_ALTERNATING_SUM * size(alternating)))
 
 
 def log_unit(
@@ -238,10 +270,44 @@ def model_transform(n: Expression, is_exponential: Expression, bits: int) -> Exp
     return named("added", only_if(is_exponential, half * chosen * half))
 
 
+def most_loss() -> Expression:
+    """How much larger than their sum the terms may be."""
+    return MOST_LOSS * at_least(BETA * (1 / _LARGE_BETA), 1)
+
+
+def assembled(
+    total: Sized,
+    contour: SaddleContour,
+    sigma: Expression,
+    power: Power,
+    choices: Choices,
+    is_complex: bool,
+    bits: int,
+) -> Found:
+    """The rule's sum times its unit, and the transform of the model."""
+    exponent = log_unit(contour, sigma, power, choices.is_far)
+    added = model_transform(power.n, choices.is_exponential, bits)
+    comment = "In two halves, so that only a result that is too small underflows."
+    half = named("half", exp(at_most(0.5 * real(exponent), LARGEST_EXPONENT[bits])), comment)
+    turned = total.value * exp(times_i(imag(exponent))) if is_complex else total.value
+    value = named("found", half * turned * half + added)
+    total_doubt = named("total_doubt", total.size / most_loss())
+    # Each step of the model's recurrence adds a rounding.
+    doubt = half * total_doubt * half + size(added) * (SMALL_GAMMA / MOST_LOSS)
+    is_sure = (total_doubt < total.value) & (total.value > _LEAST_TOTAL)
+    is_sure &= choices.model < _EXPONENTIAL
+    return Found(
+        value, doubt, where(is_sure, log(at_least(total.value, _LEAST_TOTAL)) + exponent, NAN)
+    )
+
+
+def serves_beta() -> Expression:
+    return (BETA >= _LEAST_BETA) & (BETA <= LARGEST_PARAMETER) & is_zero_or_usable(BETA)
+
+
 def _serves(is_complex: bool) -> Expression:
-    serves = (ALPHA >= LEAST_PARAMETER) & (ALPHA <= 1)
-    serves &= (GAMMA >= LEAST_PARAMETER) & (GAMMA <= _LARGEST_PARAMETER)
-    serves &= (BETA >= _LEAST_BETA) & (BETA <= _LARGEST_PARAMETER) & is_zero_or_usable(BETA)
+    serves = (ALPHA >= LEAST_PARAMETER) & (ALPHA <= 1) & serves_beta()
+    serves &= (GAMMA >= LEAST_PARAMETER) & (GAMMA <= LARGEST_PARAMETER)
     if is_complex:
         return serves & (magnitude(imag(log(-X))) > math.pi * ALPHA) & (size(X) <= LARGEST_COMPLEX)
     return serves & (X >= 0) & (X <= DOUBLE.largest)
@@ -260,24 +326,14 @@ def three_parameters(
     power = power_of_t(choices, bits)
     sigma = named("sigma", exp(ALPHA * contour.log_mu))
     total = rule_sum(contour, sigma, power, choices, is_complex)
-    exponent = log_unit(contour, sigma, power, choices.is_far)
-    added = model_transform(power.n, choices.is_exponential, bits)
-
-    comment = "In two halves, so that only a result that is too small underflows."
-    half = named("half", exp(at_most(0.5 * real(exponent), LARGEST_EXPONENT[bits])), comment)
-    turned = total.value * exp(times_i(imag(exponent))) if is_complex else total.value
-    value: Expression = named("found", half * turned * half + added)
-    most_loss = _MOST_LOSS * at_least(BETA * (1 / _LARGE_BETA), 1)
-    total_doubt = named("total_doubt", total.size / most_loss)
-    # Each step of the model's recurrence adds a rounding.
-    doubt = half * total_doubt * half + size(added) * (SMALL_GAMMA / _MOST_LOSS)
-    logarithm = None
+    value, doubt, logarithm = assembled(total, contour, sigma, power, choices, is_complex, bits)
     if not is_complex:
         value = capped(value, origin, falling_from(far_power <= 0))
-        is_sure = (total_doubt < total.value) & (total.value > _LEAST_TOTAL)
-        is_sure &= choices.model < _EXPONENTIAL
-        logarithm = where(is_sure, log(at_least(total.value, _LEAST_TOTAL)) + exponent, NAN)
-    chosen = Choices(pull_of(is_small), flag(size(X) > LEAST_MU), model_of(far_power, not is_small))
+    chosen = Choices(
+        pull_of(is_small),
+        flag(size(X) > LEAST_MU),
+        model_of(far_power, None if is_small else ATTEMPT),
+    )
     return Kernel(
         "complex_gamma" if is_complex else "real_gamma",
         precision,
@@ -289,6 +345,6 @@ def three_parameters(
         value=value,
         doubt=doubt,
         tables={_NODE.text: tuple(map(float, range(NODE_COUNTS[bits])))},
-        logarithm=logarithm,
+        logarithm=None if is_complex else logarithm,
         used_nodes=contour.used_nodes,
     )

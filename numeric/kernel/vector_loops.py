@@ -10,6 +10,7 @@ from mlpade.language.program import (
     Call,
     Element,
     Expression,
+    Function,
     Let,
     Name,
     Number,
@@ -44,6 +45,12 @@ def _by_stand_in(part: Expression) -> Expression:
 
 def _with_stand_ins(assignment: Let | Store) -> Let | Store:
     return replace(assignment, value=rewritten(assignment.value, _by_stand_in))
+
+
+def with_stand_ins(function: Function) -> Function:
+    """A function that calls none of the C library, so that a loop over it vectorises."""
+    body = (replace(let, value=rewritten(let.value, _by_stand_in)) for let in function.body)
+    return replace(function, body=tuple(body))
 
 
 def _calls_polynomial(statement: Statement) -> bool:
@@ -93,7 +100,7 @@ def at_block(q: Quadrature) -> Statements:
         Loop("k", ZERO, Whole(q.node_count), _point_loops([*stages.terms, *added])),
         *_point_loops([*stages.finish]),
     )
-    places = table_entries(q) | Plan.of(q).places
+    places = table_entries(q) | Plan.of(q).places()
     places |= {name: Element(Name(name), i) for name in q.point}
     places |= {n: Element(Element(Name("results"), Whole(k)), i) for k, n in enumerate(q.results)}
     return with_arrays(vectorised(placed(statements, places)), "i", _BLOCK)

@@ -87,12 +87,15 @@ def _asymptotic(points: Points) -> Array:
 
 
 def asymptotic_series(points: Points) -> Array:
-    """The series for values alone, where |z|^(1/α) is large beside β and γ."""
+    """The series for values alone and γ > 0, where |z|^(1/α) is large beside β and γ."""
     z, alpha, beta, gamma, task = points
     # Past this, the terms of a root's series fall from the start, so they do not cancel.
     least_radius = np.maximum(_LEAST_RADIUS, np.maximum(2, gamma) * (abs(beta) + 2 * gamma - 2))
     is_served = (
-        (alpha <= HUGE_ALPHA) & (task is Task.VALUE) & (abs(z) ** (1 / alpha) > least_radius)
+        (alpha <= HUGE_ALPHA)
+        & (gamma > 0)
+        & (task is Task.VALUE)
+        & (abs(z) ** (1 / alpha) > least_radius)
     )
     size = TERMS_AT_ONCE // _TERMS
     return points.only(is_served, lambda part: part.in_batches(size, _asymptotic))

@@ -57,10 +57,7 @@ _values = functools.partial(_rows, Task.VALUE)
 
 
 def _arguments(z: Any, alpha: Any, beta: Any, gamma: Any, real: bool = False) -> list[Array]:
-    """The arguments as arrays. One γ ≤ 0 is a mistake; in an array it marks a missing entry."""
     exponent = numbers(gamma, "gamma", gaps=True)
-    if exponent.ndim == 0 and exponent <= 0:
-        raise ValueError(f"gamma = {gamma} is not positive; give gamma > 0")
     return [numbers(z, "z", real=real, gaps=True), *parameters(alpha, beta), exponent]
 
 
@@ -74,8 +71,8 @@ def mittag_leffler(
     limits. NaN passes through and overflow gives inf. A scalar α ≤ 0 raises `ValueError`;
     in an array it gives NaN there. `out` and `where` are as for a NumPy ufunc.
 
-    With `gamma` > 0, it is the three-parameter function Σ (γ)_k·z^k/(k!·Γ(αk + β)), to 1e-12. That
-    is fastest for α ≤ 1 and β ≥ αγ, on z ≤ 0 and for |arg z| > απ. Scalars work under numba too.
+    With any real `gamma`, it is the three-parameter function Σ (γ)_k·z^k/(k!·Γ(αk + β)), to 1e-12.
+    That is fast for α ≤ 2 and |γ| up to about 10. Scalars work under numba too.
 
     >>> mittag_leffler([0, -1, -1e15], 0.5).round(12).tolist()
     [1.0, 0.427583576156, 0.0]
@@ -91,7 +88,7 @@ def mittag_leffler(
             value = KERNEL.at(z, alpha, beta, gamma, _scalar_rgamma(beta))
             if value == value:
                 return np.float64(value) if type(value) is float else np.complex128(value)
-        elif _is_ready(z) and alpha > 0 and gamma > 0:
+        elif _is_ready(z) and alpha > 0:
             return _at_once(z, float(alpha), float(beta), float(gamma))
     require_aligned(z=z, alpha=alpha, beta=beta, gamma=gamma, where=where)
     arguments = _arguments(z, alpha, beta, gamma)
@@ -102,7 +99,7 @@ def mittag_leffler(
     if is_one_point and gamma != 1 and np.isnan(result):
         raise ValueError(
             "this point is past the range of mlpade.reference, which says why; with gamma != 1, "
-            "give beta and gamma below 1e4, and |z|^(1/alpha) below 1e1000 where E grows"
+            "give beta and |gamma| below 1e4, and |z|^(1/alpha) below 1e1000 where E grows"
         )
     return result
 

@@ -7,8 +7,10 @@ from scipy.special import poch, rgamma
 
 from mlpade.numeric.arguments import is_monotone, numbers, parameters
 from mlpade.numeric.arrays import Array
+from mlpade.numeric.kernel.compiled import KERNEL
 from mlpade.numeric.labels import require_aligned
-from mlpade.numeric.scalar.broadcast import broadcast
+from mlpade.numeric.scalar.broadcast import CHUNK, broadcast
+from mlpade.numeric.scalar.kernels import for_extension
 from mlpade.numeric.scalar.methods import evaluate
 from mlpade.numeric.scalar.points import Points, Task, rows
 
@@ -30,6 +32,11 @@ def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
     >>> mittag_leffler_inverse([1, 0.427583576155807, 0, 2], 0.5).round(12).tolist()
     [0.0, -1.0, -inf, nan]
     """
+    are_plain = isinstance(alpha, float | int) and isinstance(beta, float | int)
+    is_short = type(y) is np.ndarray and y.dtype == float and y.ndim == 1 and 0 < len(y) <= CHUNK
+    if are_plain and is_short and is_monotone(alpha, beta):  # the usual call needs no broadcasting
+        with np.errstate(all="ignore"):
+            return _inverse(y, np.array([alpha], float), np.array([beta], float))[0]
     require_aligned(y=y, alpha=alpha, beta=beta)
     a, b = parameters(alpha, beta)
     # With an array of β, only α itself can be plainly a mistake. NaN passes through.
@@ -44,32 +51,33 @@ def mittag_leffler_inverse(y: Any, alpha: Any, beta: Any = 1) -> Any:
 
 def _inverse(y: Array, alpha: Array, beta: Array) -> Array:
     origin = rgamma(beta)
-    valid = is_monotone(alpha, beta)
-    x = np.where(valid & (y == 0), np.inf, np.nan)
-    x = np.where(valid & (y > 0) & (y >= origin) & (y <= origin * _CEILING), 0.0, x)
-    if len(index := np.flatnonzero(valid & (y > 0) & (y < origin))):
-        x[index] = _solve(y[index], rows(alpha, index), rows(beta, index))
-    return 0.0 - x[None]
+    x = _start(y, alpha, beta, origin, scale := poch(beta, alpha))
+    z = np.full(len(y), np.nan)
+    if KERNEL and not KERNEL.invert(*map(for_extension, (y, alpha, beta)), origin, scale, x, z):
+        return z[None]
+    is_open = np.isnan(z) & is_monotone(alpha, beta)
+    z[is_open & (y == 0)] = -np.inf
+    z[is_open & (y > 0) & (y >= origin) & (y <= origin * _CEILING)] = 0
+    if len(index := np.flatnonzero(is_open & (y > 0) & (y < origin))):
+        z[index] = 0.0 - _solve(x[index], y[index], *(rows(c, index) for c in (alpha, beta, scale)))
+    return z[None]
 
 
-def _start(y: Array, alpha: Array, beta: Array, scale: Array) -> Array:
-    """The root of two asymptotic terms where that is far out; else Jensen's lower bound."""
-    origin = rgamma(beta)
-    fall = np.where(y > origin / 2, np.log1p((origin - y) / y), np.log(origin) - np.log(y))
-    first = rgamma(beta - alpha) / np.sqrt(y) / 2
-    second = np.maximum(-rgamma(beta - 2 * alpha), 0)
-    far = (first + np.hypot(first, np.sqrt(second))) / np.sqrt(y)
-    # From 1000 scales on, the third term changes the root by a millionth or less.
-    return np.where(far > 1e3 * (1 + scale), far, scale * fall)
+def _start(y: Array, alpha: Array, beta: Array, origin: Array, scale: Array) -> Array:
+    """Jensen's lower bound, or the root of two asymptotic terms where that is farther out."""
+    fall = np.minimum(np.log1p((origin - y) / y), 1e-9 + np.log(origin) - np.log(y))
+    first = rgamma(beta - alpha) / 2 / (root := np.sqrt(y))
+    far = (first + np.hypot(first, np.sqrt(np.maximum(-rgamma(beta - 2 * alpha), 0)))) / root
+    return np.maximum(scale * fall, np.where(far > 2 + 2 * scale, far, 0))
 
 
-def _solve(y: Array, alpha: Array, beta: Array) -> Array:
+def _solve(x: Array, y: Array, alpha: Array, beta: Array, scale: Array) -> Array:
     """Newton's method for log E against log(x + scale), which is nearly a line, in a bracket.
 
-    The slope is a difference quotient, since E′ underflows long before E does.
+    The slope is a difference quotient, since E′ underflows long before E does. The extension takes
+    the same steps without a bracket, and leaves the points at which they do not end.
     """
-    scale = np.broadcast_to(poch(beta, alpha), y.shape)
-    x = _start(y, alpha, beta, scale)
+    scale = np.broadcast_to(scale, y.shape)
     low, high = np.zeros_like(x), np.full_like(x, np.inf)
     # Next to x = 0 the start is already better than the function's rounding allows.
     active = np.flatnonzero((x > 1e-8 * scale) & (x < np.inf))

@@ -1,4 +1,4 @@
-"""The two kernels of numeric/kernel/, compiled or else printed for NumPy.
+"""The kernels of numeric/kernel/, compiled or else printed for NumPy.
 
 Without the extension, this file does what _kernel.c does around a kernel.
 """
@@ -20,6 +20,8 @@ _NEAR_ZERO = 1e-3
 _LARGEST_PLAIN_BETA = 170
 # With more points at once, the arrays of a printed kernel leave the processor's cache.
 _PRINTED_POINTS = 4096
+# The number of that family of kernels.
+_BRANCH_POINTS = 2
 
 
 def plain_kernel(points: Points) -> Array:
@@ -29,21 +31,36 @@ def plain_kernel(points: Points) -> Array:
     return points.unknown() if points.task is Task.GRADIENT_WITH_GAMMA else _run(False, points)
 
 
-def gamma_kernel(points: Points) -> Array:
-    """The kernel with γ. It has a digit less, so at γ = 1 it takes only what the other lacks."""
+def _wants_gamma(points: Points) -> Array:
+    """The kernel with γ has a digit less, so at γ = 1 it takes only what the other lacks."""
     is_wanted = (points.gamma != 1) | (points.beta > _LARGEST_PLAIN_BETA)
     is_wanted |= points.task is Task.GRADIENT_WITH_GAMMA
     if points.task is Task.LOGARITHM:  # the limits have exact ones for z = 0 and for e^z
         is_wanted = (points.z != 0) & ~points.is_exponential
-    return points.only(is_wanted, functools.partial(_run, True))
+    return is_wanted
+
+
+def gamma_kernel(points: Points) -> Array:
+    """The kernel with γ. The extension goes on to its form for branch points by itself."""
+    return points.only(_wants_gamma(points), functools.partial(_run, True))
+
+
+def printed_branch_points(points: Points) -> Array:
+    """That form without the extension. NumPy takes all its nodes, so the series are faster."""
+    method = functools.partial(_in_numpy, _BRANCH_POINTS)
+    is_wanted = _wants_gamma(points) & (KERNEL is None)
+    return points.only(is_wanted, lambda part: part.in_batches(_PRINTED_POINTS, method))
+
+
+def for_extension(column: Array) -> Array:
+    """The column, or a copy if the extension could not read it in place."""
+    return column if column.flags.c_contiguous and column.flags.aligned else column.copy()
 
 
 def _run(has_gamma: bool, points: Points) -> Array:
     if not KERNEL:
-        return points.in_batches(_PRINTED_POINTS, functools.partial(_in_numpy, has_gamma))
-    z, alpha, beta, gamma = (
-        c if c.flags.c_contiguous and c.flags.aligned else c.copy() for c in points[:4]
-    )
+        return points.in_batches(_PRINTED_POINTS, functools.partial(_in_numpy, int(has_gamma)))
+    z, alpha, beta, gamma = map(for_extension, points[:4])
     # E(0) costs as much as a tenth of a point, and only matters next to z = 0.
     origin = rgamma(beta) if len(beta) == 1 or (abs(z) < _NEAR_ZERO).any() else np.inf
     result = np.empty((points.row_count, len(z)), z.dtype)
@@ -51,22 +68,22 @@ def _run(has_gamma: bool, points: Points) -> Array:
     return result
 
 
-def _printed(has_gamma: bool, is_complex: bool, has_slopes: bool) -> tuple[Any, dict[str, Any]]:
+def _printed(family: int, is_complex: bool, has_slopes: bool) -> tuple[Any, dict[str, Any]]:
     # Imported here, since an install with the extension never needs the printers.
     from mlpade.numeric.kernel.printed import numpy_kernel
 
-    return numpy_kernel(has_gamma, is_complex, has_slopes)
+    return numpy_kernel(family, is_complex, has_slopes)
 
 
 def _parts(z: Array) -> list[Array]:
     return [-z.real, -z.imag] if z.dtype == complex else [-z]
 
 
-def _attempt(has_gamma: bool, has_slopes: bool, attempt: int, points: Points) -> Array:
+def _attempt(family: int, has_slopes: bool, attempt: int, points: Points) -> Array:
     from mlpade.numeric.kernel.programs import FARTHEST_SLOPE
 
     z, is_complex = points.z, points.z.dtype == complex
-    kernel, functions = _printed(has_gamma, is_complex, has_slopes)
+    kernel, functions = _printed(family, is_complex, has_slopes)
     given = *_parts(z), *points[1:4], np.array([float(attempt)])
     choices = [functions[f"_{name}_of"](*given) for name in kernel.choices]
     result = points.unknown()
@@ -95,18 +112,18 @@ def _attempt(has_gamma: bool, has_slopes: bool, attempt: int, points: Points) ->
     return result
 
 
-def _in_numpy(has_gamma: bool, points: Points) -> Array:
+def _in_numpy(family: int, points: Points) -> Array:
     z, is_gradient = points.z, points.row_count > 1
-    kernel, functions = _printed(has_gamma, z.dtype == complex, is_gradient)
+    kernel, functions = _printed(family, z.dtype == complex, is_gradient)
     serves: Callable[..., Array] = functions["_serves"]
     is_open, result = serves(*_parts(z), *points[1:4]) > 0, points.unknown()
     is_open &= (z.imag != 0) | (z.dtype == float)
-    if points.task is Task.LOGARITHM and not has_gamma:
+    if points.task is Task.LOGARITHM and not family:
         return points.where_sure(is_open, functions["_log_of_growth"](-z, *points[1:3]))
     # Next to a zero of E, the error is judged by the slope.
     for has_slopes in sorted({is_gradient, points.task is not Task.LOGARITHM}):
         for attempt in range(kernel.attempts):
             if is_open.any():
-                result[:, is_open] = _attempt(has_gamma, has_slopes, attempt, points.at(is_open))
+                result[:, is_open] = _attempt(family, has_slopes, attempt, points.at(is_open))
                 is_open &= np.isnan(result[0])
     return result

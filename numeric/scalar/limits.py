@@ -17,6 +17,7 @@ def limits(points: Points) -> Array:
     is_huge = (radius > _HUGE_RADIUS) & (np.maximum(abs(beta), gamma) < _HUGE_PARAMETER)
     grows = (z.imag == 0) & (z.real > 0) & (is_huge | np.isinf(z))
     decays = np.isinf(z) & ((edge > 0) | ((edge == 0) & (beta > gamma)))
+    grows, decays = grows & (gamma > 0), decays & (gamma > 0)
     if points.task is Task.LOGARITHM:
         is_positive = decays & (alpha <= 1) & (beta >= alpha * gamma)
         origin = np.where((gammasgn(beta) > 0) & ~_is_pole(beta), -gammaln(beta), np.nan)
@@ -27,7 +28,22 @@ def limits(points: Points) -> Array:
     origin = np.array([rgamma(beta), gamma * rgamma(alpha + beta), 0 * alpha, slope, 0 * alpha])
     infinite = np.array([[np.inf], [np.inf], [-np.inf], [-np.inf], [np.inf]])
     found = np.where(z == 0, origin, np.where(grows, infinite, 0))
-    return points.where_sure((z == 0) | grows | decays, found[: points.row_count])
+    found[0] = np.where(
+        has_power := np.isinf(z) & (z.imag == 0) & (gamma <= 0) & (points.task is Task.VALUE),
+        _for_negative_gamma(z.real, alpha, beta, gamma),
+        found[0],
+    )
+    return points.where_sure((z == 0) | grows | decays | has_power, found[: points.row_count])
+
+
+def _for_negative_gamma(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
+    """The limit at z = ±∞ for γ ≤ 0: by (−z)^−γ/Γ(β − αγ), unless e^(z^(1/α))/Γ(γ) outgrows it."""
+    is_polynomial = _is_pole(gamma)
+    power = np.where(is_polynomial | ((z < 0) & (alpha < 2)), abs(z) ** -gamma, np.nan)
+    signs = np.where(z > 0, 1 - 2 * (gamma % 2), 1)
+    return np.where(
+        (z > 0) & ~is_polynomial, z * gammasgn(gamma), signs * power * rgamma(beta - alpha * gamma)
+    )
 
 
 def _is_pole(beta: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mlpade.numeric.arrays import Array
 from mlpade.numeric.scalar.asymptotic import asymptotic_series
-from mlpade.numeric.scalar.kernels import gamma_kernel, plain_kernel
+from mlpade.numeric.scalar.kernels import gamma_kernel, plain_kernel, printed_branch_points
 from mlpade.numeric.scalar.limits import limits
 from mlpade.numeric.scalar.points import Method, Points, Task
 from mlpade.numeric.scalar.precise import precise
@@ -15,13 +15,14 @@ from mlpade.numeric.scalar.series import power_series, series_about_peak
 
 METHODS: tuple[Method, ...] = (
     plain_kernel,  # 1. γ = 1, α ≤ 2 and −2 ≤ β ≤ 170.
-    gamma_kernel,  # 2. Any γ, for α ≤ 1, on z ≤ 0 and |arg z| > απ.
+    gamma_kernel,  # 2. Any γ, for α ≤ 2.
     limits,  # 3. z = 0, and a z that is infinite or as good as that.
     plain_rule,  # 4. γ = 1 and α ≤ 60.
     asymptotic_series,  # 5. Values at a large |z|.
     power_series,  # 6. Wherever a few thousand terms suffice, and cancel little.
     series_about_peak,  # 7. The same sum for a large z > 0, from its largest terms.
-    precise,  # 8. High precision, wherever `reference` has a value.
+    printed_branch_points,  # 8. What is left of method 2, without the extension.
+    precise,  # 9. High precision, wherever `reference` has a value.
 )
 # Shares of the larger of 1 and |Re z|. Below the first, Im z is a complex step. Above the second,
 # a function that turns very fast may be no line over that step. _kernel.c has the same two.
@@ -57,7 +58,7 @@ def _by_first_method(points: Points) -> Array:
     if not (is_open := np.isnan(result).any(axis=0)).any():
         return result
     z, alpha, beta, gamma, _ = points
-    is_open &= ~np.isnan(z) & (np.minimum(alpha, gamma) > 0)
+    is_open &= ~np.isnan(z) & (alpha > 0)
     is_open &= np.isfinite(alpha) & np.isfinite(beta) & np.isfinite(gamma)
     if z.dtype == complex and (is_real := is_open & (z.imag == 0)).any():
         result[:, is_real] = evaluate(points._replace(z=z.real).at(is_real))

@@ -59,8 +59,8 @@ class Points(NamedTuple):
 
     @property
     def is_exponential(self) -> Array:
-        """Whether E is e^z/Γ(β), whose logarithm is exact."""
-        return (self.alpha == 1) & (self.beta == self.gamma)
+        """Whether E is e^z/Γ(β) and positive, so that its logarithm is exact."""
+        return (self.alpha == 1) & (self.beta == self.gamma) & (self.gamma > 0)
 
     def are_rows_sure(self, errors: Array, found: Array) -> Array:
         """Whether the derivatives in `found`, below its value, have their promised digits.
@@ -68,7 +68,9 @@ class Points(NamedTuple):
         `errors` has a row for each. docs/runtime.md says what an error is measured against.
         """
         z, alpha, beta, gamma, _ = self
-        unit_of_z = np.maximum(abs(z), np.minimum(poch(np.maximum(beta, 1), alpha) / gamma, 1e300))
+        unit_of_z = np.maximum(
+            abs(z), np.minimum(poch(np.maximum(beta, 1), alpha) / abs(gamma), 1e300)
+        )
         scale = np.maximum(abs(found[0]), abs(z) * abs(found[1]))
         floors = np.array([scale / unit_of_z, *[scale] * (len(errors) - 1)])
         limits = _GRADIENT_TOLERANCE * np.maximum(abs(found[1:]), floors)

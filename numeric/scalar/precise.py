@@ -51,9 +51,9 @@ def _at(z: complex, alpha: float, beta: float, gamma: float, task: Task) -> list
     rate = min(max(decades / alpha, 0), _MOST_DECADES if has_wave else 3)
     step_digits = _STEP_DIGITS + math.ceil(rate)
     # Steps in α and γ are relative. A small one of them, or a small z, makes E change less.
-    lost = -sum(min(v, 0) for v in (decades, math.log10(alpha), math.log10(gamma)))
+    lost = -sum(min(v, 0) for v in (decades, math.log10(alpha), math.log10(abs(gamma) or 1)))
     step, digits = Fraction(1, 10**step_digits), _DIGITS + step_digits + math.ceil(lost)
-    for k, unit in enumerate([a, Fraction(1), g][: len(task.value) - 2]):
+    for k, unit in enumerate([a, Fraction(1), g or Fraction(1)][: len(task.value) - 2]):
         moved = (
             [p + sign * step * unit * (j == k) for j, p in enumerate((a, b, g))] for sign in (1, -1)
         )

@@ -40,10 +40,10 @@ def reciprocal_gammas(beta: Array, k: Array, alpha: Array) -> tuple[Array, Array
 
 
 def log_weights(gamma: Array, k: Array) -> tuple[Array, Array]:
-    """log((γ)_k/k!), and the roundings that it costs."""
+    """log((γ)_k/k!) for γ > 0, and the roundings that it costs."""
     has_rising = (gamma != 1) & (k > 0)
     logs = np.where(has_rising, -betaln(gamma, k + 1) - np.log(gamma + k), 0)
-    return logs, has_rising * (gamma + k) * np.log(gamma + k + 1)
+    return logs, has_rising * (abs(gamma) + k) * np.log(abs(gamma) + k + 1)
 
 
 def _scaled(logs: Array, factors: Array) -> tuple[Array, Array]:
@@ -61,15 +61,20 @@ def tolerance(points: Points) -> Array:
 
 def _is_rest_negligible(k: Array, logs: Array, total: Array, points: Points) -> Array:
     """Whether the terms past the last k add nothing to the total, whose unit `logs` have too."""
-    z, alpha, beta = points[:3]
+    z, alpha, beta, gamma, _ = points
     # With γ < 1 the ratio of two terms may still rise, but by less than the last factor here.
-    ratio = np.exp(logs[:, -1] - logs[:, -2]) * (1 + 1 / k[:, -1])
+    ratio = np.exp(logs[:, -1] - logs[:, -2]) * (
+        (k[:, -1] + 1) / np.maximum(k[:, -1] + np.minimum(gamma, 0), 0)
+    )
     geometric_rest = np.exp(logs[:, -1]) / np.maximum(1 - ratio, 0)
     # A geometric series covers the rest only if no later ratio is larger. Past the poles of Γ that
     # follows from its convexity. Among them, z must be so small that each term is half the last.
     is_past_poles = beta + k[:, -2] * alpha > 2
     always_halves = abs(z) * (1 + abs(beta)) ** alpha < 0.5
-    return (geometric_rest < _NEGLIGIBLE * abs(total)) & (is_past_poles | always_halves)
+    is_polynomial = (gamma <= 0) & np.isneginf(logs[:, -1])
+    return (geometric_rest < _NEGLIGIBLE * abs(total)) & (
+        is_past_poles | always_halves
+    ) | is_polynomial
 
 
 def _sum(k: Array, stride: Array | int, points: Points) -> Array:
@@ -77,6 +82,11 @@ def _sum(k: Array, stride: Array | int, points: Points) -> Array:
     z, alpha, beta, gamma = points.columns()
     factor, gammas, slope = reciprocal_gammas(beta, k, alpha)
     rising, rising_costs = log_weights(gamma, k)
+    if (gamma <= 0).any():  # then k counts from 0
+        ratios = np.where(k > 0, (gamma + (k - 1)) / k, 1)
+        rising = np.where(gamma > 0, rising, np.cumsum(np.log(abs(ratios)), axis=1))
+        signs = np.cumprod(np.sign(ratios), axis=1)
+        factor, slope = factor * signs, slope * signs
     powers = k * np.log(abs(z))
     logs = powers + rising + gammas + np.log(stride)
     phase = (
@@ -121,7 +131,7 @@ def _may_suffice(count: int, points: Points) -> Array:
     radius, angle = abs(z) ** (1 / alpha), np.minimum(abs(np.angle(z)) / alpha, np.pi / 2)
     cancels = (radius * (1 - np.cos(angle)) > _MOST_CANCELLATION) & (radius > 2 * abs(beta))
     # A large γ makes the terms peak as late as a larger radius would.
-    needed = (6 * radius + 40 + abs(beta) + 6 * (gamma * abs(z)) ** (1 / (1 + alpha))) / alpha
+    needed = (6 * radius + 40 + abs(beta) + 6 * abs(gamma * z) ** (1 / (1 + alpha))) / alpha
     return ~cancels & (count < 8 * needed) & (count * alpha + abs(beta) > radius)
 
 
@@ -157,4 +167,7 @@ def series_about_peak(points: Points) -> Array:
 
     if points.z.dtype == complex:
         return points.unknown()
-    return points.only(points.z > 0, lambda part: part.in_batches(TERMS_AT_ONCE // 64, about_peak))
+    return points.only(
+        (points.z > 0) & (points.gamma > 0),
+        lambda part: part.in_batches(TERMS_AT_ONCE // 64, about_peak),
+    )

@@ -62,7 +62,7 @@ class Problem:
     def guard_bits(self) -> float:
         """The bits that large exponents and a small α take away."""
         by_radius = 1.5 * min(max(self.log_radius, 0), _MAX_LOG_RADIUS)
-        by_powers = math.log2(1 + self.gamma + abs(self.beta))
+        by_powers = math.log2(1 + abs(self.gamma) + abs(self.beta))
         return by_radius + by_powers + max(0, -math.log2(self.alpha))
 
     @property
@@ -70,9 +70,14 @@ class Problem:
         """The number of terms up to which a series costs no more than the contour integral."""
         return (100 + self.bits // 2) * (1 if self.gamma == 1 else 6)
 
+    @cached_property
+    def majorant(self) -> float:
+        """A positive g with |(γ)_k| ≤ (g)_k. For γ ≤ 0 it keeps clear of the zeros of (γ)_k."""
+        return float(self.gamma if self.gamma > 0 else 1 - self.gamma)
+
     def log_weight(self, k: int) -> float:
-        """log((γ)_k/k!), which both series have in their k-th term."""
-        gamma = float(self.gamma)
+        """At least log|(γ)_k/k!|, which both series have in their k-th term."""
+        gamma = self.majorant
         return math.lgamma(gamma + k) - math.lgamma(gamma) - math.lgamma(k + 1)
 
 
@@ -80,8 +85,11 @@ def evaluate(p: Problem) -> acb:
     """E(z) to a relative 2^−bits, by the cheapest method that gets there."""
     if not any(p.z):
         return _sharpened(lambda: acb(reciprocal_gamma(p.beta)), p.bits)
+    if p.gamma <= 0 and p.gamma.denominator == 1:  # the series ends
+        terms = functools.partial(first_terms, p.alpha, p.beta, p.gamma, 1 - int(p.gamma))
+        return _sharpened(lambda: terms(ctx.prec)(p.point), p.bits)
     # The exact series in 1/z has few terms, but cancels for a small z.
-    is_quicker = _exact_terms(p) and p.log_radius > math.log(p.bits + abs(p.beta) + p.gamma)
+    is_quicker = _exact_terms(p) and p.log_radius > math.log(p.bits + abs(p.beta) + abs(p.gamma))
     if not is_quicker and (length := series_length(p)):
         return power_series(p, *length)
     value = asymptotic_series(p)
@@ -207,12 +215,13 @@ def asymptotic_series(p: Problem) -> acb | None:
     """The roots' shares plus the series in 1/z (eq:mlf asymptotic); None if that falls short."""
     is_exact, (alpha, beta, gamma) = bool(_exact_terms(p)), map(float, (p.alpha, p.beta, p.gamma))
     log_radius = min(p.log_radius, 700)
-    least_radius = 2 * abs(beta) + 4 * max(gamma - 1, 0) * max(alpha, 1) + p.bits * _LOG2 + 20
+    least_radius = 2 * abs(beta) + 4 * max(p.majorant - 1, 0) * max(alpha, 1) + p.bits * _LOG2 + 20
     if not is_exact and log_radius < math.log(least_radius):
         return None
     radius = math.exp(log_radius)
     # What a root on the cut would add: no number of terms gets below it.
-    floor = (gamma - beta) * log_radius - radius - gamma * math.log(alpha) - math.lgamma(gamma)
+    floor = (gamma - beta) * log_radius - radius - gamma * math.log(alpha)
+    floor += -math.lgamma(gamma) if gamma > 0 else math.lgamma(1 - gamma)
 
     def compute() -> acb | None:
         shares = [_share_of_root(p, log_s) for log_s in _roots(p, is_exact)]
@@ -228,11 +237,11 @@ def asymptotic_series(p: Problem) -> acb | None:
             envelope = -math.lgamma(argument) if argument > 0.5 else math.lgamma(1 - argument)
             error = max(envelope + p.log_weight(k) - (gamma + k) * p.log_modulus, floor)
             # With a large γ the terms grow at first, and a small one says nothing of the rest.
-            is_falling = math.log((gamma + k) / (k + 1)) < p.log_modulus - alpha * math.log(
+            is_falling = math.log((p.majorant + k) / (k + 1)) < p.log_modulus - alpha * math.log(
                 1 + abs(float(argument))
             )
             is_negligible = error < log_size(total) - p.bits * _LOG2 - 12
-            if not is_exact and is_negligible and (is_falling or gamma <= 1):
+            if not is_exact and is_negligible and (is_falling or 0 < gamma <= 1):
                 return total
             total += weight * inverse**k * reciprocal_gamma(argument)
             weight *= ball((p.gamma + k) / (k + 1))
@@ -279,7 +288,7 @@ def _around_branch_points(p: Problem, rule: Parabola) -> acb:
 def _effective_power(p: Problem) -> float:
     """The b for which the integrand is like e^s·s^−b about its saddle, or about its peak."""
     alpha, beta, gamma = map(float, (p.alpha, p.beta, p.gamma))
-    low, high = beta - alpha * gamma, beta
+    low, high = sorted((beta - alpha * gamma, beta))
     for _ in range(30):  # bisection for b = β − αγ·|z|/(|b|^α + |z|)
         b = (low + high) / 2
         share = 1 / (1 + math.exp(min(alpha * math.log(1 + abs(b)) - p.log_modulus, 700)))

@@ -71,7 +71,13 @@ def _exponential(p: _Problem) -> tuple[Any, Any]:
 
 def _series_length(p: _Problem) -> float:
     """A number of terms after which they fall, and are negligible; inf past a million."""
-    log_z, gamma = float(p.mp.log(abs(p.complex(p.z)))), float(p.gamma)
+    if p.gamma <= 0 and p.gamma.denominator == 1:
+        return -int(p.gamma)
+    # For γ < 0, the weights of 1 − γ are larger, and none is small by chance.
+    log_z, gamma = (
+        float(p.mp.log(abs(p.complex(p.z)))),
+        float(max(p.gamma, (p.gamma < 0) - p.gamma)),
+    )
 
     def log_term(k: int) -> float:
         rising = math.lgamma(gamma + k) - math.lgamma(gamma) - math.lgamma(k + 1)
@@ -109,10 +115,10 @@ def _roots(p: _Problem) -> list[Any]:
 def _contour(p: _Problem) -> tuple[Any, Any] | None:
     """The rule's sum on a parabola, and the size of its terms; None where a root is in the way."""
     mp, z, power = p.mp, p.complex(p.z), p.alpha * p.gamma - p.beta
-    if p.alpha * p.gamma > 1000:
+    if p.alpha * abs(p.gamma) > 1000:
         return None
     # Powers of s and of the distance to a root both call for a finer rule.
-    nats = 0.7 * mp.prec + 5 * float(abs(p.beta) + max(p.alpha, Fraction(1)) * p.gamma)
+    nats = 0.7 * mp.prec + 5 * float(abs(p.beta) + max(p.alpha, Fraction(1)) * abs(p.gamma))
     mu, step = mp.mpf(max(float(p.beta), 0) + nats / 12), mp.mpf(4 / nats)
     reach = float(2 * mu + nats)
     residues = []
@@ -134,7 +140,7 @@ def _contour(p: _Problem) -> tuple[Any, Any] | None:
         terms.append(w * mp.exp(s + shift * log_s - gamma * distance))
     weight = step * mu / mp.pi * (1 if p.z[1] else 2)
     total = weight * mp.fsum(terms) + mp.fsum(value for value, _ in residues)
-    size = weight * mp.fsum(terms, absolute=True) * (nats + gamma * abs(log_front))
+    size = weight * mp.fsum(terms, absolute=True) * (nats + abs(gamma * log_front))
     return total, size + mp.fsum(size for _, size in residues)
 
 
@@ -143,7 +149,10 @@ def _is_monotone(
 ) -> bool:
     """Whether E is completely monotone here. A β that was rounded may be just below αγ."""
     return (
-        z[0] <= 0 and not z[1] and alpha <= 1 and beta * (1 + Fraction(1, 10**9)) >= alpha * gamma
+        z[0] <= 0
+        and not z[1]
+        and alpha <= 1
+        and beta * (1 + Fraction(1, 10**9)) >= alpha * gamma > 0
     )
 
 
@@ -204,13 +213,14 @@ def prabhakar(
 ) -> Any:
     """E^γ_{α,β}(z) as an mpmath number, real if z is, with a relative error below 10^−digits."""
     least, most = Fraction(1, 10**300), 10**300
-    is_in_range = least <= alpha <= 100 and abs(beta) <= 200 and least <= gamma <= 100
+    is_in_range = least <= alpha <= 100 and abs(beta) <= 200 and abs(gamma) <= 100
     if _is_monotone(z, alpha, beta, gamma):  # with room for a difference quotient
         is_in_range = least <= min(alpha, gamma) and max(beta, gamma) <= 1001
     if not (is_in_range and digits <= MAX_DIGITS and max(map(abs, z)) <= 10**9 * most):
         raise InputError(
-            "this is past the range of the mpmath engine; give 1e-300 <= alpha, gamma <= 100, "
-            f"|beta| <= 200, |z| <= 1e309 and at most {MAX_DIGITS} digits. For z <= 0, alpha <= 1 "
+            "this is past the range of the mpmath engine; give 1e-300 <= alpha <= 100, "
+            "|gamma| <= 100, |beta| <= 200, |z| <= 1e309 and at most "
+            f"{MAX_DIGITS} digits. For z <= 0, alpha <= 1 "
             "and beta >= alpha*gamma, beta and gamma may be up to 1000"
         )
     p, bits = _Problem(z, alpha, beta, gamma, mpmath.mp.clone()), math.ceil(3.33 * digits) + 8

@@ -21,7 +21,7 @@ def first_terms(
     for k in range(count):
         over = reciprocal_gamma(beta + k * alpha) if k < among_poles else (b + k * a).rgamma()
         coefficients.append(weight * over)
-        weight *= (g + k) / (k + 1)
+        weight *= (g + k if gamma > 0 else ball(gamma + k)) / (k + 1)
     return arb_poly(coefficients)
 
 
@@ -30,7 +30,7 @@ def rest_after(
 ) -> arb:
     """A bound on the terms after coefficient·z^k, for |z| ≤ size; inf unless they fall."""
     # Γ is log-convex on (0, ∞), so no later ratio of two terms is larger than this.
-    argument, rise = ball(beta + k * alpha), (ball(gamma) + k) / (k + 1)
+    argument, rise = ball(beta + k * alpha), abs(ball(gamma) + k) / (k + 1)
     ratio = size * rise.max(1) * argument.gamma() * (argument + ball(alpha)).rgamma()
     if not (argument > 0 and ratio < 1):
         return arb("inf")

@@ -45,7 +45,7 @@ def reference(
     The range is 1e-300 ≤ α ≤ 1e300 and −1e4 ≤ β ≤ 1e12, and, where the result goes
     like exp(z^(1/α)), |z|^(1/α) ≤ 1e1000. Past it, `InputError` is raised at once.
 
-    With `gamma` it is the three-parameter function, for 1e-300 ≤ γ ≤ 1e4 and |β| ≤ 1e4.
+    With `gamma` it is the three-parameter function, for |γ| ≤ 1e4 and |β| ≤ 1e4.
     `engine="mpmath"` uses independent code, as a second source.
     Its range is smaller: see docs/reference.md.
 
@@ -60,10 +60,11 @@ def reference(
 
 
 def _require_in_range(parameters: Parameters, gamma: Fraction) -> None:
-    if gamma != 1 and not (Fraction(1, 10**300) <= gamma <= 10**4 >= parameters.beta):
+    size = abs(gamma) or Fraction(1)
+    if gamma != 1 and not (Fraction(1, 10**300) <= size <= 10**4 >= parameters.beta):
         raise InputError(
-            f"gamma = {brief(gamma)} is out of range at {parameters}; give 1e-300 <= gamma <= 1e4, "
-            "and with it beta <= 1e4"
+            f"gamma = {brief(gamma)} is out of range at {parameters}; give 0 or 1e-300 <= |gamma| "
+            "<= 1e4, and with it beta <= 1e4"
         )
     if not (
         Fraction(1, 10**300) <= parameters.alpha <= 10**300
@@ -85,9 +86,7 @@ def _at_rationals(engine: str, z: Any, alpha: Any, beta: Any, gamma: Any, digits
     real, imag = complex_parts(z, "z")
     if engine not in ("arb", "mpmath"):
         raise InputError(f"engine {engine!r} is unknown; give arb or mpmath")
-    if (exponent := read_fraction(gamma, "gamma")) <= 0:
-        raise InputError(f"gamma = {brief(exponent)} is not positive; give gamma > 0")
-    _require_in_range(parameters, exponent)
+    _require_in_range(parameters, exponent := read_fraction(gamma, "gamma"))
     if isinstance(real, float) or isinstance(imag, float):
         return _limit(parameters, exponent, real, imag)
     if engine == "mpmath":
@@ -115,9 +114,10 @@ def _working_digits() -> int:
 def _limit(parameters: Parameters, gamma: Fraction, real: Extended, imag: Extended | None) -> Any:
     if real != real or imag != imag:
         return mpmath.nan
-    if not imag and real > 0:
+    is_served = not imag and gamma > 0
+    if is_served and real > 0:
         return mpmath.inf
-    if not imag and (parameters.alpha < 2 or (parameters.alpha == 2 and parameters.beta > gamma)):
+    if is_served and (parameters.alpha < 2 or (parameters.alpha == 2 and parameters.beta > gamma)):
         return mpmath.mpf(0)
     raise InputError(
         f"at {parameters} there is no limit to give for this infinite z; give a finite z"

@@ -89,7 +89,7 @@ def test_check_gives_status_1_and_the_reason(run):
         ("generate -o ml.py", "--alpha is missing"),
         ("generate --free --alpha 0.5 -o ml.py", "leave out --alpha"),
         ("generate --free --inverse -o ml.py", "no inverse"),
-        ("value --alpha 0.5 --gamma -1 2", "gamma > 0"),
+        ("value --alpha 0.5 --gamma -1e5 2", "out of range"),
         ("derive --alpha 0.5 --digits 9999", "from 1 to 2000"),
         ("derive --alpha 0.5 --plot ml.py", ".png"),
         ("value --alpha 0.5 -1 abc", "not a number"),

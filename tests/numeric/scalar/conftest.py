@@ -1,6 +1,6 @@
 import pytest
 
-from mlpade.numeric.scalar import function, kernels
+from mlpade.numeric.scalar import function, inverse, kernels
 
 
 @pytest.fixture(scope="module", params=["compiled", "numpy"])
@@ -10,6 +10,6 @@ def either_kernel(request):
         pytest.skip("the extension is not built")
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "numpy":
-            patch.setattr(function, "KERNEL", None)
-            patch.setattr(kernels, "KERNEL", None)
+            for module in (function, inverse, kernels):
+                patch.setattr(module, "KERNEL", None)
         yield

@@ -106,5 +106,5 @@ def test_a_quotient_with_no_zero_and_no_pow_is_proved(case, precision):
         truth = mlpade.reference(-x, alpha, beta, 25, gamma)
         assert abs(float(module["evaluate"](x)) - truth) <= bound.total * abs(truth)
     lowered = text.replace(f"alpha={alpha}", f"alpha={float(alpha) - 1e-4:g}")
-    with pytest.raises(ProofError, match="states the bound"):
+    with pytest.raises(ProofError, match=r"states the bound|too large"):
         check(lowered.replace(f"alpha = {alpha},", f"alpha = {float(alpha) - 1e-4:g},"))

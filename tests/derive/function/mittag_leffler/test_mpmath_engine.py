@@ -46,7 +46,8 @@ def test_gamma_two_is_a_combination_of_two_plain_functions(z):
 
 
 @pytest.mark.parametrize(
-    "options", [{"gamma": 0}, {"gamma": 1e5}, {"engine": "x"}, {"engine": "mpmath", "digits": 999}]
+    "options",
+    [{"gamma": -1e5}, {"gamma": 1e5}, {"engine": "x"}, {"engine": "mpmath", "digits": 999}],
 )
 def test_past_its_range_it_refuses(options):
     with pytest.raises(InputError, match="give"):
@@ -76,3 +77,13 @@ def test_large_parameters_obey_the_recurrence():
             for beta, gamma in ((801, 1000), (801, 999), ("801.8", 1000))
         )
         assert abs((whole + 400 * shifted) / lower - 1) < 1e-24
+
+
+@pytest.mark.parametrize("gamma", ["-0.5", -3, 0, "-2.000000000000000000000001", "-7.25"])
+@pytest.mark.parametrize("z", [-1, 30, -400 + 90j, "-1e9"])
+def test_a_negative_gamma_is_kummers_function_at_alpha_one_and_the_engines_agree(z, gamma):
+    with mpmath.workdps(60):
+        kummer = mpmath.hyp1f1(mpmath.mpf(gamma), 1.25, mpmath.mpmathify(z)) * mpmath.rgamma(1.25)
+    assert error(reference(z, 1, 1.25, 25, gamma), kummer) < 1e-25
+    both = (reference(z, "0.7", "1.35", 20, gamma, engine) for engine in ("arb", "mpmath"))
+    assert error(*both) < 2e-20
