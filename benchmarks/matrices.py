@@ -132,6 +132,78 @@ def small_rows() -> Iterator[list[object]]:
         yield [name, figure(ratio.ours / 1e9), ratio]
 
 
+def shared_rows() -> Iterator[list[object]]:
+    """The solves of four β, for the Laplacian on 158 × 158 points."""
+    matrix, v, betas = (
+        TIME**ALPHA * laplacian(158),
+        np.ones(158**2),
+        [1, ALPHA, ALPHA + 1, ALPHA + 2],
+    )
+
+    def counted(function: Any, *arguments: Any) -> tuple[int, int]:
+        factors, solves = [], []
+
+        def solver(shifted: Any) -> Any:
+            factors.append(lu := splu(shifted))
+            return lambda right: (solves.append(1), lu.solve(right))[1]
+
+        function(matrix, *arguments, tol=TOL, solver=solver)
+        return len(factors), len(solves)
+
+    hardest = max(counted(mlpade.mittag_leffler_multiply, v, ALPHA, beta) for beta in betas)
+    yield ["The hardest alone", *hardest]
+    for name, found in [
+        ("`mittag_leffler_multiply`", counted(mlpade.mittag_leffler_multiply, v, ALPHA, betas)),
+        (
+            "`mittag_leffler_combination`",
+            counted(mlpade.mittag_leffler_combination, [v] * 4, ALPHA, betas),
+        ),
+    ]:
+        expect(f"the factorisations of {name}", found[0], most=1)
+        expect(f"the share of solves of {name}", found[1] / hardest[1], most=1.3)
+        yield [name, *found]
+
+
+def schroedinger(n: int) -> tuple[Any, Any, Any]:
+    """A free particle on (0, 40): its H, the eigenvalues of that, and a wave packet."""
+    h, k = 40 / (n + 1), np.arange(1, n + 1)
+    H = scipy.sparse.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(n, n)) / (2 * h * h)
+    return (
+        H,
+        2 * (np.sin(np.pi * k / (2 * n + 2)) / h) ** 2,
+        np.exp(-((h * k - 20) ** 2) + 3j * h * k),
+    )
+
+
+def wave_rows() -> Iterator[list[object]]:
+    H, energies, v = schroedinger(3000)
+    for alpha in (0.9, 0.6):
+        start, turn = time.perf_counter(), (-1j) ** alpha
+        found = mlpade.mittag_leffler_multiply(turn * H, v, alpha, tol=1e-8)
+        expect(
+            f"the seconds of a packet at {alpha}", seconds := time.perf_counter() - start, most=3
+        )
+        modes = mlpade.mittag_leffler(turn * energies, alpha) * dstn(v, type=1, norm="ortho")
+        error = np.linalg.norm(found - dstn(modes, type=1, norm="ortho")) / np.linalg.norm(v)
+        expect(f"the error of a packet at {alpha}", error, most=1e-8)
+        yield [
+            f"A packet, 3,000 rows, α = {alpha}, tol = 1e-8",
+            f"{figure(seconds)} s, error {error:.0e}",
+        ]
+    dense, turn = schroedinger(500)[0].toarray(), (-1j) ** 0.9
+
+    def by_eigh() -> Any:
+        values, vectors = np.linalg.eigh(dense)
+        return (vectors * mlpade.mittag_leffler(turn * values, 0.9)) @ vectors.T
+
+    ratio = paired(Job(by_eigh), Job(partial(mlpade.mittag_leffler_matrix, turn * dense, 0.9)), 11)
+    expect("the time of the dense function", ratio.median, most=2)
+    yield [
+        "Dense, 500 rows: time over that of `eigh`, the scalar function and their product",
+        ratio,
+    ]
+
+
 if __name__ == "__main__":
     print(machine())
     sparse = [(side, method) for side in (500, 158) for method in ("one time", "100 times")]
@@ -141,4 +213,6 @@ if __name__ == "__main__":
         table(heads, (judged(*found) for found in pool.map(case, *zip(*cases, strict=True))))
     table(["Grid", "Speed", "Time over one complex factorisation", *heads[3:]], advection_rows())
     table(["Matrix", "Seconds", "Speed-up over the dense method"], small_rows())
+    table(["Four β", "Factorisations", "Solves"], shared_rows())
+    table(["Schrödinger's equation", "Figure"], wave_rows())
     finish()

@@ -74,6 +74,20 @@ def tolerance_rows() -> Iterator[list[object]]:
         yield [alpha, len(p.rates), f"{p.bound:.2e}", f"{seconds:.1f}"]
 
 
+def creep_rows() -> Iterator[list[object]]:
+    """Kelvin chains, and γ on a span, for a tolerance of 1e-6."""
+    for given in [
+        {"alpha": 0.6, "creep": True},
+        {"power": 0.1, "creep": True},
+        {"alpha": 0.7, "gamma": 0.5, "creep": True},
+        {"alpha": 0.7, "gamma": 0.5},
+    ]:
+        p, seconds = timed(span=SPAN, **given)
+        name = ", ".join(f"{key}={value}" for key, value in given.items())
+        expect(f"the bound over the measured error for {name}", p.bound / p.error, most=1.02)
+        yield [f"`{name}`", len(p.rates), f"{p.error:.2e}", f"{p.bound:.2e}", f"{seconds:.1f}"]
+
+
 def sweep(count: int) -> list[object]:
     """Seeded parameters, spans of up to 20 decades, and tolerances from 1e-8 to 0.01."""
     draw, spreads, slacks, times = random.Random(2026), [], [], []
@@ -98,6 +112,7 @@ if __name__ == "__main__":
     heads = ["Function", "Terms", "Measured", "Bound", "Known", "Even rates", "Seconds"]
     table(heads, known_rows())
     table(["α, with `tol=1e-12`", "Terms", "Bound", "Seconds"], tolerance_rows())
+    table(["With `tol=1e-6`", "Terms", "Measured", "Bound", "Seconds"], creep_rows())
     heads = ["Cases", "Highest peak over lowest", "Bound over measured", "Largest seconds"]
     table(heads, [sweep(int(sys.argv[1]) if sys.argv[1:] else 100)])
     finish()

@@ -26,7 +26,11 @@ if TYPE_CHECKING:
         mittag_leffler_gradient,
     )
     from mlpade.numeric.scalar.inverse import mittag_leffler_inverse
-    from mlpade.numeric.sparse.action import mittag_leffler_multiply, mittag_leffler_operator
+    from mlpade.numeric.sparse.action import (
+        mittag_leffler_combination,
+        mittag_leffler_multiply,
+        mittag_leffler_operator,
+    )
 
 _HOMES = {
     "Approximant": "derive.approximant",
@@ -40,6 +44,7 @@ _HOMES = {
     "generate_free": "_api",
     "log_mittag_leffler": "numeric.scalar.function",
     "mittag_leffler": "numeric.scalar.function",
+    "mittag_leffler_combination": "numeric.sparse.action",
     "mittag_leffler_gradient": "numeric.scalar.function",
     "mittag_leffler_inverse": "numeric.scalar.inverse",
     "mittag_leffler_matrix": "numeric.dense.matrix",
@@ -63,6 +68,7 @@ __all__ = [
     "generate_free",
     "log_mittag_leffler",
     "mittag_leffler",
+    "mittag_leffler_combination",
     "mittag_leffler_gradient",
     "mittag_leffler_inverse",
     "mittag_leffler_matrix",

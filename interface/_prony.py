@@ -21,12 +21,17 @@ def prony(
     omega: Any = None,
     gamma: Any = 1,
     cpe: Any = None,
+    creep: bool = False,
 ) -> PronySeries:
     """The sum Σ weights·exp(−rates·t) with the least largest relative error on `span` = (T0, T1).
 
     It approximates (t/τ)^(β−1)·E_{α,β}(−(t/τ)^α) for 0 < α ≤ β ≤ 1, or t^−power for 0 < power ≤ 10.
     The span may be 40 decades wide, and for β = 1 and α ≥ 0.5 it may start at 0. Give `terms`, at
     most 100, or `tol` for the fewest terms whose proved bound meets that; the default is 1e-6.
+
+    With `creep` it is the Kelvin chain Σ weights·(1 − exp(−rates·t)), for 1 − E_α(−(t/τ)^α) or for
+    t^power with 0 < power < 1, and the error is relative to that. With 0.01 ≤ `gamma` < 1,
+    Havriliak and Negami's relaxation takes the place of E_α.
 
     In place of `span`, `hertz` or `omega` (in rad/s) gives a band of up to 15 decades. The ladder
     `impedance(ω)` then approximates Z = (1 + (jωτ)^α)^−γ for 0 < α, γ ≤ 1, and `modulus(ω)`
@@ -47,6 +52,7 @@ def prony(
         tau=tau,
         power=power,
         cpe=cpe,
+        creep=creep,
         span=span,
         hertz=hertz,
         omega=omega,

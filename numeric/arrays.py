@@ -23,6 +23,9 @@ def divided(values: Array, size: float) -> Array:
 
 def norm(matrix: Array) -> float:
     """The Frobenius norm, also where the squares of the entries overflow or underflow."""
+    with np.errstate(all="ignore"):
+        if 1e-140 < (plain := float(np.linalg.norm(matrix))) < 1e140:
+            return plain
     largest = float(abs(matrix).max(initial=0))
     if not 0 < largest < np.inf:
         return largest

@@ -5,6 +5,8 @@ there, but only from very near. So it aims at a mixture of the function and the 
 completely monotone too, and so has a level sum with positive weights, which moves smoothly as the
 mixture does. Hence any start will do, and a good one only saves steps.
 
+For a creep each term is w·(1 − e^(−λt)), and all of that holds as it is.
+
 Doubles suffice, since a solution of a linear system has a small residual whatever its condition.
 """
 
@@ -39,10 +41,11 @@ class Grid(NamedTuple):
 
     times: Array
     values: Array
+    is_creep: bool = False
 
     def at(self, places: Array) -> "Grid":
         """The grid at some of its places."""
-        return Grid(self.times[places], self.values[places])
+        return Grid(self.times[places], self.values[places], self.is_creep)
 
 
 class Fit(NamedTuple):
@@ -55,7 +58,7 @@ class Fit(NamedTuple):
 
 
 def sample(decay: Decay) -> Grid:
-    """The function at Chebyshev points in log t, since the peaks crowd at the ends."""
+    """f·e^(least_rate·t) at Chebyshev points in log t, since the peaks crowd at the ends."""
     start, end = float(decay.start), float(decay.end)
     # A span from 0 is as good as one from where f differs from 1 by a rounding.
     low = start or min(end, float(decay.tau)) * 1e-17 ** (1 / float(decay.alpha or 1))
@@ -63,12 +66,25 @@ def sample(decay: Decay) -> Grid:
     times = low * np.exp(width * np.sin(np.linspace(0, np.pi / 2, 1500 + round(150 * width))) ** 2)
     times[[0, -1]] = start, end
     with working_bits(decay.bits):
-        return Grid(times, np.array([float(decay(arb(t))) for t in times.tolist()]))
+        values = [float(decay(t) * (t * decay.least_rate).exp()) for t in map(arb, times.tolist())]
+    return Grid(times, np.array(values), decay.is_creep)
 
 
 def _terms(grid: Grid, weights: Array, rates: Array) -> Array:
     """Each term over f, with a row for each time."""
-    return weights * np.exp(-grid.times[:, None] * rates) / grid.values[:, None]
+    exponents = -grid.times[:, None] * rates
+    return (
+        weights
+        * (-np.expm1(exponents) if grid.is_creep else np.exp(exponents))
+        / grid.values[:, None]
+    )
+
+
+def _slopes(grid: Grid, weights: Array, rates: Array) -> Array:
+    """Their derivatives in the logarithms of the rates."""
+    exponents = -grid.times[:, None] * rates
+    slopes = weights * np.exp(exponents) / grid.values[:, None] * exponents
+    return -slopes if grid.is_creep else slopes
 
 
 def _solved(matrix: Array, right: Array, damping: float = 0) -> Array:
@@ -92,7 +108,7 @@ def _newton(at: Grid, weights: Array, rates: Array, change: Array) -> tuple[Arra
     terms = _terms(at, weights, rates)
     target, enough = terms.sum(axis=1) + change, max(0.1 * abs(change).max(), _NOISE)
     for _ in range(_NEWTON_STEPS):
-        jacobian = np.c_[terms, -at.times[:, None] * rates * terms, signs]
+        jacobian = np.c_[terms, _slopes(at, weights, rates), signs]
         step = _solved(jacobian, target - terms.sum(axis=1))
         if not abs(step[count:-1]).max() < 1:
             return None
@@ -120,8 +136,8 @@ def _approached(at: Grid, weights: Array, rates: Array) -> tuple[Array, Array]:
         return errors - np.mean(errors * signs) * signs
 
     def stepped(logs: Array, damping: float) -> Array:
-        terms = _terms(at, np.exp(logs[:count]), np.exp(logs[count:]))
-        jacobian = np.c_[terms, -at.times[:, None] * np.exp(logs[count:]) * terms]
+        present = at, np.exp(logs[:count]), np.exp(logs[count:])
+        jacobian = np.c_[_terms(*present), _slopes(*present)]
         jacobian -= np.outer(signs, signs @ jacobian) / len(signs)
         return logs + _solved(jacobian, missing(logs), damping).clip(-1, 1)
 

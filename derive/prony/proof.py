@@ -18,19 +18,24 @@ _SMALL_SHARE = 1e-3
 # The bound on a piece is within this factor of the largest error there.
 _SLACK = 1.003
 _BITS = 256
+# On one piece, an exponential tail may fall by e^−this. More would take a high degree.
+_MOST_FALL = 8
 REPRINTED = 2.0**-52
 """A bound also holds for rates that are off by this share, as 1 over a time constant is."""
 
 Sum = Callable[[arb], arb]
 
 
-def exponential_sum(weights: Sequence[float | arb], rates: Sequence[float]) -> Sum:
-    """The sum as a function on balls, for exactly these doubles."""
+def exponential_sum(
+    weights: Sequence[float | arb], rates: Sequence[float], is_creep: bool = False
+) -> Sum:
+    """The sum as a function on balls, for exactly these doubles. A creep's terms rise."""
     terms = [(arb(weight), arb(-rate)) for weight, rate in zip(weights, rates, strict=True)]
 
     def total(t: arb) -> arb:
         with working_bits(_BITS):
-            return sum((weight * (rate * t).exp() for weight, rate in terms), arb(0))
+            shapes = (-(rate * t).expm1() if is_creep else (rate * t).exp() for _, rate in terms)
+            return sum((w * shape for (w, _), shape in zip(terms, shapes, strict=True)), arb(0))
 
     return total
 
@@ -51,13 +56,19 @@ def measure(decay: Decay, total: Sum, reference: Sequence[float]) -> list[Peak]:
         return [(start, error(start)), *inner, (end, error(end))]
 
 
-def _on_piece(decay: Decay, total: Sum, low: arb, high: arb, small: float) -> float:
-    """The bound on a piece of at most an octave, whose ellipse so lies in Re t > 0.
+def size_on_ellipse(f: Sum, low: arb, high: arb, is_creep: bool) -> arb:
+    """A bound on |f| over the ellipse of a piece of at most an octave.
 
-    Being completely monotone, both functions peak at the ellipse's left end.
+    What is completely monotone peaks at the left end. For a creep, |1 − e^−u| ≤ min(2, |u|), which
+    is below 3·(1 − e^−|u|), and the ellipse has |t| < 2·high.
     """
-    left, least = left_of_ellipse(low, high), small * decay(high) / 4
-    size = decay(left) + total(left)
+    return 3 * f(2 * high) if is_creep else f(left_of_ellipse(low, high))
+
+
+def _on_piece(decay: Decay, total: Sum, low: arb, high: arb, small: float) -> float:
+    """The bound on a piece of at most an octave, whose ellipse so lies in Re t > 0."""
+    size = size_on_ellipse(lambda t: decay(t) + total(t), low, high, decay.is_creep)
+    least = small * decay(low if decay.is_creep else high) / 4
     times = chebyshev_points(low, high, int(degree_for(size, least)))
     values = list(map(decay, times))
     gaps = [total(t) - f for t, f in zip(times, values, strict=True)]
@@ -78,11 +89,15 @@ def _drift(weights: Sequence[float], rates: Sequence[float], low: arb, high: arb
 def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error: float) -> float:
     """A bound on the relative error on the whole span. The measured `error` sets the effort."""
     assert min(*weights, *rates) > 0  # or the sum would not be completely monotone
-    total, small = exponential_sum(weights, rates), _SMALL_SHARE * max(error, 1e-17)
+    total, small = exponential_sum(weights, rates, decay.is_creep), _SMALL_SHARE * max(error, 1e-17)
     with working_bits(decay.bits):
-        if decay.alpha == 1 and len(rates) == 1 and weights[0] == 1:
-            printed = Fraction(rates[0]), 1 / Fraction(1 / rates[0])
-            return round_up(ball(max(abs(r - 1 / decay.tau) for r in printed) * decay.end).expm1())
+        if decay.is_exponential and len(rates) == 1 and weights[0] == 1:
+            gap = max(
+                abs(r - 1 / decay.tau) for r in (Fraction(rates[0]), 1 / Fraction(1 / rates[0]))
+            )
+            return round_up(
+                ball(gap * decay.tau) if decay.is_creep else ball(gap * decay.end).expm1()
+            )
         # A user's times are doubles, so the span also takes in the doubles next to its ends.
         low, bound = min(decay.start, Fraction(float(decay.start))), 0.0
         end = max(decay.end, Fraction(float(decay.end)))
@@ -95,8 +110,10 @@ def prove(decay: Decay, weights: Sequence[float], rates: Sequence[float], error:
                 round_up(1 - total(ball(low) * (1 + REPRINTED))),
             )
         while low < end:
-            high = min(2 * low, end)
+            high = min(2 * low, end, low + _MOST_FALL * decay.tau if decay.least_rate else end)
             ends = ball(low), ball(high)
             gap = arb(_on_piece(decay, total, *ends, small))
-            bound, low = max(bound, round_up(gap + (1 + gap) * _drift(weights, rates, *ends))), high
+            # A creep is concave and starts at 0, so it changes by no larger a share than t does.
+            drift = REPRINTED if decay.is_creep else _drift(weights, rates, *ends)
+            bound, low = max(bound, round_up(gap + (1 + gap) * drift)), high
         return bound

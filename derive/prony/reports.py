@@ -15,6 +15,8 @@ SPAN_FORMAT = 1
 """The format of the JSON. A document that only gains keys keeps it."""
 BAND_FORMAT = 2
 """A reader of format 1 would take a band's bound for one in time."""
+CREEP_FORMAT = 3
+"""For creep, or γ on a span. A reader of format 1 would take the bound for one on E."""
 
 Function = Decay | Band
 _MODULUS = (
@@ -27,6 +29,22 @@ def _is_spice_name(name: object) -> bool:
     return isinstance(name, str) and bool(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII))
 
 
+def _is_creep(function: Function) -> bool:
+    return isinstance(function, Decay) and function.is_creep
+
+
+def bounded_quantity(function: Function) -> str:
+    """What the error and the bound are relative to."""
+    if isinstance(function, Band):
+        return "Z"
+    kind = "creep" if function.is_creep else "relaxation" if function.is_relaxation else "kernel"
+    return f"the {kind} {function.formula}"
+
+
+def scope_of_bound(function: Function) -> str:
+    return f"The bound is relative to {bounded_quantity(function)}."
+
+
 def default_name(function: Function, stem: str = "") -> str:
     """The name of a subcircuit that is given none, from the stem of its file if it has one.
 
@@ -35,7 +53,7 @@ def default_name(function: Function, stem: str = "") -> str:
     name = re.sub(
         r"\W", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):x}", stem, flags=re.ASCII
     )
-    kind = "zarc" if function.is_relaxation else "cpe"
+    kind = "kelvin" if _is_creep(function) else "zarc" if function.is_relaxation else "cpe"
     return name if _is_spice_name(name) else f"{kind}_{name}" if name else kind
 
 
@@ -43,7 +61,11 @@ def require_served(function: Function, format: str, name: str | None) -> None:
     """Refuse a format or a name that cannot be written."""
     if format not in ("text", "json", "csv", "spice"):
         raise InputError(f"format {format!r} is unknown; give text, json, csv or spice")
-    if format == "spice" and isinstance(function, Decay) and not function.is_relaxation:
+    if (
+        format == "spice"
+        and isinstance(function, Decay)
+        and not (function.is_relaxation or function.is_creep)
+    ):
         raise InputError("an RC ladder models the function with beta = 1; give another --format")
     if name is not None and format != "spice":
         raise InputError("only a SPICE subcircuit has a name; leave out --name")
@@ -65,6 +87,8 @@ class Terms(NamedTuple):
 
 def _summary(series: Terms, function: Function, has_modulus: bool = False) -> list[str]:
     term, kind = "weight * exp(-rate * t)", "Relative error"
+    if _is_creep(function):
+        term = "weight * (1 - exp(-rate * t))"
     if isinstance(function, Band):
         term = "weight/(1 + j omega/rate)"
         kind += " of Z and of the modulus" if has_modulus else " of Z"
@@ -84,16 +108,27 @@ def _text(series: Terms, function: Function) -> str:
     if isinstance(function, Band):
         lines += ["", f"The rest, which is added to the terms: {series.rest:.16e}"]
         lines += [_MODULUS] * function.is_relaxation
-    elif function.is_relaxation:
+        return "\n".join(lines)
+    if function.is_relaxation:
         lines += ["", f"1 - the sum of the weights: {series.rest:.16e}"]
+    lines += ["", scope_of_bound(function)]
+    lines += [
+        "It does not hold for 1 minus the sum; for that, give --creep."
+    ] * function.is_relaxation
     return "\n".join(lines)
 
 
 def _json(series: Terms, function: Function) -> str:
     ends = [spell(function.start), spell(function.end)]
+    is_new = isinstance(function, Decay) and (function.is_creep or function.gamma != 1)
     document = {
-        "format": BAND_FORMAT if isinstance(function, Band) else SPAN_FORMAT,
+        "format": BAND_FORMAT
+        if isinstance(function, Band)
+        else CREEP_FORMAT
+        if is_new
+        else SPAN_FORMAT,
         "kind": "prony",
+        **({"creep": _is_creep(function)} if is_new else {}),
         **function.parameters,
         **(
             {function.unit: ends, "rest": series.rest}
@@ -104,6 +139,7 @@ def _json(series: Terms, function: Function) -> str:
         "rates": [rate for _, rate in series.terms],
         "error": series.error,
         "bound": series.bound,
+        "relative_to": bounded_quantity(function),
     }
     return json.dumps(document, indent=2)
 
@@ -117,9 +153,16 @@ def _csv(series: Terms, function: Function) -> str:
 
 def _meaning(function: Function) -> list[str]:
     """What a netlist models, and what its bound covers."""
-    if isinstance(function, Decay):
+    if _is_creep(function):
         return [
-            "A Cole-Cole or ZARC element with the resistance R, fitted in time, with t in seconds. "
+            "A chain of RC cells, fitted in time, with t in seconds. After a step I in the current "
+            "its voltage is I R f(t), and the bound is relative to that voltage, on the span "
+            "below. It is not for AC analysis: for that, fit with --hertz. Here f is"
+        ]
+    if isinstance(function, Decay):
+        element = "Cole-Cole or ZARC" if function.gamma == 1 else "Havriliak-Negami"
+        return [
+            f"A {element} element with the resistance R, fitted in time, with t in seconds. "
             "The bound is for f(t) on the span below, where I R f(t) is the voltage's distance "
             "from its final value after a step I in the current. It is not for AC analysis: for "
             "that, fit with --hertz. Here f is"
@@ -133,12 +176,13 @@ def _meaning(function: Function) -> list[str]:
 
 def _spice(series: Terms, function: Function, name: str) -> str:
     """RC cells in series, each of which is grounded by itself and coupled by two sources."""
-    parameter, gain = ("R", "{{R*{!r}}}") if function.is_relaxation else ("Q", "{{{!r}/Q}}")
-    texts = *_meaning(function), *_summary(series, function)
+    has_resistance = function.is_relaxation or _is_creep(function)
+    parameter, gain = ("R", "{{R*{!r}}}") if has_resistance else ("Q", "{{{!r}/Q}}")
+    texts = *_meaning(function), *_summary(series, function), scope_of_bound(function)
     lines = [f"* {line}" for text in texts for line in textwrap.wrap(text, 90)]
     terms = series.terms
     lines += [
-        f"* Use: X1 a b {name} params: {parameter}={'100' if function.is_relaxation else '1e-6'}",
+        f"* Use: X1 a b {name} params: {parameter}={'100' if has_resistance else '1e-6'}",
         f".subckt {name} plus minus params: {parameter}=1",
         "* Cells of such different sizes would swamp each other in the simulator's matrix. So each",
         "* is grounded, with 1 ohm. F feeds it the current, and E adds its voltage times a weight.",

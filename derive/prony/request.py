@@ -12,7 +12,7 @@ from mlpade.derive.prony.decay import Decay, read_decay
 from mlpade.derive.prony.ladder import find_ladder
 from mlpade.derive.prony.result import Found
 
-ARGUMENTS = ("alpha", "beta", "gamma", "tau", "power", "cpe", "span", "hertz", "omega")
+ARGUMENTS = ("alpha", "beta", "gamma", "tau", "power", "cpe", "span", "hertz", "omega", "creep")
 
 
 def read_function(**given: Any) -> Decay | Band:
@@ -25,9 +25,11 @@ def read_function(**given: Any) -> Decay | Band:
     if len(ranges) != 1:
         raise InputError("give one range: span for times, or hertz or omega for frequencies")
     if ranges == ["span"]:
-        if cpe is not None or read_fraction(gamma, "gamma") != 1:
-            raise InputError("gamma and cpe need a band; give hertz or omega in place of span")
-        return read_decay(alpha, beta, power, given["span"], tau)
+        if cpe is not None:
+            raise InputError("cpe needs a band; give hertz or omega in place of span")
+        return read_decay(alpha, beta, power, given["span"], tau, gamma, bool(given["creep"]))
+    if given["creep"]:
+        raise InputError("creep is a function of time; give span in place of the band")
     if power is not None or read_fraction(beta, "beta") != 1:
         raise InputError("beta and power need a span; on a band, give alpha with gamma, or cpe")
     return read_band(alpha, gamma, cpe, tau, given[ranges[0]], ranges[0])

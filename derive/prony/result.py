@@ -25,6 +25,8 @@ def _real(values: Any, name: str) -> Any:
 class PronySeries:
     """Σ weights·exp(−rates·t), with the rates in rising order. Call it on any array of times.
 
+    For creep it is Σ weights·(1 − exp(−rates·t)).
+
     `error` is the measured largest relative error, and `bound` the proved one. On a span they are
     for the sum. On a band they are for `impedance` and `modulus`, and not for the sum.
     """
@@ -41,20 +43,26 @@ class PronySeries:
             raise InputError("a constant-phase element never relaxes; use impedance(omega)")
         times, terms = _real(t, "t"), zip(self.weights[::-1], self.rates[::-1], strict=True)
         with np.errstate(over="ignore"):
+            if self._is_creep:
+                return sum(-weight * np.expm1(-rate * times) for weight, rate in terms)
             return sum(weight * np.exp(-rate * times) for weight, rate in terms)
+
+    @property
+    def _is_creep(self) -> bool:
+        return isinstance(self._function, Decay) and self._function.is_creep
 
     def _require_relaxation(self, member: str) -> None:
         if self._function and not self._function.is_relaxation:
             raise InputError(
                 f"{member} needs a relaxation from 1 to 0, which {self._function} is not; give "
-                "alpha with beta = 1"
+                "alpha with beta = 1, and no creep"
             )
 
     @property
     def rest(self) -> float:
-        """The impedance at ω = ∞. For a relaxation it is 1 − Σ weights, up to rounding."""
-        if self._fitted_rest is not None:
-            return self._fitted_rest
+        """The impedance at ω = ∞. For a relaxation it is 1 − Σ weights, and for creep 0."""
+        if self._fitted_rest is not None or self._is_creep:
+            return self._fitted_rest or 0.0
         self._require_relaxation("rest")
         return float(1 - sum(map(Fraction, self.weights.tolist())))
 

@@ -42,13 +42,15 @@ def read_aim(tol: Any, terms: Any) -> tuple[Fraction | None, int]:
 
 
 def _certified(decay: Decay, grid: Grid, fit: Fit) -> Found:
-    weights, rates = fit.weights.tolist(), fit.rates.tolist()
+    weights, rates = fit.weights.tolist(), (fit.rates + decay.least_rate).tolist()
     # The best sum is below f up to its first zero, and so at 0. Only rounding can spoil that.
     while (
         decay.is_relaxation and max(sum(map(Fraction, weights)), sum(weights), np.sum(weights)) > 1
     ):
         weights = [math.nextafter(w / max(math.fsum(weights), 1), 0) for w in weights]
-    peaks = measure(decay, exponential_sum(weights, rates), grid.times[fit.reference].tolist())
+    peaks = measure(
+        decay, exponential_sum(weights, rates, decay.is_creep), grid.times[fit.reference].tolist()
+    )
     error = max(abs(height) for _, height in peaks)
     bound = prove(decay, weights, rates, error)
     signs = (height > 0 for _, height in peaks if abs(height) * _LEVEL >= error)
@@ -62,15 +64,18 @@ def _exponential(decay: Decay, tol: Fraction | None, terms: int) -> Found:
     rate = float(1 / decay.tau)
     with working_bits(decay.bits):
         ends = (decay.start, decay.end)
-        peaks = [
-            (float(t), float(ball((1 / decay.tau - Fraction(rate)) * t).expm1())) for t in ends
-        ]
+        total = exponential_sum([1.0], [rate], decay.is_creep)
+        peaks = [(float(t), float(total(ball(t)) / decay(ball(t)) - 1)) for t in ends]
     bound = prove(decay, [1.0], [rate], 0)
     if bound > (tol or 1):
         raise InputError("the rounding of 1/tau alone is past the tolerance; give a smaller T1")
     note = "one term is exact for alpha = 1" if not tol and terms > 1 else ""
     return Found(
-        PronySeries(np.ones(1), np.array([rate]), abs(peaks[1][1]), bound, decay), peaks, note
+        PronySeries(
+            np.ones(1), np.array([rate]), max(abs(height) for _, height in peaks), bound, decay
+        ),
+        peaks,
+        note,
     )
 
 
@@ -99,7 +104,7 @@ def _require_in_reach(fits: dict[int, Fit], aim: float) -> None:
 
 def find(decay: Decay, tol: Fraction | None, terms: int, progress: Progress = silent) -> Found:
     """The best sum of `terms`, or the shortest whose bound meets `tol`."""
-    if decay.alpha == 1:
+    if decay.is_exponential:
         return _exponential(decay, tol, terms)
     grid, aim = sample(decay), float(tol or ROUNDING)
     fit = first_fit(grid, terms, float(decay.power))

@@ -24,9 +24,28 @@ def _activity(grid: Grid) -> Array:
     """Up to each time, about the number of terms that give two digits. A flat part needs none."""
     steps = np.diff(np.log(np.maximum(grid.times, grid.times[1])))
     falls = abs(np.diff(np.log(grid.values)))
+    if grid.is_creep:  # one term also gives a part that grows like t
+        falls = np.minimum(falls, abs(steps - falls))
     return (
         np.r_[0, np.cumsum(np.minimum(steps, 2 * np.sqrt(steps * falls)) + 1e-9 * steps)] / _REACH
     )
+
+
+def _creeping(grid: Grid, weights: Array, rates: Array) -> tuple[Array, Array]:
+    """The terms of a creep in rising order, with those at its ends adapted.
+
+    Where f starts nearly flat, the fastest must have ended by then. Where f ends nearly as a line,
+    the slowest must be so too. The slopes in logarithms are taken over 20 points of the grid.
+    """
+    slopes = np.log(grid.values[[20, -1]] / grid.values[[0, -21]]) / np.log(
+        grid.times[[20, -1]] / grid.times[[0, -21]]
+    )
+    if slopes[0] < 0.05:
+        rates[0] = max(rates[0], -math.log(max(slopes[0], ROUNDING)) / grid.times[0])
+    if slopes[1] > 0.95:
+        rates[-1] = min(rates[-1], 2 * max(1 - slopes[1], ROUNDING) / grid.times[-1])
+        weights[-1] = grid.values[-1] / (rates[-1] * grid.times[-1])
+    return weights[::-1], rates[::-1]
 
 
 def first_fit(grid: Grid, most: int, power: float) -> Fit:
@@ -36,6 +55,11 @@ def first_fit(grid: Grid, most: int, power: float) -> Fit:
     count = min(1 + int(activity[-1] * math.sqrt(steepness)), most)
     places = np.interp(np.linspace(0, activity[-1], 2 * count + 1), activity, np.arange(size))
     reference = _distinct(places, size)
+    if grid.is_creep:
+        # Each term carries the rise between two places, and the first all that comes before.
+        times, values = grid.times[reference[1::2]], grid.values[reference[2::2]]
+        weights = np.maximum(np.diff(values, prepend=0), 1e-3 * values)
+        return remez(grid, *_creeping(grid, weights, 1 / times), reference)
     # Each term carries the fall of f between two places, and the last all that is left.
     values = grid.values[reference[:-1:2]]
     weights = np.maximum(values - np.r_[values[1:], 0], 1e-3 * values)

@@ -128,7 +128,10 @@ def _parser() -> argparse.ArgumentParser:
     prony.add_argument("--span", metavar="T0,T1", help="fit on these times, such as 1e-3,1e3")
     prony.add_argument("--hertz", metavar="F0,F1", help="fit the impedance on this band instead")
     prony.add_argument("--omega", metavar="W0,W1", help="the same, in rad/s")
-    prony.add_argument("--gamma", metavar="G", help="on a band, Havriliak-Negami; default 1")
+    prony.add_argument("--gamma", metavar="G", help="for Havriliak-Negami; default 1")
+    prony.add_argument(
+        "--creep", action="store_true", help="on a span, fit 1 - E or t^P with a Kelvin chain"
+    )
     prony.add_argument("--cpe", metavar="N", help="on a band, (j omega)^-N, for 0 < N < 1")
     prony.add_argument("--name", help="name of a SPICE subcircuit; default the file's stem")
     prony.add_argument("--tol", metavar="T", help="largest relative error; default 1e-6")

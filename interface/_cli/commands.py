@@ -135,7 +135,7 @@ def system(args: Namespace) -> None:
 
 def prony(args: Namespace) -> None:
     from mlpade.derive.prony import request
-    from mlpade.derive.prony.reports import default_name, require_served
+    from mlpade.derive.prony.reports import default_name, require_served, scope_of_bound
     from mlpade.derive.prony.series import read_aim
 
     function = request.read_function(**{name: getattr(args, name) for name in request.ARGUMENTS})
@@ -158,6 +158,7 @@ def prony(args: Namespace) -> None:
         write_whole(path, report.encode())
         count, bound = len(found.series.rates), stated(found.series.bound)
         _tell(f"wrote {path}: terms = {count}, proved bound {bound}")
+        _tell(scope_of_bound(function))
         if not args.format and suffix not in _PRONY_FORMATS:
             _tell("Note that this ending names no format, so the file is text; see --format.")
     else:

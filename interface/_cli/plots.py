@@ -173,12 +173,15 @@ def prony_picture(decay: Decay | Band, found: Found, kind: str) -> bytes:
     weights, rates = series.weights.tolist(), series.rates.tolist()
     with working_bits(decay.bits):
         truth = np.array([float(decay(arb(v))) for v in t.tolist()])
-        errors = list(map(error_curve(decay, exponential_sum(weights, rates)), t.tolist()))
+        errors = list(
+            map(error_curve(decay, exponential_sum(weights, rates, decay.is_creep)), t.tolist())
+        )
     figure = Figure(figsize=(7, 6), layout="constrained")
     above, below = figure.subplots(2, sharex=True)
     above.plot(t, truth, "k", linewidth=4, alpha=0.25, label="the function")
     above.plot(t, series(t), "--", linewidth=1, label="the sum")
-    terms = above.plot(t, series.weights * np.exp(-np.outer(t, rates)), "C1", linewidth=0.5)
+    shapes = -np.expm1(-np.outer(t, rates)) if decay.is_creep else np.exp(-np.outer(t, rates))
+    terms = above.plot(t, series.weights * shapes, "C1", linewidth=0.5)
     terms[0].set_label(f"its terms: {len(rates)}")
     limits = max(truth.min(), 1e-300) / 100, max(truth.max(), 1e-300) * 2
     above.set(title=textwrap.fill(str(decay), 70), xscale="log", ylim=limits, yscale="log")

@@ -7,6 +7,7 @@ import numpy as np
 from mlpade.numeric.arrays import Array, divided, norm
 from mlpade.numeric.dense.cluster import Estimate
 from mlpade.numeric.dense.schur import complex_schur
+from mlpade.numeric.hermitian import as_multiple_of_hermitian
 from mlpade.numeric.scalar.function import mittag_leffler
 
 # A normal matrix commutes with its adjoint. This leaves room for the rounding of a large one.
@@ -25,15 +26,21 @@ class Diagonalised:
     residual: Array
     """The sizes of the residual's entries."""
     condition: float
+    is_hermitian: bool = False
+    """Whether A is a multiple of a Hermitian matrix, for which no other method does better."""
 
     @classmethod
     def of(cls, matrix: Array, even_if_not_normal: bool) -> "Diagonalised | None":
         """A by its eigenvectors; None unless they are orthogonal, or good enough and wanted."""
-        unit, condition = divided(matrix, norm(matrix) or 1.0), 1.0
-        if np.array_equal(matrix, matrix.conj().T):
-            eigenvalues, vectors = np.linalg.eigh(matrix)
+        is_hermitian = np.array_equal(matrix, matrix.conj().T)
+        if multiple := (1, matrix) if is_hermitian else as_multiple_of_hermitian(matrix):
+            turn, hermitian = multiple
+            eigenvalues, vectors = np.linalg.eigh(hermitian)
             inverse = vectors.conj().T
-        elif norm(unit @ unit.conj().T - unit.conj().T @ unit) <= _COMMUTATOR:
+            residual = abs(inverse @ (hermitian @ vectors - vectors * eigenvalues))
+            return cls(turn * eigenvalues, vectors, inverse, residual, 1.0, True)
+        unit, condition = divided(matrix, norm(matrix) or 1.0), 1.0
+        if norm(unit @ unit.conj().T - unit.conj().T @ unit) <= _COMMUTATOR:
             # Schur's vectors are orthogonal for repeated eigenvalues too.
             triangle, vectors = complex_schur(matrix)
             eigenvalues, inverse = triangle.diagonal(), vectors.conj().T
@@ -59,4 +66,11 @@ class Diagonalised:
         coupling = np.where(residual > 0, shares * (values[:, None] - values), 0)
         error = norm(coupling) + max(norm(above - values), norm(below - values))
         rounding = 1e-15 * (self.condition - 1) * norm(values)
-        return (self.vectors * values) @ self.inverse, self.condition * error + rounding
+        if values.dtype == complex and self.vectors.dtype == float:  # two real products are faster
+            result = np.empty(self.vectors.shape, complex)
+            result.real, result.imag = (
+                (self.vectors * v) @ self.inverse for v in (values.real, values.imag)
+            )
+        else:
+            result = (self.vectors * values) @ self.inverse
+        return result, self.condition * error + rounding

@@ -45,9 +45,9 @@ def mittag_leffler_matrix(A: Any, alpha: Any, beta: Any = 1) -> Array:
     matrix = numbers(A.toarray() if scipy.sparse.issparse(A) else A, "A", real=False)
     require_square(matrix.shape, "A")
     matrix = in_double(matrix, "A")
-    function = MatrixFunction(matrix, a, b)
-    result, error = function.at(1.0)
-    if error > PROMISE * norm(result) and not function.is_inherent(error / norm(result), 1.0):
+    function = MatrixFunction(matrix, a)
+    result, error = function.at(1.0, b)
+    if error > PROMISE * norm(result) and not function.is_inherent(error / norm(result), 1.0, b):
         message = (
             "A is far from normal, or its eigenvalues differ widely in size: "
             f"E(A) has a relative error of about {error / norm(result):.0e}"
@@ -66,45 +66,45 @@ def rounding_allowance(size: float) -> float:
 
 
 class MatrixFunction:
-    """E(c·A) for a finite square matrix of doubles, with its estimated absolute error."""
+    """E(c·A) at any c and β for a finite matrix of doubles, with its estimated absolute error."""
 
-    def __init__(self, matrix: Array, alpha: float, beta: float, is_reused: bool = False) -> None:
-        self._matrix, self._alpha, self._beta = matrix, alpha, beta
+    def __init__(self, matrix: Array, alpha: float, is_reused: bool = False) -> None:
+        self._matrix, self._alpha = matrix, alpha
         with np.errstate(all="ignore"):
             self._diagonal = Diagonalised.of(matrix, is_reused) if matrix.size else None
 
-    def is_inherent(self, relative_error: float, scale: float) -> bool:
+    def is_inherent(self, relative_error: float, scale: float, beta: float) -> bool:
         """Whether rounding the entries of A could cause an error of this size by itself."""
         size = scale * norm(self._matrix)
         if relative_error <= rounding_allowance(size):
             return True
         known = self._diagonal
         z = scale * (known.eigenvalues if known else np.linalg.eigvals(self._matrix))
-        slopes = mittag_leffler_gradient(z, self._alpha, self._beta)
+        slopes = mittag_leffler_gradient(z, self._alpha, beta)
         steepness = float(abs(slopes.dz).max()) / (float(abs(slopes.value).max()) or math.inf)
         return relative_error <= rounding_allowance(size * steepness)
 
-    def _best(self, scale: float) -> Estimate:
+    def _best(self, scale: float, beta: float) -> Estimate:
         """The best result of the methods. Each is tried only while the promise is not kept."""
-        matrix, parameters = scale * self._matrix, (self._alpha, self._beta)
-        result, error = matrix + math.inf, math.inf
-        if self._diagonal:
-            result, error = self._diagonal.at(scale, *parameters)
-        is_hermitian = self._diagonal is not None and np.array_equal(matrix, matrix.conj().T)
-        if not error <= PROMISE * norm(result) < np.inf and not is_hermitian:
+        matrix, parameters = scale * self._matrix, (self._alpha, beta)
+        known = self._diagonal
+        result, error = known.at(scale, *parameters) if known else (matrix + math.inf, math.inf)
+        if error <= PROMISE * norm(result) < np.inf:
+            return result, error
+        if not (known and known.is_hermitian):
             other, other_error = by_schur(matrix, *parameters)
             if not error < other_error:
                 result, error = other, other_error
-        if not error <= PROMISE * norm(result) < np.inf:
-            return _in_high_precision(matrix, *parameters) or (result, error)
-        return result, error
+            if error <= PROMISE * norm(result) < np.inf:
+                return result, error
+        return _in_high_precision(matrix, *parameters) or (result, error)
 
-    def at(self, scale: float) -> Estimate:
+    def at(self, scale: float, beta: float) -> Estimate:
         """E(scale·A) and its error. Refuses a result that overflows, or has no digit left."""
         if not self._matrix.size:
             return self._matrix, 0.0
         with np.errstate(all="ignore"):
-            result, error = self._best(scale)
+            result, error = self._best(scale, beta)
         if not np.isfinite(result).all():
             raise OverflowError(
                 "E(A) overflows in double precision; scale A down, or check its sign"

@@ -9,11 +9,15 @@ hide a share of v that matters.
 
 Nor do two results show the rounding that they share. That is measured apart, on slightly changed
 projections.
+
+For A = ω·H with a Hermitian H, the space is that of H's own resolvent. The spectrum is then on a
+line, and the error that all eigenvalues together could hide is known, so no two results are needed.
 """
 
+import cmath
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,16 +26,21 @@ import numpy as np
 from mlpade.numeric.arrays import Array, norm
 from mlpade.numeric.dense.matrix import NO_DIGITS, rounding_allowance
 from mlpade.numeric.dense.schur import by_schur
-from mlpade.numeric.scalar.function import mittag_leffler
+from mlpade.numeric.hermitian import hermitian_part
+from mlpade.numeric.sparse.functions import Functions
 from mlpade.numeric.sparse.pencil import Pencil, Resolvent
 from mlpade.numeric.sparse.spectrum import Polygon
 
 # The sizes at which results are compared. Each is a third more than the last, so that a slow
 # convergence still shows. The basis of the last takes 2.4 kB a row.
 _SIZES = (9, 12, 16, 22, 30, 40, 54, 72, 96, 128, 170, 226, 300)
+# A Hermitian projection is cheaper, and may grow further.
+_HERMITIAN_SIZES = (*_SIZES, 380, 480)
 # The pole is this many times the x at which E(−x) starts to fall. Of 2 to 32, it needs the fewest
 # solves for diffusion and advection.
 _POLE = 4
+# Where E is sampled between two neighbours among the eigenvalues of a projection.
+_BETWEEN = np.array([0.21, 0.5, 0.83])
 # Below this share of a new vector, what is left after orthogonalisation is rounding.
 _EXHAUSTED = 1e-14
 # A mode with a smaller share of v than this cannot be told from the rounding of v.
@@ -81,6 +90,8 @@ class Space:
     The former keeps undamped modes undamped. It needs the field of values left of the pole, and
     not just the spectrum. The latter keeps small eigenvalues accurate beside huge ones.
     """
+    turn: complex | None = None
+    """If the pencil is a Hermitian H that stands for turn·H: that factor, of modulus 1."""
 
     @classmethod
     def choose(cls, pencil: Pencil, unit: float) -> "Space":
@@ -93,6 +104,19 @@ class Space:
                 return cls(pencil, step, False)
             step /= 4
 
+    @classmethod
+    def turned(cls, pencil: Pencil, unit: float, alpha: float) -> "Space | None":
+        """The space for a complex multiple of a Hermitian matrix, unless E grows far out on it."""
+        turn, hermitian = pencil.as_multiple_of_hermitian or (None, pencil)
+        if turn is None or abs(cmath.phase(-turn)) < (1 - 1e-9) * alpha * math.pi / 2:
+            return None
+        return cls(hermitian, cls.choose(hermitian, unit).step, False, turn)
+
+    def eigenvalues(self, mu: Array) -> Array:
+        """Those of B for those of R. One that is lost in rounding could be on either side of 0."""
+        z = (1 - 1 / np.where(abs(mu) < _EXHAUSTED, _EXHAUSTED, mu)) / self.step
+        return z * self.turn if self.turn else z
+
     @functools.cached_property
     def polygon(self) -> Polygon:
         """A polygon that holds the spectrum."""
@@ -101,7 +125,7 @@ class Space:
     def projections(self, resolvent: Resolvent, v: Array, most: int) -> Iterator[Projection]:
         """The projections on ever larger spaces, of at most this size."""
         mass, basis, hessenberg = self.pencil.mass, v[None], np.zeros((1, 0), v.dtype)
-        for size in (size for size in _SIZES if size <= most):
+        for size in (n for n in (_HERMITIAN_SIZES if self.turn else _SIZES) if n <= most):
             done, is_exact = len(basis) - 1, False
             basis = np.pad(basis, ((0, size - done), (0, 0)))
             hessenberg = np.pad(hessenberg, (0, size - done))
@@ -128,22 +152,25 @@ class Space:
         return math.sqrt(abs(np.vdot(v, self.pencil.mass @ v)))
 
 
-def _first_columns(
-    space: Space, small: Array, alpha: float, beta: float, tol: float
-) -> Callable[[Array], Array]:
-    """From scales c to E(c·B)·v in the basis: by eigenvectors, unless they would lose digits."""
-    values, vectors = np.linalg.eig(small)
-    shares = np.linalg.lstsq(vectors, np.eye(len(small))[0], rcond=0)[0]
-    if abs(shares).sum() * 1e-15 < tol:
-        if not space.is_projected:
-            # An eigenvalue of R that is lost in rounding could come out on either side of 0.
-            values = (1 - 1 / np.where(abs(values) < _EXHAUSTED, _EXHAUSTED, values)) / space.step
-        return lambda scales: (
-            mittag_leffler(scales[:, None] * values, alpha, beta) * shares @ vectors.T
+def _first_columns(space: Space, small: Array, functions: Functions, tol: float) -> Array:
+    """Each function of B on v, in the basis: by eigenvectors, unless they would lose digits."""
+    if space.turn:
+        values, vectors = np.linalg.eigh(hermitian_part(small))
+        shares = vectors[0].conj()
+    else:
+        values, vectors = np.linalg.eig(small)
+        shares = np.linalg.lstsq(vectors, np.eye(len(small))[0], rcond=0)[0]
+    if space.turn or abs(shares).sum() * 1e-15 < tol:
+        return (
+            functions(values if space.is_projected else space.eigenvalues(values))
+            * shares
+            @ vectors.T
         )
     if not space.is_projected:
         small = (np.eye(len(small)) - np.linalg.inv(small)) / space.step
-    return lambda scales: np.array([by_schur(c * small, alpha, beta)[0][:, 0] for c in scales])
+    return np.array(
+        [by_schur(c * small, functions.alpha, beta)[0][:, 0] for c, beta in functions.pairs]
+    )
 
 
 def _distance(found: Array, other: Array) -> float:
@@ -166,57 +193,51 @@ def _probes(space: Space, resolvent: Resolvent, projection: Projection) -> Itera
 
 
 def _hidden_error(
-    space: Space,
-    projection: Projection,
-    found: Array,
-    function: Callable[[Array], Array],
-    enough: float,
+    space: Space, projection: Projection, found: Array, functions: Functions, enough: float
 ) -> float:
     """The most that one eigenvalue can add to the error, for these rows of coefficients.
 
-    The result is r(B)·v for a rational r, so that is |E − r| there, times its share of v.
+    The result is r(B)·v for a rational r, so that is |E − r| there, times its share of v. For a
+    Hermitian matrix it is the most that all can add: the squares of the true shares over those
+    largest ones sum to the number of polynomials, since these are orthonormal.
     """
 
-    def largest(z: Array) -> float:
-        if not np.isfinite(z).all():
+    def largest(mu: Array) -> float:
+        if not np.isfinite(mu).all():
             return math.inf
-        values, share = projection.polynomials(1 / (1 - space.step * z))
-        errors = abs(function(z) * share - found @ values)
+        values, share = projection.polynomials(mu)
+        errors = abs(functions(space.eigenvalues(mu)) * share - found @ values)
         errors = errors.max(axis=1, initial=0, where=~(share < _LEAST_SHARE))
         worst = float((errors / np.maximum(np.linalg.norm(found, axis=1), 1)).max())
         return worst if worst < math.inf else math.inf
 
-    rough = largest(space.polygon.rough)
-    return rough if rough <= enough else largest(space.polygon.tight)
+    if space.turn:
+        nodes = np.r_[0, np.linalg.eigvalsh(hermitian_part(projection.small)), 2]
+        between = nodes[:-1, None] + np.diff(nodes)[:, None] * _BETWEEN
+        return math.sqrt(len(nodes)) * largest(np.r_[between.ravel(), nodes[1] / 1e3])
+    rough = largest(1 / (1 - space.step * space.polygon.rough))
+    return rough if rough <= enough else largest(1 / (1 - space.step * space.polygon.tight))
 
 
 def _converged(
-    space: Space,
-    projections: Iterator[Projection],
-    ends: Array,
-    alpha: float,
-    beta: float,
-    tol: float,
+    space: Space, projections: Iterator[Projection], ends: Functions, tol: float
 ) -> tuple[Projection | None, float]:
     """The first projection that is good enough, with the error 0; or the best, with its error."""
-    inherent = rounding_allowance(float(ends[-1]) * space.pencil.stiffness)
+    inherent = rounding_allowance(float(ends.scales[-1]) * space.pencil.stiffness)
     best, before, least, least_change = None, None, math.inf, math.inf
-
-    def function(z: Array) -> Array:
-        return mittag_leffler(ends[:, None] * z, alpha, beta)
-
     for projection in projections:
         if projection.is_exact:
             return projection, 0.0
-        found = _first_columns(space, projection.small, alpha, beta, tol)(ends)
-        error = math.inf if before is None else _distance(found, before)
+        found = _first_columns(space, projection.small, ends, tol)
+        if space.turn:
+            error = _hidden_error(space, projection, found, ends, 0.0)
+        else:
+            error = math.inf if before is None else _distance(found, before)
         # In a stiff matrix, rounding sets a floor at which the changes stop falling.
         enough = max(inherent if least_change / 3 < error else 0, tol / 2)
         least_change, before = min(least_change, error), found
-        if error <= max(NO_DIGITS, tol):  # else it is refused in any case
-            error = max(
-                error, _hidden_error(space, projection, found, function, max(error, enough))
-            )
+        if not space.turn and error <= max(NO_DIGITS, tol):  # else it is refused in any case
+            error = max(error, _hidden_error(space, projection, found, ends, max(error, enough)))
         if error <= enough:
             return projection, 0.0
         if error < least:
@@ -225,35 +246,28 @@ def _converged(
 
 
 def krylov_action(
-    space: Space,
-    resolvent: Resolvent,
-    v: Array,
-    scales: Array,
-    alpha: float,
-    beta: float,
-    tol: float,
-    most: int,
+    space: Space, resolvent: Resolvent, v: Array, functions: Functions, tol: float, most: int
 ) -> tuple[Array, float]:
-    """One row for each scale, and the estimated error over the larger of ‖v‖ and the result."""
+    """A row for each function, and the estimated error over the larger of ‖v‖ and the result."""
     if not (size := norm(v)):
-        return np.zeros((len(scales), len(v)), v.dtype), 0.0
-    ends_at = list(dict.fromkeys([scales.argmin(), scales.argmax()]))
-    length, ends = space.length(v / size), scales[ends_at]
+        return np.zeros((len(functions), len(v)), v.dtype), 0.0
+    length, ends = space.length(v / size), functions.ends
     projections = space.projections(resolvent, v / size / length, most)
-    best, error = _converged(space, projections, ends, alpha, beta, tol)
+    best, error = _converged(space, projections, ends, tol)
     if best is None:
-        return np.full((len(scales), len(v)), np.nan), error
-    columns = _first_columns(space, best.small, alpha, beta, tol)(scales)
+        return np.full((len(functions), len(v)), np.nan), error
+    columns = _first_columns(space, best.small, functions, tol)
     found = (columns.real if v.dtype == float else columns) @ best.rows * (size * length)
-    at_ends = columns[ends_at]
+    at_ends = columns[[functions.pairs.index(pair) for pair in ends.pairs]]
     rounding = max(
-        _distance(at_ends, _first_columns(space, small, alpha, beta, tol)(ends))
+        _distance(at_ends, _first_columns(space, small, ends, tol))
         for small in _probes(space, resolvent, best)
     )
-    if rounding <= max(tol / 2, rounding_allowance(float(ends[-1]) * space.pencil.stiffness)):
+    inherent = rounding_allowance(float(ends.scales[-1]) * space.pencil.stiffness)
+    if rounding <= max(tol / 2, inherent):
         return found, error
     results = [(found, error + rounding)]
     if space.is_projected:
         other = replace(space, is_projected=False)
-        results.append(krylov_action(other, resolvent, v, scales, alpha, beta, tol, most))
+        results.append(krylov_action(other, resolvent, v, functions, tol, most))
     return min(results, key=lambda result: result[1])

@@ -12,11 +12,14 @@ from scipy.sparse.linalg import LinearOperator, splu
 
 from mlpade.numeric.arguments import in_double, numbers, require_square
 from mlpade.numeric.arrays import Array, norm
+from mlpade.numeric.hermitian import (
+    ROUNDING,
+    as_multiple_of_hermitian,
+    hermitian_part,
+    is_hermitian,
+)
 
 Solve = Callable[[Array], Array]
-
-# What assembling a row from a few dozen contributions may leave behind.
-_ROUNDING = 32 * np.finfo(float).eps
 
 
 def _sparse(matrix: Any, name: str) -> Any:
@@ -31,16 +34,6 @@ def _sparse(matrix: Any, name: str) -> Any:
     copy.data = in_double(copy.data, name)
     copy.sum_duplicates()
     return copy
-
-
-def _is_hermitian(matrix: Any) -> bool:
-    """Whether each row is that of the adjoint, up to the rounding of an assembly."""
-    defect = abs(matrix - matrix.conj().T).sum(axis=1)
-    return bool((defect <= _ROUNDING * abs(matrix).sum(axis=1)).all())
-
-
-def hermitian_part(matrix: Any) -> Any:
-    return (matrix + matrix.conj().T) / 2
 
 
 def sparse_lu(matrix: Any, pivoting: float = 0.1) -> Any:
@@ -109,7 +102,7 @@ class Pencil:
             raise ValueError(
                 f"mass has shape {mass.shape}, but A has {matrix.shape}; they must match"
             )
-        if not (_is_hermitian(mass) and is_positive_definite(mass)):
+        if not (is_hermitian(mass) and is_positive_definite(mass)):
             raise ValueError("mass is not symmetric positive definite; give a mass matrix that is")
         if solver is not None and not callable(solver):
             raise TypeError("solver must be a function, such as scipy.sparse.linalg.splu")
@@ -128,8 +121,16 @@ class Pencil:
         """Whether the matrix is Hermitian with its spectrum on (−∞, 0], up to rounding."""
         # An empty row is an eigenvalue of exactly 0, and takes any allowance.
         rows = abs(self.matrix).sum(axis=1)
-        allowance = scipy.sparse.diags_array(np.where(rows > 0, _ROUNDING * rows, 1.0))
-        return _is_hermitian(self.matrix) and is_positive_definite(allowance - self.matrix)
+        allowance = scipy.sparse.diags_array(np.where(rows > 0, ROUNDING * rows, 1.0))
+        return is_hermitian(self.matrix) and is_positive_definite(allowance - self.matrix)
+
+    @functools.cached_property
+    def as_multiple_of_hermitian(self) -> "tuple[complex, Pencil] | None":
+        """A factor that is not real, and the Hermitian pencil that it turns into this one."""
+        found = as_multiple_of_hermitian(self.matrix)
+        if found is None or abs(found[0].imag) <= ROUNDING:
+            return None
+        return found[0], Pencil(scipy.sparse.csc_array(found[1]), self.mass, self.solver)
 
     def field_is_left_of(self, edge: float) -> bool:
         """Whether the field of values, and so the spectrum, has real parts below the edge."""

@@ -13,7 +13,8 @@ import numpy as np
 import scipy.sparse
 
 from mlpade.numeric.arrays import Array
-from mlpade.numeric.sparse.pencil import Pencil, hermitian_part, is_positive_definite, sparse_lu
+from mlpade.numeric.hermitian import hermitian_part
+from mlpade.numeric.sparse.pencil import Pencil, is_positive_definite, sparse_lu
 
 # The angles crowd towards the imaginary axis, as the spectrum of advection with diffusion fills a
 # parabola around the negative one.

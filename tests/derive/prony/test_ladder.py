@@ -109,7 +109,7 @@ def test_a_member_without_a_meaning_says_why():
     [
         ({"span": (1, 2)}, "one range"),
         ({"omega": None}, "one range"),
-        ({"omega": None, "span": (1, 2), "gamma": 0.5}, "need a band"),
+        ({"omega": None, "span": (1, 2), "cpe": 0.5}, "needs a band"),
         ({"beta": 0.7}, "need a span"),
         ({"cpe": 0.5}, "either alpha"),
         ({"alpha": None, "cpe": 1}, "0 < cpe < 1"),

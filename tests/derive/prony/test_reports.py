@@ -190,3 +190,10 @@ def test_no_report_claims_a_bound_for_one_minus_the_ladder(run):
     assert "of Z and of the modulus" in (text := run(flags)[1]) and "Do not take it as 1" in text
     assert "1 - Z" not in (netlist := run(f"{flags} --format spice")[1])
     assert "modulus" not in netlist
+
+
+@pytest.mark.tools
+def test_the_step_response_of_a_creep_is_right_relative_to_itself(run, tmp_path):
+    assert run("--power 0.3 --creep --span 1e-4,0.05 --tol 1e-4 -o z.cir --plot z.png")[0] == 0
+    t, voltage = simulate(tmp_path, "X1 a 0 z params: R={}", 50, "tran 1u 0.05 0 1u")
+    assert_allclose(voltage[t > 1e-4], 50 * t[t > 1e-4] ** 0.3, rtol=2e-4)
