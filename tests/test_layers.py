@@ -23,7 +23,7 @@ MAY_IMPORT = {
     PROOF: ["language"],
     FUNCTION: [PROOF],
     f"{FUNCTION}.given": [PROOF, "language.precision"],
-    E: [f"{FUNCTION}.given.text"],
+    E: [PROOF, f"{FUNCTION}.given.text"],
     PADE: [FUNCTION],
     FIT: [PROOF, FUNCTION, PADE],
     FORMS: BELOW_FORMS,

@@ -29,6 +29,7 @@ def test_more_digits_change_none_of_the_first(choice):
     assert max(error(a, b) for a, b in pairs) < 1e-30
 
 
+@pytest.mark.slow
 def test_the_call_answers_in_kind():
     r = approximant("0.5", 1)
     assert type(r(2)) is float

@@ -57,7 +57,7 @@ def test_pade_types_reach_full_precision(alpha, beta):
     assert worst_error(evaluate, alpha, beta) <= 5e-15
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("tol", [0.1, 1e-4, 1e-9, 2e-14])
 def test_a_tolerance_is_met_by_the_bound_at_the_lowest_degree_or_the_next(tol):
     r = approximant("0.8", "1", tol=tol)
@@ -65,6 +65,7 @@ def test_a_tolerance_is_met_by_the_bound_at_the_lowest_degree_or_the_next(tol):
     assert r.degree <= 2 or approximant("0.8", "1", degree=r.degree - 2).error > tol
 
 
+@pytest.mark.slow
 def test_no_pade_type_of_a_lower_degree_meets_the_tolerance():
     r = approximant("0.7", 1, tol=1e-5, method="pade")
     lower = types_of_degree(r.degree - 1, decay=1)
@@ -124,6 +125,7 @@ def test_an_impossible_request_names_the_cure(choice, message):
         mlpade.approximant("0.5", **choice)
 
 
+@pytest.mark.slow
 def test_a_tiny_alpha_needs_only_the_least_degree():
     r, x = approximant("1e-20", "1e-20"), np.array([0, 0.3, 7, 1e30])
     assert (r.method, r.degree) == ("minimax", 2)
@@ -147,6 +149,7 @@ def test_next_to_the_exponential_the_best_module_is_given_with_a_note():
     assert worst_error(on_arrays(text, "python"), "1", beta) <= 1.2 * claims(text)[0] < 4e-15
 
 
+@pytest.mark.slow
 def test_a_function_can_have_a_proof_and_be_fitted_by_lawsons_iteration():
     on_a = two_parameters(admissible("0.5", 1))
 

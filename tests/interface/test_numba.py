@@ -46,7 +46,7 @@ def test_values_are_those_outside():
 
 @needs_extension
 def test_a_bad_parameter_gives_nan_and_an_array_is_refused():
-    for parameters in [(0.0, 1.0, 1.0), (-1.0, 1.0, 1.0), (0.5, np.inf, 1.0), (0.5, 1.0, -1.0)]:
+    for parameters in [(0.0, 1.0, 1.0), (-1.0, 1.0, 1.0), (0.5, np.inf, 1.0), (0.5, 1.0, np.nan)]:
         assert np.isnan(jitted(-1.0, *parameters))
     with pytest.raises(TypingError, match="in a loop"):
         jitted(np.ones(3), 0.5, 1.0, 1.0)
@@ -70,7 +70,7 @@ def test_an_interrupt_in_a_call_back_leaves_right_values_and_is_raised_later(mon
     @numba.njit
     def fill(z, result):
         for k in range(len(z)):
-            result[k] = mittag_leffler(z[k], 4.0)
+            result[k] = mittag_leffler(z[k], 4.0, 2.0)
 
     def interrupted_once(*arguments):
         monkeypatch.undo()
@@ -82,4 +82,5 @@ def test_an_interrupt_in_a_call_back_leaves_right_values_and_is_raised_later(mon
     with pytest.raises(KeyboardInterrupt):
         fill(-x, found)
         sum(k for k in range(1000))
-    assert_allclose(found, np.cos((x / 4) ** 0.25) * np.cosh((x / 4) ** 0.25), rtol=1e-11)
+    a = (x / 4) ** 0.25
+    assert_allclose(found, (np.sin(a) * np.cosh(a) + np.cos(a) * np.sinh(a)) / (2 * a), rtol=1e-11)

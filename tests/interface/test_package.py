@@ -7,7 +7,10 @@ import mlpade
 MODULES = {module.name for module in pkgutil.walk_packages(mlpade.__path__, "mlpade.")}
 MODULES -= {"mlpade.jax", "mlpade.torch"}
 
+import pytest
 
+
+@pytest.mark.slow
 def test_the_examples_in_docstrings_run():
     results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
     assert sum(r.attempted for r in results) > 15

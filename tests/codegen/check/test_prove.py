@@ -48,7 +48,7 @@ def test_the_stated_bound_is_proved_again_after_windows_saves_it(target, precisi
     assert is_unedited(text)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "precision"), KINDS)
 def test_an_altered_constant_is_refused(target, precision):
     number = r"(, 0\.9749066)" if precision == "faithful" else r"(Q2 = (single\()?\d\.\d\d)"
@@ -58,6 +58,7 @@ def test_an_altered_constant_is_refused(target, precision):
     assert not is_unedited(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TABLED)
 def test_a_table_is_proved_again(target):
     text = source("0.5", "1", target, True, precision="faithful")
@@ -65,7 +66,7 @@ def test_a_table_is_proved_again(target):
     assert 0.5 < bound.ulps < claim.ulps < 0.6 and is_unedited(text)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "replacement", "reason"),
     [
@@ -100,6 +101,7 @@ def test_an_older_file_is_told_to_need_a_fused_operation():
     assert not caveat(stored("format2_python_faithful.py") + "# fma\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["format3_table.c", "format3_pairs.c"])
 def test_the_low_part_of_a_faithful_constant_counts(name):
     text = stored(name)
@@ -251,6 +253,7 @@ def test_the_words_of_an_error_directive_do_not_matter_to_the_proof(words):
         assert check(reworded) == check(text) and not is_unedited(reworded)
 
 
+@pytest.mark.slow
 def test_a_table_whose_sum_overflows_is_refused():
     def magnified(row):
         centre, *rest = (Fraction(float(c)) for c in row[1].split(", "))
@@ -274,7 +277,7 @@ def test_added_code_is_rejected_and_not_run(tmp_path):
     assert not marker.exists()
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("target", TARGETS)
 def test_every_type_in_a_module_is_checked(target):
     text = mlpade.generate([approximant("0.5", 1, type=t) for t in ((7, 2), (3, 2))], target)
@@ -289,7 +292,7 @@ def test_harmless_c_comments_are_accepted(comment):
         assert check(f"{comment}\n{text}{comment}\n") == check(text)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "alpha",
     ["0." + "37" * 1000, Fraction(3**10_000, 2 * 3**10_000 + 1)],
@@ -303,6 +306,7 @@ def test_a_parameter_of_thousands_of_digits_is_read_back(alpha):
 MODULES = sorted(path for path in STORED.glob("format*") if path.suffix != ".json")
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("path", MODULES, ids=lambda path: path.name)
 def test_stored_modules_still_check_and_count_as_unedited(path):
     text = path.read_text()
@@ -315,8 +319,11 @@ def test_stored_modules_still_check_and_count_as_unedited(path):
     results = check(text)
     assert len(results) == text.count("proved bound")
     assert float(results[0][0].bound) == claims(text)[1]
+    # The value of a table's second row, or another form's first constant.
+    first = r"((?:Q0\w*|OFFSET) = (single\()?)"
+    first = r"(\bROWS\S* = [({]\n.*\n\s+[({]\S+ \S+ )" if "form=segments" in text else first
     with pytest.raises(ProofError):
-        check(edited(text, r"((?:Q0\w*|OFFSET) = (single\()?)", r"\g<1>-"))
+        check(edited(text, first, r"\g<1>-1" if "form=segments" in text else r"\g<1>-"))
 
 
 def test_in_format_1_a_function_cannot_hide_behind_an_alias():
@@ -346,6 +353,7 @@ def test_the_json_of_format_1_keeps_its_fields_and_values():
     np.testing.assert_allclose(float(top / bottom), erfcx(1), rtol=stored["error"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["c", "fortran", "matlab"])
 def test_a_file_is_read_in_the_format_that_it_names(target):
     with pytest.raises(ProofError, match="edited at line"):

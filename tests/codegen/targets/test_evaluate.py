@@ -29,6 +29,7 @@ def test_every_target_has_full_precision_and_the_special_values(pair, target):
     np.testing.assert_array_equal(evaluate(special), np.tile([origin, origin, 0, np.nan], 40))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", PAIRS)
 def test_the_bound_holds_with_fused_multiply_add(pair):
     text = source(*pair, "c")
@@ -36,6 +37,7 @@ def test_the_bound_holds_with_fused_multiply_add(pair):
     assert worst_error(evaluate, *pair) <= claims(text)[1]
 
 
+@pytest.mark.slow
 def test_c_gives_nan_for_a_negative_x_at_any_place_and_length():
     text = source("0.5", "1", "c")
     evaluate, scalar = on_arrays(text, "c"), compile_c(text).ml_evaluate

@@ -26,7 +26,7 @@ def fitted(text, precision):
     return mlpade.approximant(mlpade.Expansions.of(text), precision=precision)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "precision"), EVERY_PRECISION)
 @pytest.mark.parametrize("text", FUNCTIONS)
 def test_every_target_evaluates_and_inverts(text, precision, target):
@@ -43,6 +43,7 @@ def test_every_target_evaluates_and_inverts(text, precision, target):
     assert_array_equal(back[2:], [0, np.inf, np.nan, np.nan])
 
 
+@pytest.mark.slow
 def test_an_inverse_keeps_the_digits_of_a_tiny_x_and_of_a_huge_one():
     text, x = "x**2*(1 + x)**-1.3", np.geomspace(1e-140, 1e300, 99)
     inverse = on_arrays(mlpade.generate(fitted(text, "double"), inverse=True), "python", "inverse")

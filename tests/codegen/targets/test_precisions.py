@@ -21,6 +21,7 @@ def worst_ulps(evaluate, pair):
         return max(abs(y - t) / math.ulp(float(t)) for y, t in pairs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", EVERY_TARGET[1:])
 @pytest.mark.parametrize("pair", [("0.75", "1"), ("0.999", "0.999")])
 def test_single_precision_keeps_its_bound(target, pair):
@@ -29,6 +30,7 @@ def test_single_precision_keeps_its_bound(target, pair):
     assert worst_error(evaluate, *pair, np.float32) <= claims(text)[1] <= 3e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", EVERY_TARGET[1:])
 def test_single_precision_has_an_inverse(target):
     x = np.geomspace(1, 1e30, 100)
@@ -106,6 +108,7 @@ def test_a_table_has_an_inverse_across_its_switch(target, flags):
     np.testing.assert_allclose(on_arrays(text, target, "inverse", flags)(erfcx(x)), x, rtol=5e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", [("0.75", "1"), ("0.3", "170"), ("0.999", "0.999")])
 def test_faithful_stays_so_down_to_the_least_normal_number(pair):
     text, tiny = source(*pair, "numpy", precision="faithful"), np.finfo(float).tiny

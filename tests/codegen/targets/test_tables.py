@@ -74,6 +74,7 @@ def test_every_target_has_the_values_of_the_table(text, on, target):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", FAITHFUL)
 def test_every_target_is_checked_with_its_inverse(target):
     code = source("cos(x)", "0,pi", target, True)

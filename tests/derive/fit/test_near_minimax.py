@@ -102,6 +102,7 @@ def test_a_type_that_cannot_follow_the_oscillation_says_so_and_gives_both_errors
     assert r.error == pytest.approx(scaled.max(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_two_pieces_are_one_function_and_no_quotient():
     r = approximant("1.5", "1")
     for x in (3, 100):

@@ -23,6 +23,7 @@ def assert_same(found, truth, digits):
         assert error(ours, theirs) < mpmath.mpf(10) ** -digits if theirs else abs(ours) < 1e-100
 
 
+@pytest.mark.sweep
 @pytest.mark.filterwarnings("ignore:this approximant")
 @pytest.mark.parametrize(
     ("type", "a", "b"),

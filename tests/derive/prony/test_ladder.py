@@ -43,6 +43,7 @@ def test_thirteen_cells_reach_what_least_squares_has_reached(element, known):
     assert p.bound / 1.02 < largest_error(p, (1e-3, 1e3), **element) <= p.bound < 1.05 * known
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     st.floats(0.05, 0.999),

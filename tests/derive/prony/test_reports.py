@@ -57,6 +57,7 @@ def test_only_the_relaxation_function_has_a_ladder(run):
 BAND = "--alpha 0.7 --gamma 0.5 --tau 0.01 --hertz 0.1,1e4 --terms 8"
 
 
+@pytest.mark.slow
 def test_export_gives_the_files_of_the_command(run):
     p = prony("0.7", gamma="0.5", tau="0.01", hertz=("0.1", 1e4), terms=8)
     for format in ("text", "json", "csv", "spice"):

@@ -81,6 +81,7 @@ def test_the_least_tolerance_is_met_in_exact_arithmetic(alpha):
             assert abs(total / truth - 1) <= p.bound <= 1e-14
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("start", [0, 1e-3])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bound_of_a_spoiled_sum_covers_its_error(seed, start):

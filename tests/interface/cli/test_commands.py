@@ -47,6 +47,7 @@ def test_the_command_in_the_header_makes_the_same_bytes(run, flags):
     assert run(f"check '{path}'")[0] == (0 if "--alpha" in flags else 1)
 
 
+@pytest.mark.slow
 def test_check_gives_status_1_and_the_reason(run):
     run("generate --alpha 0.5 --degree 4 -o ml.py")
     path = Path("ml.py")
@@ -336,6 +337,7 @@ def test_several_types_give_one_table_and_one_picture(run):
     assert Path("both.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_json_with_a_factor_is_format_2_and_gives_the_function(run):
     line = "derive --function -1/sqrt(1+x)-1/(1+x)^1.5 --tol 1e-6 --json --partial-fractions"
     document = json.loads(run(f"{line} --plot f.svg")[1])
@@ -346,6 +348,7 @@ def test_json_with_a_factor_is_format_2_and_gives_the_function(run):
     assert json.loads(run("derive --alpha 0.5 --gamma 2 --type 5,2 --json")[1])["format"] == 1
 
 
+@pytest.mark.slow
 def test_json_on_a_domain_is_format_3_and_gives_the_function(run):
     line = "derive --function sin(x) --on -pi/2,pi/2 --tol 1e-9 --json --plot f.svg"
     stored = Path(__file__).parents[2] / "codegen" / "stored" / "format3_derive.json"

@@ -10,7 +10,7 @@ from languages import run_python
 TABLE = "This is a table, as with --precision faithful"
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "reason"),
     [
@@ -28,7 +28,7 @@ def test_a_table_comes_where_a_quotient_fails_and_its_command_makes_it_again(run
     assert again[1] == text and TABLE not in again[2]
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [

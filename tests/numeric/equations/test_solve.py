@@ -157,6 +157,7 @@ def test_units_and_the_origin_of_time_do_not_matter(unit, clock, start):
     assert_allclose(result.y[0], unit * erfcx(np.sqrt((result.t - start) / clock)), rtol=1e-7)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("fun", "options", "reason", "reached"),
     [

@@ -29,6 +29,7 @@ def assert_trustworthy(result, truth, rtol=1e-8, atol=1e-10, may_loosen=False, s
     assert (abs(result.sol(t) - y) <= 10 * tolerance).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.floats(0.05, 1.6),

@@ -61,6 +61,7 @@ def test_the_gradient_is_that_of_the_series(case):
     assert_allclose(found, truth, rtol=1e-10, atol=1e-11 * abs(truth[0]))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.floats(0.1, 2), st.floats(0, 5), st.floats(-3, 4), st.floats(-1, 2.2), st.floats(-4, 4))
 def test_what_it_vouches_for_is_right(alpha, beta, gamma, decades, angle):

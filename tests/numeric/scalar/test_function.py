@@ -148,6 +148,7 @@ def test_differences_across_each_change_of_method_are_the_derivatives(alpha, bet
         assert_allclose(found, truth[2:], rtol=0, atol=1e-7 * abs(truth).max())
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.floats(0.02, 1.99), st.sampled_from([0, 1e-7, 0.3, 1, 20, -0.2]), st.floats(-6, 12))
 def test_the_gradient_has_ten_digits_of_its_scale(alpha, gap, decades):

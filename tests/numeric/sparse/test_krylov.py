@@ -87,6 +87,7 @@ def test_upwind_advection_agrees_with_the_dense_method(monkeypatch):
     )
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(12))
 def test_a_growing_mode_with_a_tiny_share_of_the_vector_is_found(seed):
     rates, v = np.r_[-np.geomspace(1, 1e6, SIZE - 1), 300], np.r_[np.ones(SIZE - 1), 1e-8]
@@ -124,6 +125,7 @@ def test_growth_that_magnifies_rounding_is_reported_with_its_size(decades, growt
     assert_within(found, erfcx(-rates) * v, 3 * estimate, v)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.floats(0.2, 2), st.floats(0, 3), st.floats(-1, 3), st.integers(3, 11))
 def test_the_tolerance_is_met_or_said_to_be_missed(alpha, drift, diffusion, digits):
@@ -168,6 +170,7 @@ def test_an_undamped_mode_among_stiff_ones_is_kept_by_every_entry():
         np.testing.assert_allclose(found[-2:], truth, rtol=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=14)
 @given(
     st.sampled_from([210, SIZE]),

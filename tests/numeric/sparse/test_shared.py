@@ -70,6 +70,7 @@ def test_four_betas_take_one_factorisation_and_about_the_solves_of_one():
     assert all(len(c.kinds) == 1 and c.solves <= 1.3 * hardest for c in counters[4:])
 
 
+@pytest.mark.slow
 def test_any_other_matrix_shares_its_factorisation():
     A = 300 * difference(400) + scipy.sparse.diags_array(
         [40.0, -40], offsets=[-1, 0], shape=(400, 400)

@@ -72,7 +72,7 @@ def floats_in(low, high, dtype):
     return x[(x > dtype(low)) & (x < dtype(high))]
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize("name", CASES)
 def test_no_float_breaks_the_bound_and_it_is_not_far_above(name, precision):
@@ -110,6 +110,7 @@ def test_an_edit_of_a_constant_or_of_the_function_is_caught(name, old, new):
         check(edited)
 
 
+@pytest.mark.slow
 def test_a_spoiled_coefficient_gets_the_error_that_it_has():
     (claim,) = read_claims(module("root")[1])
     scheme = claim.arithmetic.scheme
@@ -205,6 +206,7 @@ def test_where_there_is_no_proof_the_header_says_why(function, why):
     assert why in " ".join(code.split()) and "bound" not in code
 
 
+@pytest.mark.slow
 def test_a_square_that_is_fused_into_a_sharp_factor_is_covered():
     """At z = 1 ± 0.01 the factor (z − 1)² + 1e-4 changes by 100 roundings for one of z."""
     r = mlpade.approximant(mlpade.Expansions.of("1/((x^2 - 1)^2 + 1e-4)", "-inf,inf"))
@@ -229,6 +231,7 @@ def proved(text, on, **options):
     return claim.approximand, claim.arithmetic
 
 
+@pytest.mark.slow
 def test_the_rounding_of_the_variable_is_magnified_at_a_sharp_peak():
     """x − 0.1 rounds by up to 2^−53 near 1.2, and the peak's slope is 1,000 times its value."""
     function, placed = proved("1/((x - 1.2)^2 + 1e-6)", "0.1,inf", degree=2)
@@ -290,6 +293,7 @@ def test_a_variable_that_may_overflow_or_be_flushed_has_no_proof():
         by_hand("0,1e-9", SINGLE.on_tensors(), (1.0,), (1.0,))(1)
 
 
+@pytest.mark.slow
 def test_a_root_with_the_wrong_sign_has_the_right_square_but_no_bound():
     function, placed = proved("1/sqrt(1 + x)", "0,inf")
     flipped = replace(placed.scheme, tail=tuple(-c for c in placed.scheme.tail))
@@ -302,6 +306,7 @@ def test_a_clamp_that_the_function_passes_is_part_of_the_bound():
     assert 1 - (1 - 1e-9) <= prove(function, replace(placed, most=1 - 1e-9)).total < 1.1e-9
 
 
+@pytest.mark.slow
 def test_the_factor_x_of_an_odd_function_costs_a_rounding():
     even, odd = (proved(f"{factor}/(1 + x^2)", "-1,1") for factor in ("1", "x"))
     first, second = (prove(function, placed).rounding for function, placed in (even, odd))

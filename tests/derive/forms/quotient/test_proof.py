@@ -160,6 +160,7 @@ def test_the_approximation_part_is_within_a_factor_two_of_the_measured(choice):
     assert measured <= prove(r.function, scheme).approximation <= 2 * measured
 
 
+@pytest.mark.slow
 def test_rounding_the_coefficients_keeps_the_gain():
     r = derived("0.999", "1")
     tuned, plain = (

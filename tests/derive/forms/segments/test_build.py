@@ -150,7 +150,7 @@ def test_a_removable_point_has_its_value_and_is_left_out_of_the_proof():
     assert "only measured for 1 <= x <= 1." in " ".join(mlpade.generate(table).split())
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "on", "cause"),
     [

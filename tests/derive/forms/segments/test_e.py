@@ -55,6 +55,7 @@ def test_the_bound_holds_on_the_whole_axis_and_next_to_each_zero(case, zeros):
     assert bound.ulps < 0.75
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
@@ -93,7 +94,7 @@ def test_what_is_past_the_limits_is_refused_with_a_cure(case, message):
         table_of(case)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize("case", ["0.75 0.375 0.5", "0.5 2 3", "1.1 3 1", "0.5 0 1"])
 def test_a_quotient_with_no_zero_and_no_pow_is_proved(case, precision):

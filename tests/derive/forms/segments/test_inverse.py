@@ -22,7 +22,7 @@ def inverse_of(text, on):
     return run_python(code).inverse
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "on", "undone", "values", "ends"),
     [

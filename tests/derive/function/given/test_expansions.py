@@ -86,7 +86,7 @@ def test_a_type_matches_just_the_terms_that_it_should(whole, thirds, at_zero, n)
             assert abs(rest) < 1e8 * t**count
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "truth", "decay", "kind"),
     [
@@ -161,6 +161,7 @@ def test_floats_warn_only_where_the_degree_needs_more_digits():
     assert "floats" not in mlpade.generate(approximant(f, type=(5, 4)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -25,7 +25,7 @@ def fitted(text, on, **options):
     return approximant(of(text, on), **options)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "on", "truth", "variable"),
     [
@@ -62,7 +62,7 @@ def test_all_members_are_in_x_and_the_quotient_is_in_t(text, on, truth, variable
             r(r.domain[1] + 1e-9)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "precision"), EVERY_PRECISION)
 @pytest.mark.parametrize(
     ("text", "on", "points", "truth"),
@@ -89,6 +89,7 @@ def test_every_target_serves_a_domain(text, on, points, truth, target, precision
     assert text == "1/x - x" or check(code)
 
 
+@pytest.mark.slow
 def test_the_float_nearest_to_an_end_counts_as_inside():
     assert_allclose(fitted("tan(x)", "0,pi/2")(np.pi / 2), np.tan(np.pi / 2), rtol=1e-14)
     assert fitted("1/(0.1 - x)", "0,0.1")(0.1) == inf  # the double is just past a tenth
@@ -96,7 +97,7 @@ def test_the_float_nearest_to_an_end_counts_as_inside():
     assert fitted("exp(x)", "0,0.1")(0.1) == float(mpmath.exp(mpmath.mpf(1) / 10))
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_a_function_of_x_squared_holds_up_to_the_largest_float(dtype):
     r = fitted("dawson(x)", "-inf,inf", precision="double" if dtype is np.float64 else "single")
@@ -106,11 +107,13 @@ def test_a_function_of_x_squared_holds_up_to_the_largest_float(dtype):
     assert_allclose(r(points), dawsn(points), rtol=40 * np.finfo(dtype).eps)
 
 
+@pytest.mark.slow
 def test_an_even_function_has_its_inverse_on_the_right():
     code = mlpade.generate(fitted("cosh(x)", "-2,2"), "numpy", inverse=True)
     assert_allclose(on_arrays(code, "numpy", "inverse")(np.cosh([-1.0, 1.5])), [1, 1.5], rtol=1e-13)
 
 
+@pytest.mark.slow
 def test_a_module_keeps_the_limits_and_its_inverse_refuses_what_is_beyond():
     points = np.linspace(5, 100, 100_000)
     assert fitted("tanh(x)", "0,inf", precision="single")(points).max() == 1
@@ -122,6 +125,7 @@ def test_a_module_keeps_the_limits_and_its_inverse_refuses_what_is_beyond():
     assert_array_equal(inverse(np.array([1, np.nextafter(1, 2)])), [inf, nan])
 
 
+@pytest.mark.slow
 def test_a_function_that_passes_its_limit_gets_no_clamp():
     assert_allclose(fitted("1 + 1e-6*x/(1 + x^2)", "0,inf", tol=1e-12)(1.0), 1 + 5e-7, rtol=1e-12)
 
@@ -134,6 +138,7 @@ def test_a_clamp_and_an_end_leave_the_gradient_alone():
         assert_allclose(jax.grad(names["evaluate"])(point), np.exp(point), rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_polynomial_is_itself_and_growth_overflows():
     r = fitted("(1 + x)^3", "0,inf", tol=1e-3)
     assert r.degree == 0
@@ -141,7 +146,7 @@ def test_a_polynomial_is_itself_and_growth_overflows():
     assert fitted("1e-200*(1 + x)^2.5", "0,inf", tol=1e-6)(1e250) == inf
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["1 - exp(-x)", "x/(1 + exp(-x))"])
 def test_a_loose_tolerance_has_a_bound_and_an_inverse(text):
     code = mlpade.generate(fitted(text, "0,inf", tol=1e-8), "numpy", inverse=True)
@@ -188,6 +193,7 @@ def test_a_bad_domain_is_refused_with_the_cause(function, on, cause):
         Expansions.of(function, on)
 
 
+@pytest.mark.slow
 def test_a_callable_is_asked_for_few_digits():
     asked = []
 

@@ -46,7 +46,7 @@ def test_balls_and_mpmath_agree_on_every_name_and_count_of_arguments(call):
     assert compared >= 6
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "on", "x", "truth"),
     [
@@ -91,7 +91,7 @@ def test_a_constant_quotient_compiles_without_a_warning(text):
     assert_allclose(evaluate(np.array([0.005])), float(as_typed(text, 0.005, 53)), rtol=1e-3)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "on", "tol"), [("1+1e-12*x", "0,1", None), ("erf(x)", "4,inf", 1e-6)]
 )
@@ -101,6 +101,7 @@ def test_a_function_that_hardly_changes_has_no_inverse_and_the_cure_works(text, 
     assert mlpade.generate(approximant(Expansions.of("1e-12*x", "0,1")), inverse=True)
 
 
+@pytest.mark.slow
 def test_a_small_factor_x_comes_before_the_powers_that_could_overflow():
     code, x = module("x/(1e-4-x^2)^4", "-0.01,0.01", precision="single"), -0.009999994188547134
     assert check(code)
@@ -130,6 +131,7 @@ def test_another_factor_or_term_shows_a_peak_where_the_balls_are_too_wide(join):
     assert_allclose(run_python(code).evaluate(5000), float(as_typed(text, 5000, 80)), rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_header_and_the_terminal_say_what_was_only_sampled_and_what_is_scaled(capsys):
     flags = ["--function", "(x-2)*gamma(x+1)/gamma(x+5/2)", "--tol", "1e-3"]
     assert main(["generate", *flags]) == main(["derive", *flags]) == 0
@@ -145,6 +147,7 @@ def test_a_part_on_its_cut_is_sampled_and_not_taken_to_swing():
     assert_allclose(run_python(code).evaluate(-3), -math.sqrt(12), rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_misread_formula_is_refused_before_it_is_written_and_in_check(monkeypatch):
     misread = ball_functions.FUNCTIONS["sinh"]
     monkeypatch.setitem(ball_functions.FUNCTIONS, "Si", misread)
@@ -170,6 +173,7 @@ def test_a_point_with_no_quick_value_is_skipped_and_a_tracer_is_put_back():
     assert sys.gettrace() is before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
@@ -197,6 +201,7 @@ def test_a_miss_of_the_default_is_a_note_if_the_condition_number_explains_it():
         approximant(Expansions.of("1/((x - 1000.1)^2 + 1e-4)", "0.3,inf"))
 
 
+@pytest.mark.slow
 def test_text_leaves_the_global_precision_of_mpmath_alone(monkeypatch):
     kind, changes = type(mpmath.mp), []
     for name in ("prec", "dps"):
@@ -212,6 +217,7 @@ def test_text_leaves_the_global_precision_of_mpmath_alone(monkeypatch):
     assert changes and not any(changes)
 
 
+@pytest.mark.slow
 def test_constants_still_show_a_parity():
     assert approximant(Expansions.of("exp(log(3)+x)+3*exp(-x)", "-1,1"), tol=1e-3).variable.has(2)
 
@@ -231,7 +237,7 @@ def test_a_refusal_has_the_true_reason(text, on, cause):
         approximant(Expansions.of(text, on))
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:rounding")
 @pytest.mark.parametrize(
     "seed", [pytest.param(k, marks=[pytest.mark.slow] * (k >= 8)) for k in range(30)]

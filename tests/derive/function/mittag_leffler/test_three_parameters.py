@@ -42,6 +42,7 @@ def test_a_tolerance_is_met_on_the_whole_range(alpha, beta, gamma):
     assert (abs(r(x) - truth) <= 1.01e-5 * np.maximum(abs(truth), 1e6 * abs(nearby - truth))).all()
 
 
+@pytest.mark.slow
 def test_at_alpha_one_it_is_kummers_function():
     r = approximant(1, "1.5", gamma="0.25", tol=1e-9)
     truth = [float(mpmath.hyp1f1(0.25, 1.5, -v) / mpmath.gamma(1.5)) for v in X]
