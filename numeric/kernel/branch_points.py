@@ -1,4 +1,4 @@
-"""The kernel with γ for every x, 0 < α ≤ 2 and any real γ.
+"""The kernel with γ for every x, 0 < α ≤ 2 and |γ| ≤ 20.
 
 Each root p of s^α = −x is a branch point of g = s^(αγ−β)/(s^α + x)^γ, with a cut that runs to the
 left. The rule of three_parameters.py is moved so that its parabola keeps clear of the roots. Each
@@ -26,7 +26,6 @@ from mlpade.language.program import (
     Expression,
     Name,
     at_least,
-    at_most,
     constant,
     flag,
     held_below,
@@ -66,6 +65,8 @@ from mlpade.numeric.kernel.roots import (
 from mlpade.numeric.kernel.saddle import LEAST_MU, SaddleContour, contour_through, pull_of
 
 _NODE = Name("PLACE")
+# Past this |γ| the terms turn so fast that the nodes may alias them, which no doubt shows.
+_LARGEST_GAMMA = 20
 _MOST_NODES = 8 * ROUND
 # The nodes go on until the terms have fallen by e^−this, and each power of w² adds the second.
 _DEPTH, _DEPTH_OF_A_POWER = 40.0, 3.5
@@ -152,17 +153,20 @@ def _extent(power: Expression) -> Expression:
     return named("extent", constant(sqrt(_DEPTH + _DEPTH_OF_A_POWER * at_least(power, 0))))
 
 
-def _node_count(layout: Layout, extent: Expression, loop_extent: Expression) -> Variable:
-    """The nodes that the tightest contour needs, in whole rounds. All contours get as many."""
+def _rounds(layout: Layout, extent: Expression, loop_extent: Expression) -> Expression:
+    """The rounds of nodes that the tightest contour needs. All contours get as many."""
     first, second = layout.loops
     need = (1 - first.is_alone) * extent / at_least(layout.line.clearance, 0.01)
     for loop in (first, second):
         own = loop.counts * loop_extent / at_least(loop.line.clearance, 0.01)
         need = named("need", at_least(own, need))
-    order = at_most(at_least(at_least(GAMMA, BETA - ALPHA * GAMMA) - 1, 0), 10)
-    nats = (_NATS + _NATS_OF_AN_ORDER * order) * (1 + (_FINER - 1) * RETRY)
-    rounds = named("rounds", floor(need * nats * (1 / math.pi / ROUND) + 0.9))
-    # A NaN gives the most nodes, as no loop may run on it.
+    order = at_least(at_least(GAMMA, BETA - ALPHA * GAMMA) - 1, 0)
+    return named("needed", need * (_NATS + _NATS_OF_AN_ORDER * order) * (1 / math.pi / ROUND))
+
+
+def _node_count(needed: Expression) -> Variable:
+    """The nodes in whole rounds. A NaN gives the most, as no loop may run on it."""
+    rounds = named("rounds", floor(needed * (1 + (_FINER - 1) * RETRY) + 0.9))
     count = where(rounds < _MOST_NODES // ROUND, ROUND * at_least(rounds, 2), _MOST_NODES)
     return named("used_nodes", constant(count))
 
@@ -197,9 +201,10 @@ def _main_sum(
     comment = "Within pi/2, s^alpha + x has the angle of its larger term, and a turn for a root."
     turn = where(y > 0, -layout.is_outside[0], layout.is_outside[1]) * (2 * math.pi)
     is_past = real(node.log_s) > real(layout.loops[0].root.log)
-    angle_of_x = named("angle_of_x", imag(log(X + times_i(0 * ALPHA))))
+    zero = times_i(0 * ALPHA)  # it makes a real x complex, so that a negative one has an angle
+    angle_of_x = named("angle_of_x", imag(log(X + zero)))
     angle = named("angle", where(is_past, ALPHA * imag(node.log_s) + turn, angle_of_x), comment)
-    at_vertex = named("at_vertex", imag(log(sigma + X + times_i(0 * ALPHA))))
+    at_vertex = named("at_vertex", imag(log(sigma + X + zero)))
     angle = angle - at_vertex - (1 - choices.is_far) * ALPHA * imag(node.log_s)
     share = named("share", where(choices.is_far > 0, sigma, X) / (sigma + X))
     term = main.term_at(X, share, unit_for(X), node, power, choices, angle)
@@ -249,12 +254,12 @@ def _share_of(loop: Loop, total: Sized, front: Expression, bits: int) -> Sized:
     )
 
 
-def _choices(far_power: Expression, layout: Layout) -> main.Choices:
+def _choices(pull: Expression, far_power: Expression, layout: Layout) -> main.Choices:
     own = named("model_reach", constant(sqrt(at_least(0.5 * (magnitude(X) - real(X)), 0))))
     holds_all = (layout.is_outside[0] + layout.is_outside[1] < 1) & (GAMMA > 0)
     holds_all &= (own < layout.line.reach - _MODEL_CLEARANCE) & (ALPHA < 2 - main.NEAR_ONE)
-    model = main.model_of(far_power, RETRY, holds_all)
-    return main.Choices(NAN, named("is_far", flag(size(X) > LEAST_MU)), named("model", model))
+    model = main.model_for(RETRY, main.model_of(far_power, holds_all), pull)
+    return main.Choices(pull, named("is_far", flag(size(X) > LEAST_MU)), named("model", model))
 
 
 def _is_exponential_polynomial() -> Expression:
@@ -267,17 +272,20 @@ def _is_exponential_polynomial() -> Expression:
 def with_branch_points(precision: Precision, is_complex: bool) -> Kernel:
     """The kernel with γ where `three_parameters` does not serve. It takes a few times as long."""
     bits, far_power = precision.bits, named("far_power", ALPHA * GAMMA - BETA)
-    saddle = contour_through(named("pull", constant(pull_of(False))), far_power, bits).mu
+    pull = named("pull", constant(pull_of(False)))
+    saddle = contour_through(pull, far_power, bits).mu
     layout = _layout(named("saddle", sqrt(saddle)), is_complex)
     extent, loop_extent = _extent(at_least(far_power, -BETA)), _extent(at_least(-GAMMA, -BETA))
-    count, reach = _node_count(layout, extent, loop_extent), layout.line.reach
+    rounds = _rounds(layout, extent, loop_extent)
+    count, reach = _node_count(rounds), layout.line.reach
     mu, step = named("mu", reach * reach), named("step", 2 * extent / (reach * count))
     contour = SaddleContour(mu, named("log_mu", log(mu)), 1 + 0 * mu, step, count)
-    choices = _choices(far_power, layout)
+    choices = _choices(pull, far_power, layout)
     power, sigma = main.power_of_t(choices, bits), named("sigma", exp(ALPHA * contour.log_mu))
     total = _main_sum(contour, sigma, power, choices, layout)
     first, second = layout.loops
-    # Then g is analytic inside the parabola. The sum is noise, though its slopes are right.
+    # With the root outside, g is then analytic inside the parabola. The sum is noise, though its
+    # slopes are right.
     is_empty = _is_exponential_polynomial() & (first.counts > 0)
     kept = total.value - constant(where(is_empty, total.value, 0))
     total = Sized(kept if is_complex else real(kept), where(is_empty, 0, total.size))
@@ -293,7 +301,11 @@ def with_branch_points(precision: Precision, is_complex: bool) -> Kernel:
     is_alone = first.is_alone > 0
     value: Expression = named("found", where(is_alone, 0, found.value) + shares.value)
     doubt = where(is_alone, 0, found.doubt) + shares.size + _WEIGHT_OF_SHARE * layout.ignored
-    logarithm = None
+    # Each power of s that a negative β brings adds some rounding, by an empirical share.
+    doubt = doubt * (1 + 0.1 * at_least(-BETA, 0))
+    # With too few nodes for its order, a singular point errs by more than the doubt shows.
+    has_room = rounds < 1.1 * _MOST_NODES / ROUND
+    doubt, logarithm = where(has_room, doubt, NAN), None
     if not is_complex:
         value = capped(value, ORIGIN, INFINITY)
         is_sure = (loop_total.size < main.most_loss() * real(loop_total.value)) & (X < 0)
@@ -301,9 +313,9 @@ def with_branch_points(precision: Precision, is_complex: bool) -> Kernel:
         of_loop = where(is_sure, log(magnitude(real(loop_total.value))) + real(front), NAN)
         is_main = (first.counts < 1) & (first.root.log_share < found.logarithm - _FAINT)
         is_main |= first.root.reach < reach - _MODEL_CLEARANCE
-        logarithm = where(is_main, found.logarithm, of_loop)
+        logarithm = where(has_room, where(is_main, found.logarithm, of_loop), NAN)
     serves = (ALPHA >= LEAST_PARAMETER) & (ALPHA <= 2) & main.serves_beta()
-    serves &= (magnitude(GAMMA) <= main.LARGEST_PARAMETER) & is_zero_or_usable(GAMMA)
+    serves &= (magnitude(GAMMA) <= _LARGEST_GAMMA) & is_zero_or_usable(GAMMA)
     serves &= size(X) <= (LARGEST_COMPLEX if is_complex else precision.largest)
     return Kernel(
         "complex_roots" if is_complex else "real_roots",

@@ -57,9 +57,11 @@ from mlpade.numeric.kernel.saddle import (
 )
 
 _NO_MODEL, _POWER, _EXPONENTIAL = range(3)
-_LEAST_BETA, LARGEST_PARAMETER = -20, 1000
+_LEAST_BETA, _LARGEST_PARAMETER = -20, 1000
 # Below this α, the cut of the exponential model may cross the contour where the terms count.
 NEAR_ONE = 0.9
+# With a saddle past this, a power turns so fast along the contour that the nodes may alias it.
+_FARTHEST_POWER = 20
 # Below this αγ, the second term is small at any x.
 _FLAT = 0.1
 # How much larger than their sum the terms may be, for an error below 1e-12.
@@ -127,13 +129,8 @@ class Found(NamedTuple):
     logarithm: Expression
 
 
-def model_of(
-    far_power: Expression, attempt: Expression | None, holds_model: Expression | None = None
-) -> Expression:
-    """The likeliest model. A second attempt is without it, or else with the power.
-
-    `holds_model` is the condition under which the exponential model may be taken, if there is one.
-    """
+def model_of(far_power: Expression, holds_model: Expression | None = None) -> Expression:
+    """The likeliest model. `holds_model` is a further condition for the exponential one."""
     vanishes = (size(X) > LEAST_MU) & (far_power > -0.5)
     is_exponential = vanishes & (ALPHA > NEAR_ONE) & (GAMMA <= SMALL_GAMMA) & (BETA > 0)
     is_exponential = is_exponential & holds_model if holds_model else is_exponential
@@ -141,8 +138,14 @@ def model_of(
     is_far = vanishes & (is_flat | (size(X) > GAMMA * (1 + ALPHA * (1 + at_least(far_power, 0)))))
     is_near = (size(X) * where(is_flat, 1, at_least(GAMMA, 1)) <= LEAST_MU) & (BETA < 0.5)
     comment = "A power is a good model where the second term is small, up to the peak of t^n."
-    best = named("likeliest", where(is_exponential, _EXPONENTIAL, flag(is_far | is_near)), comment)
-    return where(attempt > 0, flag(best < _POWER), best) if attempt else best
+    return named("likeliest", where(is_exponential, _EXPONENTIAL, flag(is_far | is_near)), comment)
+
+
+def model_for(attempt: Expression, likeliest: Expression, pull: Expression) -> Expression:
+    """A second attempt is without the likeliest model, or else with the power."""
+    return where(
+        attempt > 0, flag((likeliest < _POWER) & (BETA - pull < _FARTHEST_POWER)), likeliest
+    )
 
 
 def _halves(name: str, value: Expression, bits: int) -> tuple[Expression, Expression]:
@@ -302,12 +305,12 @@ def assembled(
 
 
 def serves_beta() -> Expression:
-    return (BETA >= _LEAST_BETA) & (BETA <= LARGEST_PARAMETER) & is_zero_or_usable(BETA)
+    return (BETA >= _LEAST_BETA) & (BETA <= _LARGEST_PARAMETER) & is_zero_or_usable(BETA)
 
 
 def _serves(is_complex: bool) -> Expression:
     serves = (ALPHA >= LEAST_PARAMETER) & (ALPHA <= 1) & serves_beta()
-    serves &= (GAMMA >= LEAST_PARAMETER) & (GAMMA <= LARGEST_PARAMETER)
+    serves &= (GAMMA >= LEAST_PARAMETER) & (GAMMA <= _LARGEST_PARAMETER)
     if is_complex:
         return serves & (magnitude(imag(log(-X))) > math.pi * ALPHA) & (size(X) <= LARGEST_COMPLEX)
     return serves & (X >= 0) & (X <= DOUBLE.largest)
@@ -329,10 +332,9 @@ def three_parameters(
     value, doubt, logarithm = assembled(total, contour, sigma, power, choices, is_complex, bits)
     if not is_complex:
         value = capped(value, origin, falling_from(far_power <= 0))
+    pull, model = pull_of(is_small), model_of(far_power)
     chosen = Choices(
-        pull_of(is_small),
-        flag(size(X) > LEAST_MU),
-        model_of(far_power, None if is_small else ATTEMPT),
+        pull, flag(size(X) > LEAST_MU), model if is_small else model_for(ATTEMPT, model, pull)
     )
     return Kernel(
         "complex_gamma" if is_complex else "real_gamma",

@@ -15,7 +15,7 @@ from mlpade.numeric.scalar.series import power_series, series_about_peak
 
 METHODS: tuple[Method, ...] = (
     plain_kernel,  # 1. γ = 1, α ≤ 2 and −2 ≤ β ≤ 170.
-    gamma_kernel,  # 2. Any γ, for α ≤ 2.
+    gamma_kernel,  # 2. Another γ, for α ≤ 2.
     limits,  # 3. z = 0, and a z that is infinite or as good as that.
     plain_rule,  # 4. γ = 1 and α ≤ 60.
     asymptotic_series,  # 5. Values at a large |z|.

@@ -2,12 +2,12 @@ import doctest
 import importlib
 import pkgutil
 
+import pytest
+
 import mlpade
 
 MODULES = {module.name for module in pkgutil.walk_packages(mlpade.__path__, "mlpade.")}
 MODULES -= {"mlpade.jax", "mlpade.torch"}
-
-import pytest
 
 
 @pytest.mark.slow

@@ -138,22 +138,26 @@ class TwoSeries:
 
         return Local(summed, summed, self.remainder(cut, least, arb(0)))
 
+    def _falls_after(self, count: int, log_x: float) -> bool:
+        """Whether `rest_after` will find the ratio of later terms below 1, with some room."""
+        alpha, beta, gamma = self._floats
+        argument, rise = beta + (count - 1) * alpha, max(gamma + count - 1, count) / count
+        return (
+            argument > 0
+            and log_x + math.log(rise)
+            < math.lgamma(argument + alpha) - math.lgamma(argument) - 1e-3
+        )
+
     def _length(self, log_x: float, log_aim: float, most: int) -> tuple[int, float]:
         """The terms at 0 that reach the aim, or else the most; and about the largest one's log."""
-        alpha, beta, gamma = self._floats
+        alpha, beta, _ = self._floats
         count, largest = 8, -math.inf
         while True:
-            argument = beta + (count - 1) * alpha
-            term = count * log_x + self._log_weight(count) - math.lgamma(max(argument + alpha, 1))
+            term = (
+                count * log_x + self._log_weight(count) - math.lgamma(max(beta + count * alpha, 1))
+            )
             largest = max(largest, term)
-            if count >= most or (
-                argument > 0
-                and term < log_aim
-                and (
-                    log_x + math.log(max(gamma + count - 1, count) / count)
-                    < math.lgamma(argument + alpha) - math.lgamma(argument) - 1e-3
-                )
-            ):
+            if count >= most or (term < log_aim and self._falls_after(count, log_x)):
                 return count, max(largest, *(a + k * log_x for k, a in enumerate(self._leading[0])))
             count = _rounded_up(1.2 * count)
 

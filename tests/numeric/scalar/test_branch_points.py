@@ -114,3 +114,15 @@ def test_the_gradient_serves_a_gamma_of_zero_or_below(case):
         by_gamma = mpmath.diff(lambda g: reference(*case[:3], gamma=g), case[3])
     by_z = case[3] * reference(case[0], case[1], Fraction(case[1]) + case[2], gamma=case[3] + 1)
     assert_allclose([found.dgamma, found.dz], [complex(by_gamma), complex(by_z)], 1e-10, 1e-13)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (0.0141290942, 1.8831238159, 96.70722957845, 60.1628532288),
+        (3.4208251533, 0.7940713225, -18.123424261, 72.2937985195),
+        (cmath.rect(92.1**1.1773, -0.78 * 1.1773 * math.pi), 1.1773, -18.5, 34.1),
+    ],
+)
+def test_terms_that_turn_faster_than_the_nodes_are_not_vouched_for(case):
+    assert scaled_error(mittag_leffler(*case), *case) < 1e-11
