@@ -148,9 +148,22 @@ def _layout(saddle: Expression, is_complex: bool) -> Layout:
     return Layout(line, loops, (upper, lower), named("ignored", ignored))
 
 
-def _extent(power: Expression) -> Expression:
-    """The largest |Im w| at which terms with this power of w² count."""
-    return named("extent", constant(sqrt(_DEPTH + _DEPTH_OF_A_POWER * at_least(power, 0))))
+def _depth(power: Expression) -> Expression:
+    """How far to the left of its focus the terms of a parabola count, with this power of w²."""
+    return _DEPTH + _DEPTH_OF_A_POWER * at_least(power, 0)
+
+
+def _loop_extent(loop: Loop) -> Expression:
+    """The largest |Im v| of the loops. One that is alone goes on past s = 0, if that matters."""
+    root, order = loop.root, named("order", BETA - ALPHA * GAMMA)
+    comment = "Towards s = 0 the power of t grows, so the terms fall more slowly."
+    fall = named("fall", at_least(1 - at_least(BETA, 0) * exp(-real(root.log)), 0.5), comment)
+    depth = named("depth", _depth(at_least(-GAMMA, -BETA)))
+    tail = order - order * log(1 + magnitude(order)) - ALPHA * GAMMA * real(root.log)
+    share = root.log_share - magnitude(GAMMA) * log(1 + magnitude(GAMMA))
+    has_tail = named("has_tail", loop.is_alone * flag(tail > share - _FAINT))
+    depth = named("depth", at_least(depth / fall, has_tail * (depth + real(root.p))))
+    return named("extent", constant(sqrt(depth)))
 
 
 def _rounds(layout: Layout, extent: Expression, loop_extent: Expression) -> Expression:
@@ -275,7 +288,8 @@ def with_branch_points(precision: Precision, is_complex: bool) -> Kernel:
     pull = named("pull", constant(pull_of(False)))
     saddle = contour_through(pull, far_power, bits).mu
     layout = _layout(named("saddle", sqrt(saddle)), is_complex)
-    extent, loop_extent = _extent(at_least(far_power, -BETA)), _extent(at_least(-GAMMA, -BETA))
+    extent = named("extent", constant(sqrt(_depth(at_least(far_power, -BETA)))))
+    loop_extent = _loop_extent(layout.loops[0])
     rounds = _rounds(layout, extent, loop_extent)
     count, reach = _node_count(rounds), layout.line.reach
     mu, step = named("mu", reach * reach), named("step", 2 * extent / (reach * count))

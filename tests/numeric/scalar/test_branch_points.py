@@ -45,6 +45,7 @@ LAYOUTS = {
     "two loops": (cmath.rect(300, 2.8), 1.8, 0.01, 3.5),
     "nothing inside the parabola": (-70 + 25j, 1, 1, 2),
     "a large beta": (cmath.rect(6, 0.4), 0.9, 12, 1.5),
+    "a tail beside a far root": (57.7**0.2, 0.2, 9, 1.5),
     "a negative gamma": (-20.0, 1.6, 1, -1.5),
 }
 
@@ -126,3 +127,10 @@ def test_the_gradient_serves_a_gamma_of_zero_or_below(case):
 )
 def test_terms_that_turn_faster_than_the_nodes_are_not_vouched_for(case):
     assert scaled_error(mittag_leffler(*case), *case) < 1e-11
+
+
+@pytest.mark.parametrize("case", [(57.7**0.2, 0.2, 29, 1.0), (203**1.77135, 1.77135, 141, 3.51)])
+def test_a_large_beta_makes_a_loop_longer(case):
+    found = mittag_leffler_gradient(*case)
+    slope = case[3] * reference(*case[:2], Fraction(case[1]) + case[2], gamma=case[3] + 1)
+    assert_allclose(found[:2], [float(reference(*case[:3], gamma=case[3])), float(slope)], 1e-11)
