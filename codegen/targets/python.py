@@ -64,7 +64,7 @@ class PythonFamily(Printer):
         top = "\n\n".join(filter(None, [self.top(), *groups, "\n".join(tables)]))
         # A long table comes last, so that a reader meets the code first.
         parts += ["\n".join(self.definition_of(table)) for table in self.lookups]
-        return "\n\n\n".join([top, *parts]) + "\n"
+        return "\n\n\n".join(filter(None, [top, *parts])) + "\n"
 
 
 PAIRS = {"pair": "({0}, {1})", "high": "{0}[0]", "low": "{0}[1]"}
@@ -102,7 +102,8 @@ class Python(PythonFamily):
 
     def code(self) -> str:
         code = super().code()
-        return f"import math\n\n{code}" if "math." in code else code
+        gap = "\n\n\n" if code.startswith("def ") else "\n\n"
+        return f"import math{gap}{code}" if "math." in code else code
 
     def call(self, value: Call) -> tuple[str, int]:
         match value:

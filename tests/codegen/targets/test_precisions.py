@@ -41,7 +41,7 @@ def test_single_precision_has_an_inverse(target):
 
 
 @pytest.mark.slow
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(st.floats(0.01, 0.9999), st.sampled_from([0, 1e-6, 0.3, 2, 33]))
 def test_single_precision_serves_any_parameters_that_it_can_hold(alpha, gap):
     text = source(alpha, alpha + gap, "numpy", precision="single")

@@ -33,7 +33,7 @@ def scaled_error(function, alpha, beta, dtype=float):
 
 
 def measured(text):
-    return float(re.search(r"Scaled error: measured (\S+)\.", text)[1])
+    return float(re.search(r"Scaled error: measured (\S+)[.,]\s", text)[1])
 
 
 @pytest.mark.slow
@@ -55,7 +55,8 @@ def measured(text):
 def test_full_precision_is_fourteen_digits_in_the_cheaper_form(alpha, beta, method):
     text = source(alpha, beta)
     assert approximant(alpha, beta).method == method
-    assert measured(text) <= 1e-14 and "bound" not in text
+    has_no_zero = (alpha, beta) in [("0.5", "0"), ("1.5", "20")]
+    assert measured(text) <= 1e-14 and ("bound" in text) == has_no_zero
     assert scaled_error(on_arrays(text, "python"), alpha, beta) <= 1e-14
 
 
@@ -70,7 +71,7 @@ def test_a_tolerance_is_met(hundredths, tenths, digits):
 @pytest.mark.slow
 @pytest.mark.parametrize("target", EVERY_TARGET)
 def test_every_target_prints_both_forms(target):
-    cases = [("1.5", "1", "double"), ("2", "4", "double"), ("0.5", "0", "double")]
+    cases = [("1.5", "1", "double"), ("2", "4", "double"), ("0.7", "0.2", "double")]
     for *pair, precision in cases + [("1.5", "1", "single")] * (target != "python"):
         text = mlpade.generate(approximant(*pair, precision=precision), target, invalid="nan")
         dtype, limit = (float, 1e-14) if precision == "double" else (np.float32, 1e-5)

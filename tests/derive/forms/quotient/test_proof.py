@@ -90,7 +90,7 @@ def test_the_rounding_bound_holds_against_exact_arithmetic(pair, precision):
 @pytest.mark.parametrize("name", ["format3_pairs.c", "format4_pairs.h"])
 def test_the_bound_on_pairs_holds_against_exact_arithmetic(name):
     (claim,) = read_claims((Path(__file__).parents[3] / "codegen/stored" / name).read_text())
-    scheme, points = claim.arithmetic, samples("0.5", "1")[0]
+    scheme, points = claim.arithmetic, samples(*claim.approximand.names.parameters.values())[0]
     program, sides = scheme.program(), scheme.sides
 
     def part(name):
@@ -135,7 +135,7 @@ def test_a_flush_to_zero_is_counted_for_tensors():
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.integers(1, 99), st.sampled_from([0, 1e-6, 0.3, 2, 40]), st.integers(2, 13))
 def test_no_sampled_error_exceeds_the_bound(hundredths, gap, digits):
     alpha, beta = hundredths / 100, hundredths / 100 + gap

@@ -239,8 +239,6 @@ def test_a_refusal_has_the_true_reason(text, on, cause):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:rounding")
-@pytest.mark.parametrize(
-    "seed", [pytest.param(k, marks=[pytest.mark.slow] * (k >= 8)) for k in range(30)]
-)
+@pytest.mark.parametrize("seed", range(16))  # benchmarks/random_formulas.py has more
 def test_a_random_formula_is_right_within_its_stated_error_or_clearly_refused(seed):
     assert verdict(seed) in ("proved", "measured", "refused")
