@@ -123,6 +123,7 @@ def cases(basis: Basis, table: Segments) -> Iterator[Case]:
             yield x, (truth := as_mpmath(own(own.distance(x)))), abs(truth)
 
 
+@functools.lru_cache(maxsize=16)
 def invert(basis: Basis, table: Segments) -> Inverse:
     """A table of the inverse function, whose error is measured."""
     function = _function_of(basis)

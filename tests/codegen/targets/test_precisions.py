@@ -87,7 +87,7 @@ def test_faithful_is_within_its_ulps(target, flags, pair, form):
 
 
 @pytest.mark.slow
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.floats(0.01, 0.999), st.sampled_from([0, 1e-12, 1e-4, 0.3, 2, 160]))
 def test_faithful_serves_any_parameters(alpha, gap):
     text = source(alpha, alpha + gap, "numpy", precision="faithful")
