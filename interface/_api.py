@@ -53,15 +53,15 @@ def approximant(
     """An approximant to E_{α,β}(−x) on x ≥ 0, for 0 < α ≤ 2, save where that is elementary.
 
     `gamma` gives the three-parameter function, for α ≤ 1, 0 < β ≤ 20 and 0 < γ ≤ 10. An
-    `Expansions` in place of α and β gives your own function. For both, errors are measured.
+    `Expansions` in place of α and β gives your own function. For both, `error` is measured.
 
     Give at most one of `tol` (the relative error, rounding in double included), `degree`,
     and `type` (the paper's Padé type (m,n)); with none, it has full double precision.
     `method` is "minimax", the default, or "pade". Each coefficient is right to `digits`.
     `precision` is that of its floats and its modules: "double", "single" or "faithful".
 
-    Outside 0 < α ≤ 1, β ≥ α, errors are scaled by the condition number and are not proved, β must
-    be in [−2, 20] unless a type is given, and a function that oscillates may get two pieces.
+    Outside 0 < α ≤ 1, β ≥ α, errors are scaled by the condition number, β must be
+    in [−2, 20] unless a type is given, and a function that oscillates may get two pieces.
 
     A type may have a pole on x ≥ 0: see `has_pole`. If minimax refinement fails, the result is
     a Padé type and a warning says so.
