@@ -2,20 +2,45 @@
 
 Usage: python benchmarks/random_formulas.py COUNT [tables]
 
-The cases and their judge are those of tests/formulas.py. One takes about three seconds.
+The cases and their judge are those of tests/formulas.py. One takes about two seconds.
 """
 
+import multiprocessing
 import sys
 import warnings
 from collections import Counter
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
 
-from timing import table
+from timing import expect, finish, table
+
+MOST_SECONDS = 40
+
+
+def verdicts(judge: Callable[[int], str], count: int) -> Iterator[str]:
+    """One for each seed. A worker finds them, since only that can be stopped inside Arb."""
+    seed = 0
+    while seed < count:
+        with multiprocessing.Pool(1, warnings.simplefilter, ["ignore"]) as worker:
+            verdict = ""
+            while seed < count and verdict != "too slow":
+                try:
+                    verdict = worker.apply_async(judge, [seed]).get(MOST_SECONDS)
+                except multiprocessing.TimeoutError:
+                    print(f"Seed {seed} is too slow.", flush=True)
+                    verdict = "too slow"
+                except Exception as fault:
+                    print(f"Seed {seed}: {fault!r}", flush=True)
+                    verdict = "fault"
+                yield verdict
+                seed += 1
+
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1] / "tests"))
-    warnings.simplefilter("ignore")
     judge = getattr(import_module("formulas"), "table_verdict" if sys.argv[2:] else "verdict")
-    verdicts = Counter(map(judge, range(int(sys.argv[1]))))
-    table(["Verdict", "Cases"], verdicts.most_common())
+    counts = Counter(verdicts(judge, int(sys.argv[1])))
+    table(["Verdict", "Cases"], counts.most_common())
+    expect("the number of faults", counts["fault"], most=0)
+    finish()

@@ -16,6 +16,11 @@ _LARGE = 2
 _HUGE = 1000
 # A polynomial of a higher degree would take a sweep minutes.
 _MOST_TERMS = 1000
+# ζ(s) takes more terms the larger Im s is. Far above this, Arb never returns, even on Ctrl-C.
+_HIGHEST_ZETA = 10_000
+# Arb has no ζ(s, a) for s or a below the first number, or s above the second. At a high precision
+# it would take a minute to find that out.
+_LEAST_HURWITZ, _LARGEST_HURWITZ = -(10**6), 2**80
 _PRINCIPAL = acb(0)
 
 
@@ -157,6 +162,21 @@ def _is_elliptic_integral_analytic(angle: acb, m: acb) -> bool:
     return _off_past_one(m * (1 - (2 * way).cos()) / 2)
 
 
+def _is_in_reach(s: acb, *shift: acb) -> bool:
+    """Whether Arb sums ζ(s), or with a shift ζ(s, a), in a tolerable time."""
+    is_far = s.real > _LARGEST_HURWITZ or any(z.real < _LEAST_HURWITZ for z in (s, *shift))
+    return not ((shift and is_far) or abs(s.imag) > _HIGHEST_ZETA)
+
+
+def _zeta(s: acb, *shift: acb) -> acb:
+    return s.zeta(*shift) if _is_in_reach(s, *shift) else acb("nan")
+
+
+def _polygamma(order: acb, z: acb) -> acb:
+    """Any order but 0 comes from ζ(order + 1, z)."""
+    return z.polygamma(order) if order == 0 or _is_in_reach(order, z) else acb("nan")
+
+
 def _is_pole_of_gamma(z: acb) -> bool:
     return _is_whole(z) and bool(z.real <= 0)
 
@@ -206,11 +226,11 @@ FUNCTIONS = {name: _method(name) for name in (*_MEROMORPHIC.split(), "tan", "tan
     "acoth": BallFunction(lambda z: (1 / z).atanh(), lambda z: _off_real_rays(1 / z)),
     "LambertW": BallFunction(_lambert, _is_lambert_analytic),
     "loggamma": _method("lgamma", _off_negative),
-    "trigamma": BallFunction(lambda z: acb(2).zeta(z), _anywhere),
-    "polygamma": _method("polygamma", _whole_from(0)),
+    "trigamma": BallFunction(lambda z: _zeta(acb(2), z), _anywhere),
+    "polygamma": BallFunction(_polygamma, _whole_from(0)),
     "lowergamma": _method("gamma_lower", _whole_from(1)),
     "uppergamma": _method("gamma_upper", _whole_from(1)),
-    "zeta": BallFunction(acb.zeta, lambda s, *shift: all(_whole_from(2)(s, a) for a in shift)),
+    "zeta": BallFunction(_zeta, lambda s, *shift: all(_whole_from(2)(s, a) for a in shift)),
     "polylog": _method("polylog", _off_past_one),
     "Si": _method("si"),
     "Ci": _method("ci", _off_negative),

@@ -43,6 +43,7 @@ class IrregularEnd(InputError):
 
 
 EXPONENTIAL = "decays or grows exponentially, or is 0"
+NO_VALUE = "has a row of poles, grows too fast or cannot be evaluated"
 OSCILLATION = "has an oscillation that does not die down faster than every power"
 LOGARITHM = "has a logarithm in its expansion"
 FRACTIONAL_POWER = "has a fractional power in its expansion"
@@ -61,7 +62,7 @@ class Approach:
         """The value, at the precision of `_MP`."""
         t = from_mpmath(1 / s if self.is_finish else +s)
         if (y := value_in(self.source, self.domain, t, _MP.prec)) is None:
-            raise IrregularEnd(EXPONENTIAL if self.source.has_balls else "could not be evaluated")
+            raise IrregularEnd(NO_VALUE)
         return +_MP.convert(as_mpmath(y.real if y.imag.is_zero() else y))
 
     def _slope(self, spacings: int) -> Any:

@@ -12,7 +12,7 @@ from flint import arb
 from mlpade.derive.balls import log_size, working_bits
 from mlpade.derive.errors import InputError
 from mlpade.derive.function.domain import END_BITS, ZERO, Domain, End
-from mlpade.derive.function.given.ends import EXPONENTIAL, OSCILLATION
+from mlpade.derive.function.given.ends import EXPONENTIAL, NO_VALUE, OSCILLATION
 from mlpade.derive.function.given.formula import Formula
 from mlpade.derive.function.given.sources import value_in
 from mlpade.derive.function.given.text import one_line
@@ -120,7 +120,7 @@ def cure_for(source: Source, domain: Domain, causes: Mapping[bool, str]) -> str:
     start, sign = domain.start.fraction, domain.direction
     width = domain.finish.fraction - start if domain.is_finite else Fraction(1)
     at_numbers = {cause for is_finish, cause in causes.items() if domain.is_finite or not is_finish}
-    share = _WIDE_MARGIN if at_numbers & {EXPONENTIAL, OSCILLATION} else _MARGIN
+    share = _WIDE_MARGIN if at_numbers & {EXPONENTIAL, NO_VALUE, OSCILLATION} else _MARGIN
     margin = sign * Fraction(10) ** math.floor(math.log10(width * share))
     first, last = domain.start.text, domain.finish.text
     if False in causes:

@@ -24,7 +24,8 @@ from mlpade.derive.parsing import read_fraction
 _BITS = (100, 400, 2400)
 # A value is quick if it takes at most so many calls of Python functions, or about half a second.
 _MOST_CALLS = 400_000
-# mpmath would work with as many bits as the argument of a sine or an exponential has.
+# mpmath would work with as many bits as the argument of a sine or an exponential has. A function
+# with an order also takes the reciprocal of a tiny one.
 _LARGEST_ARGUMENT_BITS = 2000
 # The values of v at which to compare. They are no simple numbers, which poles and zeros often are.
 _PLACES = (0.0043, 0.137, 0.61, 1.13, 3.7, 21.3, 437.0)
@@ -81,7 +82,9 @@ def _number(mp: Any, value: Any) -> Any:
 
 def _call(mp: Any, name: str, parts: list[Any]) -> Any:
     numbers = [_number(mp, part) for part in parts]
-    if any(mp.mag(number) > _LARGEST_ARGUMENT_BITS for number in numbers[name == "pow" :]):
+    sizes = [mp.mag(number) for number in numbers[name == "pow" :] if number]
+    has_order = len(numbers) > 1 and name not in ("pow", "log")
+    if any((abs(size) if has_order else size) > _LARGEST_ARGUMENT_BITS for size in sizes):
         raise _TooSlow
     if name in _DEFINED:
         return _DEFINED[name](mp, *numbers)
@@ -165,4 +168,6 @@ def misreading(text: str, domain: Domain) -> Disagreement | None:
                 if found := disagreement(text, x, as_mpmath(ball), 1e-22):
                     return found
                 break
+            if as_typed(text, x, _BITS[0]) is None:
+                break  # more bits may take Arb a minute, and there is nothing to compare with
     return None

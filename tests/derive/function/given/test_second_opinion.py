@@ -173,6 +173,19 @@ def test_a_point_with_no_quick_value_is_skipped_and_a_tracer_is_put_back():
     assert sys.gettrace() is before
 
 
+@pytest.mark.parametrize("call", ["expint(2.5, {})", "besseli(-1, {})", "uppergamma({}, 2)"])
+def test_a_tiny_argument_has_no_quick_value_beside_an_order_but_has_a_logarithm(call):
+    assert as_typed(call.format("exp(-x)"), 1e6, 100) is None
+    assert abs(as_typed("log(exp(-x), 2)*log(2)", 1e6, 100) + 1e6) < 1e-20
+
+
+@pytest.mark.parametrize("text", ["zeta(x)", "zeta(x, 1.5)", "polygamma(x, 1.5)"])
+def test_zeta_has_no_ball_far_from_the_axis_where_its_sum_would_never_end(text):
+    with working_bits(64):
+        near, far = (Formula.of(text)(acb(0.5, height)) for height in (100, 20_000))
+    assert near.is_finite() and not far.is_finite()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "error", "message"),
@@ -229,6 +242,9 @@ def test_constants_still_show_a_parity():
         ("log(x)", "-2,-1", "is complex there"),
         ("LambertW(x, 0.5)", "1,2", "branch"),
         ("hyp1f1(-3,-2,x)", "1,2", "no finite value"),
+        ("trigamma(x)", "-inf,-3", "row of poles"),
+        ("gamma(x)", "-inf,-3", "row of poles"),
+        ("zeta(x^log2(3))", "-inf,-3", "cannot be evaluated at x = -inf"),
     ],
     ids=lambda value: value[:20],
 )
