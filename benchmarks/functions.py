@@ -19,6 +19,8 @@ import mlpade
 from mlpade.codegen.check.prove import check
 
 TRIPLES = [("0.75", "1", "1.25"), ("0.75", "0.375", "0.5"), ("0.5", "2", "3")]
+# The largest bound allowed, for those whose code calls no pow.
+BOUNDS = dict.fromkeys(TRIPLES[1:], 2e-14)
 ERFCX, I0E, DAWSON = "exp(x**2)*erfc(x)", "exp(-x)*besseli(0, x)", "dawson(x)"
 # Each formula, its domain, the degree that a prototype reached, and the largest bound allowed.
 EXPRESSIONS = {
@@ -39,9 +41,9 @@ EXPRESSIONS = {
 Found = dict[object, mlpade.Approximant]
 
 
-def _proof_cells(text: str, header: str) -> list[str]:
+def _proof_cells(text: str, header: str, most: float | None) -> list[str]:
     """The stated bound, and the seconds in which `check` proves it from the file."""
-    if (most := EXPRESSIONS[text][2]) is None:
+    if most is None:
         return ["", ""]
     start = time.perf_counter()
     ((claim, _),) = check(header)
@@ -56,17 +58,18 @@ def accuracy_rows(found: Found) -> Iterator[list[object]]:
     for case in (*TRIPLES, *EXPRESSIONS):
         start = time.perf_counter()
         if isinstance(case, str):
-            on, degree, _ = EXPRESSIONS[case]
+            on, degree, most = EXPRESSIONS[case]
             r, name = mlpade.approximant(mlpade.Expansions.of(case, on)), f"`{case}` on {on}"
             expect(f"the degree of {name}", r.degree, most=degree + 1)
         else:
             r, name = mlpade.approximant(*case[:2], gamma=case[2]), f"E at ({', '.join(case)})"
+            most = BOUNDS.get(case)
         header = mlpade.generate(r)
         seconds, found[case] = time.perf_counter() - start, r
         error = float(re.findall(r"error: measured (\S+)[.,]\s", header)[0])
         expect(f"the error of {name}", error, most=1e-14)
         expect(f"the seconds for {name}", seconds, most=30)
-        proof = _proof_cells(case, header) if isinstance(case, str) else ["", ""]
+        proof = _proof_cells(name, header, most)
         yield [name, r.degree, f"{error:.1e}", f"{seconds:.1f}", *proof]
 
 

@@ -38,7 +38,8 @@ def verdicts(judge: Callable[[int], str], count: int) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    # The tests come first, as both folders have a languages.py.
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     judge = getattr(import_module("formulas"), "table_verdict" if sys.argv[2:] else "verdict")
     counts = Counter(verdicts(judge, int(sys.argv[1])))
     table(["Verdict", "Cases"], counts.most_common())
