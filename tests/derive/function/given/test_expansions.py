@@ -185,7 +185,7 @@ def test_floats_warn_only_where_the_degree_needs_more_digits():
         ("x # */", "not allowed"),
         ("besseli(x)", "number of arguments"),
         ("9**9**9*x", "too large"),
-        ("exp(exp(x))", "exponential"),
+        ("exp(exp(x))", "grows too fast"),
         ("erfcx(" * 30 + "x" + ")" * 30, "nested"),
         ("x+" * 600 + "x", "too long"),
     ],
