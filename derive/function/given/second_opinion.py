@@ -162,12 +162,12 @@ def misreading(text: str, domain: Domain) -> Disagreement | None:
     for x in places_in(domain):
         folded, sign = domain.fold(x)
         for bits in (END_BITS, _BITS[-1]):
+            if bits > END_BITS and as_typed(text, x, _BITS[0]) is None:
+                break  # more bits may take Arb a minute, and there is nothing to compare with
             with working_bits(bits):
                 ball = sign * formula(acb(folded))
             if ball.rel_accuracy_bits() > _BITS[0]:
                 if found := disagreement(text, x, as_mpmath(ball), 1e-22):
                     return found
                 break
-            if as_typed(text, x, _BITS[0]) is None:
-                break  # more bits may take Arb a minute, and there is nothing to compare with
     return None
