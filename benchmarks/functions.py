@@ -18,9 +18,9 @@ from generated import X, compiled, job, load, peer_job
 import mlpade
 from mlpade.codegen.check.prove import check
 
-TRIPLES = [("0.75", "1", "1.25"), ("0.75", "0.375", "0.5"), ("0.5", "2", "3")]
-# The largest bound allowed, for those whose code calls no pow.
-BOUNDS = dict.fromkeys(TRIPLES[1:], 2e-14)
+TIMED_TRIPLE = ("0.75", "0.375", "0.5")
+# Each (α, β, γ), and the largest bound allowed. Code that calls pow has none.
+TRIPLES = {("0.75", "1", "1.25"): None, TIMED_TRIPLE: 2e-14, ("0.5", "2", "3"): 2e-14}
 ERFCX, I0E, DAWSON = "exp(x**2)*erfc(x)", "exp(-x)*besseli(0, x)", "dawson(x)"
 # Each formula, its domain, the degree that a prototype reached, and the largest bound allowed.
 EXPRESSIONS = {
@@ -63,7 +63,7 @@ def accuracy_rows(found: Found) -> Iterator[list[object]]:
             expect(f"the degree of {name}", r.degree, most=degree + 1)
         else:
             r, name = mlpade.approximant(*case[:2], gamma=case[2]), f"E at ({', '.join(case)})"
-            most = BOUNDS.get(case)
+            most = TRIPLES[case]
         header = mlpade.generate(r)
         seconds, found[case] = time.perf_counter() - start, r
         error = float(re.findall(r"error: measured (\S+)[.,]\s", header)[0])
@@ -82,9 +82,9 @@ def speed_rows(found: Found) -> Iterator[list[object]]:
             ratio = paired(Job(partial(evaluate, x), len(x)), theirs)
             expect(f"the speed-up of {case}, {order}", ratio.median, least=3)
             yield [f"`{case}`, {order}", figure(ratio.ours), f"`scipy.special.{other}`", ratio]
-    ratio = paired(job(load(found[TRIPLES[1]], "c").evaluate, "c"), peer_job(0.75, 0.375))
+    ratio = paired(job(load(found[TIMED_TRIPLE], "c").evaluate, "c"), peer_job(0.75, 0.375))
     expect("the speed-up with gamma", ratio.median, least=100)
-    yield [f"E at ({', '.join(TRIPLES[1])})", figure(ratio.ours), "the peer, with γ = 1", ratio]
+    yield [f"E at ({', '.join(TIMED_TRIPLE)})", figure(ratio.ours), "the peer, with γ = 1", ratio]
     # A square root that may set errno would keep the loop from vectorising.
     source = mlpade.generate(found[I0E], "c")
     ours, freed = (job(compiled(source, *f).evaluate, "c") for f in ([], ["-fno-math-errno"]))

@@ -10,6 +10,7 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -20,21 +21,20 @@ MOST_SECONDS = 40
 
 def verdicts(judge: Callable[[int], str], count: int) -> Iterator[str]:
     """One for each seed. A worker finds them, since only that can be stopped inside Arb."""
-    seed = 0
-    while seed < count:
-        with multiprocessing.Pool(1, warnings.simplefilter, ["ignore"]) as worker:
-            verdict = ""
-            while seed < count and verdict != "too slow":
-                try:
-                    verdict = worker.apply_async(judge, [seed]).get(MOST_SECONDS)
-                except multiprocessing.TimeoutError:
-                    print(f"Seed {seed} is too slow.", flush=True)
-                    verdict = "too slow"
-                except Exception as fault:
-                    print(f"Seed {seed}: {fault!r}", flush=True)
-                    verdict = "fault"
-                yield verdict
-                seed += 1
+    new_worker = partial(multiprocessing.Pool, 1, warnings.simplefilter, ["ignore"])
+    worker = new_worker()
+    for seed in range(count):
+        try:
+            yield worker.apply_async(judge, [seed]).get(MOST_SECONDS)
+        except multiprocessing.TimeoutError:
+            print(f"Seed {seed} is too slow.", flush=True)
+            worker.terminate()
+            worker = new_worker()
+            yield "too slow"
+        except Exception as fault:
+            print(f"Seed {seed}: {fault!r}", flush=True)
+            yield "fault"
+    worker.terminate()
 
 
 if __name__ == "__main__":
